@@ -1,0 +1,42 @@
+// Bundles the core and each plugin into dist/. With --types, also writes the declarations.
+import { execFileSync } from 'node:child_process';
+import { chmodSync, cpSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { build } from 'esbuild';
+
+process.chdir(join(import.meta.dirname, '..'));
+
+const common = {
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  packages: 'external',
+  external: ['acl2-cert/plugin'],
+  tsconfigRaw: {},
+  loader: { '.lsp': 'text' },
+  logLevel: 'warning',
+};
+
+rmSync('dist', { recursive: true, force: true });
+
+await build({
+  ...common,
+  entryPoints: { cli: 'src/cli/main.ts', index: 'src/index.ts', plugin: 'src/plugin/index.ts' },
+  outdir: 'dist',
+});
+chmodSync('dist/cli.js', 0o755);
+
+const isPluginFile = (path) => !/\.(ts|cert|cert\.out|port|o|fasl)$/.test(path);
+for (const name of existsSync('plugins') ? readdirSync('plugins') : []) {
+  const [from, to] = [join('plugins', name), join('dist/plugins', name)];
+  await build({ ...common, entryPoints: [join(from, 'index.ts')], outdir: to });
+  cpSync(from, to, { recursive: true, filter: isPluginFile });
+}
+
+if (process.argv.includes('--types')) {
+  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  execFileSync(process.execPath, [tsc, '--declaration', '--emitDeclarationOnly'], { stdio: 'inherit' });
+}
