@@ -1,0 +1,16 @@
+// The public plugin API, imported as `acl2-cert/plugin`.
+export type * from './api/book.js';
+export type * from './api/checks.js';
+export type * from './api/events.js';
+export type * from './api/explain.js';
+export type * from './api/generators.js';
+export * from './api/plugin.js';
+
+export * from '../lisp/form.js';
+export * from '../lisp/printer.js';
+export { readForms } from '../lisp/reader.js';
+export { locate, Source, textOf, type Location, type Span } from '../lisp/source.js';
+export { decodeUserText } from '../system/text.js';
+export { ProblemError, type Diagnostic, type Problem, type Severity } from '../report/diagnostic.js';
+export type { BookEvent, BookStatus } from '../report/events.js';
+export { nearest } from '../report/nearest.js';

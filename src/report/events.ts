@@ -1,0 +1,28 @@
+import type { Diagnostic } from './diagnostic.js';
+
+export type BookStatus = 'certified' | 'restored' | 'fresh' | 'failed' | 'blocked' | 'skipped';
+
+/** A book's outcome. Here and in other events, `book` is an absolute path without the extension. */
+export interface BookEvent {
+  readonly type: 'book';
+  readonly book: string;
+  readonly status: BookStatus;
+  readonly seconds: number;
+  readonly reason: string;
+}
+
+export type BuildEvent =
+  | BookEvent
+  | ({ readonly type: 'diagnostic' } & Diagnostic)
+  /** ACL2 has started on a book. */
+  | { readonly type: 'start'; readonly book: string; readonly reason: string }
+  | {
+      readonly type: 'progress';
+      readonly finished: number;
+      readonly total: number;
+      readonly secondsLeft?: number;
+    }
+  | { readonly type: 'done'; readonly ok: boolean; readonly seconds: number; readonly interrupted?: boolean };
+
+/** Renders events. The core never prints. */
+export type Reporter = (event: BuildEvent) => void;
