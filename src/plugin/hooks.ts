@@ -1,0 +1,63 @@
+import {
+  isProblemError,
+  messageOf,
+  ProblemError,
+  toDiagnostic,
+  type Diagnostic,
+  type Problem,
+} from '../report/diagnostic.js';
+import type { Plugin } from './api/plugin.js';
+
+export interface LoadedPlugin {
+  readonly plugin: Plugin;
+  /** Changes with the plugin's name, version and options, and with the code of a bundled or local one. */
+  readonly identity: string;
+}
+
+/** Puts the plugin's name before the code, unless it is the core's own problem passing through. */
+export function ownProblem({ plugin }: LoadedPlugin, problem: Problem, file: string | undefined): Problem {
+  const code =
+    'fromCore' in problem || problem.code.includes('/') ? problem.code : `${plugin.name}/${problem.code}`;
+  return { ...problem, code, at: problem.at ?? (file === undefined ? undefined : { file }) };
+}
+
+/** What a hook threw, as problems. At least one is an error, so a hook that throws cannot pass. */
+function problemsOf(loaded: LoadedPlugin, hook: string, file: string | undefined, error: unknown): Problem[] {
+  if (isProblemError(error) && error.problems.some(({ severity = 'error' }) => severity === 'error')) {
+    return error.problems.map((problem) => ownProblem(loaded, problem, file));
+  }
+  return [
+    {
+      code: 'plugin-error',
+      message: `plugin ${loaded.plugin.name} threw in its ${hook} hook: ${messageOf(error)}`,
+      detail: error instanceof Error ? error.stack?.split('\n').slice(1, 6).join('\n') : undefined,
+      help: "Report this to the plugin's author, or take the plugin out of the config.",
+      at: file === undefined ? undefined : { file },
+    },
+  ];
+}
+
+/** Calls a synchronous hook. Whatever it throws comes out as a `ProblemError` that names it. */
+export function callHook<T>(loaded: LoadedPlugin, hook: string, file: string | undefined, call: () => T): T {
+  try {
+    return call();
+  } catch (error) {
+    throw new ProblemError(...(problemsOf(loaded, hook, file, error) as [Problem]));
+  }
+}
+
+/** Calls a hook, adding what it reports or throws to `found`. */
+export async function attempt<T>(
+  loaded: LoadedPlugin,
+  hook: string,
+  file: string | undefined,
+  found: Diagnostic[],
+  call: (report: (problem: Problem) => void) => T | Promise<T>,
+): Promise<T | undefined> {
+  try {
+    return await call((problem) => found.push(toDiagnostic(ownProblem(loaded, problem, file))));
+  } catch (error) {
+    found.push(...problemsOf(loaded, hook, file, error).map(toDiagnostic));
+    return undefined;
+  }
+}
