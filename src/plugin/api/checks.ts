@@ -1,4 +1,4 @@
-import type { Form } from '../../lisp/form.js';
+import type { Form, ListForm } from '../../lisp/form.js';
 import type { Problem } from '../../report/diagnostic.js';
 import type { BookText } from './book.js';
 
@@ -8,6 +8,10 @@ export interface CheckedBook extends BookText {
   readonly package: string;
   /** Its events in order, taken out of `local`, `progn`, `encapsulate` and other containers. */
   readonly events: readonly Form[];
+  /** The events with one of these heads, in upper case. Unlike `events`, this finds containers too. */
+  eventsNamed(...heads: readonly string[]): readonly ListForm[];
+  /** The containers around an event, outermost first. */
+  containersOf(event: Form): readonly ListForm[];
 }
 
 export interface CheckContext {

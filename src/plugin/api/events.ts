@@ -22,14 +22,21 @@ export interface EventShape {
   readonly keywords?: readonly string[];
 }
 
-/** Teaches the core one kind of form. The macro itself must come from a book. */
+/**
+ * Teaches the core one kind of form. The macro itself must come from a book. The checker calls
+ * `defines` and `contains` only on forms that fit `shape`.
+ */
 export interface EventType {
   /** The symbol's name, in upper case. It matches in any package. */
   readonly name: string;
   readonly shape?: EventShape;
   defines?(form: ListForm): readonly DefinedName[];
+  /** Kinds of name of which it may define more than `defines` lists. `*` stands for every kind. */
+  readonly mayDefine?: readonly string[];
   /** The events inside it, for a form such as `progn`. */
   contains?(form: ListForm): readonly Form[];
+  /** Set if the events inside are `local`, or if it hides the local ones, as `encapsulate` does. */
+  readonly scope?: 'local' | 'encapsulate';
   /** Books and files that it needs. A book here is certified first, like an include. */
   dependsOn?(form: ListForm): readonly ((BookReference & { readonly at?: Span }) | FileReference)[];
 }
