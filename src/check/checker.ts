@@ -1,49 +1,98 @@
-import { headOf, type ListForm } from '../lisp/form.js';
-import type { CheckedBook } from '../plugin/api/checks.js';
+import { join } from 'node:path';
+import manifest from '../../package.json' with { type: 'json' };
+import { itemsOf, type SymbolForm } from '../lisp/form.js';
 import { attempt, ownProblem } from '../plugin/hooks.js';
-import { toDiagnostic, type Diagnostic } from '../report/diagnostic.js';
+import { isError, toDiagnostic, type Diagnostic, type Problem } from '../report/diagnostic.js';
 import { ACL2_EVENTS } from './acl2-events.js';
-import type { CheckHost } from './host.js';
-import { ancestorsOf, outlineOf, register } from './outline.js';
+import { TESTED_VERSION } from './built-ins.js';
+import type { CheckHost, CheckSubject } from './host.js';
+import { Inspection } from './inspection.js';
+import { fingerprintOf, Library } from './library.js';
+import { register } from './outline.js';
+import { digestOf, ResultStore } from './results.js';
+import { applySeverities } from './severity.js';
+import { applySilencing } from './silence.js';
+
+const byPosition = (first: Diagnostic, second: Diagnostic): number =>
+  (first.line ?? 0) - (second.line ?? 0) || (first.column ?? 0) - (second.column ?? 0);
 
 /** Runs the plugins' static checks. */
 export class Checker {
-  constructor(private readonly host: CheckHost) {}
+  readonly #library: Library;
+  readonly #results: ResultStore;
+
+  constructor(private readonly host: CheckHost) {
+    this.#library = new Library(host, register([ACL2_EVENTS, ...host.plugins]));
+    this.#results = new ResultStore(join(host.stateDirectory, 'checks'));
+  }
 
   async check(path: string): Promise<Diagnostic[]> {
-    const text = this.host.subject(path)?.text;
-    if (!text) return [];
-    const { source, forms, name, params } = text;
-    const outline = outlineOf(forms, register([ACL2_EVENTS, ...this.host.plugins]));
-    const found: Diagnostic[] = [...outline.failures];
-    for (const { misshapen, registration } of outline.events) {
-      if (!misshapen || !registration || registration.owner === ACL2_EVENTS) continue;
-      found.push(toDiagnostic(ownProblem(registration.owner, misshapen, source.path)));
+    const subject = this.host.subject(path);
+    if (!subject) return [];
+    const key = this.#keyOf(subject);
+    const known = this.#results.get(path);
+    if (
+      known?.key === key &&
+      (!known.closureDigest || known.closureDigest === this.#library.closureDigest(path))
+    ) {
+      return applySeverities(known.diagnostics, this.host.severities);
     }
-    const book: CheckedBook = {
-      ...{ path, name, params, source, forms, package: outline.package },
-      mentions: (word) => text.mentions(word),
-      events: outline.events.filter((event) => !event.isContainer).map((event) => event.form),
-      eventsNamed: (...heads) =>
-        outline.events
-          .map(({ form }) => form as ListForm)
-          .filter((form) => heads.includes(headOf(form) ?? '')),
-      containersOf: (form) =>
-        ancestorsOf(outline.events.find((event) => event.form === form))
-          .map((event) => event.form as ListForm)
-          .reverse(),
-    };
-    for (const loaded of this.host.plugins) {
-      for (const check of loaded.plugin.checks ?? []) {
-        if (check.mentions?.some((word) => text.mentions(word)) === false) continue;
-        await attempt(loaded, `check ${check.name}`, source.path, found, (report) =>
-          check.run({ book, acl2Version: this.host.acl2Version, report }),
-        );
-      }
-    }
-    return found;
+
+    const inspection = new Inspection(subject, this.#library);
+    const reported = this.#misshapenEvents(inspection);
+    const thrown = [...(await this.#runChecks(inspection, reported)), ...inspection.failures];
+    const diagnostics = applySilencing(reported, subject.text.source, inspection.book.forms).sort(byPosition);
+    if (thrown.length === 0)
+      this.#results.set(path, { key, closureDigest: inspection.closureDigest, diagnostics });
+    // What a plugin threw passes neither comments nor the config: its check did not finish.
+    return [...applySeverities(diagnostics, this.host.severities), ...thrown];
   }
 
   /** Keeps results for the next run. */
-  save(): void {}
+  save(): void {
+    this.#results.save();
+  }
+
+  #keyOf(subject: CheckSubject): string {
+    const { plugins, acl2Version } = this.host;
+    const { name, params } = subject.text;
+    const identities = plugins.map(({ identity }) => identity);
+    return digestOf(
+      JSON.stringify([manifest.version, identities, acl2Version, name, params, fingerprintOf(subject)]),
+    );
+  }
+
+  #misshapenEvents({ outline, book }: Inspection): Diagnostic[] {
+    const { acl2Version = TESTED_VERSION } = this.host;
+    return outline.events.flatMap(({ form, misshapen, registration }) => {
+      if (!misshapen || !registration) return [];
+      if (registration.owner !== ACL2_EVENTS) {
+        return [toDiagnostic(ownProblem(registration.owner, misshapen, book.source.path))];
+      }
+      // A package may have a DEFTHM of its own, and another version of ACL2 other options.
+      const head = itemsOf(form)[0] as SymbolForm;
+      const isBuiltIn = book.sameSymbol(head, { name: head.name, package: 'ACL2' });
+      const severity = acl2Version === TESTED_VERSION ? 'error' : 'warning';
+      return isBuiltIn ? [toDiagnostic({ ...misshapen, severity })] : [];
+    });
+  }
+
+  /** Adds what the checks report to `reported`, and returns what they throw. */
+  async #runChecks({ book }: Inspection, reported: Diagnostic[]): Promise<Diagnostic[]> {
+    const thrown: Diagnostic[] = [];
+    const { acl2Version } = this.host;
+    const file = book.source.path;
+    for (const loaded of this.host.plugins) {
+      for (const check of loaded.plugin.checks ?? []) {
+        if (check.mentions?.some((word) => book.mentions(word)) === false) continue;
+        const isUntested = acl2Version !== undefined && check.testedOn?.includes(acl2Version) === false;
+        const report = (problem: Problem): void => {
+          const found = toDiagnostic(ownProblem(loaded, problem, file));
+          reported.push(isUntested && isError(found) ? { ...found, severity: 'warning' } : found);
+        };
+        await attempt(loaded, `check ${check.name}`, file, thrown, () => check.run({ book, acl2Version, report }));
+      }
+    }
+    return thrown;
+  }
 }

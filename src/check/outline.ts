@@ -24,6 +24,8 @@ export function register(plugins: readonly LoadedPlugin[]): Registry {
 /** A form in event position. */
 export interface OutlineEvent {
   readonly form: Form;
+  /** The package in which it is read. */
+  readonly package: string;
   readonly parent: OutlineEvent | undefined;
   readonly registration: Registration | undefined;
   readonly misshapen: Problem | undefined;
@@ -35,6 +37,7 @@ export interface OutlineEvent {
 
 /** A file's events, containers before what they hold. */
 export interface Outline {
+  /** The package at its end. */
   readonly package: string;
   readonly events: readonly OutlineEvent[];
   /** What event types' hooks threw. */
@@ -44,6 +47,7 @@ export interface Outline {
 export function outlineOf(forms: readonly Form[], registry: Registry): Outline {
   const events: OutlineEvent[] = [];
   const failures: Diagnostic[] = [];
+  let current = 'ACL2';
   const pending: [Form, OutlineEvent | undefined][] = forms.toReversed().map((form) => [form, undefined]);
   for (let next = pending.pop(); next; next = pending.pop()) {
     const [form, parent] = next;
@@ -61,6 +65,7 @@ export function outlineOf(forms: readonly Form[], registry: Registry): Outline {
     }
     const event: OutlineEvent = {
       form,
+      package: current,
       parent,
       registration,
       misshapen,
@@ -69,9 +74,10 @@ export function outlineOf(forms: readonly Form[], registry: Registry): Outline {
       mayDefine: expansion ? (registration?.type.mayDefine ?? []) : ['*'],
     };
     events.push(event);
+    current = packageNamedBy(form) ?? current;
     for (const inner of expansion?.inner?.toReversed() ?? []) pending.push([inner, event]);
   }
-  return { package: packageNamedBy(forms), events, failures };
+  return { package: current, events, failures };
 }
 
 interface Expansion {
@@ -94,9 +100,9 @@ function expand(form: ListForm, { type, owner }: Registration): Expansion {
   });
 }
 
-function packageNamedBy(forms: readonly Form[]): string {
-  const name = itemsOf(forms.find((form) => headOf(form) === 'IN-PACKAGE'))[1];
-  return name?.kind === 'string' ? name.value : 'ACL2';
+function packageNamedBy(form: Form): string | undefined {
+  const name = headOf(form) === 'IN-PACKAGE' ? itemsOf(form)[1] : undefined;
+  return name?.kind === 'string' ? name.value : undefined;
 }
 
 /** The containers around an event, innermost first. */

@@ -1,0 +1,66 @@
+import { createHash, randomUUID } from 'node:crypto';
+import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import type { Diagnostic } from '../report/diagnostic.js';
+
+/** Raise it when the file's layout, or the meaning of what it holds, changes. */
+const FORMAT = 1;
+
+export interface CheckResult {
+  /** Covers the book itself, the plugins and the prover's version. */
+  readonly key: string;
+  /** Covers the books under it. Absent if the checks looked at none of them. */
+  readonly closureDigest: string | undefined;
+  /** After silencing, but with the severities that the plugins gave. */
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export const digestOf = (text: string): string => createHash('sha256').update(text).digest('hex');
+
+/** With the digest, damage that leaves valid JSON is noticed too. */
+const headerFor = (body: string): string => `cert-checks ${FORMAT} ${digestOf(body)}`;
+
+/** The latest result for each book, kept between runs. Losing the file costs only time. */
+export class ResultStore {
+  #loaded: Map<string, CheckResult> | undefined;
+  #changed = false;
+
+  constructor(private readonly file: string) {}
+
+  get(book: string): CheckResult | undefined {
+    return this.#results.get(book);
+  }
+
+  set(book: string, result: CheckResult): void {
+    this.#results.set(book, result);
+    this.#changed = true;
+  }
+
+  save(): void {
+    if (!this.#changed) return;
+    const body = JSON.stringify([...this.#results].filter(([book]) => existsSync(`${book}.lisp`)));
+    const temporary = `${this.file}.${randomUUID()}`;
+    try {
+      mkdirSync(dirname(this.file), { recursive: true });
+      writeFileSync(temporary, `${headerFor(body)}\n${body}`);
+      renameSync(temporary, this.file);
+      this.#changed = false;
+    } catch {
+      // The state directory may be read-only.
+      if (existsSync(temporary)) rmSync(temporary, { force: true });
+    }
+  }
+
+  get #results(): Map<string, CheckResult> {
+    return (this.#loaded ??= new Map(this.#read()));
+  }
+
+  #read(): [string, CheckResult][] {
+    try {
+      const [header, body = ''] = readFileSync(this.file, 'utf8').split('\n');
+      return header === headerFor(body) ? (JSON.parse(body) as [string, CheckResult][]) : [];
+    } catch {
+      return [];
+    }
+  }
+}

@@ -1,0 +1,19 @@
+import type { Diagnostic } from '../report/diagnostic.js';
+import type { CheckHost } from './host.js';
+
+/** The ways to name a code in the config or in a comment, most specific first. */
+export function patternsFor(code: string): string[] {
+  return code.includes('/') ? [code, code.replace(/\/.*/, '/*')] : [code];
+}
+
+/** Gives diagnostics the severities that the config asks for, and drops those that it turns off. */
+export function applySeverities(
+  diagnostics: readonly Diagnostic[],
+  severities: CheckHost['severities'],
+): Diagnostic[] {
+  return diagnostics.flatMap((diagnostic) => {
+    const pattern = patternsFor(diagnostic.code).find((candidate) => Object.hasOwn(severities, candidate));
+    const severity = pattern === undefined ? diagnostic.severity : severities[pattern]!;
+    return severity === 'off' ? [] : [{ ...diagnostic, severity }];
+  });
+}
