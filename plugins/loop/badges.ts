@@ -1,0 +1,163 @@
+import {
+  headOf,
+  locate,
+  textOf,
+  type CheckContext,
+  type Definition,
+  type ListForm,
+  type Location,
+  type Problem,
+  type Scope,
+  type Span,
+  type SymbolForm,
+} from 'acl2-cert/plugin';
+import { basename } from 'node:path';
+import { functionDefinition, modeOf, PLAIN_DEFUNS, type FunctionDefinition } from './definitions.js';
+import { brief } from './syntax.js';
+import { factsOf } from './terms.js';
+
+export const INCLUDE_APPLY = '(include-book "projects/apply/top" :dir :system)';
+const APPLY_BASE = 'projects/apply/base';
+const APPLY_BOOKS = ['projects/apply/top', APPLY_BASE];
+
+/** An error, unless an event that was not expanded may have put things right. */
+function unlessDoubted(problem: Problem, doubt: Span | Location | undefined): Problem {
+  if (!doubt) return problem;
+  const { file, line } = locate(doubt);
+  const where = basename(file) + (line ? `:${line}` : '');
+  return { ...problem, severity: 'warning', detail: `This may be wrong: cert cannot see what ${where} defines.` };
+}
+
+/** Where a function may have got a badge or a warrant out of sight. */
+function doubtAbout(kind: 'badge' | 'warrant', definitions: readonly Definition[], scope: Scope): Span | Location | undefined {
+  return (
+    definitions.find(({ event }) => headOf(event) === 'DEFINE')?.at ??
+    scope.unexpanded(kind, { after: definitions })
+  );
+}
+
+/** Reports a function that lacks a badge or a warrant, in ACL2's first pass or only in its second. */
+function requireOf(kind: 'badge' | 'warrant', name: SymbolForm, why: string, context: CheckContext): boolean {
+  const first = context.book.scopeAt(name);
+  const lacking = [first, first.secondPass()].find((scope) => scope.lookup(name, kind).length === 0);
+  const definitions = lacking?.lookup(name, 'function') ?? [];
+  if (!lacking || definitions.length === 0) return true;
+  const written = brief(name);
+  const definition = functionDefinition(definitions.at(-1)!.event);
+  const isProgram = definition && modeOf(definition, context.book) === 'PROGRAM';
+  const remedy = `(${isProgram && kind === 'badge' ? 'defbadge' : 'defwarrant'} ${written})`;
+  const needsInclude = first.includes(APPLY_BASE) ? '' : `, and ${INCLUDE_APPLY} before that`;
+  const problem: Problem =
+    lacking === first
+      ? {
+          code: `no-${kind}`,
+          message: `${written} has no ${kind}, ${why}`,
+          help: `Add ${remedy} after its definition${needsInclude}.`,
+        }
+      : {
+          code: `no-${kind}`,
+          message: `the ${kind} of ${written} is local, but this event is not`,
+          help: `ACL2 runs this event again without the local ones. Make ${remedy} non-local.`,
+        };
+  context.report(unlessDoubted({ ...problem, at: name }, doubtAbout(kind, definitions, lacking)));
+  return false;
+}
+
+/** Checks a function that a loop calls through `apply$`. */
+export function checkIteratedCall(name: SymbolForm, isLogic: boolean, context: CheckContext): void {
+  if (!requireOf('badge', name, 'so a loop$ cannot call it', context) || !isLogic) return;
+  const scope = context.book.scopeAt(name);
+  const badges = scope.lookup(name, 'badge');
+  if (badges.length === 0 || scope.lookup(name, 'warrant').length > 0) return;
+  if (doubtAbout('warrant', scope.lookup(name, 'function'), scope)) return;
+  context.report({
+    code: 'unwarranted-call',
+    severity: 'warning',
+    message: `${brief(name)} has a badge but no warrant, so this loop cannot run in logic mode`,
+    help: `Use (defwarrant ${brief(name)}) in place of defbadge.`,
+    at: name,
+  });
+}
+
+/** Checks one name of a `(warrant ...)` hypothesis. */
+export function checkWarrantHypothesis(name: SymbolForm, context: CheckContext): void {
+  requireOf('warrant', name, 'so there is nothing to assume', context);
+}
+
+/** Checks a `defbadge`, a `defwarrant` or a `defun$`. */
+export function checkBadgingEvent(event: ListForm, context: CheckContext): void {
+  const name = event.items[1];
+  if (name?.kind !== 'symbol') return;
+  const scope = context.book.scopeAt(event);
+  checkApplyIncluded(event, scope, context);
+  const definition = headOf(event) === 'DEFUN$' ? functionDefinition(event) : definitionToBadge(name, scope, context);
+  if (!definition) return;
+  if (headOf(event) !== 'DEFBADGE' && modeOf(definition, context.book) === 'PROGRAM') {
+    const instead = headOf(event) === 'DEFUN$' ? 'defun, then ' : '';
+    const problem = {
+      code: 'unwarrantable',
+      message: `${brief(name)} is in program mode, so it cannot have a warrant`,
+      help: `Use ${instead}(defbadge ${brief(name)}), or admit the function in logic mode.`,
+      at: name,
+    };
+    // A macro may have called verify-termination on it.
+    const after = scope.lookup(name, 'function');
+    context.report(unlessDoubted(problem, scope.unexpanded('warrant', { after })));
+  }
+  checkCallees(definition, event, context);
+}
+
+function checkApplyIncluded(event: ListForm, first: Scope, context: CheckContext): void {
+  const lacking = [first, first.secondPass()].find((scope) => !scope.includes(APPLY_BASE));
+  if (!lacking || context.book.path.endsWith(`/${APPLY_BASE}`)) return;
+  const head = brief(event.items[0]);
+  const problem = {
+    code: 'missing-include',
+    message: `${head} needs the apply$ books, which are ${lacking === first ? 'not included' : 'included only locally'}`,
+    help: `Add ${INCLUDE_APPLY} before it, outside any local.`,
+    at: event.items[0],
+  };
+  context.report(unlessDoubted(problem, lacking.unexpanded('include')));
+}
+
+/** The latest definition of a function, after reporting a name that has none. */
+function definitionToBadge(name: SymbolForm, scope: Scope, context: CheckContext): FunctionDefinition | undefined {
+  if (context.book.builtIn(name.name) === 'function') return undefined;
+  const latest = scope.lookup(name, 'function').at(-1);
+  const report = (what: string, help: string, doubt?: Span | Location): void =>
+    context.report(unlessDoubted({ code: 'unwarrantable', message: `${brief(name)} ${what}`, help, at: name }, doubt));
+  if (!latest) {
+    const isMacro = scope.lookup(name, 'macro').length > 0;
+    const doubt = isMacro ? undefined : scope.unexpanded('function', { except: APPLY_BOOKS });
+    const what = isMacro ? 'is a macro, not a function' : 'is not a function that is defined here';
+    report(what, 'Only a function that has been defined can get a badge or a warrant.', doubt);
+  } else if (['DEFSTUB', 'ENCAPSULATE'].includes(headOf(latest.event) ?? '')) {
+    report('is constrained, not defined', 'Only a defined function can get a badge or a warrant.');
+  }
+  return latest && functionDefinition(latest.event);
+}
+
+/** A function that reaches `apply$` can be badged only after everything that it calls. */
+function checkCallees(definition: FunctionDefinition, event: ListForm, context: CheckContext): void {
+  const { book } = context;
+  if (!PLAIN_DEFUNS.includes(headOf(definition.event) ?? '')) return;
+  const scope = book.scopeAt(event);
+  const facts = factsOf(definition.body, book, scope, [definition.name]);
+  if (facts.loops.length === 0) return;
+  const callees = facts.calls.filter(({ position }) => !position.within);
+  const names = new Map(callees.map(({ form }) => [headOf(form), form.items[0] as SymbolForm]));
+  for (const callee of names.values()) {
+    const definitions = scope.lookup(callee, 'function');
+    if (book.sameSymbol(callee, definition.name) || scope.lookup(callee, 'badge').length > 0) continue;
+    // A value that is bound and never used drops out of the body that ACL2 examines.
+    const isCertain = !/\((ignor(e|able)|b\*)\s/i.test(textOf(definition.event));
+    const problem: Problem = {
+      code: 'no-badge',
+      severity: isCertain ? 'error' : 'warning',
+      message: `${brief(definition.name)} uses loop$ and calls ${brief(callee)}, which must get a badge first`,
+      help: `Add (defwarrant ${brief(callee)}) before this event.`,
+      at: event.items[1],
+    };
+    context.report(unlessDoubted(problem, doubtAbout('badge', definitions, scope)));
+  }
+}

@@ -1,0 +1,94 @@
+import {
+  headOf,
+  itemsOf,
+  keywordName,
+  textOf,
+  type CheckContext,
+  type Form,
+  type ListForm,
+  type SymbolForm,
+} from 'acl2-cert/plugin';
+import { checkBadgingEvent, checkIteratedCall, checkWarrantHypothesis } from './badges.js';
+import { checkBindings, checkForClauses } from './bindings.js';
+import { ConstantChecker } from './constants.js';
+import { cliqueOf, DEFUNS, functionDefinition, modeOf, xarg } from './definitions.js';
+import { checkControlPositions, checkDoLoop } from './do-loops.js';
+import { checkRecursion, isRecursive } from './recursion.js';
+import { factsOf, type TermFacts } from './terms.js';
+
+const THEOREMS = ['DEFTHM', 'DEFTHMD', 'DEFAXIOM', 'DEFRULE', 'DEFRULED', 'DEFRULEL', 'DEFUN-SK'];
+/** Their terms are translated in the first pass only. */
+const EVALUATIONS = ['THM', 'ASSERT-EVENT', 'VALUE-TRIPLE', 'MAKE-EVENT'];
+
+export function checkBook(context: CheckContext): void {
+  const { book } = context;
+  // A package may have its own DEFTHM, which need not treat its arguments as ACL2's does.
+  const eventsNamed = (...heads: string[]): ListForm[] =>
+    book.eventsNamed(...heads).filter(({ items: [head] }) => {
+      const { name } = head as SymbolForm;
+      return !book.builtIn(name) || book.sameSymbol(head as SymbolForm, { name, package: 'ACL2' }) !== false;
+    });
+  const mayLoop = (event: ListForm): boolean => /loop\$|\(warrant\s/i.test(textOf(event));
+
+  for (const event of eventsNamed('DEFBADGE', 'DEFWARRANT', 'DEFUN$')) checkBadgingEvent(event, context);
+  for (const event of eventsNamed(...DEFUNS).filter(mayLoop)) checkFunction(event, context);
+  for (const event of eventsNamed(...THEOREMS, ...EVALUATIONS).filter(mayLoop)) {
+    const term = termOf(event);
+    if (term) checkTerm(term, { isLogic: headOf(event) !== 'MAKE-EVENT', beingDefined: [] }, context);
+  }
+  const constants = new ConstantChecker(context);
+  for (const event of eventsNamed('DEFCONST', 'DEFMACRO')) {
+    const term = headOf(event) === 'DEFCONST' ? event.items[2] : event.items.slice(3).at(-1);
+    if (term) constants.check(event, checkTerm(term, { isLogic: false, beingDefined: [] }, context));
+  }
+}
+
+function termOf(event: ListForm): Form | undefined {
+  const head = headOf(event)!;
+  if (EVALUATIONS.includes(head)) return event.items[1];
+  if (head === 'DEFUN-SK') {
+    return itemsOf(event.items.find((item) => ['FORALL', 'EXISTS'].includes(headOf(item) ?? '')))[2];
+  }
+  return event.items.find((item, index) => index > 1 && item.kind === 'list' && !keywordName(event.items[index - 1]));
+}
+
+function checkFunction(event: ListForm, context: CheckContext): void {
+  const definition = functionDefinition(event);
+  if (!definition) return;
+  const beingDefined = [definition, ...cliqueOf(definition, context.book)].map(({ name }) => name);
+  const setting = { isLogic: modeOf(definition, context.book) === 'LOGIC', beingDefined };
+  for (const term of [xarg(definition, 'GUARD'), xarg(definition, 'MEASURE')]) {
+    if (term) checkTerm(term, setting, context);
+  }
+  checkRecursion(definition, checkTerm(definition.body, setting, context), context);
+}
+
+interface Setting {
+  readonly isLogic: boolean;
+  readonly beingDefined: readonly SymbolForm[];
+}
+
+function checkTerm(term: Form, { isLogic, beingDefined }: Setting, context: CheckContext): TermFacts {
+  const facts = factsOf(term, context.book, context.book.scopeAt(term), beingDefined);
+  for (const problem of facts.syntaxErrors) context.report(problem);
+  for (const { form: loop, position } of facts.loops) {
+    if (position.flet) {
+      context.report({
+        code: 'in-flet',
+        message: 'loop$ cannot be used inside flet, even if it calls none of the local functions',
+        help: 'Move the loop out of the flet, or define the local functions with defun$.',
+        at: loop.form.items[0],
+      });
+    }
+    checkBindings(loop, context);
+    if (loop.kind === 'for') checkForClauses(loop, context);
+    else checkDoLoop(loop, facts, context);
+  }
+  checkControlPositions(facts, context);
+
+  const iterated = facts.calls.filter((call) => call.position.iteratedBy && !isRecursive(call, beingDefined, context));
+  const firstUses = new Map(iterated.reverse().map(({ form }) => [headOf(form), form.items[0] as SymbolForm]));
+  for (const name of firstUses.values()) checkIteratedCall(name, isLogic, context);
+  for (const name of facts.warrants) checkWarrantHypothesis(name, context);
+  return facts;
+}

@@ -1,0 +1,1 @@
+export function explain(_: unknown): undefined { return undefined; }
