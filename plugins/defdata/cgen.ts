@@ -18,7 +18,8 @@ export function counterexamplesIn(output: string): Counterexample[] {
     .flatMap((item) => {
       const bindings = itemsOf(firstForm(item)).map(itemsOf);
       if (bindings.length === 0 || bindings.some((binding) => binding.length !== 2)) return [];
-      const oneLine = (form: Form): string => textOf(form).replace(/("(?:[^"\\]|\\[^])*")|\s*\n\s*/g, (_, text?: string) => text ?? ' ');
+      const oneLine = (form: Form): string =>
+        textOf(form).replace(/("(?:[^"\\]|\\[^])*")|\s*\n\s*/g, (_, text?: string) => text ?? ' ');
       const pairs = bindings.map(([variable, value]) => [oneLine(variable!), oneLine(value!)] as const);
       return [pairs.sort(([first], [second]) => first.localeCompare(second, 'en'))];
     });
@@ -44,6 +45,8 @@ function endOfFirstForm(text: string): number {
 
 /** Where cgen reports a run in which it tried examples, none of which met the hypotheses. */
 export function vacuousRunsIn(log: string): { offset: number; tried: number }[] {
-  const summaries = log.matchAll(/^We tested\s+([1-9]\d*)\s+examples\s+across\s+\d+\s+subgoals,\s+of\s+which\s+0\s/gm);
+  const summaries = log.matchAll(
+    /^We tested\s+([1-9]\d*)\s+examples\s+across\s+\d+\s+subgoals,\s+of\s+which\s+0\s/gm,
+  );
   return [...summaries].map((match) => ({ offset: match.index, tried: Number(match[1]) }));
 }

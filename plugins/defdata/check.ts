@@ -41,7 +41,8 @@ export function checkBook(context: CheckContext): void {
   const { book } = context;
   for (const event of book.eventsNamed(...CHECKS.keys())) {
     const environment = new Environment(event, context);
-    if (isFromLibrary(event, environment) && !hasConditional(event)) CHECKS.get(headOf(event)!)!(event, environment);
+    if (isFromLibrary(event, environment) && !hasConditional(event))
+      CHECKS.get(headOf(event)!)!(event, environment);
   }
   if (!book.mentions('defdata')) return;
   for (const event of book.eventsNamed('DEFUN', 'DEFUND', 'DEFUN$', 'DEFINE', 'DEFMACRO', 'DEFTHM')) {
@@ -92,10 +93,15 @@ function checkDeclaration(event: ListForm, environment: Environment): void {
     const name = keywordName(option)!;
     if (DEFDATA_OPTIONS.includes(name)) continue;
     const meant = nearest(name, DEFDATA_OPTIONS);
-    const help = meant ? `Did you mean :${meant.toLowerCase()}?` : `It has :${DEFDATA_OPTIONS.join(' :').toLowerCase()}.`;
+    const help = meant
+      ? `Did you mean :${meant.toLowerCase()}?`
+      : `It has :${DEFDATA_OPTIONS.join(' :').toLowerCase()}.`;
     environment.error('unknown-option', option, `defdata has no option ${brief(option)}`, help);
   }
-  const expressions = new ExpressionChecker(environment, types.map(({ name }) => name));
+  const expressions = new ExpressionChecker(
+    environment,
+    types.map(({ name }) => name),
+  );
   for (const type of types) {
     expressions.check(type.body);
     checkRedeclaration(type, environment);
@@ -121,8 +127,17 @@ function checkRegistration(event: ListForm, environment: Environment): void {
     return environment.error('incomplete-registration', event, message, help);
   }
   const enumerator = keywordValue(options, 'ENUMERATOR');
-  if (isName(name) && isName(enumerator) && environment.book.sameSymbol(enumerator, { name: `NTH-${name.name}` })) {
+  if (
+    isName(name) &&
+    isName(enumerator) &&
+    environment.book.sameSymbol(enumerator, { name: `NTH-${name.name}` })
+  ) {
     const message = `register-type defines ${brief(enumerator)} itself, so the enumerator needs another name`;
-    environment.error('enumerator-name', enumerator, message, `Rename it, say to ${brief(enumerator)}-builtin.`);
+    environment.error(
+      'enumerator-name',
+      enumerator,
+      message,
+      `Rename it, say to ${brief(enumerator)}-builtin.`,
+    );
   }
 }

@@ -21,7 +21,9 @@ export function brief(form: Form | undefined, fallback = '...'): string {
 }
 
 /** Splits off the longest ending that alternates keywords and values, as the library does. */
-export function splitOptions(items: readonly Form[]): [positional: readonly Form[], options: readonly Form[]] {
+export function splitOptions(
+  items: readonly Form[],
+): [positional: readonly Form[], options: readonly Form[]] {
   let end = items.length;
   while (end >= 2 && keywordName(items[end - 2])) end -= 2;
   return [items.slice(0, end), items.slice(end)];

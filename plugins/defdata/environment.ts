@@ -44,7 +44,8 @@ export class Environment {
   /** An error, unless an event that was not expanded may have put things right. */
   errorUnless(doubt: Span | Location | undefined, problem: Problem): void {
     const place = doubt && locate(doubt);
-    const detail = place && `This may be wrong: cert cannot see what ${basename(place.file)}:${place.line ?? 1} defines.`;
+    const detail =
+      place && `This may be wrong: cert cannot see what ${basename(place.file)}:${place.line ?? 1} defines.`;
     this.context.report(place ? { ...problem, severity: 'warning', detail } : problem);
   }
 
@@ -74,7 +75,8 @@ export class Environment {
 
   /** Reports a symbol that names no type. `nearby` are the other names that would do here. */
   requireType(symbol: SymbolForm, nearby: readonly SymbolForm[] = []): void {
-    if (nearby.some((name) => this.book.sameSymbol(name, symbol) !== false) || this.isType(symbol) !== false) return;
+    if (nearby.some((name) => this.book.sameSymbol(name, symbol) !== false) || this.isType(symbol) !== false)
+      return;
     const problem = { code: 'unknown-type', message: `${brief(symbol)} is not a type here`, at: symbol };
     this.errorUnless(this.doubt('type'), { ...problem, help: this.#adviceOn(symbol, nearby) });
   }
@@ -95,11 +97,13 @@ export class Environment {
       const isPlain = this.book.sameSymbol({ name }, { name, package: home }) ?? home === 'COMMON-LISP';
       return (isPlain ? name : `${home}::${name}`).toLowerCase();
     };
-    if (packages.has(symbol.name)) return `The type of that name is in another package. Write ${spell(symbol.name)}.`;
+    if (packages.has(symbol.name))
+      return `The type of that name is in another package. Write ${spell(symbol.name)}.`;
     const recognized = symbol.name.replace(/-?P$/, '');
     if (packages.has(recognized)) return `Name the type, not its recognizer: ${spell(recognized)}.`;
     const abbreviated = ABBREVIATIONS.get(symbol.name);
-    const meant = abbreviated && packages.has(abbreviated) ? abbreviated : nearest(symbol.name, packages.keys());
+    const meant =
+      abbreviated && packages.has(abbreviated) ? abbreviated : nearest(symbol.name, packages.keys());
     const quoted = `To mean the symbol itself, write '${brief(symbol)}.`;
     return meant ? `Did you mean ${spell(meant)}? ${quoted}` : `Define it with defdata first. ${quoted}`;
   }
@@ -126,10 +130,12 @@ export class Environment {
   #sameAtom(a: Form | undefined, b: Form | undefined): boolean | undefined {
     if (!a || !b) return a === b;
     if (a.kind === 'symbol' && b.kind === 'symbol') return this.book.sameSymbol(a, b);
-    if (a.kind === 'number' && b.kind === 'number') return a.numerator * b.denominator === b.numerator * a.denominator;
+    if (a.kind === 'number' && b.kind === 'number')
+      return a.numerator * b.denominator === b.numerator * a.denominator;
     if (a.kind === 'string' && b.kind === 'string') return a.value === b.value;
     if (a.kind === 'character' && b.kind === 'character') return a.name === b.name;
-    const isVague = (form: Form): boolean => form.kind === 'opaque' || (form.kind === 'list' && form.items.length === 0);
+    const isVague = (form: Form): boolean =>
+      form.kind === 'opaque' || (form.kind === 'list' && form.items.length === 0);
     return isVague(a) || isVague(b) ? undefined : false;
   }
 }

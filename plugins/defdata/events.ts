@@ -1,8 +1,19 @@
-import { headOf, itemsOf, type DefinedName, type EventType, type Form, type ListForm } from 'acl2-cert/plugin';
+import {
+  headOf,
+  itemsOf,
+  type DefinedName,
+  type EventType,
+  type Form,
+  type ListForm,
+} from 'acl2-cert/plugin';
 import { isRecord, labelled, parseDeclaration, type TypeDefinition } from './declaration.js';
 
 /** A relation's event, and what joins the two types in the name of its theorem. */
-export const RELATIONS = { SUBTYPE: '-IS-SUBTYPE-OF-', DISJOINT: '-IS-DISJOINT-WITH-', EQUAL: '-IS-EQUAL-TO-' };
+export const RELATIONS = {
+  SUBTYPE: '-IS-SUBTYPE-OF-',
+  DISJOINT: '-IS-DISJOINT-WITH-',
+  EQUAL: '-IS-EQUAL-TO-',
+};
 
 export const RELATION_EVENTS = Object.keys(RELATIONS).flatMap((relation) =>
   ['DEFDATA', 'DEFDATAS'].flatMap((prefix) => [`${prefix}-${relation}`, `${prefix}-${relation}-STRICT`]),
@@ -33,7 +44,11 @@ function definitionNames({ name, body }: TypeDefinition): DefinedName[] {
     ...named(name, 'function'),
     { name: `PATBIND-${name.name}`, kind: 'macro', at: name },
     ...fields.flatMap((field) =>
-      ['', 'SET-'].map((prefix) => ({ name: `${prefix}${name.name}-${field.name}`, kind: 'function', at: field })),
+      ['', 'SET-'].map((prefix) => ({
+        name: `${prefix}${name.name}-${field.name}`,
+        kind: 'function',
+        at: field,
+      })),
     ),
   ];
 }
@@ -51,7 +66,11 @@ const HELPERS = ['function', 'theorem', 'theory', 'constant'];
 
 // DEFDATA, SIG and REGISTER-TYPE have no shape here, since other libraries use those names too.
 export const EVENT_TYPES: readonly EventType[] = [
-  { name: 'DEFDATA', defines: (form) => parseDeclaration(form).types.flatMap(definitionNames), mayDefine: HELPERS },
+  {
+    name: 'DEFDATA',
+    defines: (form) => parseDeclaration(form).types.flatMap(definitionNames),
+    mayDefine: HELPERS,
+  },
   {
     name: 'DEFDATA-ALIAS',
     shape: { usage: '(defdata-alias new-name type)', minArguments: 2, maxArguments: 2 },
@@ -59,7 +78,11 @@ export const EVENT_TYPES: readonly EventType[] = [
     mayDefine: ['function'],
   },
   ...RELATION_EVENTS.map(relationType),
-  { name: 'REGISTER-TYPE', defines: (form) => typeNames(form.items[1]), mayDefine: ['function'] },
+  ...['REGISTER-TYPE', 'REGISTER-CUSTOM-TYPE'].map((name): EventType => ({
+    name,
+    defines: (form) => typeNames(form.items[1]),
+    mayDefine: ['function'],
+  })),
   {
     name: 'DEFDATA-ATTACH',
     shape: { usage: '(defdata-attach type :enumerator function)', minArguments: 1, maxArguments: 1 },

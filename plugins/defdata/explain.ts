@@ -1,4 +1,11 @@
-import { headOf, walk, type ExplainContext, type Explanation, type Form, type Problem } from 'acl2-cert/plugin';
+import {
+  headOf,
+  walk,
+  type ExplainContext,
+  type Explanation,
+  type Form,
+  type Problem,
+} from 'acl2-cert/plugin';
 import { counterexamplesIn, type Counterexample } from './cgen.js';
 import { RELATION_EVENTS } from './events.js';
 
@@ -53,7 +60,10 @@ const PATTERNS: Readonly<Record<string, readonly Pattern[]>> = {
 };
 
 /** The one form inside `root` with such a head, or else `root`. */
-function narrow(root: Form | undefined, isWanted: (head: string) => boolean): [Form | undefined, found: boolean] {
+function narrow(
+  root: Form | undefined,
+  isWanted: (head: string) => boolean,
+): [Form | undefined, found: boolean] {
   const found: Form[] = [];
   if (root) walk(root, (form) => void (isWanted(headOf(form) ?? '') && found.push(form)));
   return [found.length === 1 ? found[0] : root, found.length > 0];
@@ -86,7 +96,9 @@ export function explain({ failure }: ExplainContext): Explanation | undefined {
 
 function falsified(counterexamples: readonly Counterexample[], at: Form | undefined): Problem {
   const lines = counterexamples.map((bindings) =>
-    bindings.map(([variable, value]) => `${variable.includes('|') ? variable : variable.toLowerCase()} = ${value}`).join(', '),
+    bindings
+      .map(([variable, value]) => `${variable.includes('|') ? variable : variable.toLowerCase()} = ${value}`)
+      .join(', '),
   );
   return {
     code: 'counterexample',

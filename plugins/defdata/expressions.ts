@@ -32,7 +32,11 @@ export class ExpressionChecker {
     const home = book.packageOf(head);
     const isFromLibrary = home === undefined || LIBRARY_PACKAGES.includes(home);
     const combinator = isFromLibrary ? COMBINATORS.get(head.name) : undefined;
-    const arity = combinator ? COMBINATOR_ARITIES[combinator] : isFromLibrary ? CONSTRUCTOR_ARITIES.get(head.name) : undefined;
+    const arity = combinator
+      ? COMBINATOR_ARITIES[combinator]
+      : isFromLibrary
+        ? CONSTRUCTOR_ARITIES.get(head.name)
+        : undefined;
     if (arity !== undefined && args.length !== arity) return this.#reportArity(expression, head, arity, args);
     if (combinator) return this.#combination(combinator, expression, args, labels, depth);
 
@@ -54,7 +58,12 @@ export class ExpressionChecker {
     };
     const rewrite = args.length > arity && rewrites[head.name];
     const message = `${brief(head)} takes ${arity} argument${arity === 1 ? '' : 's'}, but has ${args.length}`;
-    this.environment.error('arity', expression, message, rewrite ? `Write ${rewrite}.` : `Give it exactly ${arity}.`);
+    this.environment.error(
+      'arity',
+      expression,
+      message,
+      rewrite ? `Write ${rewrite}.` : `Give it exactly ${arity}.`,
+    );
   }
 
   #combination(
@@ -73,18 +82,38 @@ export class ExpressionChecker {
     if (combinator === 'range') return checkRange(args[0]!, args[1]!, environment);
     if (combinator === 'enum') return checkEnum(args[0]!, environment);
     if (combinator === 'record') return this.#record(args);
-    if (combinator === 'oneof' && args.every((arg) => arg === args[0] || environment.sameForm(arg, args[0]!))) {
-      const help = args[0] ? `Write just ${brief(args[0])}, or add an alternative.` : 'List the alternatives.';
-      return environment.error('degenerate-union', expression, 'a union needs two different alternatives', help);
+    if (
+      combinator === 'oneof' &&
+      args.every((arg) => arg === args[0] || environment.sameForm(arg, args[0]!))
+    ) {
+      const help = args[0]
+        ? `Write just ${brief(args[0])}, or add an alternative.`
+        : 'List the alternatives.';
+      return environment.error(
+        'degenerate-union',
+        expression,
+        'a union needs two different alternatives',
+        help,
+      );
     }
     for (const arg of args) {
       if ((combinator === 'alistof' || combinator === 'map') && !isName(arg) && arg.kind !== 'opaque') {
         const help = `Give it a name first, (defdata my-part ${brief(arg)}), and use that here.`;
-        environment.error('compound-argument', arg, `the arguments of ${combinator} must be names of types`, help);
+        environment.error(
+          'compound-argument',
+          arg,
+          `the arguments of ${combinator} must be names of types`,
+          help,
+        );
       } else this.check(arg, labels, depth + 1);
     }
     const [key, value] = args;
-    if (combinator === 'map' && isName(key) && BAD_MAP_KEYS.includes(key.name) && environment.isBuiltIn(key)) {
+    if (
+      combinator === 'map' &&
+      isName(key) &&
+      BAD_MAP_KEYS.includes(key.name) &&
+      environment.isBuiltIn(key)
+    ) {
       const help = `Use (alistof ${brief(key)} ${brief(value)}), or keys such as keyword or integer.`;
       environment.error('map-key', key, `${brief(key)} cannot be the key type of a map`, help);
     }
@@ -132,7 +161,12 @@ export class ExpressionChecker {
     if (args.every((arg) => labelled(arg)) && !COMBINATORS.has(head.name)) {
       const types = args.map((arg) => ` ${brief(labelled(arg)![1])}`).join('');
       const help = `Define a record first, with (defdata ${name} (record ...)). For a tree, write (list '${name}${types}).`;
-      return environment.warn('new-constructor', head, `defdata fails on a new constructor such as ${name}`, help);
+      return environment.warn(
+        'new-constructor',
+        head,
+        `defdata fails on a new constructor such as ${name}`,
+        help,
+      );
     }
     const meant = nearest(head.name, [...COMBINATORS.keys(), ...CONSTRUCTOR_ARITIES.keys(), 'LIST']);
     const help =
@@ -142,9 +176,15 @@ export class ExpressionChecker {
           ? `Did you mean ${meant.toLowerCase()}?`
           : 'Build types with oneof, enum, range, cons, list, listof, alistof, map and record.';
     const message = `${name} is not a way to build a type`;
-    environment.errorUnless(environment.doubt('macro'), { code: 'unknown-constructor', message, help, at: head });
+    environment.errorUnless(environment.doubt('macro'), {
+      code: 'unknown-constructor',
+      message,
+      help,
+      at: head,
+    });
   }
 }
 
 /** The built-in combinator that an expression starts with. */
-export const combinatorOf = (expression: Form): Combinator | undefined => COMBINATORS.get(headOf(expression) ?? '');
+export const combinatorOf = (expression: Form): Combinator | undefined =>
+  COMBINATORS.get(headOf(expression) ?? '');

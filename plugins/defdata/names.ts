@@ -16,10 +16,16 @@ export function checkRedeclaration({ name, body }: TypeDefinition, environment: 
   const before = parseDeclaration(earlier.event).types.find((type) => type.name.name === name.name)?.body;
   if (!before || environment.sameForm(before, body) !== false) return;
   // Two spellings of one type can both be aliases of a third, and then the second is redundant.
-  const areComparable = headOf(before) === headOf(body) && [before, body].every((form) => isPlain(form, environment));
+  const areComparable =
+    headOf(before) === headOf(body) && [before, body].every((form) => isPlain(form, environment));
   const report = isRecord(before) || isRecord(body) || areComparable ? 'error' : 'warn';
   const message = `${brief(name)} is already defined differently, at ${placeOf(earlier)}`;
-  environment[report]('redeclared', name, message, `Rename one of them. The earlier one is ${brief(before)}.`);
+  environment[report](
+    'redeclared',
+    name,
+    message,
+    `Rename one of them. The earlier one is ${brief(before)}.`,
+  );
 }
 
 /** Whether an expression is built from built-in types in a way that has no other spelling. */
@@ -28,7 +34,9 @@ function isPlain(expression: Form, environment: Environment): boolean {
   walk(expression, (form) => {
     if (form.kind !== 'list') return;
     plain &&= ['CONS', 'LIST', 'LISTOF', 'ALISTOF', 'MAP'].includes(headOf(form) ?? '');
-    plain &&= form.items.slice(1).every((item) => item.kind === 'list' || (isName(item) && environment.isBuiltIn(item)));
+    plain &&= form.items
+      .slice(1)
+      .every((item) => item.kind === 'list' || (isName(item) && environment.isBuiltIn(item)));
   });
   return plain && expression.kind === 'list';
 }

@@ -2,7 +2,8 @@ import { headOf, integerValue, isNil, itemsOf, type Form, type NumberForm } from
 import { brief, isName, spliced } from './declaration.js';
 import type { Environment } from './environment.js';
 
-const nameOf = (form: Form | undefined): string | undefined => (form?.kind === 'symbol' ? form.name : undefined);
+const nameOf = (form: Form | undefined): string | undefined =>
+  form?.kind === 'symbol' ? form.name : undefined;
 
 interface Bound {
   readonly value: Form;
@@ -12,7 +13,10 @@ interface Bound {
 /** The bounds written before and after the underscore. */
 function parseBounds(bounds: Form): [low: Bound | undefined, high: Bound | undefined] | undefined {
   const { items, tail } = spliced(bounds);
-  const bound = (value: number, relation: number): Bound => ({ value: items[value]!, relation: items[relation]! });
+  const bound = (value: number, relation: number): Bound => ({
+    value: items[value]!,
+    relation: items[relation]!,
+  });
   const holeAt = (index: number, length: number): boolean =>
     !tail && items.length === length && nameOf(items[index]) === '_';
   if (holeAt(2, 5)) return [bound(0, 1), bound(4, 3)];
@@ -39,7 +43,12 @@ export function checkRange(domain: Form, bounds: Form, environment: Environment)
   const fraction = present.find(({ value }) => value.kind === 'number' && integerValue(value) === undefined);
   if (isInteger && fraction) {
     const message = `a range of integers cannot have the bound ${brief(fraction.value)}`;
-    return environment.error('range-bounds', fraction.value, message, 'Round it, or use the domain rational.');
+    return environment.error(
+      'range-bounds',
+      fraction.value,
+      message,
+      'Round it, or use the domain rational.',
+    );
   }
   const [low, high] = parsed;
   if (low?.value.kind !== 'number' || high?.value.kind !== 'number') return;
@@ -59,8 +68,12 @@ function isEmpty(low: NumberForm, high: NumberForm, strictBounds: number, isInte
 
 function reportRelation(relation: Form, bounds: Form, environment: Environment): void {
   const items = itemsOf(bounds);
-  const isReversed = items.every((item, index) => index % 2 === 0 || ['>', '>='].includes(nameOf(item) ?? ''));
-  const turned = items.map((item, index) => (index % 2 ? brief(item).replace('>', '<') : brief(item))).reverse();
+  const isReversed = items.every(
+    (item, index) => index % 2 === 0 || ['>', '>='].includes(nameOf(item) ?? ''),
+  );
+  const turned = items
+    .map((item, index) => (index % 2 ? brief(item).replace('>', '<') : brief(item)))
+    .reverse();
   environment.warn(
     'range-relation',
     relation,
@@ -81,7 +94,8 @@ export function checkEnum(values: Form, environment: Environment): void {
   }
   if (!head || values.kind !== 'list' || values.prefix || head.kind === 'list') return;
   const { book, scope } = environment;
-  const isMacro = head.kind === 'symbol' && (book.builtIn(head.name) === 'macro' || scope.lookup(head, 'macro')[0]);
+  const isMacro =
+    head.kind === 'symbol' && (book.builtIn(head.name) === 'macro' || scope.lookup(head, 'macro')[0]);
   if (isName(head) && (isMacro || !args.some(isName))) return;
   environment.errorUnless(isName(head) ? environment.doubt('macro') : undefined, {
     code: 'bad-enum',

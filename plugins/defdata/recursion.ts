@@ -15,7 +15,12 @@ export function checkRecursion(types: readonly TypeDefinition[], environment: En
   if (circular) {
     const name = brief(circular.name);
     const help = `Refer to it only inside cons or list, as in (oneof nil (cons ... ${name})).`;
-    return environment.error('unguarded-recursion', circular.body, `${name} is an alternative of itself`, help);
+    return environment.error(
+      'unguarded-recursion',
+      circular.body,
+      `${name} is an alternative of itself`,
+      help,
+    );
   }
 
   const mentioned = (body: Form): (TypeDefinition | undefined)[] => {
@@ -41,7 +46,7 @@ export function checkRecursion(types: readonly TypeDefinition[], environment: En
     if (combinatorOf(expression) === 'oneof') return parts.length === 0 || parts.some(partHasValue);
     return !PRODUCTS.includes(headOf(expression) ?? '') || parts.every(partHasValue);
   };
-  for (let before = -1; before < inhabited.size; ) {
+  for (let before = -1; before < inhabited.size;) {
     before = inhabited.size;
     for (const type of types) if (hasValue(type.body)) inhabited.add(type);
   }

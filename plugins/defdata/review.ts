@@ -14,14 +14,20 @@ export function review(context: LogContext): Problem[] {
 function unprovedRelations(context: LogContext): Problem[] {
   const problems = new Map<string, Problem>();
   for (const { 1: theorem = '', index } of context.log.matchAll(FAILED_THEOREM)) {
-    const [name, first = '', relation = '', second = ''] = RELATION_THEOREM.exec(theorem.replace(/\s+/g, '')) ?? [];
+    const [name, first = '', relation = '', second = ''] =
+      RELATION_THEOREM.exec(theorem.replace(/\s+/g, '')) ?? [];
     if (!name) continue;
-    const events = eventsRunningAt(index, context, RELATION_EVENTS).filter((event) => !headOf(event)!.endsWith('-STRICT'));
-    const names = (event: ListForm): string[] => relatedTypes(event).map((type) => (type.kind === 'symbol' ? type.name : ''));
-    const event = events.find((one) => names(one).includes(first) && names(one).includes(second)) ?? events[0];
+    const events = eventsRunningAt(index, context, RELATION_EVENTS).filter(
+      (event) => !headOf(event)!.endsWith('-STRICT'),
+    );
+    const names = (event: ListForm): string[] =>
+      relatedTypes(event).map((type) => (type.kind === 'symbol' ? type.name : ''));
+    const event =
+      events.find((one) => names(one).includes(first) && names(one).includes(second)) ?? events[0];
     // Without such an event, the failure was one that the book asked for.
     if (!event) continue;
-    const claim = `${first}${relation.replaceAll('-', ' ').replace('SUBTYPE', 'A SUBTYPE')}${second}`.toLowerCase();
+    const claim =
+      `${first}${relation.replaceAll('-', ' ').replace('SUBTYPE', 'A SUBTYPE')}${second}`.toLowerCase();
     problems.set(`${event.start} ${name}`, {
       code: 'unproved-relation',
       severity: 'warning',

@@ -1,4 +1,12 @@
-import { headOf, itemsOf, keywordName, walk, type Form, type ListForm, type SymbolForm } from 'acl2-cert/plugin';
+import {
+  headOf,
+  itemsOf,
+  keywordName,
+  walk,
+  type Form,
+  type ListForm,
+  type SymbolForm,
+} from 'acl2-cert/plugin';
 import { brief, isName, splitOptions } from './declaration.js';
 import type { Environment } from './environment.js';
 import { combinatorOf } from './expressions.js';
@@ -9,7 +17,8 @@ function leavesOf(expressions: readonly Form[]): SymbolForm[] {
   const pending = [...expressions];
   for (const form of pending) {
     const isOpen = ['oneof', 'listof', 'alistof', 'map'].includes(combinatorOf(form) ?? '');
-    if (isOpen || ['CONS', 'ACONS', 'LIST'].includes(headOf(form) ?? '')) pending.push(...itemsOf(form).slice(1));
+    if (isOpen || ['CONS', 'ACONS', 'LIST'].includes(headOf(form) ?? ''))
+      pending.push(...itemsOf(form).slice(1));
   }
   return pending.filter((form) => form.kind === 'symbol');
 }

@@ -12,7 +12,7 @@ import {
   type SymbolForm,
 } from 'acl2-cert/plugin';
 import { basename } from 'node:path';
-import { functionDefinition, modeOf, PLAIN_DEFUNS, type FunctionDefinition } from './definitions.js';
+import { functionDefinition, modeOf, PLAIN_DEFUNS, xarg, type FunctionDefinition } from './definitions.js';
 import { brief } from './syntax.js';
 import { factsOf } from './terms.js';
 
@@ -20,16 +20,32 @@ export const INCLUDE_APPLY = '(include-book "projects/apply/top" :dir :system)';
 const APPLY_BASE = 'projects/apply/base';
 const APPLY_BOOKS = ['projects/apply/top', APPLY_BASE];
 
+/** How the event around a term treats it. */
+export interface Setting {
+  readonly isLogic: boolean;
+  /** Whether the term is translated again in ACL2's second pass. */
+  readonly isRerun: boolean;
+  readonly beingDefined: readonly SymbolForm[];
+}
+
 /** An error, unless an event that was not expanded may have put things right. */
 function unlessDoubted(problem: Problem, doubt: Span | Location | undefined): Problem {
   if (!doubt) return problem;
   const { file, line } = locate(doubt);
   const where = basename(file) + (line ? `:${line}` : '');
-  return { ...problem, severity: 'warning', detail: `This may be wrong: cert cannot see what ${where} defines.` };
+  return {
+    ...problem,
+    severity: 'warning',
+    detail: `This may be wrong: cert cannot see what ${where} defines.`,
+  };
 }
 
 /** Where a function may have got a badge or a warrant out of sight. */
-function doubtAbout(kind: 'badge' | 'warrant', definitions: readonly Definition[], scope: Scope): Span | Location | undefined {
+function doubtAbout(
+  kind: 'badge' | 'warrant',
+  definitions: readonly Definition[],
+  scope: Scope,
+): Span | Location | undefined {
   return (
     definitions.find(({ event }) => headOf(event) === 'DEFINE')?.at ??
     scope.unexpanded(kind, { after: definitions })
@@ -37,13 +53,22 @@ function doubtAbout(kind: 'badge' | 'warrant', definitions: readonly Definition[
 }
 
 /** Reports a function that lacks a badge or a warrant, in ACL2's first pass or only in its second. */
-function requireOf(kind: 'badge' | 'warrant', name: SymbolForm, why: string, context: CheckContext): boolean {
+function requireOf(
+  kind: 'badge' | 'warrant',
+  name: SymbolForm,
+  { isRerun }: Setting,
+  context: CheckContext,
+): boolean {
   const first = context.book.scopeAt(name);
-  const lacking = [first, first.secondPass()].find((scope) => scope.lookup(name, kind).length === 0);
+  const lacking = (isRerun ? [first, first.secondPass()] : [first]).find(
+    (scope) => scope.lookup(name, kind).length === 0,
+  );
   const definitions = lacking?.lookup(name, 'function') ?? [];
   if (!lacking || definitions.length === 0) return true;
   const written = brief(name);
   const definition = functionDefinition(definitions.at(-1)!.event);
+  // Its name is then a macro, and the badge belongs to the function behind it.
+  if (definition && xarg(definition, 'INLINE')) return true;
   const isProgram = definition && modeOf(definition, context.book) === 'PROGRAM';
   const remedy = `(${isProgram && kind === 'badge' ? 'defbadge' : 'defwarrant'} ${written})`;
   const needsInclude = first.includes(APPLY_BASE) ? '' : `, and ${INCLUDE_APPLY} before that`;
@@ -51,7 +76,7 @@ function requireOf(kind: 'badge' | 'warrant', name: SymbolForm, why: string, con
     lacking === first
       ? {
           code: `no-${kind}`,
-          message: `${written} has no ${kind}, ${why}`,
+          message: `${written} has no ${kind}, so ${kind === 'badge' ? 'a loop$ cannot call it' : 'there is none to assume'}`,
           help: `Add ${remedy} after its definition${needsInclude}.`,
         }
       : {
@@ -64,8 +89,8 @@ function requireOf(kind: 'badge' | 'warrant', name: SymbolForm, why: string, con
 }
 
 /** Checks a function that a loop calls through `apply$`. */
-export function checkIteratedCall(name: SymbolForm, isLogic: boolean, context: CheckContext): void {
-  if (!requireOf('badge', name, 'so a loop$ cannot call it', context) || !isLogic) return;
+export function checkIteratedCall(name: SymbolForm, setting: Setting, context: CheckContext): void {
+  if (!requireOf('badge', name, setting, context) || !setting.isLogic) return;
   const scope = context.book.scopeAt(name);
   const badges = scope.lookup(name, 'badge');
   if (badges.length === 0 || scope.lookup(name, 'warrant').length > 0) return;
@@ -80,8 +105,8 @@ export function checkIteratedCall(name: SymbolForm, isLogic: boolean, context: C
 }
 
 /** Checks one name of a `(warrant ...)` hypothesis. */
-export function checkWarrantHypothesis(name: SymbolForm, context: CheckContext): void {
-  requireOf('warrant', name, 'so there is nothing to assume', context);
+export function checkWarrantHypothesis(name: SymbolForm, setting: Setting, context: CheckContext): void {
+  requireOf('warrant', name, setting, context);
 }
 
 /** Checks a `defbadge`, a `defwarrant` or a `defun$`. */
@@ -90,7 +115,8 @@ export function checkBadgingEvent(event: ListForm, context: CheckContext): void 
   if (name?.kind !== 'symbol') return;
   const scope = context.book.scopeAt(event);
   checkApplyIncluded(event, scope, context);
-  const definition = headOf(event) === 'DEFUN$' ? functionDefinition(event) : definitionToBadge(name, scope, context);
+  const definition =
+    headOf(event) === 'DEFUN$' ? functionDefinition(event) : definitionToBadge(name, scope, context);
   if (!definition) return;
   if (headOf(event) !== 'DEFBADGE' && modeOf(definition, context.book) === 'PROGRAM') {
     const instead = headOf(event) === 'DEFUN$' ? 'defun, then ' : '';
@@ -121,19 +147,21 @@ function checkApplyIncluded(event: ListForm, first: Scope, context: CheckContext
 }
 
 /** The latest definition of a function, after reporting a name that has none. */
-function definitionToBadge(name: SymbolForm, scope: Scope, context: CheckContext): FunctionDefinition | undefined {
+function definitionToBadge(
+  name: SymbolForm,
+  scope: Scope,
+  context: CheckContext,
+): FunctionDefinition | undefined {
   if (context.book.builtIn(name.name) === 'function') return undefined;
   const latest = scope.lookup(name, 'function').at(-1);
-  const report = (what: string, help: string, doubt?: Span | Location): void =>
-    context.report(unlessDoubted({ code: 'unwarrantable', message: `${brief(name)} ${what}`, help, at: name }, doubt));
-  if (!latest) {
-    const isMacro = scope.lookup(name, 'macro').length > 0;
-    const doubt = isMacro ? undefined : scope.unexpanded('function', { except: APPLY_BOOKS });
-    const what = isMacro ? 'is a macro, not a function' : 'is not a function that is defined here';
-    report(what, 'Only a function that has been defined can get a badge or a warrant.', doubt);
-  } else if (['DEFSTUB', 'ENCAPSULATE'].includes(headOf(latest.event) ?? '')) {
-    report('is constrained, not defined', 'Only a defined function can get a badge or a warrant.');
-  }
+  const help = 'Only a function that has been defined can get a badge or a warrant.';
+  const report = (what: string): void =>
+    context.report({ code: 'unwarrantable', message: `${brief(name)} ${what}`, help, at: name });
+  if (latest) {
+    if (['DEFSTUB', 'ENCAPSULATE'].includes(headOf(latest.event) ?? ''))
+      report('is constrained, not defined');
+  } else if (scope.lookup(name, 'macro').length > 0) report('is a macro, not a function');
+  else if (!scope.unexpanded('function', { except: APPLY_BOOKS })) report('is not defined here');
   return latest && functionDefinition(latest.event);
 }
 

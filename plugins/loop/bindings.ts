@@ -58,7 +58,9 @@ export function isVariable(form: Form): boolean {
 export function checkBindings(loop: Loop, context: CheckContext): void {
   loop.bindings.forEach(({ variable, type }, index) => {
     const repeats = ({ variable: earlier }: { variable: Form }): boolean =>
-      earlier.kind === 'symbol' && variable.kind === 'symbol' && context.book.sameSymbol(earlier, variable) === true;
+      earlier.kind === 'symbol' &&
+      variable.kind === 'symbol' &&
+      context.book.sameSymbol(earlier, variable) === true;
     if (!isVariable(variable)) {
       context.report({
         code: 'bad-variable',

@@ -8,7 +8,7 @@ import {
   type ListForm,
   type SymbolForm,
 } from 'acl2-cert/plugin';
-import { checkBadgingEvent, checkIteratedCall, checkWarrantHypothesis } from './badges.js';
+import { checkBadgingEvent, checkIteratedCall, checkWarrantHypothesis, type Setting } from './badges.js';
 import { checkBindings, checkForClauses } from './bindings.js';
 import { ConstantChecker } from './constants.js';
 import { cliqueOf, DEFUNS, functionDefinition, modeOf, xarg } from './definitions.js';
@@ -16,7 +16,7 @@ import { checkControlPositions, checkDoLoop } from './do-loops.js';
 import { checkRecursion, isRecursive } from './recursion.js';
 import { factsOf, type TermFacts } from './terms.js';
 
-const THEOREMS = ['DEFTHM', 'DEFTHMD', 'DEFAXIOM', 'DEFRULE', 'DEFRULED', 'DEFRULEL', 'DEFUN-SK'];
+const THEOREMS = ['DEFTHM', 'DEFTHMD', 'DEFAXIOM', 'DEFRULE', 'DEFRULED', 'DEFUN-SK'];
 /** Their terms are translated in the first pass only. */
 const EVALUATIONS = ['THM', 'ASSERT-EVENT', 'VALUE-TRIPLE', 'MAKE-EVENT'];
 
@@ -34,12 +34,14 @@ export function checkBook(context: CheckContext): void {
   for (const event of eventsNamed(...DEFUNS).filter(mayLoop)) checkFunction(event, context);
   for (const event of eventsNamed(...THEOREMS, ...EVALUATIONS).filter(mayLoop)) {
     const term = termOf(event);
-    if (term) checkTerm(term, { isLogic: headOf(event) !== 'MAKE-EVENT', beingDefined: [] }, context);
+    const [isLogic, isRerun] = [headOf(event) !== 'MAKE-EVENT', THEOREMS.includes(headOf(event)!)];
+    if (term) checkTerm(term, { isLogic, isRerun, beingDefined: [] }, context);
   }
   const constants = new ConstantChecker(context);
   for (const event of eventsNamed('DEFCONST', 'DEFMACRO')) {
     const term = headOf(event) === 'DEFCONST' ? event.items[2] : event.items.slice(3).at(-1);
-    if (term) constants.check(event, checkTerm(term, { isLogic: false, beingDefined: [] }, context));
+    if (term)
+      constants.check(event, checkTerm(term, { isLogic: false, isRerun: true, beingDefined: [] }, context));
   }
 }
 
@@ -49,26 +51,24 @@ function termOf(event: ListForm): Form | undefined {
   if (head === 'DEFUN-SK') {
     return itemsOf(event.items.find((item) => ['FORALL', 'EXISTS'].includes(headOf(item) ?? '')))[2];
   }
-  return event.items.find((item, index) => index > 1 && item.kind === 'list' && !keywordName(event.items[index - 1]));
+  return event.items.find(
+    (item, index) => index > 1 && item.kind === 'list' && !keywordName(event.items[index - 1]),
+  );
 }
 
 function checkFunction(event: ListForm, context: CheckContext): void {
   const definition = functionDefinition(event);
   if (!definition) return;
   const beingDefined = [definition, ...cliqueOf(definition, context.book)].map(({ name }) => name);
-  const setting = { isLogic: modeOf(definition, context.book) === 'LOGIC', beingDefined };
+  const setting = { isLogic: modeOf(definition, context.book) === 'LOGIC', isRerun: true, beingDefined };
   for (const term of [xarg(definition, 'GUARD'), xarg(definition, 'MEASURE')]) {
     if (term) checkTerm(term, setting, context);
   }
   checkRecursion(definition, checkTerm(definition.body, setting, context), context);
 }
 
-interface Setting {
-  readonly isLogic: boolean;
-  readonly beingDefined: readonly SymbolForm[];
-}
-
-function checkTerm(term: Form, { isLogic, beingDefined }: Setting, context: CheckContext): TermFacts {
+function checkTerm(term: Form, setting: Setting, context: CheckContext): TermFacts {
+  const { beingDefined } = setting;
   const facts = factsOf(term, context.book, context.book.scopeAt(term), beingDefined);
   for (const problem of facts.syntaxErrors) context.report(problem);
   for (const { form: loop, position } of facts.loops) {
@@ -86,9 +86,13 @@ function checkTerm(term: Form, { isLogic, beingDefined }: Setting, context: Chec
   }
   checkControlPositions(facts, context);
 
-  const iterated = facts.calls.filter((call) => call.position.iteratedBy && !isRecursive(call, beingDefined, context));
-  const firstUses = new Map(iterated.reverse().map(({ form }) => [headOf(form), form.items[0] as SymbolForm]));
-  for (const name of firstUses.values()) checkIteratedCall(name, isLogic, context);
-  for (const name of facts.warrants) checkWarrantHypothesis(name, context);
+  const iterated = facts.calls.filter(
+    (call) => call.position.iteratedBy && !isRecursive(call, beingDefined, context),
+  );
+  const firstUses = new Map(
+    iterated.reverse().map(({ form }) => [headOf(form), form.items[0] as SymbolForm]),
+  );
+  for (const name of firstUses.values()) checkIteratedCall(name, setting, context);
+  for (const name of facts.warrants) checkWarrantHypothesis(name, setting, context);
   return facts;
 }

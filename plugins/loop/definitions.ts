@@ -35,7 +35,10 @@ export function functionDefinition(event: ListForm): FunctionDefinition | undefi
     const item = items[index]!;
     if (keywordName(item) && index + 1 < items.length) xargs.push(item, items[++index]!);
     else if (headOf(item) !== 'DECLARE') body = item;
-    else xargs.push(...itemsOf(item).flatMap((part) => (headOf(part) === 'XARGS' ? itemsOf(part).slice(1) : [])));
+    else
+      xargs.push(
+        ...itemsOf(item).flatMap((part) => (headOf(part) === 'XARGS' ? itemsOf(part).slice(1) : [])),
+      );
   }
   return body && { event, name, body, xargs };
 }

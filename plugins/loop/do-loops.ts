@@ -35,7 +35,9 @@ export function checkControlPositions(facts: TermFacts, context: CheckContext): 
 }
 
 export function checkDoLoop(loop: DoLoop, facts: TermFacts, context: CheckContext): void {
-  const controls = facts.controls.filter((use) => use.position.within?.loop === loop && isControlPosition(use));
+  const controls = facts.controls.filter(
+    (use) => use.position.within?.loop === loop && isControlPosition(use),
+  );
   const withHead = (head: string): Use<ListForm>[] => controls.filter(({ form }) => headOf(form) === head);
   checkAssignments(loop, controls, context);
   checkResultCounts(loop, withHead('RETURN'), context);
@@ -115,7 +117,9 @@ function checkResultCounts(loop: DoLoop, returns: readonly Use<ListForm>[], cont
     context.report({
       code: 'result-count',
       message: `this returns ${count} value${count === 1 ? '' : 's'}, but the loop is declared to return ${expected}`,
-      help: loop.values ? `Return (mv ...) of ${expected}, or write \`${values}\`.` : `Write \`do ${values}\`.`,
+      help: loop.values
+        ? `Return (mv ...) of ${expected}, or write \`${values}\`.`
+        : `Write \`do ${values}\`.`,
       at: value,
     });
   }

@@ -6,7 +6,11 @@ import type { TermFacts, Use } from './terms.js';
 const DECLARATION = '(declare (xargs :loop$-recursion t :measure ...))';
 
 /** Checks a function's calls of itself, or of its clique, from inside its loops. */
-export function checkRecursion(definition: FunctionDefinition, facts: TermFacts, context: CheckContext): void {
+export function checkRecursion(
+  definition: FunctionDefinition,
+  facts: TermFacts,
+  context: CheckContext,
+): void {
   const { book } = context;
   const name = brief(definition.name);
   const declared = xarg(definition, 'LOOP$-RECURSION');
@@ -44,7 +48,11 @@ export function checkRecursion(definition: FunctionDefinition, facts: TermFacts,
 }
 
 /** Whether this calls one of the functions being defined, which then has no badge yet. */
-export function isRecursive({ form }: Use<ListForm>, names: readonly SymbolForm[], { book }: CheckContext): boolean {
+export function isRecursive(
+  { form }: Use<ListForm>,
+  names: readonly SymbolForm[],
+  { book }: CheckContext,
+): boolean {
   const callee = form.items[0] as SymbolForm;
   return names.some((name) => book.sameSymbol(name, callee));
 }

@@ -1,4 +1,12 @@
-import { itemsOf, keywordName, nearest, textOf, type Form, type ListForm, type Problem } from 'acl2-cert/plugin';
+import {
+  itemsOf,
+  keywordName,
+  nearest,
+  textOf,
+  type Form,
+  type ListForm,
+  type Problem,
+} from 'acl2-cert/plugin';
 
 export interface Binding {
   readonly variable: Form;
@@ -61,7 +69,8 @@ class SyntaxFault extends Error {
 
 /** A loop, a syntax error, or `undefined` if only the prover can tell how the form reads. */
 export function parseLoop(form: ListForm): Loop | Problem | undefined {
-  if (form.tail || form.items.some(({ kind }) => kind === 'conditional' || kind === 'opaque')) return undefined;
+  if (form.tail || form.items.some(({ kind }) => kind === 'conditional' || kind === 'opaque'))
+    return undefined;
   try {
     return new Parser(form).loop();
   } catch (error) {
@@ -250,7 +259,9 @@ class Parser {
     if (['FOR', 'WHILE', 'UNTIL', ...OPERATORS].includes(this.#word())) {
       return 'FOR and DO loops do not mix. Bind the variable with let, around a FOR loop.';
     }
-    return this.#misspelt(['WITH', 'DO', 'OF-TYPE']) ?? 'Each variable reads `with x [of-type type] [= term]`.';
+    return (
+      this.#misspelt(['WITH', 'DO', 'OF-TYPE']) ?? 'Each variable reads `with x [of-type type] [= term]`.'
+    );
   }
 
   #misspelt(words: readonly string[]): string | undefined {

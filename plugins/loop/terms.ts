@@ -42,6 +42,8 @@ export interface TermFacts {
 }
 
 const CONTROLS = new Set(['SETQ', 'MV-SETQ', 'RETURN', 'LOOP-FINISH']);
+/** Understood here, though ACL2 has neither a function nor a macro for them. */
+const SPECIAL_FORMS = new Set([...CONTROLS, 'QUOTE', 'LET', 'FLET', 'LOOP$', 'B*']);
 
 /** Built-in macros that evaluate every argument. Keywords among them are harmless. */
 const FUNCTION_LIKE =
@@ -50,14 +52,26 @@ const FUNCTION_LIKE =
 const VARIADIC = /^(AND|OR|APPEND|LIST\*|PROGN\$)$/;
 
 /** Walks a term through the macros that it knows, and no others. Functions `beingDefined` are not in scope yet. */
-export function factsOf(term: Form, book: CheckedBook, scope: Scope, beingDefined: readonly SymbolForm[] = []): TermFacts {
+export function factsOf(
+  term: Form,
+  book: CheckedBook,
+  scope: Scope,
+  beingDefined: readonly SymbolForm[] = [],
+): TermFacts {
   const walker = new TermWalker(book, scope, beingDefined);
   walker.run(term);
   return walker.facts;
 }
 
 class TermWalker {
-  readonly facts: TermFacts = { loops: [], syntaxErrors: [], calls: [], controls: [], warrants: [], opaque: [] };
+  readonly facts: TermFacts = {
+    loops: [],
+    syntaxErrors: [],
+    calls: [],
+    controls: [],
+    warrants: [],
+    opaque: [],
+  };
   readonly #pending: Use<Form>[] = [];
 
   constructor(
@@ -95,7 +109,7 @@ class TermWalker {
     if (isLocalFunction) return this.#add(args, operand);
 
     const isInAcl2 = this.book.sameSymbol(head, { name: head.name, package: 'ACL2' });
-    const isReserved = this.book.builtIn(head.name) ?? (CONTROLS.has(head.name) || head.name === 'B*');
+    const isReserved = this.book.builtIn(head.name) !== undefined || SPECIAL_FORMS.has(head.name);
     const defined = isInAcl2 && isReserved ? [] : this.scope.lookup(head);
     if (defined.some(({ kind }) => kind === 'macro') && head.name !== 'B*') return false;
     const isBeingDefined = this.beingDefined.some((name) => this.book.sameSymbol(name, head));
@@ -103,7 +117,7 @@ class TermWalker {
       this.facts.calls.push({ form, position });
       return this.#add(args, operand);
     }
-    return isInAcl2 !== false && Boolean(isReserved) && this.#builtIn(form, head.name, position);
+    return isInAcl2 !== false && isReserved && this.#builtIn(form, head.name, position);
   }
 
   #builtIn(form: ListForm, name: string, position: Position): boolean {
@@ -144,21 +158,35 @@ class TermWalker {
         const pairs = itemsOf(first).map(itemsOf);
         // (let ((x x)) ...) rebinds nothing.
         const variables = pairs.filter(([variable, value]) => wordOf(variable) !== wordOf(value));
-        this.#add(pairs.map(([, value]) => value), operand);
-        return this.#add(rest, binding(position, variables.map(([variable]) => variable)));
+        this.#add(
+          pairs.map(([, value]) => value),
+          operand,
+        );
+        return this.#add(
+          rest,
+          binding(
+            position,
+            variables.map(([variable]) => variable),
+          ),
+        );
       }
       case 'MV-LET':
         return this.#add([rest[0]], operand) && this.#add(rest.slice(1), binding(position, itemsOf(first)));
       case 'FLET':
         this.#add(itemsOf(first).map(lastOfClause), operand);
         // A second flet would have to be merged with the first to tell which names are local.
-        return !position.flet && this.#add(rest, itemsOf(first).length > 0 ? { ...position, flet: form } : position);
+        return (
+          !position.flet &&
+          this.#add(rest, itemsOf(first).length > 0 ? { ...position, flet: form } : position)
+        );
       case 'THE':
         return this.#add(rest, operand);
       case 'B*':
         return this.#bStar(form, position);
       default:
-        return (this.book.builtIn(name) === 'function' || FUNCTION_LIKE.test(name)) && this.#add(args, operand);
+        return (
+          (this.book.builtIn(name) === 'function' || FUNCTION_LIKE.test(name)) && this.#add(args, operand)
+        );
     }
   }
 
@@ -206,7 +234,10 @@ class TermWalker {
       this.#add([clause?.guard], inside('other', undefined));
       this.#add([clause?.term], inside(part, loop));
     };
-    this.#add(loop.bindings.flatMap(({ terms }) => terms), inside('other', position.iteratedBy));
+    this.#add(
+      loop.bindings.flatMap(({ terms }) => terms),
+      inside('other', position.iteratedBy),
+    );
     if (loop.kind === 'for') {
       for (const clause of [loop.until, loop.when, loop.body]) addClause(clause, 'other');
     } else {

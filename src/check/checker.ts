@@ -90,7 +90,9 @@ export class Checker {
           const found = toDiagnostic(ownProblem(loaded, problem, file));
           reported.push(isUntested && isError(found) ? { ...found, severity: 'warning' } : found);
         };
-        await attempt(loaded, `check ${check.name}`, file, thrown, () => check.run({ book, acl2Version, report }));
+        await attempt(loaded, `check ${check.name}`, file, thrown, () =>
+          check.run({ book, acl2Version, report }),
+        );
       }
     }
     return thrown;

@@ -140,11 +140,12 @@ export class Packages {
     if (REMOVALS.test(head)) return difference(list(second), element(first));
     if (FIRST_REMOVALS.test(head)) {
       // Whether a second copy remains is more than this keeps track of.
-      const { homes, complete } = element(first);
-      return complete && homes.length === 0 ? list(second) : UNKNOWN;
+      const [removed, from] = [element(first), list(second)];
+      return from.homes.length === 0 || (removed.complete && removed.homes.length === 0) ? from : UNKNOWN;
     }
     if (head === 'LIST') return union(args.map(element));
-    if (head === 'CONS' || head === 'ADD-TO-SET-EQ') return union([element(first), list(second)]);
+    if (['CONS', 'LIST*', 'ADD-TO-SET-EQ'].includes(head))
+      return union([...args.slice(0, -1).map(element), list(args.at(-1))]);
     if (head === 'PKG-IMPORTS' && first?.kind === 'string') {
       return first.value === 'ACL2'
         ? this.#among(commonLispSymbols(), name)

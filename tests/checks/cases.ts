@@ -1,8 +1,8 @@
 import { expect } from 'vitest';
 import type { Plugin } from '../../src/plugin/index.js';
-import { stockAcl2, systemBooks } from '../support/acl2.js';
+import { stockAcl2 } from '../support/acl2.js';
 import { Project } from '../support/project.js';
-import { checkerIn } from './host.js';
+import { checkerIn, systemBooks } from './host.js';
 
 /**
  * A mistake and its correction in one line of Lisp, written `[[mistake|correction]]`. The diagnostic must
@@ -29,7 +29,9 @@ let system: Promise<string> | undefined;
 
 /** What the plugin says of each line, as a book of its own. */
 export async function diagnose({ plugin, prelude, portcullis = '' }: Setting, lines: string[], files = {}) {
-  const books = Object.fromEntries(lines.map((line, index) => [`case${index}.lisp`, `${prelude}\n${line}\n`]));
+  const books = Object.fromEntries(
+    lines.map((line, index) => [`case${index}.lisp`, `${prelude}\n${line}\n`]),
+  );
   const project = new Project({ ...books, 'cert.acl2': portcullis, ...files });
   const checker = checkerIn(project.root, [plugin], { systemBooks: await (system ??= systemBooks()) });
   const found = [];
@@ -54,7 +56,11 @@ export async function expectDiagnosed(setting: Setting, cases: Case[], severity:
 }
 
 /** Runs each mistake in one ACL2, in an `encapsulate`, which has two passes as `certify-book` does. */
-export async function expectVerdicts({ prelude, portcullis = '' }: Setting, cases: Case[], accepted: boolean) {
+export async function expectVerdicts(
+  { prelude, portcullis = '' }: Setting,
+  cases: Case[],
+  accepted: boolean,
+) {
   const attempts = cases.map(
     ([, lisp]) => `(cw "~%next case~%") (deflabel before-case)
       (er-progn (with-prover-step-limit 500000 (encapsulate () ${mistakeOf(lisp)})) (value (cw "~%case ~s0~%" "accepted")))
@@ -75,5 +81,5 @@ export async function expectCertified({ prelude, portcullis = '' }: Setting, lin
   const events = distinct.map((line) => `(encapsulate () (local (encapsulate () ${line})))`);
   const project = new Project({ 'twins.lisp': [prelude, ...events].join('\n') });
   const output = await stockAcl2(`${portcullis}\n(certify-book "twins" ? nil :ttags :all)`, project.root);
-  expect(project.exists('twins.cert'), output.slice(-4000)).toBe(true);
+  expect(project.exists('twins.cert'), output.slice(output.indexOf('ACL2 Error')).slice(0, 1000)).toBe(true);
 }

@@ -3,9 +3,21 @@ import * as fs from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import { Checker } from '../../src/check/checker.js';
 import type { CheckHost, CheckSubject } from '../../src/check/host.js';
-import { headOf, itemsOf, keywordValue, readForms, Source, walk, type Plugin } from '../../src/plugin/index.js';
+import {
+  headOf,
+  itemsOf,
+  keywordValue,
+  readForms,
+  Source,
+  walk,
+  type Plugin,
+} from '../../src/plugin/index.js';
 
-export interface HostOptions extends Partial<Pick<CheckHost, 'acl2Version' | 'severities' | 'stateDirectory'>> {
+import { stockAcl2 } from '../support/acl2.js';
+
+export interface HostOptions extends Partial<
+  Pick<CheckHost, 'acl2Version' | 'severities' | 'stateDirectory'>
+> {
   systemBooks?: string;
 }
 
@@ -36,7 +48,8 @@ export function checkerIn(root: string, plugins: Plugin[], options: HostOptions 
     if (!digest) return undefined;
     const source = new Source(file, fs.readFileSync(file));
     const portcullis = [`${path}.acl2`, join(dirname(path), 'cert.acl2')].filter(fs.existsSync).slice(0, 1);
-    for (const loader of portcullis) portcullis.push(...references(loader, 'LD').map((loaded) => loaded.path));
+    for (const loader of portcullis)
+      portcullis.push(...references(loader, 'LD').map((loaded) => loaded.path));
     return {
       digest,
       text: {
@@ -75,4 +88,9 @@ export function checkerIn(root: string, plugins: Plugin[], options: HostOptions 
     /** The books whose text the checker asked for. */
     read,
   };
+}
+
+export async function systemBooks() {
+  const output = await stockAcl2('(cw "~%books=~s0~%" (@ system-books-dir))', '/');
+  return /^books=(.*?)\/?$/m.exec(output)![1]!;
 }

@@ -60,7 +60,7 @@ export interface CheckedBook extends BookText {
   packageOf(symbol: SymbolName): string | undefined;
   /** Whether two names are one symbol. `undefined` if that depends on an unknown `defpkg`. */
   sameSymbol(first: SymbolName, second: SymbolName): boolean | undefined;
-  /** What ACL2 8.5 itself defines under this name, whatever the package. */
+  /** What ACL2 8.5 itself defines under this name in package ACL2. */
   builtIn(name: string): 'function' | 'macro' | undefined;
 }
 

@@ -21,7 +21,12 @@ const ERRORS: Case[] = [
   ['unknown-type', tk('(listof [[natt|nat]])'), UNKNOWN, 'Did you mean nat?'],
   ['unknown-type', tk('(listof [[natp|nat]])'), UNKNOWN, 'not its recognizer: nat'],
   ['unknown-type', tk("(oneof [[red|'red]] 'green)"), UNKNOWN, "'red"],
-  ['unknown-type', `[[${tk('(listof ^late)')}|]] (defdata late nat) [[|${tk('(listof late)')}]]`, UNKNOWN, 'only later'],
+  [
+    'unknown-type',
+    `[[${tk('(listof ^late)')}|]] (defdata late nat) [[|${tk('(listof late)')}]]`,
+    UNKNOWN,
+    'only later',
+  ],
   ['unknown-type', '(defdata-subtype-strict nat [[nosuch|integer]])', 'not a defined type'],
   ['unknown-type', '(defdata-alias tk [[int|integer]])', 'not a known type', 'Did you mean integer?'],
   ['unknown-type', '(defdata-attach [[natt|nat]] :enumerator nth-pos-builtin)', 'not a recognized type'],
@@ -31,7 +36,12 @@ const ERRORS: Case[] = [
   ['nested', tk('(cons nat [[(listof nat)|string]])'), 'LISTOF should be a fresh logical name'],
   ['compound-argument', tk('(alistof nat [[(oneof nat string)|string]])'), 'should be type names'],
   ['bad-field', tk('(record [[(a nat)|(a . nat)]])'), 'Bad Syntax!', '(a . nat)'],
-  ['bad-field', tk('(record [[(a . (listof nat))|(a . nat)]])'), `LISTOF ${UNKNOWN}`, '(defdata my-a (listof nat))'],
+  [
+    'bad-field',
+    tk('(record [[(a . (listof nat))|(a . nat)]])'),
+    `LISTOF ${UNKNOWN}`,
+    '(defdata my-a (listof nat))',
+  ],
   ['unknown-constructor', tk('([[vector|listof]] nat)'), 'Bad Syntax!'],
   ['repeated-field', tk('(record (a . nat)[[ (^a . string)|]])'), 'used more than once'],
   ['field-is-type', tk('(record ([[pos|a]] . nat))'), 'disjoint from the type namespace'],
@@ -43,12 +53,19 @@ const ERRORS: Case[] = [
   ['range-bounds', tk('(range integer (0 <= [[x|_]] < 5))'), 'not of the following form', '_ in place of x'],
   ['bad-enum', tk("(enum [[|']](red green))"), 'could not be translated', "(enum '(red green))"],
   ['bad-enum', tk("(enum [['()|'(red green)]])"), 'non-empty list'],
-  ['no-base-case', tk('[[(cons nat tk)|(oneof nil (cons nat tk))]]'), ':TAU-SYSTEM', '(oneof nil (cons nat tk))'],
+  [
+    'no-base-case',
+    tk('[[(cons nat tk)|(oneof nil (cons nat tk))]]'),
+    ':TAU-SYSTEM',
+    '(oneof nil (cons nat tk))',
+  ],
   ['no-base-case', '(defdata (a [[(cons nat b)|(oneof nil (cons nat b))]]) (b (cons nat a)))', ':TAU-SYSTEM'],
   ['unguarded-recursion', tk('[[(oneof nat tk)|(oneof nil (cons nat tk))]]'), 'No :MEASURE'],
-  ...BAD_MAP_KEYS.map(
-    (key): Case => ['map-key', tk(`(map [[${key}|keyword]] nat)`), key === 'STRING' ? 'IS-WELL-FORMED' : 'DISJOINT-TKP-'],
-  ),
+  ...BAD_MAP_KEYS.map((key): Case => [
+    'map-key',
+    tk(`(map [[${key}|keyword]] nat)`),
+    key === 'STRING' ? 'IS-WELL-FORMED' : 'DISJOINT-TKP-',
+  ]),
   ['redeclared', `${tk('(cons nat string)')} (defdata ^tk (cons nat [[nat|string]]))`, 'TKP-TESTTHM'],
   ['name-in-use', `${tk('(listof nat)')} (defun [[tkp|tk-ok]] (x) x)`, 'is in use as a'],
   ['unknown-option', tk('nat [[:verbos|:verbose]] nil'), 'invalid keyword', ':verbose'],
@@ -72,7 +89,12 @@ const ERRORS: Case[] = [
 
 const PACKAGE_ERRORS: Case[] = [
   ['unknown-type', tk('(listof [[nat|acl2s::nat]])'), UNKNOWN, 'Write acl2s::nat.'],
-  ['wrong-package', '([[sig|acl2s::sig]] identity (:a) acl2s::=> :a)', 'Not an embedded event form', 'acl2s::sig'],
+  [
+    'wrong-package',
+    '([[sig|acl2s::sig]] identity (:a) acl2s::=> :a)',
+    'is not an embedded event form',
+    'acl2s::sig',
+  ],
   ['wrong-package', '(acl2s::sig identity (:a) [[=>|acl2s::=>]] :a)', 'General form'],
 ];
 
@@ -84,7 +106,12 @@ const SILENT_MISTAKES: Case[] = [
     '',
     'Write (3 <= _).',
   ],
-  ['non-strict', '([[defdata-subtype integer nat|defdata-subtype-strict nat integer]])', 'ACL2 Error', 'defdata-subtype-strict'],
+  [
+    'non-strict',
+    '([[defdata-subtype integer nat|defdata-subtype-strict nat integer]])',
+    'ACL2 Error',
+    'defdata-subtype-strict',
+  ],
 ];
 
 /** The library means to allow these, but fails on them. */
@@ -97,7 +124,7 @@ const LEGAL = [
   `${tk('(listof tk)')}`,
   `${tk("(enum '(a))")} (defdata two (enum '(a a b)))`,
   `(defun tkp (x) (declare (xargs :guard t)) (or (natp x) (stringp x))) ${tk('(oneof nat string)')}`,
-  `(defconst *n* 4) (defun names (x) (list x 'b)) ${tk("(oneof *n* :k \"s\" #\\a (range integer (_ < (expt 2 *n*))) (enum (names 'a)))")}`,
+  `(defconst *n* 4) (defun names (x) (list x 'b)) ${tk('(oneof *n* :k "s" #\\a (range integer (_ < (expt 2 *n*))) (enum (names \'a)))')}`,
   `(defmacro pair (x) (list 'cons x x)) ${tk('(pair nat)')}`,
 ];
 
@@ -114,9 +141,11 @@ describe('errors', () => {
 
   test('include a missing library', async () => {
     const found = await diagnose(bare, [tk('integer'), `${INCLUDE} (test? t)`]);
-    const missing = (book: string) => [{ code: 'defdata/missing-include', severity: 'error', help: expect.stringContaining(book) }];
+    const missing = (book: string) => [
+      { code: 'defdata/missing-include', severity: 'error', help: expect.stringContaining(book) },
+    ];
     expect(found).toMatchObject([missing('acl2s/defdata/top'), missing('acl2s/cgen/top')]);
-    await expectVerdicts(bare, [['', tk('integer'), 'Not an embedded event form']], false);
+    await expectVerdicts(bare, [['', tk('integer'), 'is not an embedded event form']], false);
   });
 });
 
@@ -175,7 +204,12 @@ test("the plugin's tables are the library's", async () => {
     '/',
   );
   const shown = (label: string) =>
-    new Map([...output.matchAll(new RegExp(`^${label} (\\S+) (\\S+)$`, 'gm'))].map(([, name, home]) => [name, home]));
+    new Map(
+      [...output.matchAll(new RegExp(`^${label} (\\S+) (\\S+)$`, 'gm'))].map(([, name, home]) => [
+        name,
+        home,
+      ]),
+    );
   const names = (label: string) => new Set(shown(label).keys());
   expect(library.BUILT_IN_TYPES).toEqual(shown('type'));
   expect(new Set(library.CONSTRUCTOR_ARITIES.keys())).toEqual(names('constructor'));

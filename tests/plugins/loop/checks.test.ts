@@ -7,7 +7,12 @@ const bare = { plugin, prelude: '(in-package "ACL2")' };
 const setting = { plugin, prelude: `${bare.prelude} ${APPLY}` };
 
 const loop = (clauses: string) => `(defun f (l n) (declare (ignorable l n)) (loop$ ${clauses}))`;
-const syntax = (clauses: string, help: string): Case => ['syntax', loop(clauses), 'Illegal LOOP$ Syntax', help];
+const syntax = (clauses: string, help: string): Case => [
+  'syntax',
+  loop(clauses),
+  'Illegal LOOP$ Syntax',
+  help,
+];
 const G = '(defun g (x) x)';
 const CALLS_G = '(loop$ for x in l collect (^g x))';
 const PROGRAM = '(declare (xargs :mode :program))';
@@ -15,6 +20,9 @@ const WALK = '(if (atom x) (return 0) (setq x (cdr x)))';
 const MEASURE = ':measure (acl2-count x)';
 const tree = (xargs: string, call = '(f e)') =>
   `(defun f (x) (declare (xargs ${xargs})) (if (atom x) 1 (loop$ for e in x sum ${call})))`;
+
+const clique = (xargs: string, term: string) =>
+  `(program) (mutual-recursion (defun f (x) (declare (xargs ${xargs})) (h (loop$ for e in x sum ${term}))) (defun h (x) (and x (f x))))`;
 
 const ERRORS: Case[] = [
   syntax('for x in l [[count x|sum (if x 1 0)]]', 'sum (if x 1 0)'),
@@ -34,27 +42,58 @@ const ERRORS: Case[] = [
   syntax('for x in l [[do (return x)|thereis x]]', 'do not mix'),
   syntax('[[do|with x = l do]] (return l)', 'at least one variable'),
   syntax('with x = l [[and|with]] y = l do (return (cons x y))', 'its own `with`'),
-  syntax('with x = l do [[(setq x (cdr x)) ^(return x)|(progn (setq x (cdr x)) (return x))]]', '(progn (setq'),
+  syntax(
+    'with x = l do [[(setq x (cdr x)) ^(return x)|(progn (setq x (cdr x)) (return x))]]',
+    '(progn (setq',
+  ),
   syntax('with i = 0 do :measure [[i|(nfix i)]] (return i)', '(nfix i)'),
   syntax('with i = 0 do :guard (natp i) [[:guard (natp i)|]] (return i)', 'at most once'),
   syntax('with i = 0 do (loop-finish) finally [[i|(return i)]]', '(return i)'),
   ['repeated-variable', loop('for x in l as [[x|y]] in n collect x'), 'bound more than once'],
   ['repeated-variable', loop('with x = l with [[x|y]] = n do (return x)'), 'bound more than once'],
   ['bad-variable', loop('for [[(a . b)|a]] in l collect a'), 'not a legal variable name', 'destructure'],
-  ['filtered-quantifier', loop('for x in l [[when x always n|always (if x n t)]]'), 'illegal in CLTL', '(if x n t)'],
-  ['filtered-quantifier', loop('for x in l [[when x thereis n|thereis (and x n)]]'), 'illegal in CLTL', '(and x n)'],
+  [
+    'filtered-quantifier',
+    loop('for x in l [[when x always n|always (if x n t)]]'),
+    'illegal in CLTL',
+    '(if x n t)',
+  ],
+  [
+    'filtered-quantifier',
+    loop('for x in l [[when x thereis n|thereis (and x n)]]'),
+    'illegal in CLTL',
+    '(and x n)',
+  ],
   ['bad-type', loop('for x of-type [[nat|(integer 0 *)]] in l sum x'), 'not a legal type', '(integer 0 *)'],
   ['bad-type', loop('for x of-type (or null [[(integer 0)|integer]]) in l collect x'), 'not a legal type'],
   ['no-badge', `([[defun|defun$]] g (x) x) (defun f (l) ${CALLS_G})`, 'has no badge', '(defwarrant g)'],
   ['no-badge', `${G} [[|(defwarrant g)]] (defthm c (true-listp ${CALLS_G}))`, 'has no badge'],
-  ['no-badge', `(defun g (x) ${PROGRAM} x) [[|(defbadge g)]] (defun f (l) ${PROGRAM} ${CALLS_G})`, 'has no badge', '(defbadge g)'],
+  [
+    'no-badge',
+    `(defun g (x) ${PROGRAM} x) [[|(defbadge g)]] (defun f (l) ${PROGRAM} ${CALLS_G})`,
+    'has no badge',
+    '(defbadge g)',
+  ],
   ['no-badge', `${G} [[|(defwarrant g)]] ${loop('with x = l do (return (^g x))')}`, 'has no badge'],
-  ['no-badge', `${G} [[|(defwarrant g)]] ${loop('for y in l collect (loop$ for x in (^g y) sum x)')}`, 'has no badge'],
+  [
+    'no-badge',
+    `${G} [[|(defwarrant g)]] ${loop('for y in l collect (loop$ for x in (^g y) sum x)')}`,
+    'has no badge',
+  ],
   ['no-badge', `${G} [[|(defwarrant g)]] (defun f (l) ${CALLS_G}) (defwarrant g)`, 'has no badge'],
   ['no-badge', `${G} ([[local|progn]] (defwarrant g)) (defun f (l) ${CALLS_G})`, 'has no badge', 'non-local'],
-  ['no-badge', `${G} [[|(defwarrant g)]] (defun$ ^f (l) (g (loop$ for x in l sum x)))`, 'does not have a badge'],
+  [
+    'no-badge',
+    `${G} [[|(defwarrant g)]] (defun$ ^f (l) (g (loop$ for x in l sum x)))`,
+    'does not have a badge',
+  ],
   ['no-warrant', `${G} ([[defbadge|defwarrant]] g) (thm (implies (warrant ^g) t))`, 'APPLY$-WARRANT-G'],
-  ['unwarrantable', `(defun g (x) ${PROGRAM} x) ([[defwarrant|defbadge]] ^g)`, 'expects a defined, :logic', '(defbadge g)'],
+  [
+    'unwarrantable',
+    `(defun g (x) ${PROGRAM} x) ([[defwarrant|defbadge]] ^g)`,
+    'expects a defined, :logic',
+    '(defbadge g)',
+  ],
   ['unwarrantable', '[[(program)|]] (defun$ ^g (x) x)', 'expects a defined, :logic'],
   ['unwarrantable', `[[(defstub g (x) t)|${G}]] (defwarrant ^g)`, 'Only defined function symbols'],
   ['unwarrantable', `[[|${G}]] (defbadge ^g)`, 'Only defined function symbols'],
@@ -71,9 +110,22 @@ const ERRORS: Case[] = [
     `${loop('for x in l sum x')} (defun h (l) (f l 0)) [[(defconst *c* ^|(make-event \`(defconst *c* ',]](h nil))[[|)]]`,
     'ancestrally dependent on loop$',
   ],
-  ['in-constant', '(defmacro m (l) `(list [[,@^(loop$ for x in l|(loop$ for x in ,l]] collect x)))', 'ancestrally dependent'],
-  ['in-flet', '(defun f (l) ([[flet ((h (x) x))|let ()]] (^loop$ for x in l sum x)))', 'in the scope of function bindings'],
-  ['undeclared-recursion', tree(`[[|:loop$-recursion t]] ${MEASURE}`, '^(f e)'), 'has no badge', ':loop$-recursion t'],
+  [
+    'in-constant',
+    '(defmacro m (l) `(list [[,@^(loop$ for x in l|(loop$ for x in ,l]] collect x)))',
+    'ancestrally dependent',
+  ],
+  [
+    'in-flet',
+    '(defun f (l) ([[flet ((h (x) x))|let ()]] (^loop$ for x in l sum x)))',
+    'in the scope of function bindings',
+  ],
+  [
+    'undeclared-recursion',
+    tree(`[[|:loop$-recursion t]] ${MEASURE}`, '^(f e)'),
+    'has no badge',
+    ':loop$-recursion t',
+  ],
   ['recursion-measure', tree(`:loop$-recursion ^t [[|${MEASURE}]]`), 'No :MEASURE'],
   ['needless-recursion', tree('[[:loop$-recursion ^t|]]', 'e'), 'never called in a loop$'],
   [
@@ -81,27 +133,53 @@ const ERRORS: Case[] = [
     `(defun f (x) (declare (xargs :loop$-recursion t ${MEASURE})) (loop$ [[with e = x do (return ^(f e))|for e in x sum (f e)]]))`,
     'do not (yet) support recursion',
   ],
+  ['mutual-recursion', clique('[[:loop$-recursion ^t|]]', 'e'), 'We do not support'],
+  ['mutual-recursion', clique('', '[[^(h e)|e]]'), 'has no badge'],
   [
-    'mutual-recursion',
-    `(program) (mutual-recursion ${tree('[[:loop$-recursion ^t|]]', 'e')} (defun h (x) (f x)))`,
-    'We do not support',
+    'not-settable',
+    loop('with x = l do (if (atom x) (return 0) (setq [[l|x]] (cdr x)))'),
+    'settable variables',
   ],
   [
-    'mutual-recursion',
-    `(program) (mutual-recursion ${tree('', '[[^(h e)|e]]')} (defun h (x) (f x)))`,
-    'has no badge',
+    'not-settable',
+    loop('with x = l [[|with n = n]] do (progn (mv-setq (x ^n) (mv 1 2)) (return x))'),
+    'settable variables',
   ],
-  ['not-settable', loop('with x = l do (if (atom x) (return 0) (setq [[l|x]] (cdr x)))'), 'settable variables'],
-  ['not-settable', loop('with x = l [[|with n = n]] do (progn (mv-setq (x ^n) (mv 1 2)) (return x))'), 'settable variables'],
   ['misplaced-control', loop('with x = l do [[(+ 1 ^(return x))|(return (+ 1 x))]]'), 'in the argument list'],
-  ['misplaced-control', loop('with x = l do (if (atom x) (return 0) ([[prog2$|progn]] (cw "") ^(setq x (cdr x))))'), 'in the argument list', 'progn'],
+  [
+    'misplaced-control',
+    loop('with x = l do (if (atom x) (return 0) ([[prog2$|progn]] (cw "") ^(setq x (cdr x))))'),
+    'in the argument list',
+    'progn',
+  ],
   ['misplaced-control', loop('for x in l thereis [[(return x)|x]]'), 'neither a function nor macro'],
-  ['rebound-variable', loop('with x = l do (let (([[x 1)) (setq x x|y 1)) (return (cons x y)]]))'), 'may not be LET-bound'],
-  ['finish-in-finally', loop('with x = l do (loop-finish) finally [[(loop-finish)|(return x)]]'), 'Illegal FINALLY body'],
-  ['result-count', loop('with x = l do [[|:values (nil nil)]] (return ^(mv x 2))'), 'expected number of return values', ':values (nil nil)'],
+  [
+    'rebound-variable',
+    loop('with x = l do (let (([[x 1)) (setq x x|y 1)) (return (cons x y)]]))'),
+    'may not be LET-bound',
+  ],
+  [
+    'finish-in-finally',
+    loop('with x = l do (loop-finish) finally [[(loop-finish)|(return x)]]'),
+    'Illegal FINALLY body',
+  ],
+  [
+    'result-count',
+    loop('with x = l do [[|:values (nil nil)]] (return ^(mv x 2))'),
+    'expected number of return values',
+    ':values (nil nil)',
+  ],
   ['result-count', loop('with x = l do :values (nil nil) (return [[x|(mv x x)]])'), '2 values were expected'],
-  ['missing-finally', loop('with x = l do :values (nil nil) ^(loop-finish) [[|finally (return (mv x x))]]'), 'non-nil FINALLY clause'],
-  ['finally-without-return', loop('with x = l do :values (nil nil) (loop-finish) finally [[(cons x x)|(return (mv x x))]]'), 'solely RETURN'],
+  [
+    'missing-finally',
+    loop('with x = l do :values (nil nil) ^(loop-finish) [[|finally (return (mv x x))]]'),
+    'non-nil FINALLY clause',
+  ],
+  [
+    'finally-without-return',
+    loop('with x = l do :values (nil nil) (loop-finish) finally [[(cons x x)|(return (mv x x))]]'),
+    'solely RETURN',
+  ],
 ];
 
 const WARNINGS: Case[] = [
@@ -113,9 +191,18 @@ const WARNINGS: Case[] = [
     ':measure (nfix (- n i))',
   ],
   ['step', loop('for i from 1 to n by [[-1|1]] sum i'), ''],
-  ['finally-without-return', loop('with x = l do (loop-finish) finally [[(cons x x)|(return (cons x x))]]'), '', '(return (cons x x))'],
+  [
+    'finally-without-return',
+    loop('with x = l do (loop-finish) finally [[(cons x x)|(return (cons x x))]]'),
+    '',
+    '(return (cons x x))',
+  ],
   // What the macro does cannot be seen, and here it does issue the badge.
-  ['no-badge', `${G} (defmacro w (f) \`(defwarrant ,f)) ([[w|defwarrant]] g) (defun f (l) ${CALLS_G})`, ''],
+  [
+    'no-badge',
+    `${G} (defmacro issue (f) \`(defwarrant ,f)) ([[issue|defwarrant]] g) (defun f (l) ${CALLS_G})`,
+    '',
+  ],
 ];
 
 const INCLUDE_ERRORS: Case[] = [
@@ -125,14 +212,17 @@ const INCLUDE_ERRORS: Case[] = [
 const LEGAL = [
   loop('for sum in l sum sum'),
   loop(':for x :in l :as y :on l :until (null y) :when x :collect x'),
-  loop('for x of-type (satisfies natp) in l as i of-type (integer (0) *) from 1 to n by 2 sum :guard (natp x) (* i x)'),
+  loop(
+    'for x of-type (satisfies natp) in l as i of-type (integer (0) *) from 1 to n by 2 sum :guard (natp x) (* i x)',
+  ),
   `${G} ${loop('for x in (g l) collect :guard (g x) x')}`,
   `${G} ${loop(`with x = (g l) do :guard (g x) ${WALK}`)}`,
   loop('with x = l do (return (let ((x 1)) x))'),
-  loop('with x = l with y do (cond ((atom x) (loop-finish)) (t (mv-setq (x y) (mv (cdr x) x)))) finally (return y)'),
+  loop(
+    'with x = l with y do (cond ((atom x) (loop-finish)) (t (mv-setq (x y) (mv (cdr x) x)))) finally (return y)',
+  ),
   loop(`for y in l collect (loop$ with x = y do ${WALK})`),
-  loop('with x = l do (b* (((when (atom x)) (return 0))) (setq x (cdr x)))'),
-  '(defstobj st a) (defun f (st) (declare (xargs :stobjs st)) (loop$ with x = 1 do :values (st) (progn (setq st (update-a x st)) (return st))))',
+  '(defstobj st a) (defwarrant stp) (defwarrant update-a) (defun f (st) (declare (xargs :stobjs st :verify-guards nil)) (loop$ with x = 1 do :values (st) (progn (setq st (update-a x st)) (return st))))',
   '(defun f (x) (if (atom x) nil (loop$ for e in (f (cdr x)) collect e)))',
   tree(':mode :program :loop$-recursion t'),
   "(defconst *data* '(loop$ for x across l))",
@@ -170,7 +260,10 @@ test('unusual but legal forms get no diagnostic', async () => {
 
 test('the corrections and the legal forms certify', async () => {
   await expectCertified(setting, [...[...ERRORS, ...WARNINGS].map(([, lisp]) => lisp), ...LEGAL]);
-  await expectCertified({ ...bare, prelude: `${bare.prelude} ${INCLUDE_ERRORS[0]![1].replace(/\[\[\||\]\]|\^/g, '')}` }, []);
+  await expectCertified(
+    { ...bare, prelude: `${bare.prelude} ${INCLUDE_ERRORS[0]![1].replace(/\[\[\||\]\]|\^/g, '')}` },
+    [],
+  );
 });
 
 test('a local include of the apply$ books does not serve an exported defun$', async () => {
@@ -188,6 +281,16 @@ test('badges and loops are found through includes', async () => {
     [],
     [{ code: 'loop/in-constant', severity: 'error' }],
   ]);
+});
+
+test('loops are followed through b* and define', async () => {
+  const std = { plugin, prelude: `${setting.prelude} (include-book "std/util/define" :dir :system)` };
+  const exits = loop('with x = l do (b* (((when (atom x)) (return 0))) (setq x (cdr x)))');
+  const calls = `${G} [[|(defwarrant g)]] (define f (l) :verify-guards nil (b* ((y ${CALLS_G})) y))`;
+  await expectDiagnosed(std, [['no-badge', calls, '']], 'error');
+  await expectVerdicts(std, [['', calls, 'has no badge']], false);
+  expect(await diagnose(std, [exits])).toEqual([[]]);
+  await expectCertified(std, [exits, calls]);
 });
 
 test("a package's own loop$ is left alone", async () => {
