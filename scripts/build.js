@@ -1,6 +1,7 @@
 // Bundles the core and each plugin into dist/. With --types, also writes the declarations.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import { hash } from 'node:crypto';
+import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { build } from 'esbuild';
@@ -20,12 +21,19 @@ const common = {
   logLevel: 'warning',
 };
 
+const sources = readdirSync('src', { recursive: true })
+  .filter((name) => /\.\w+$/.test(name))
+  .sort();
+const sourceDigest = hash('sha256', sources.map((name) => readFileSync(join('src', name), 'utf8')).join());
+const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
+
 rmSync('dist', { recursive: true, force: true });
 
 await build({
   ...common,
   entryPoints: { cli: 'src/cli/main.ts', index: 'src/index.ts', plugin: 'src/plugin/index.ts' },
   outdir: 'dist',
+  define: { PACKAGE_VERSION: JSON.stringify(version), SOURCE_DIGEST: JSON.stringify(sourceDigest) },
 });
 chmodSync('dist/cli.js', 0o755);
 

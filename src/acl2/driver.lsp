@@ -1,0 +1,184 @@
+; Raw Lisp that cert loads into ACL2. It only reads and reports. It has a package of its own,
+; because ACL2 refuses to define a name that raw Lisp has already defined.
+
+(defpackage "ACL2-CERT-DRIVER" (:use "COMMON-LISP"))
+(in-package "ACL2-CERT-DRIVER")
+
+(defun global (name)
+  (acl2::f-get-global name acl2::*the-live-state*))
+
+(defun reply (file value)
+  (with-open-file (stream file :direction :output :if-exists :supersede)
+    (with-standard-io-syntax
+      (let ((*print-readably* nil) (*print-pretty* nil) (*package* (find-package "ACL2-CERT-DRIVER")))
+        (prin1 value stream)))))
+
+; The prover itself
+
+(defun describe-prover ()
+  (list :version (global 'acl2::acl2-version)
+        :host (string (global 'acl2::host-lisp))
+        :host-version (lisp-implementation-version)
+        :extension (global 'acl2::compiled-file-extension)
+        :compiles (and (global 'acl2::compiler-enabled) t)
+        :system-books (global 'acl2::system-books-dir)
+        :features (mapcar #'string *features*)
+        :images (mapcar #'namestring
+                        (remove nil
+                                (list (probe-file "/proc/self/exe")
+                                      #+sbcl sb-ext:*runtime-pathname*
+                                      #+sbcl sb-ext:*core-pathname*
+                                      #+ccl ccl:*heap-image-name*
+                                      #+gcl (probe-file (si::argv 0)))))))
+
+; Certificates. They may name packages that this session lacks, so most of one is read with
+; *read-suppress* on, just to learn where each object starts.
+
+(defun read-at (stream position)
+  (file-position stream position)
+  (let ((*readtable* acl2::*reckless-acl2-readtable*) (*package* (find-package "ACL2")))
+    (read stream)))
+
+(defun object-starts (stream)
+  (let ((*readtable* acl2::*reckless-acl2-readtable*) (*read-suppress* t))
+    (loop while (peek-char t stream nil)
+          collect (file-position stream)
+          do (read stream))))
+
+(defun text-between (stream start end)
+  (let ((text (make-string (- end start))))
+    (file-position stream start)
+    (read-sequence text stream)
+    text))
+
+(defun marker-tail (stream starts name)
+  (loop for tail on starts
+        when (and (cdr tail)
+                  (< (- (cadr tail) (car tail)) 80)
+                  (search name (text-between stream (car tail) (cadr tail))))
+        return tail))
+
+(defun read-certificate (book)
+  (with-open-file (stream (concatenate 'string book ".cert"))
+    (let* ((starts (object-starts stream))
+           (end (marker-tail stream (cdddr starts) "END-PORTCULLIS-CMDS"))
+           (before-pcert (ldiff starts (marker-tail stream (last starts 2) "PCERT-INFO")))
+           (alists (last before-pcert 3)))
+      (list :version (read-at stream (second starts))
+            :portcullis (list (fourth starts) (car end))
+            :contents (ldiff (cdddr before-pcert) alists)
+            :contents-end (first alists)
+            :entries (read-at stream (second alists))))))
+
+(defvar *certificates* (make-hash-table :test 'equal))
+
+(defun certificate (book)
+  (multiple-value-bind (known found) (gethash book *certificates*)
+    (if found
+        known
+      (setf (gethash book *certificates*)
+            (catch 'acl2::raw-ev-fncall (ignore-errors (read-certificate book)))))))
+
+; An entry is (file user-name familiar-name annotations . book-hash), possibly inside (local ...).
+; The first is the book's own, and every book comes before those under it.
+
+(defun localp (entry)
+  (eq (car entry) 'acl2::local))
+
+(defun bare (entry)
+  (if (localp entry) (cadr entry) entry))
+
+(defun entries (book)
+  (let ((certificate (certificate book)))
+    (and (consp certificate) (getf certificate :entries))))
+
+(defun book-of (entry)
+  (let* ((name (car (bare entry)))
+         (file (if (consp name) (acl2::sysfile-to-filename name acl2::*the-live-state*) name)))
+    (subseq file 0 (- (length file) (length ".lisp")))))
+
+(defun annotation (key entry)
+  (cdr (assoc key (fourth (bare entry)))))
+
+(defun outermost-includes (book)
+  (let ((covered (make-hash-table :test 'equal)))
+    (loop for entry in (cdr (entries book))
+          for name = (book-of entry)
+          unless (gethash name covered)
+          collect name
+          and do (setf (gethash name covered) t)
+                 (dolist (inner (entries name)) (setf (gethash (book-of inner) covered) t)))))
+
+; Whether one of the directories is named anywhere that matters when the book is included. The
+; fifth part of a defpkg only serves error messages.
+(defun mentions-p (object directories seen)
+  (loop (cond ((stringp object)
+               (return (some (lambda (directory) (search directory object)) directories)))
+              ((or (atom object) (gethash object seen)) (return nil))
+              (t (setf (gethash object seen) t)
+                 (when (and (eq (car object) 'acl2::defpkg) (eql (ignore-errors (list-length object)) 6))
+                   (setq object (subseq object 0 4)))
+                 (when (mentions-p (car object) directories seen) (return t))
+                 (setq object (cdr object))))))
+
+(defun pinned-p (book directories)
+  (let ((certificate (certificate book)) (seen (make-hash-table :test 'eq)))
+    (or (some (lambda (entry) (mentions-p (annotation :ttags entry) directories seen)) (entries book))
+        (with-open-file (stream (concatenate 'string book ".cert"))
+          (and (mentions-p (text-between stream 0 (getf certificate :contents-end)) directories seen)
+               (not (eq :movable
+                        (catch 'acl2::raw-ev-fncall
+                          (ignore-errors
+                            (and (notany (lambda (start) (mentions-p (read-at stream start) directories seen))
+                                         (getf certificate :contents))
+                                 :movable))))))))))
+
+(defun books-with (key book)
+  (loop for entry in (entries book) when (annotation key entry) collect (book-of entry)))
+
+(defun summarize (book)
+  (let ((own (car (entries book))))
+    (and own
+         (list :version (getf (certificate book) :version)
+               :book (book-of own)
+               :identity (let ((*print-pretty* nil)) (prin1-to-string (cddr own)))
+               :skip-proofs (books-with :skipped-proofsp book)
+               :axioms (books-with :axiomsp book)
+               :trust-tags (remove-duplicates
+                            (loop for entry in (entries book)
+                                  append (mapcar (lambda (tag) (string (car tag))) (annotation :ttags entry)))
+                            :test 'equal)))))
+
+; (book length write-date), or just (book) where the book-hash is a checksum.
+(defun stamp (entry)
+  (let ((hash (cddddr (bare entry))))
+    (cons (book-of entry)
+          (and (consp hash)
+               (list (cdr (assoc :book-length hash)) (cdr (assoc :book-write-date hash)))))))
+
+; The questions that cert asks
+
+(defun describe-new (book directories)
+  (list* :includes (outermost-includes book)
+         :pinned (and (pinned-p book directories) t)
+         (summarize book)))
+
+(defun describe-prebuilt (book)
+  (and (entries book)
+       (list* :portcullis (getf (certificate book) :portcullis)
+              :stamps (mapcar #'stamp (remove-if #'localp (entries book)))
+              (summarize book))))
+
+(defun describe-stamp (book)
+  (and (entries book) (list :stamps (list (stamp (car (entries book)))))))
+
+(defun describe-foreign (book)
+  (and (entries book)
+       (list* :includes (outermost-includes book)
+              :stamps (list (stamp (car (entries book))))
+              :current (every (lambda (entry) (equal (cddr (bare entry)) (cddr (car (entries (book-of entry))))))
+                              (cdr (entries book)))
+              (summarize book))))
+
+(defun included-books ()
+  (mapcar #'book-of (acl2::global-val 'acl2::include-book-alist (acl2::w acl2::*the-live-state*))))

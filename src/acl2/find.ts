@@ -1,0 +1,70 @@
+import { constants, readFileSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import type { SystemBooks } from '../graph/context.js';
+import { ProblemError } from '../report/diagnostic.js';
+import { canAccess, findProgram, isExecutable, orNothing, realPath, statOf } from '../system/files.js';
+import type { Environment } from '../system/process.js';
+
+/** A setting, with where it came from. */
+export interface Choice {
+  readonly value: string;
+  readonly origin: string;
+  /** Where a relative path starts. */
+  readonly base: string;
+}
+
+/** The executable that starts ACL2. */
+export interface Launcher {
+  readonly path: string;
+  readonly origin: string;
+}
+
+const MAX_SCRIPT_BYTES = 256 * 1024;
+
+/** Resolves the choice once, since provers run in other directories. */
+export function findLauncher({ value, origin, base }: Choice, env: Environment): Launcher {
+  const path = findProgram(value, base, env.PATH) ?? findProgram(`./${value}`, base);
+  if (path !== undefined) return { path, origin };
+  throw new ProblemError({
+    code: 'no-acl2',
+    message: `ACL2 was not found: there is no executable "${value}" (from ${origin})`,
+    help: 'Name yours with --acl2 PATH or $ACL2, or install it with: cert setup',
+  });
+}
+
+/** A launcher's text, if it is a script. */
+export function scriptText(path: string): string | undefined {
+  const small = (statOf(path)?.size ?? Infinity) < MAX_SCRIPT_BYTES;
+  const text = small ? orNothing(() => readFileSync(path, 'utf8')) : undefined;
+  return text?.includes('\0') ? undefined : text;
+}
+
+/** The launcher and the programs that it hands over to, as far as its text shows. */
+export function launcherChain(launcher: string, env: Environment): string[] {
+  const chain = new Set([realPath(launcher)]);
+  for (const file of chain) {
+    const text = scriptText(file)?.replace(/^\s*#.*/gm, '') ?? '';
+    for (const [, word] of text.matchAll(/(?:^|\bexec)\s*["']?([^\s"';|&<>$=]+)/gm)) {
+      const next = /\/|acl2/i.test(word!) ? findProgram(word!, dirname(file), env.PATH) : undefined;
+      if (next !== undefined && isExecutable(next)) chain.add(realPath(next));
+    }
+  }
+  return [...chain];
+}
+
+/** Where the prover will look for system books, judged without starting it. */
+export function guessSystemBooks(launcher: string, env: Environment): string | undefined {
+  const chain = launcherChain(launcher, env);
+  const forced = chain.map((file) => /^\s*(?:export\s+)?ACL2_SYSTEM_BOOKS=["']?(\/[^"'\n$]*)/m.exec(scriptText(file) ?? '')?.[1]);
+  const candidates = [...forced.reverse(), env.ACL2_SYSTEM_BOOKS, ...chain.map((file) => join(dirname(file), 'books'))];
+  return candidates.find((directory) => directory && statOf(directory)?.isDirectory());
+}
+
+export function describeSystemBooks(path: string): SystemBooks {
+  const directory = realPath(resolve(path));
+  const has = (file: string): boolean => !!statOf(join(directory, file));
+  // Root may write anywhere, so a package is also told by its place, and a copy of one by what it lacks.
+  const packaged = /^\/(usr\/(share|lib|local\/Cellar)|opt\/homebrew|nix\/store)\//.test(directory);
+  const copyOfPackage = !has('build/cert.pl') && has('arithmetic/top.cert') && !has('arithmetic/top.port');
+  return { directory, prebuilt: packaged || copyOfPackage || !canAccess(directory, constants.W_OK) };
+}

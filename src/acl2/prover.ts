@@ -1,0 +1,97 @@
+import { digestOfFile, digestOfValue, type Digest } from '../system/digest.js';
+import { realPath, signatureOf, statOf } from '../system/files.js';
+import type { Memo } from '../system/memo.js';
+import type { Environment } from '../system/process.js';
+import { launcherChain, scriptText, type Launcher } from './find.js';
+
+/** What a prover says of itself. */
+export interface ProverFacts {
+  /** As in certificates: `ACL2 Version 8.5`. */
+  readonly banner: string;
+  /** Such as `GCL` or `SBCL`. */
+  readonly host: string;
+  readonly hostVersion: string;
+  /** Of compiled files, without the dot. */
+  readonly extension: string;
+  /** Whether `certify-book` writes them. By default it does not on SBCL and CCL. */
+  readonly compiles: boolean;
+  readonly systemBooks: string;
+  readonly features: readonly string[];
+  /** The files that it really runs from, behind any launcher. */
+  readonly images: readonly string[];
+}
+
+export interface Prover extends ProverFacts {
+  readonly launcher: Launcher;
+  /** Such as `8.5`. */
+  readonly version: string;
+  /** The same on every machine with this build of ACL2, and different for any other. */
+  readonly identity: Digest;
+  /** The environment that it runs in. */
+  readonly env: Environment;
+}
+
+interface Remembered {
+  readonly facts: ProverFacts;
+  readonly identity: Digest;
+  readonly signatures: readonly (readonly [file: string, signature: string])[];
+}
+
+const FORMAT_VERSION = 1;
+
+/** Variables with which `cert` steers ACL2, whatever the user has set. */
+const FIXED_ENVIRONMENT: Environment = {
+  ACL2_CUSTOMIZATION: 'NONE',
+  ACL2_WRITE_PORT: 't',
+  // A checksum of the forms survives a checkout, a touch and a comment edit. Length and date do not.
+  ACL2_BOOK_HASH_ALISTP: 'NIL',
+  ACL2_PCERT_ARG: undefined,
+};
+
+/** `cert`'s own variables may hold tokens and keys, so no program that it starts sees them. */
+export function withoutOwnVariables(env: Environment): Environment {
+  return Object.fromEntries(Object.entries(env).filter(([name]) => !/^CERT_(?!PL_)/.test(name)));
+}
+
+/** The variables that can change what ACL2 does with a book, besides those that the book itself reads. */
+export function proverVariables(env: Environment): string[] {
+  const irrelevant = /^ACL2_(SYSTEM_BOOKS|BIN_DIR|BOOKS_DEBUG|PCERT|SBCL)$/;
+  return Object.keys(env).filter((name) => name.startsWith('ACL2_') && !irrelevant.test(name) && !(name in FIXED_ENVIRONMENT));
+}
+
+function questionFor(launcher: Launcher, env: Environment): unknown {
+  const chain = launcherChain(launcher.path, env);
+  // A launcher may choose its image by a variable.
+  const mentioned = chain.flatMap((file) => [...(scriptText(file) ?? '').matchAll(/\$\{?([A-Za-z_]\w*)/g)].map((match) => match[1]!));
+  return ['prover', FORMAT_VERSION, chain, ['ACL2_SYSTEM_BOOKS', ...mentioned].map((name) => env[name])];
+}
+
+function assemble(launcher: Launcher, env: Environment, { facts, identity }: Remembered): Prover {
+  const version = /\d+\.\d+[\d.]*/.exec(facts.banner)?.[0] ?? facts.banner;
+  return { ...facts, launcher, identity, version, env: proverEnvironment(launcher, env) };
+}
+
+function proverEnvironment(launcher: Launcher, env: Environment): Environment {
+  return { ...withoutOwnVariables(env), ...FIXED_ENVIRONMENT, ACL2: launcher.path };
+}
+
+/** The prover, if it was identified before and none of its files has changed. Starts no process. */
+export function recallProver(launcher: Launcher, env: Environment, memo: Memo): Prover | undefined {
+  const remembered = memo.get<Remembered>(questionFor(launcher, env));
+  const current = remembered?.signatures.every(([file, signature]) => signatureOf(statOf(file)) === signature);
+  return remembered && current ? assemble(launcher, env, remembered) : undefined;
+}
+
+export async function identifyProver(launcher: Launcher, env: Environment, memo: Memo, signal?: AbortSignal): Promise<Prover> {
+  const known = recallProver(launcher, env, memo);
+  if (known) return known;
+  const { describeProver } = await import('./questions.js');
+  const facts = await describeProver({ launcher, env: proverEnvironment(launcher, env) }, signal);
+  const files = [...new Set([...launcherChain(launcher.path, env), ...facts.images.map(realPath)])].filter(statOf);
+  const signatures = files.map((file) => [file, signatureOf(statOf(file))] as const);
+  const contents = files.map((file) => digestOfFile(file, statOf(file)!.size));
+  const identity = digestOfValue([contents, facts.banner, facts.host, facts.hostVersion, process.platform, process.arch]);
+  const remembered = { facts, identity, signatures };
+  memo.set(questionFor(launcher, env), remembered);
+  return assemble(launcher, env, remembered);
+}

@@ -1,0 +1,119 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { isNil, itemsOf, type Form } from '../lisp/form.js';
+import { lisp, printFile, symbol, type Datum } from '../lisp/printer.js';
+import { ProblemError } from '../report/diagnostic.js';
+import { makeScratchDirectory, removeDirectory } from '../system/files.js';
+import { runProcess } from '../system/process.js';
+import { readLog } from './log.js';
+import type { Prover, ProverFacts } from './prover.js';
+import { loadDriver, numberOf, Properties, readReply, reply, stringOf } from './raw-lisp.js';
+
+type Runnable = Pick<Prover, 'launcher' | 'env'>;
+
+/** What a certificate rests on, through all its includes, local ones too. Books are absolute paths. */
+export interface Assumptions {
+  readonly skipProofs: readonly string[];
+  readonly axioms: readonly string[];
+  readonly trustTags: readonly string[];
+}
+
+export interface CertificateSummary extends Assumptions {
+  readonly banner: string;
+  /** The path under which it was certified. */
+  readonly book: string;
+  /** The name, annotations and book-hash: what ACL2 compares. */
+  readonly identity: string;
+  /** The books that were really included, less those that come with another of them. */
+  readonly includes: readonly string[];
+}
+
+/** The length and write date that a certificate expects of a source; absent for a checksum. */
+export type Stamp = readonly [book: string, length?: number, seconds?: number];
+
+export interface InspectedCertificate extends CertificateSummary {
+  readonly stamps: readonly Stamp[];
+  /** The range of bytes that holds the portcullis commands. */
+  readonly portcullis: readonly number[];
+  /** Whether every book under it still has the certificate that it lists. */
+  readonly current: boolean;
+}
+
+/** Lisp counts time from 1900. */
+const UNIX_EPOCH = 2_208_988_800;
+
+export function summaryOf(properties: Properties): CertificateSummary {
+  return {
+    banner: properties.string('VERSION'),
+    book: properties.string('BOOK'),
+    identity: properties.string('IDENTITY'),
+    includes: properties.strings('INCLUDES'),
+    skipProofs: properties.strings('SKIP-PROOFS'),
+    axioms: properties.strings('AXIOMS'),
+    trustTags: properties.strings('TRUST-TAGS'),
+  };
+}
+
+/** Runs `before` in the ACL2 loop, then returns the value of a raw Lisp expression. */
+async function ask(prover: Runnable, expression: Datum, options: { before?: Datum; timeoutSeconds?: number; signal?: AbortSignal }): Promise<Form> {
+  const scratch = makeScratchDirectory();
+  try {
+    const [input, output, answer] = ['input', 'output', 'answer'].map((name) => join(scratch, name)) as [string, string, string];
+    const before = options.before === undefined ? [] : [options.before];
+    writeFileSync(input, printFile([...before, loadDriver(scratch), reply(answer, expression), lisp`(acl2::exit-lisp 0)`]));
+    const { launcher, env } = prover;
+    const result = await runProcess({ ...options, command: launcher.path, cwd: scratch, env, input, output, scratch });
+    options.signal?.throwIfAborted();
+    const form = readReply(answer);
+    if (form) return form;
+    throw new ProblemError({
+      code: 'bad-acl2',
+      message: `${launcher.path} (from ${launcher.origin}) ${result.stopped ? 'did not answer in time' : 'does not behave like ACL2'}`,
+      detail: readLog(output).trim().split('\n').slice(-12).join('\n'),
+      help: 'Check that running it by hand gives an ACL2 prompt, or name another with --acl2 PATH.',
+    });
+  } finally {
+    removeDirectory(scratch);
+  }
+}
+
+export async function describeProver(prover: Runnable, signal?: AbortSignal): Promise<ProverFacts> {
+  const facts = new Properties(await ask(prover, lisp`(acl2-cert-driver::describe-prover)`, { timeoutSeconds: 300, signal }));
+  return {
+    banner: facts.string('VERSION'),
+    host: facts.string('HOST'),
+    hostVersion: facts.string('HOST-VERSION'),
+    extension: facts.string('EXTENSION'),
+    compiles: facts.flag('COMPILES'),
+    systemBooks: facts.string('SYSTEM-BOOKS'),
+    features: facts.strings('FEATURES'),
+    images: facts.strings('IMAGES'),
+  };
+}
+
+/** Has ACL2 read certificates, all in one process. One that it cannot read gives `undefined`. */
+export async function inspectCertificates(
+  prover: Runnable,
+  purpose: 'prebuilt' | 'foreign' | 'stamp',
+  books: readonly string[],
+  signal?: AbortSignal,
+): Promise<(InspectedCertificate | undefined)[]> {
+  const describe = symbol(`DESCRIBE-${purpose.toUpperCase()}`, 'ACL2-CERT-DRIVER');
+  const answers = await ask(prover, lisp`(mapcar '${describe} '${books})`, { signal });
+  return itemsOf(answers).map((answer) => {
+    if (isNil(answer)) return undefined;
+    const properties = new Properties(answer);
+    const stamps = properties.list('STAMPS').map((stamp): Stamp => {
+      const [book, length, date] = itemsOf(stamp);
+      return length ? [stringOf(book), numberOf(length), numberOf(date) - UNIX_EPOCH] : [stringOf(book)];
+    });
+    const portcullis = properties.list('PORTCULLIS').map(numberOf);
+    return { ...summaryOf(properties), stamps, portcullis, current: properties.flag('CURRENT') };
+  });
+}
+
+/** The books in the world after ACL2 includes this one as certified. Empty if it refuses. */
+export async function includeAsCertified(prover: Runnable, book: string, signal?: AbortSignal): Promise<string[]> {
+  const before = lisp`(include-book ${book} :uncertified-okp nil :ttags :all)`;
+  return itemsOf(await ask(prover, lisp`(acl2-cert-driver::included-books)`, { before, signal })).map(stringOf);
+}

@@ -1,0 +1,12 @@
+; Settings that save time and bear only on memory, never on what is checked.
+
+(in-package "ACL2-CERT-DRIVER")
+
+; On GCL, certify-book forces a full collection that takes longer than most small books.
+#+gcl
+(let ((original (symbol-function 'si::gbc)) (skipped nil))
+  (setf (symbol-function 'si::gbc)
+        (lambda (kind)
+          (if (and (not skipped) (global 'acl2::certify-book-info))
+              (setq skipped t)
+            (funcall original kind)))))

@@ -1,0 +1,116 @@
+import { relative } from 'node:path';
+import type { Book } from '../graph/book.js';
+import type { Plugin } from '../plugin/api/plugin.js';
+import { attempt } from '../plugin/hooks.js';
+import { toDiagnostic, type Diagnostic } from '../report/diagnostic.js';
+import type { BookEvent, Reporter } from '../report/events.js';
+import { Builder } from './builder.js';
+import { certifierFor } from './certifier.js';
+import type { BuildOptions } from './options.js';
+import { isUsable, type Outcome } from './outcome.js';
+import { collect, type Result } from './result.js';
+import { Site } from './site.js';
+import { Workspace } from './workspace.js';
+
+/** How often a build starts over because files changed under it. */
+const MAX_PASSES = 3;
+
+/**
+ * Certifies the targets and all under them. Resolves to the verdict, also when books fail or the signal
+ * aborts. Rejects with a `ProblemError` for bad options, config or environment.
+ */
+export function build(options: BuildOptions = {}): Promise<Result> {
+  return collect(options, async (onEvent) => {
+    const quiet = withoutRepeats(onEvent);
+    for (let pass = 1; ; pass++) {
+      const workspace = await Workspace.open({ ...options, onEvent: quiet }, { prover: true });
+      try {
+        const site = new Site(workspace);
+        const outcomes = await buildOnce(site, pass === 1);
+        const outdated = [...outcomes].filter(([, outcome]) => outcome.status === 'outdated');
+        if (outdated.length > 0 && pass < MAX_PASSES && !site.halted.aborted) continue;
+        for (const [book, { reason }] of outdated) reportOutdated(book, reason, site);
+        return await endBuild(workspace, outcomes);
+      } finally {
+        await workspace.close();
+      }
+    }
+  });
+}
+
+/** One pass over the targets, as the files stand now. */
+export async function buildOnce(site: Site, announce: boolean): Promise<Map<Book, Outcome>> {
+  const { workspace } = site;
+  const builder = new Builder(site);
+  workspace.generated.certifier = certifierFor(builder);
+  try {
+    const targets = await workspace.targets();
+    if (targets.books.length === 0) {
+      workspace.warn({ code: 'no-books', message: 'there are no books to certify here', help: 'A book is a .lisp file that starts with in-package.' });
+    }
+    const books = await workspace.graph.add(targets.books);
+    const own = workspace.graph.books.filter((book) => !book.prebuilt).map((book) => book.path);
+    if (announce) await notify(workspace, 'buildStart', (plugin) => plugin.buildStart?.({ root: workspace.root, books: own }));
+    if (workspace.failed && !workspace.options.keepGoing) site.halt('of an earlier error');
+    const outcomes = await builder.build(books);
+    outcomes.forEach((outcome, index) => {
+      if (targets.named.has(targets.books[index]!)) explainNamed(books[index]!, outcome, workspace);
+    });
+  } catch (error) {
+    // No prover may be left running.
+    site.halt('the build cannot go on');
+    await builder.finish().catch(() => {});
+    throw error;
+  }
+  return builder.finish();
+}
+
+/** Whether all went well, once the plugins have been told. */
+export async function endBuild(workspace: Workspace, outcomes: ReadonlyMap<Book, Outcome>): Promise<boolean> {
+  const settled = [...outcomes].every(([book, outcome]) => book.prebuilt || isUsable(outcome) || outcome.status === 'skipped');
+  const ok = (): boolean => settled && !workspace.failed && !workspace.signal.aborted;
+  await notify(workspace, 'buildEnd', (plugin) => plugin.buildEnd?.({ ok: ok() }));
+  return ok();
+}
+
+async function notify(workspace: Workspace, hook: string, call: (plugin: Plugin) => unknown): Promise<void> {
+  const found: Diagnostic[] = [];
+  for (const loaded of workspace.plugins) await attempt(loaded, hook, undefined, found, () => call(loaded.plugin));
+  found.forEach((diagnostic) => workspace.report(diagnostic));
+}
+
+/** Passing over a book that was named outright would look like having certified it. */
+function explainNamed(book: Book, outcome: Outcome, workspace: Workspace): void {
+  if (isUsable(outcome)) return;
+  const at = { file: `${book.path}.lisp` };
+  if (outcome.problem) workspace.report(toDiagnostic({ ...outcome.problem, at }));
+  if (outcome.status !== 'skipped') return;
+  const message = `${relative(workspace.cwd, book.path)} cannot be certified here: it ${outcome.reason}`;
+  workspace.report(toDiagnostic({ code: 'requirement', message, help: 'Under a directory or glob target, such a book is skipped.', at }));
+}
+
+function reportOutdated(book: Book, reason: string, { workspace, halted }: Site): void {
+  const event: BookEvent = { type: 'book', book: book.path, status: 'blocked', seconds: 0, reason: 'its inputs changed during the build' };
+  if (!halted.aborted) {
+    const help = 'Run cert again once the files are still. If the book itself writes one, declare that under outputs in the config.';
+    workspace.report(toDiagnostic({ code: 'input-changed', message: reason, help, at: { file: `${book.path}.lisp` } }));
+  }
+  workspace.emit(halted.aborted ? event : { ...event, status: 'failed', reason });
+}
+
+/** A later pass finds most books as the first left them, and says nothing of those. */
+function withoutRepeats(onEvent: Reporter): Reporter {
+  const seen = new Map<string, string>();
+  return (event) => {
+    if (event.type === 'book') {
+      const earlier = seen.get(event.book);
+      if (earlier !== undefined && (event.status === 'fresh' || (event.status === earlier && earlier !== 'certified'))) return;
+      seen.set(event.book, event.status);
+    } else if (event.type === 'diagnostic') {
+      const id = JSON.stringify(event);
+      if (seen.has(id)) return;
+      seen.set(id, '');
+    }
+    onEvent(event);
+  };
+}

@@ -1,0 +1,35 @@
+import type { Reporter } from '../report/events.js';
+import type { Environment } from '../system/process.js';
+
+/** What every command takes. Relative paths start at `cwd`. */
+export interface ProjectOptions {
+  /** Books, directories, globs, plugins' source files or groups. Default: as for `cert` with none. */
+  readonly targets?: readonly string[];
+  readonly cwd?: string;
+  readonly env?: Environment;
+  readonly acl2?: string;
+  readonly acl2Books?: string;
+  readonly cacheDir?: string;
+  /** `false` neither reads nor writes any cache. */
+  readonly cache?: boolean;
+  /** Build books below `cert_pl_exclude` files like any other. */
+  readonly includeExcludes?: boolean;
+  /** Gets every event, in order. */
+  readonly onEvent?: Reporter;
+  /** Aborting ends the provers and keeps what has finished. */
+  readonly signal?: AbortSignal;
+}
+
+export interface BuildOptions extends ProjectOptions {
+  readonly jobs?: number;
+  /** Go on with other books after one fails. */
+  readonly keepGoing?: boolean;
+  /** For each book. */
+  readonly timeoutSeconds?: number;
+  /** For all provers together. */
+  readonly memoryBytes?: number;
+  /** `false` runs the prover with its stock memory settings. */
+  readonly tuning?: boolean;
+  /** Where the executables that `.image` files name are looked for first. */
+  readonly binDir?: string;
+}

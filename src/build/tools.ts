@@ -1,0 +1,61 @@
+import { join } from 'node:path';
+import { withoutOwnVariables } from '../acl2/prover.js';
+import type { Tool } from '../plugin/api/book.js';
+import type { ToolResult } from '../plugin/api/generators.js';
+import { coreProblem } from '../plugin/hooks.js';
+import type { ProblemError } from '../report/diagnostic.js';
+import { findProgram, makeScratchDirectory, readIfPresent, removeDirectory } from '../system/files.js';
+import { runProcess, type Environment, type ProcessResult } from '../system/process.js';
+
+const VERSION_TIMEOUT_SECONDS = 60;
+
+/** Finds and runs external programs, asking each for its version once in a build. */
+export class Tools {
+  readonly #versions = new Map<string, Promise<ToolResult>>();
+
+  constructor(
+    private readonly root: string,
+    private readonly env: Environment,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  /** Rejects with a `ProblemError` if the tool is unavailable. */
+  async version(tool: Tool, env: Environment = {}): Promise<string> {
+    const args = tool.versionArguments ?? ['--version'];
+    const command = [this.locate(tool, env), ...args];
+    const id = JSON.stringify([command, env]);
+    if (!this.#versions.has(id)) this.#versions.set(id, this.run(command, { env, timeoutSeconds: VERSION_TIMEOUT_SECONDS }));
+    const { status, stdout, stderr } = await this.#versions.get(id)!;
+    const output = (stdout + stderr).trim();
+    if (status === 0) return output;
+    throw unavailable(tool, `${[tool.command, ...args].join(' ')} fails`, output.split('\n').slice(-8).join('\n'));
+  }
+
+  locate(tool: Tool, env: Environment = {}): string {
+    const path = findProgram(tool.command, this.root, env.PATH ?? this.env.PATH);
+    if (path === undefined) throw unavailable(tool, tool.command.includes('/') ? 'it is not an executable file' : 'it is not on the PATH');
+    return path;
+  }
+
+  async run(
+    [command, ...args]: readonly string[],
+    options: { cwd?: string; env?: Environment; timeoutSeconds?: number },
+  ): Promise<ToolResult & ProcessResult> {
+    const scratch = makeScratchDirectory();
+    try {
+      const [output, errors] = [join(scratch, 'output'), join(scratch, 'errors')];
+      const env = { ...withoutOwnVariables(this.env), ...options.env };
+      const { signal } = this;
+      const result = await runProcess({ ...options, command: command!, args, cwd: options.cwd ?? this.root, env, output, errors, scratch, signal });
+      signal.throwIfAborted();
+      return { ...result, stdout: readIfPresent(output)?.toString() ?? '', stderr: readIfPresent(errors)?.toString() ?? '' };
+    } finally {
+      removeDirectory(scratch);
+    }
+  }
+}
+
+function unavailable(tool: Tool, why: string, detail?: string): ProblemError {
+  const help = tool.install ?? 'Install it, or put it on the PATH.';
+  return coreProblem({ code: 'unavailable', message: `${tool.command} is unavailable: ${why}`, detail: detail || undefined, help, at: tool.at });
+}

@@ -1,0 +1,38 @@
+import { InvalidArgumentError, type Command } from 'commander';
+import { parseDuration, parseSize } from '../system/units.js';
+
+function parsedBy(parse: (text: string) => number | undefined, expected: string): (text: string) => number {
+  return (text) => {
+    const value = parse(text);
+    if (value === undefined) throw new InvalidArgumentError(`Expected ${expected}.`);
+    return value;
+  };
+}
+
+export const positiveInteger = parsedBy((text) => (/^[1-9]\d*$/.test(text) ? Number(text) : undefined), 'a positive whole number');
+export const size = parsedBy(parseSize, 'a size with a unit, such as 512M or 8G');
+export const duration = parsedBy((text) => parseDuration(text) || undefined, 'seconds, or a duration such as 90s, 10m or 2h');
+
+export function withProjectOptions(command: Command): Command {
+  return command
+    .option('-a, --acl2 <path>', 'the ACL2 executable (default: $ACL2, the config, then acl2 on the PATH)')
+    .option('-b, --acl2-books <dir>', 'the system books directory')
+    .option('--cache-dir <dir>', "the local cache (default: $CERT_CACHE_DIR, the config, then the user's cache)")
+    .option('--no-cache', 'neither read nor write any cache')
+    .option('--include-excludes', 'build books below cert_pl_exclude files too')
+    .option('--json', 'print one JSON object a line');
+}
+
+export function withBuildOptions(command: Command): Command {
+  return withProjectOptions(
+    command
+      .option('-j, --jobs <n>', 'provers to run at once (default: the cores)', positiveInteger)
+      .option('-k, --keep-going', 'go on with other books after a failure'),
+  )
+    .option('--timeout <time>', 'time limit for each book, such as 90s or 10m', duration)
+    .option('--memory <size>', "memory for all provers together (default: 80% of the machine's)", size)
+    .option('--bin <dir>', 'where to find the executables that .image files name')
+    .option('--no-tuning', 'run the prover with its stock memory settings')
+    .option('-q, --quiet', 'print only problems')
+    .option('-v, --verbose', 'print every book, with the reason for its status');
+}

@@ -1,0 +1,88 @@
+import type { BuildOptions } from '../build/options.js';
+import type { Result } from '../build/result.js';
+import type { Diagnostic } from '../report/diagnostic.js';
+import type { Reporter } from '../report/events.js';
+import { formatDiagnostic } from '../report/format.js';
+import { jsonReporter } from '../report/json.js';
+import { liveReporter } from '../report/live.js';
+import { styleFor, type Style } from '../report/style.js';
+import { TextLines } from '../report/text.js';
+import { realPath } from '../system/files.js';
+
+export const EXIT = { ok: 0, failed: 1, usage: 2, interrupted: 130 } as const;
+
+/** The flags that commands share, as the parser leaves them. */
+export interface Flags {
+  readonly json?: boolean;
+  readonly quiet?: boolean;
+  readonly verbose?: boolean;
+  readonly acl2?: string;
+  readonly acl2Books?: string;
+  readonly cacheDir?: string;
+  readonly cache?: boolean;
+  readonly includeExcludes?: boolean;
+  readonly jobs?: number;
+  readonly keepGoing?: boolean;
+  readonly timeout?: number;
+  readonly memory?: number;
+  readonly tuning?: boolean;
+  readonly bin?: string;
+}
+
+/** One run of a command: its arguments, its output, and the signal that interrupts it. */
+export class Session<Own = unknown> {
+  readonly cwd = realPath(process.cwd());
+  readonly style: Style = styleFor(process.stdout, process.env);
+  readonly signal: AbortSignal;
+  readonly report: Reporter;
+
+  constructor(
+    readonly args: readonly string[],
+    readonly flags: Flags & Own,
+  ) {
+    const interrupt = new AbortController();
+    this.signal = interrupt.signal;
+    for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
+      // A second signal ends us at once; the provers' watchdogs then end them.
+      process.on(name, () => (interrupt.signal.aborted ? process.exit(EXIT.interrupted) : interrupt.abort()));
+    }
+    this.report = this.makeReporter();
+  }
+
+  /** For commands that take targets. */
+  get options(): BuildOptions {
+    const { acl2, acl2Books, cacheDir, cache, includeExcludes, jobs, keepGoing, timeout, memory, tuning, bin } = this.flags;
+    const shared = { acl2, acl2Books, cacheDir, cache, includeExcludes, jobs, keepGoing, tuning };
+    return { ...shared, timeoutSeconds: timeout, memoryBytes: memory, binDir: bin, targets: this.args, signal: this.signal, onEvent: this.report };
+  }
+
+  /** A new one, with its counts at zero. */
+  makeReporter(): Reporter {
+    const { cwd, style, flags } = this;
+    if (flags.json) return jsonReporter((text) => process.stdout.write(text), cwd);
+    const lines = new TextLines({ cwd, style, verbosity: flags.verbose ? 'verbose' : flags.quiet ? 'quiet' : 'normal' });
+    if (process.stdout.isTTY && process.stdout.columns > 0 && process.env.TERM !== 'dumb') return liveReporter(lines, process.stdout, style);
+    return (event) => {
+      const text = lines.render(event);
+      if (text !== undefined) this.print(text);
+    };
+  }
+
+  print(text: string): void {
+    process.stdout.write(`${text}\n`);
+  }
+
+  /** Prints a command's answer, as one JSON line or as text. */
+  answer(json: { readonly type: string } & Record<string, unknown>, text: () => string): void {
+    this.print(this.flags.json ? JSON.stringify(json) : text());
+  }
+
+  /** On standard error, for commands whose standard output is data. */
+  complain(diagnostic: Diagnostic): void {
+    process.stderr.write(`${formatDiagnostic(diagnostic, this.cwd, styleFor(process.stderr, process.env))}\n`);
+  }
+}
+
+export function exitStatusOf({ ok, interrupted }: Pick<Result, 'ok' | 'interrupted'>): number {
+  return interrupted ? EXIT.interrupted : ok ? EXIT.ok : EXIT.failed;
+}

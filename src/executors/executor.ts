@@ -1,0 +1,42 @@
+import type { Environment, ProcessResult } from '../system/process.js';
+
+/** One run of the prover. */
+export interface Job {
+  /** The book's name, for people. */
+  readonly name: string;
+  readonly command: string;
+  readonly cwd: string;
+  readonly env: Environment;
+  /** From `makeJobDirectory`. It holds `input` and the prover's reply. */
+  readonly directory: string;
+  readonly input: string;
+  /** Appended to. */
+  readonly log: string;
+  /** What a successful run leaves. An executor on a shared file system waits for them to show. */
+  readonly expects: readonly string[];
+  readonly timeoutSeconds?: number;
+  /** From the config, the book's directives and earlier runs. */
+  readonly resources: {
+    readonly configuredBytes?: number;
+    readonly declaredBytes?: number;
+    readonly declaredMinutes?: number;
+    readonly peakBytes?: number;
+    readonly seconds?: number;
+    readonly pbs: readonly string[];
+  };
+  readonly signal: AbortSignal;
+}
+
+export interface JobResult extends ProcessResult {
+  /** Why the job never ran to its end, if that was no fault of the book's. */
+  readonly lost?: string;
+}
+
+/** Runs jobs somewhere. Scheduling, keys and caching are the same whichever it is. */
+export interface Executor {
+  /** Whether jobs use this machine's memory. */
+  readonly local: boolean;
+  /** A new directory that the job's machine can read and write. The caller removes it. */
+  makeJobDirectory(): string;
+  run(job: Job): Promise<JobResult>;
+}

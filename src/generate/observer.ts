@@ -1,0 +1,115 @@
+import { readdirSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { resolveReference } from '../build/references.js';
+import type { Workspace } from '../build/workspace.js';
+import type { Acl2Probe, GeneratorContext } from '../plugin/api/generators.js';
+import { isProblemError, type Problem } from '../report/diagnostic.js';
+import { digestOf, digestOfValue } from '../system/digest.js';
+import { makeScratchDirectory, orNothing, readIfPresent, removeDirectory } from '../system/files.js';
+import type { Observation } from './record.js';
+
+const ABSENT = 'absent';
+
+/** Gives a generator its context, and notes all that it looks at, so that its result can be reused. */
+export class Observer {
+  readonly observations: Observation[] = [];
+  /** The generator wanted a prover, and this command starts none. */
+  missedProver = false;
+  /** A probe was cut short, so another run might do better. */
+  interrupted = false;
+  readonly #scratch: string[] = [];
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly waiting: readonly string[],
+  ) {}
+
+  context(source: string, book: string, report: (problem: Problem) => void): GeneratorContext {
+    const { workspace, observations } = this;
+    const home = dirname(source);
+    const probe = (): Acl2Probe | undefined => this.#probe(book);
+    return {
+      source,
+      book,
+      report,
+      readFile: (path) => {
+        const file = resolve(home, path);
+        const bytes = readIfPresent(file);
+        workspace.generated.inputs.add(file);
+        observations.push(['file', workspace.portableName(file), bytes ? digestOf(bytes) : ABSENT]);
+        return bytes;
+      },
+      listFiles: (path, extension) => {
+        const directory = resolve(home, path);
+        const names = namesIn(directory, extension);
+        observations.push(['list', workspace.portableName(directory), digestOfValue(names), extension]);
+        return names.map((name) => join(directory, name));
+      },
+      scratchDirectory: () => this.#scratch[this.#scratch.push(makeScratchDirectory()) - 1]!,
+      run: async (tool, args, options) => {
+        observations.push(['tool', tool.command, await workspace.tools.version(tool), tool.versionArguments ?? null]);
+        const start = (): ReturnType<typeof workspace.tools.run> => workspace.tools.run([workspace.tools.locate(tool), ...args], { cwd: options?.cwd ?? home });
+        const { status, stdout, stderr } = await (workspace.generated.certifier?.inSlot(start) ?? start());
+        return { status, stdout, stderr };
+      },
+      get acl2() {
+        return probe();
+      },
+    };
+  }
+
+  /** Whether each thing, looked at again in the same order, is as it was. */
+  async stillHold(observations: readonly Observation[]): Promise<boolean> {
+    try {
+      for (const observation of observations) if ((await this.#look(observation)) !== observation[2]) return false;
+      return true;
+    } catch (error) {
+      // Running the generator will report it.
+      if (isProblemError(error)) return false;
+      throw error;
+    }
+  }
+
+  cleanUp(): void {
+    this.#scratch.forEach(removeDirectory);
+  }
+
+  async #look(observation: Observation): Promise<string | undefined> {
+    const { workspace } = this;
+    const path = workspace.pathOf(observation[1]);
+    switch (observation[0]) {
+      case 'file':
+        workspace.generated.inputs.add(path);
+        return workspace.files.facts(path).digest ?? ABSENT;
+      case 'list':
+        return digestOfValue(namesIn(path, observation[3]));
+      case 'tool':
+        return workspace.tools.version({ command: observation[1], versionArguments: observation[3] ?? undefined });
+      case 'book':
+        return workspace.generated.certifier?.identityOf(path, this.waiting);
+      case 'prover':
+        return workspace.prover?.identity;
+    }
+  }
+
+  #probe(book: string): Acl2Probe | undefined {
+    const { workspace, observations } = this;
+    const { certifier } = workspace.generated;
+    this.missedProver ||= !certifier;
+    return certifier && {
+      run: async (request) => {
+        const books = (request.books ?? []).map((reference) => resolveReference(reference, dirname(book), workspace));
+        const identities = await Promise.all(books.map((path) => certifier.identityOf(path, this.waiting)));
+        observations.push(['prover', '', workspace.prover!.identity]);
+        observations.push(...books.map((path, index): Observation => ['book', workspace.portableName(path), identities[index]!]));
+        const result = await certifier.probe(book, books, request);
+        this.interrupted ||= !result.finished;
+        return result;
+      },
+    };
+  }
+}
+
+function namesIn(directory: string, extension: string): string[] {
+  return (orNothing(() => readdirSync(directory)) ?? []).filter((name) => name.endsWith(extension) && !name.startsWith('.')).sort();
+}

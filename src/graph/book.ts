@@ -1,0 +1,64 @@
+import type { Location } from '../lisp/source.js';
+import type { Tool } from '../plugin/api/book.js';
+import type { Diagnostic } from '../report/diagnostic.js';
+import type { FileFacts, ScannedFile } from '../scan/file-index.js';
+
+export interface Edge {
+  readonly book: Book;
+  readonly at: Location & { readonly offset?: number };
+  /** `portcullis` is an include in the `.acl2` file; `order` only needs the certificate to exist. */
+  readonly kind: 'include' | 'portcullis' | 'order' | 'learned';
+  readonly certain: boolean;
+  readonly loadsPort: boolean;
+}
+
+/** A node of the graph. The resolver fills it in; after that it is only read. */
+export class Book {
+  /** The `.lisp` file. Not scanned for a prebuilt book. */
+  source: ScannedFile | undefined;
+  /** The `.acl2` file, then what it loads. */
+  readonly portcullis: ScannedFile[] = [];
+  /** Where each `ld` form of the portcullis leads, by `file:offset`. */
+  loaded: Map<string, string> | undefined;
+  /** Other inputs, whose bytes count. */
+  readonly files: FileFacts[] = [];
+  /** Books whose sources, with all under them, are inputs. */
+  readonly sourcesOf: Book[] = [];
+  readonly edges: Edge[] = [];
+  /** Files that certifying writes, besides ACL2's own. */
+  readonly outputs: { readonly file: string; readonly at: Location }[] = [];
+  readonly tools: Tool[] = [];
+  /** Environment variables that it reads. */
+  readonly variables: string[] = [];
+  readonly params: Record<string, string> = {};
+  /** The arguments of `certify-book` after the name, if not the default. */
+  flags: { readonly text: string; readonly at: Location } | undefined;
+  /** The executable that a `.image` file names. */
+  image: { readonly name: string; readonly at: Location } | undefined;
+  readonly resources: { bytes?: number; minutes?: number; pbs?: string[] } = {};
+  /** `:dir` keywords that it takes from the config or a plugin, which its portcullis must define. */
+  providedDirs: Map<string, string> | undefined;
+  /** What includers inherit. Shared between books, so never changed in place. */
+  exportedDirs: ReadonlyMap<string, string> = NOTHING;
+  exportedDefines: ReadonlyMap<string, boolean> = NOTHING;
+  readonly diagnostics: Diagnostic[] = [];
+
+  constructor(
+    /** Absolute and real, without the extension. */
+    readonly path: string,
+    /** Taken as it is and never written: a packaged system book, or one below `cert_pl_exclude`. */
+    readonly prebuilt: boolean,
+  ) {}
+
+  /** Every file that was looked at to decide how the book is certified. */
+  get inputs(): FileFacts[] {
+    return [...(this.source ? [this.source] : []), ...this.portcullis, ...this.files];
+  }
+
+  /** Whether a `cert_param` is set and not switched off. */
+  has(param: string): boolean {
+    return !['0', '', 'nil'].includes(this.params[param] ?? '0');
+  }
+}
+
+const NOTHING: ReadonlyMap<string, never> = new Map<string, never>();

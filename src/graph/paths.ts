@@ -1,0 +1,63 @@
+import { readdirSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { basename, dirname, join, relative, resolve } from 'node:path';
+import { nearest } from '../report/nearest.js';
+import { isInside, orNothing, realPath, statOf } from '../system/files.js';
+import type { GraphContext } from './context.js';
+
+export const EXCLUDE_MARKER = 'cert_pl_exclude';
+
+/** Resolves a name as ACL2 does. */
+export function resolveName(directory: string, name: string): string {
+  return name.startsWith('~/') ? join(homedir(), name.slice(2)) : resolve(directory, name);
+}
+
+/** Answers questions about paths, asking the file system once for each. */
+export class Paths {
+  readonly #books = new Map<string, string>();
+  readonly #excluded = new Map<string, boolean>();
+
+  constructor(private readonly context: GraphContext) {}
+
+  /** ACL2 follows symbolic links and puts the certificate beside the real file, so books go by real path. */
+  canonical(book: string): string {
+    let real = this.#books.get(book);
+    if (real === undefined) {
+      const file = realPath(`${book}.lisp`);
+      real = file.endsWith('.lisp') ? file.slice(0, -5) : join(realPath(dirname(book)), basename(book));
+      this.#books.set(book, real);
+    }
+    return real;
+  }
+
+  isPrebuilt(book: string): boolean {
+    const { systemBooks, includeExcludes } = this.context;
+    if (systemBooks?.prebuilt && isInside(systemBooks.directory, book)) return true;
+    return !includeExcludes && this.#isExcluded(dirname(book));
+  }
+
+  #isExcluded(directory: string): boolean {
+    let excluded = this.#excluded.get(directory);
+    if (excluded === undefined) {
+      const parent = dirname(directory);
+      excluded = !!statOf(join(directory, EXCLUDE_MARKER)) || (parent !== directory && this.#isExcluded(parent));
+      this.#excluded.set(directory, excluded);
+    }
+    return excluded;
+  }
+}
+
+/** The existing book that `name` is probably a misspelling of, named from the same directory. */
+export function similarBook(directory: string, name: string): string | undefined {
+  const steps = relative(directory, resolveName(directory, name)).split('/');
+  let found = directory;
+  for (const [index, step] of steps.entries()) {
+    const last = index === steps.length - 1;
+    const entries = orNothing(() => readdirSync(found)) ?? [];
+    const names = last ? entries.filter((entry) => entry.endsWith('.lisp')).map((entry) => entry.slice(0, -5)) : entries;
+    const choice = step === '..' || names.includes(step) ? step : nearest(step.replace(/\.(lisp|cert)$/, ''), names);
+    if (choice === undefined) return undefined;
+    found = join(found, choice);
+  }
+  return relative(directory, found);
+}

@@ -1,0 +1,135 @@
+import { readdirSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { bookMatcher, expandGlobs, isGlob } from '../config/globs.js';
+import { listOf, locateInConfig } from '../config/load.js';
+import type { Config } from '../config/schema.js';
+import { ProblemError } from '../report/diagnostic.js';
+import { nearest } from '../report/nearest.js';
+import { isInside, orNothing, realPath, statOf } from '../system/files.js';
+import type { GraphContext } from './context.js';
+import { EXCLUDE_MARKER, similarBook } from './paths.js';
+
+/** What target expansion must know of generated books. */
+export interface GeneratedBooks {
+  /** The book that a plugin makes from this file. `found` means that it was not named outright. */
+  bookFrom(file: string, found: boolean): string | undefined;
+  /** Books that rules make, whether or not they exist yet. */
+  readonly ruleBooks: readonly string[];
+}
+
+export interface Targets {
+  /** Absolute, without the extension. */
+  readonly books: readonly string[];
+  /** Those that were named outright, rather than found in a directory or by a glob. */
+  readonly named: ReadonlySet<string>;
+  /** Directories in which a new file could become a target. */
+  readonly searched: readonly string[];
+}
+
+type TargetContext = GraphContext & { readonly config: Config; readonly generated: GeneratedBooks };
+
+/** Turns books, directories, globs, plugins' sources and group names into books. */
+export async function expandTargets(written: readonly string[], context: TargetContext): Promise<Targets> {
+  const finder = new TargetFinder(context);
+  const { targets } = context.config;
+  if (written.length > 0) for (const target of written) await finder.add(target, context.cwd);
+  else if (targets === undefined) await finder.add('.', context.cwd);
+  else if (typeof targets === 'string' || Array.isArray(targets)) await finder.addFromConfig(targets, ['targets']);
+  else for (const group of 'default' in targets ? ['default'] : Object.keys(targets)) await finder.addGroup(group);
+  return { books: [...finder.books], named: finder.named, searched: [...finder.searched] };
+}
+
+class TargetFinder {
+  readonly books = new Set<string>();
+  readonly named = new Set<string>();
+  readonly searched = new Set<string>();
+  readonly #groups: Readonly<Record<string, string | string[]>>;
+  readonly #openGroups = new Set<string>();
+  readonly #isExcluded: (book: string) => boolean;
+
+  constructor(private readonly context: TargetContext) {
+    const { targets, exclude } = context.config;
+    this.#groups = typeof targets === 'object' && !Array.isArray(targets) ? targets : {};
+    this.#isExcluded = bookMatcher(context.root, listOf(exclude));
+  }
+
+  async addGroup(group: string): Promise<void> {
+    this.#openGroups.add(group);
+    await this.addFromConfig(this.#groups[group]!, ['targets', group]);
+    this.#openGroups.delete(group);
+  }
+
+  async addFromConfig(targets: string | string[], place: PropertyKey[]): Promise<void> {
+    for (const [index, target] of listOf(targets).entries()) await this.add(target, this.context.root, [...place, index]);
+  }
+
+  async add(target: string, directory: string, place?: PropertyKey[]): Promise<void> {
+    // Inside its own group, a name means the directory or book.
+    if (Object.hasOwn(this.#groups, target) && !this.#openGroups.has(target)) return this.addGroup(target);
+    const path = resolve(directory, target);
+    const book = path.replace(/\.(lisp|cert)$/, '');
+    const isDirectory = statOf(path)?.isDirectory() === true;
+    const meansDirectory = isDirectory && /(^|\/)\.{0,2}$/.test(target);
+    const { files, generated } = this.context;
+    const isBook = !meansDirectory && (files.exists(`${book}.lisp`) || generated.isPending(`${book}.lisp`));
+    const outright = isBook ? book : files.exists(path) ? generated.bookFrom(path, false) : undefined;
+    if (outright !== undefined) {
+      this.books.add(outright);
+      this.named.add(outright);
+    } else if (isDirectory) this.#addDirectory(realPath(path));
+    else if (!isGlob(target) || !this.#addGlob(target, directory)) {
+      const at = place && (await locateInConfig(this.context.root, ...place));
+      const guess = similarBook(directory, target) ?? nearest(target, Object.keys(this.#groups));
+      const problem = isGlob(target) ? 'no book matches' : files.exists(path) ? 'no plugin makes a book from' : 'unknown target';
+      throw new ProblemError({
+        code: 'unknown-target',
+        message: `${problem} "${target}"${guess && !isGlob(target) ? `; did you mean "${guess}"?` : ''}`,
+        help: "A target is a book, a directory, a glob, a plugin's source file or a group from the config.",
+        at,
+      });
+    }
+  }
+
+  #addGlob(pattern: string, directory: string): boolean {
+    const bare = pattern.replace(/\.cert$/, '');
+    const patterns = bare.endsWith('.lisp') ? [bare] : [bare, `${bare}.lisp`];
+    const found = expandGlobs(directory, patterns, false);
+    for (const path of found) {
+      if (statOf(path)?.isDirectory()) this.#addDirectory(realPath(path));
+      else this.#addFound(path);
+    }
+    const generated = this.context.generated.ruleBooks.filter(bookMatcher(directory, [pattern]));
+    for (const book of generated) this.#addUnlessExcluded(book);
+    this.searched.add(resolve(directory, pattern.replace(/[^/]*[*?[\]{}].*/s, '')));
+    return found.length + generated.length > 0;
+  }
+
+  #addDirectory(top: string): void {
+    this.searched.add(top);
+    const directories = [top];
+    for (const directory of directories) {
+      const entries = orNothing(() => readdirSync(directory, { withFileTypes: true })) ?? [];
+      const excluded = entries.some((entry) => entry.name === EXCLUDE_MARKER) && !this.context.includeExcludes;
+      for (const entry of excluded ? [] : entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
+        if (entry.name.startsWith('.') || entry.name === 'node_modules') continue;
+        if (entry.isDirectory()) directories.push(join(directory, entry.name));
+        else this.#addFound(join(directory, entry.name));
+      }
+    }
+    for (const book of this.context.generated.ruleBooks) if (isInside(top, book)) this.#addUnlessExcluded(book);
+  }
+
+  #addFound(file: string): void {
+    if (!file.endsWith('.lisp')) {
+      const book = this.context.generated.bookFrom(file, true);
+      if (book !== undefined && !this.#isExcluded(file)) this.#addUnlessExcluded(book);
+    } else if (!/^TMP1?@/.test(basename(file)) && !this.#isExcluded(file.slice(0, -5))) {
+      // Scripts are often named .lisp, too. ACL2's own temporary files start with TMP@.
+      if (this.context.files.scan(file)?.scan.isBook) this.books.add(file.slice(0, -5));
+    }
+  }
+
+  #addUnlessExcluded(book: string): void {
+    if (!this.#isExcluded(book)) this.books.add(book);
+  }
+}

@@ -1,0 +1,19 @@
+import { decodeText } from '../lisp/source.js';
+import type { Instruction } from './directive.js';
+
+/** Matches where a directive that is not a form may start. */
+export const COMMENT_DIRECTIVE = 'cert[-_](?:param|flags)|;PBS |two-pass certification';
+
+/** Reads such a directive from its line, which is given as Latin-1. */
+export function readCommentDirective(line: string): Instruction | undefined {
+  const flags = /^[ \t]*;[; \t]*cert-flags:(.*)/.exec(line);
+  if (flags) return { kind: 'flags', text: decodeText(Buffer.from(flags[1]!.trim(), 'latin1')) };
+  if (line.startsWith(';PBS ')) return { kind: 'pbs', text: line.slice(5).trim() };
+  if (line.includes(';; two-pass certification')) return { kind: 'params', params: { acl2x: '1' } };
+  const list = /cert[-_]param\b\s*:?\s*\(?([^)]*)/.exec(line)?.[1];
+  const pairs = (list?.split(',') ?? []).flatMap((entry): [string, string][] => {
+    const match = /^([\w-]+)(?:\s*=\s*([^\s=]*))?$/.exec(entry.trim());
+    return match ? [[match[1]!, match[2] ?? '1']] : [];
+  });
+  return pairs.length > 0 ? { kind: 'params', params: Object.fromEntries(pairs) } : undefined;
+}

@@ -1,0 +1,115 @@
+import { walk, type Form } from '../lisp/form.js';
+import { Lexer, Token } from '../lisp/lexer.js';
+import { readForms } from '../lisp/reader.js';
+import { Source } from '../lisp/source.js';
+import { isProblemError, type Diagnostic } from '../report/diagnostic.js';
+import type { Digest } from '../system/digest.js';
+import { decodeUserText } from '../system/text.js';
+import { COMMENT_DIRECTIVE, readCommentDirective } from './comment-directives.js';
+import type { Directive, Instruction } from './directive.js';
+import { certainEvents, FORM_DIRECTIVE, readFormDirective, readTextDirective } from './form-directives.js';
+import { outline, type Setting } from './outline.js';
+
+/** What the build needs from one Lisp file. It depends on the file alone, so it can be cached. */
+export interface FileScan {
+  /** Absent if the file has a syntax error. */
+  readonly tokens?: Digest;
+  readonly directives: readonly Directive[];
+  /** Whether it starts with `in-package`, as every book does. */
+  readonly isBook: boolean;
+  /** Those of the watched words that it holds, in lower case. */
+  readonly mentions: readonly string[];
+  readonly error?: Diagnostic;
+}
+
+const DIRECTIVE = new RegExp(`${FORM_DIRECTIVE}|:endif\\s*\\)|${COMMENT_DIRECTIVE}`, 'gi');
+
+/** Finds every directive that cert.pl finds, and the real ones that it misses because of a line break. */
+export function scanFile(source: Source, watchedWords: readonly string[] = []): FileScan {
+  const text = source.bytes.toString('latin1');
+  const lowerCase = watchedWords.length > 0 ? text.toLowerCase() : '';
+  const mentions = watchedWords.filter((word) => lowerCase.includes(word));
+  const matches = [...text.matchAll(DIRECTIVE)];
+  try {
+    const { tokens, settings } = outline(source, matches.map((match) => match.index));
+    const reader = new DirectiveReader(source, text);
+    const directives = matches.flatMap((match, index) => reader.read(match, settings[index]!) ?? []);
+    return { tokens, directives, isBook: startsWithInPackage(source), mentions };
+  } catch (error) {
+    if (!isProblemError(error)) throw error;
+    const isBook = /^\s*\(([\w-]+::?)?in-package\s/im.test(decodeUserText(source.bytes));
+    return { directives: [], isBook, mentions, error: error.diagnostics[0] };
+  }
+}
+
+function startsWithInPackage(source: Source): boolean {
+  const lexer = new Lexer(source);
+  for (let token = lexer.next(); token !== Token.End; token = lexer.next()) {
+    if (token === Token.Close) break;
+    if (token === Token.Atom && /(^|:)in-package$/i.test(source.text(lexer.start, lexer.end))) return true;
+  }
+  return false;
+}
+
+/** Reads matches in ascending order, so that each top-level form is parsed and each line counted once. */
+class DirectiveReader {
+  #parsed: { setting: Setting; lists: Map<number, Form>; certain: Set<Form> } | undefined;
+  #line = 1;
+  #lineStart = 0;
+  #lineEnd = -1;
+  #lineOfCommentDirective = 0;
+
+  constructor(
+    private readonly source: Source,
+    private readonly text: string,
+  ) {
+    this.#lineEnd = this.#endOfLine(0);
+  }
+
+  read(match: RegExpExecArray, setting: Setting): Directive | undefined {
+    const offset = match.index;
+    while (this.#lineEnd < offset) {
+      this.#lineStart = this.#lineEnd + 1;
+      this.#lineEnd = this.#endOfLine(this.#lineStart);
+      this.#line++;
+    }
+    const instruction = this.#instruction(match, setting, this.text.slice(this.#lineStart, this.#lineEnd));
+    const column = instruction ? this.source.text(this.#lineStart, offset).length + 1 : 0;
+    return instruction && { ...instruction, offset, line: this.#line, column };
+  }
+
+  #endOfLine(from: number): number {
+    const end = this.text.indexOf('\n', from);
+    return end < 0 ? this.text.length : end;
+  }
+
+  #instruction(match: RegExpExecArray, setting: Setting, line: string): Instruction | undefined {
+    const column = match.index - this.#lineStart;
+    const head = match[1]?.toUpperCase();
+    const isEndif = match[0].startsWith(':');
+    // A conditional quoted in documentation must not hide the includes after it.
+    if (setting.in === 'string' && (isEndif || head?.startsWith('IF'))) return undefined;
+    if (isEndif) return setting.in === 'code' || !line.slice(0, column).includes(';') ? { kind: 'endif' } : undefined;
+    if (head === undefined) {
+      if (setting.in === 'code' || this.#lineOfCommentDirective === this.#line) return undefined;
+      this.#lineOfCommentDirective = this.#line;
+      // Through a buffer, or the scan would keep the whole file's text alive.
+      return readCommentDirective(Buffer.from(line, 'latin1').toString('latin1'));
+    }
+    if (setting.in !== 'code') return readTextDirective(head, line, column);
+    const { lists, certain } = this.#parse(setting);
+    const form = lists.get(match.index);
+    return form && readFormDirective(form, certain.has(form), line);
+  }
+
+  #parse(setting: Setting & { in: 'code' }): { lists: Map<number, Form>; certain: Set<Form> } {
+    if (this.#parsed?.setting === setting) return this.#parsed;
+    const top = readForms(this.source, setting.start, setting.end)[0]!;
+    const lists = new Map<number, Form>();
+    walk(top, (form) => {
+      // A list under #!PKG starts before its parenthesis.
+      if (form.kind === 'list' && !form.prefix) lists.set(this.text.indexOf('(', form.start), form);
+    });
+    return (this.#parsed = { setting, lists, certain: new Set(certainEvents(top)) });
+  }
+}

@@ -1,0 +1,113 @@
+import * as fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, delimiter, dirname, join, resolve, sep } from 'node:path';
+
+export function errorCode(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
+/** Whether the operating system refused something, as opposed to our code being wrong. */
+export function isSystemError(error: unknown): error is NodeJS.ErrnoException {
+  return error instanceof Error && 'syscall' in error;
+}
+
+/** Runs a file operation whose failure only means that something is absent or not kept. */
+export function orNothing<T>(operation: () => T): T | undefined {
+  try {
+    return operation();
+  } catch (error) {
+    if (isSystemError(error) || error instanceof SyntaxError) return undefined;
+    throw error;
+  }
+}
+
+export function statOf(path: string): fs.Stats | undefined {
+  return path.includes('\0') ? undefined : orNothing(() => fs.statSync(path, { throwIfNoEntry: false }));
+}
+
+export function readIfPresent(path: string): Buffer | undefined {
+  return orNothing(() => fs.readFileSync(path));
+}
+
+/** `undefined` if the file is missing or damaged. */
+export function readJson(path: string): unknown {
+  return orNothing((): unknown => JSON.parse(fs.readFileSync(path, 'utf8')));
+}
+
+/** Changes whenever the file is written, even if its size and modification time are put back. */
+export function signatureOf(stats: fs.Stats | undefined): string {
+  return stats ? `${stats.size} ${stats.mtimeMs} ${stats.ctimeMs} ${stats.ino}` : '';
+}
+
+export function canAccess(path: string, mode: number): boolean {
+  return orNothing(() => (fs.accessSync(path, mode), true)) ?? false;
+}
+
+export function isExecutable(path: string): boolean {
+  return statOf(path)?.isFile() === true && canAccess(path, fs.constants.X_OK);
+}
+
+export const TEMPORARY_SUFFIX = '.cert-tmp';
+
+/** Writes beside `path` under another name, for the caller to rename. */
+export function writeTemporary(path: string, content: string | Uint8Array, mode?: number): string {
+  const unique = `${process.pid}-${Math.random().toString(36).slice(2, 8)}`;
+  const temporary = join(dirname(path), `.${basename(path).slice(0, 100)}.${unique}${TEMPORARY_SUFFIX}`);
+  fs.mkdirSync(dirname(path), { recursive: true });
+  try {
+    fs.writeFileSync(temporary, content, { mode });
+  } catch (error) {
+    removeFile(temporary);
+    throw error;
+  }
+  return temporary;
+}
+
+export function writeAtomically(path: string, content: string | Uint8Array, mode?: number): void {
+  fs.renameSync(writeTemporary(path, content, mode), path);
+}
+
+/** Leaves the file alone, dates included, if it already has this content. */
+export function writeIfChanged(path: string, content: Buffer, mode?: number): void {
+  if (!readIfPresent(path)?.equals(content)) writeAtomically(path, content, mode);
+}
+
+export function removeFile(path: string): void {
+  try {
+    fs.unlinkSync(path);
+  } catch (error) {
+    if (errorCode(error) !== 'ENOENT') throw error;
+  }
+}
+
+/** The path with symbolic links resolved, as far as it exists. */
+export function realPath(path: string): string {
+  const real = path.includes('\0') ? path : orNothing(() => fs.realpathSync.native(path));
+  return real ?? join(realPath(dirname(path)), basename(path));
+}
+
+export function isInside(directory: string, path: string): boolean {
+  return path === directory || path.startsWith(directory.endsWith(sep) ? directory : directory + sep);
+}
+
+/** A directory and those above it, nearest first. */
+export function ancestorsOf(directory: string): string[] {
+  const parent = dirname(directory);
+  return parent === directory ? [directory] : [directory, ...ancestorsOf(parent)];
+}
+
+/** Finds a program as a shell would. */
+export function findProgram(command: string, cwd: string, path = process.env.PATH ?? ''): string | undefined {
+  const directories = command.includes('/') ? ['.'] : path.split(delimiter);
+  return directories.map((directory) => resolve(cwd, directory, command)).find(isExecutable);
+}
+
+/** A new directory whose path is safe for GCL, which hands paths to the shell unquoted. */
+export function makeScratchDirectory(): string {
+  const parent = realPath(tmpdir());
+  return fs.mkdtempSync(join(/^[\w./-]+$/.test(parent) ? parent : '/tmp', 'cert-'));
+}
+
+export function removeDirectory(path: string): void {
+  orNothing(() => fs.rmSync(path, { recursive: true, force: true, maxRetries: 2 }));
+}
