@@ -14,20 +14,19 @@ export interface Reference {
 }
 
 export type ReferenceKind =
-  | 'include-book'
-  | 'depends-on'
-  | 'depends-rec'
-  | 'include-raw'
-  | 'loads'
-  | 'ld'
-  | 'include-events';
+  'include-book' | 'depends-on' | 'depends-rec' | 'include-raw' | 'loads' | 'ld' | 'include-events';
 
 export type Instruction =
   | ({ readonly kind: ReferenceKind; readonly noPort?: boolean } & Reference)
   | { readonly kind: 'add-dir'; readonly keyword: string; readonly path: string; readonly exported: boolean }
   | { readonly kind: 'ifdef'; readonly variable: string; readonly negated: boolean }
   | { readonly kind: 'endif' }
-  | { readonly kind: 'define'; readonly variable: string; readonly defined: boolean; readonly exported: boolean }
+  | {
+      readonly kind: 'define';
+      readonly variable: string;
+      readonly defined: boolean;
+      readonly exported: boolean;
+    }
   | { readonly kind: 'getenv'; readonly variable: string }
   | { readonly kind: 'params'; readonly params: Readonly<Record<string, string>> }
   | { readonly kind: 'flags' | 'pbs'; readonly text: string }

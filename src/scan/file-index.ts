@@ -42,7 +42,8 @@ export class FileIndex {
     this.#stamp = digestOfValue([BUILD_ID, watchedWords]);
     const stored = readIfPresent(file);
     const body = stored?.subarray(stored.indexOf('\n') + 1);
-    if (!stored || !body || stored.toString('latin1', 0, stored.length - body.length) !== this.#header(body)) return;
+    if (!stored || !body || stored.toString('latin1', 0, stored.length - body.length) !== this.#header(body))
+      return;
     this.#entries = new Map(JSON.parse(body.toString()) as [string, Entry][]);
   }
 
@@ -71,7 +72,8 @@ export class FileIndex {
     const stats = statOf(path);
     const signature = signatureOf(stats);
     if (!stats) return { path, signature, digest: undefined };
-    if (stats.isDirectory()) return { path, signature: '', digest: digestOfValue(orNothing(() => readdirSync(path)) ?? []) };
+    if (stats.isDirectory())
+      return { path, signature: '', digest: digestOfValue(orNothing(() => readdirSync(path)) ?? []) };
     let digest = this.#lookUp(path, signature)?.[1];
     if (!digest && stats.isFile()) {
       digest = orNothing(() => digestOfFile(path, stats.size));
@@ -84,7 +86,12 @@ export class FileIndex {
   scan(path: string): ScannedFile | undefined {
     const virtual = this.#virtual.get(path);
     if (virtual) {
-      return { path, signature: '', digest: digestOf(virtual), scan: scanFile(this.source(path), this.watchedWords) };
+      return {
+        path,
+        signature: '',
+        digest: digestOf(virtual),
+        scan: scanFile(this.source(path), this.watchedWords),
+      };
     }
     const stats = statOf(path);
     if (!stats?.isFile()) return undefined;
@@ -94,7 +101,12 @@ export class FileIndex {
     const source = this.#read(path, stats);
     if (typeof source === 'string') {
       const error = { severity: 'error', code: 'unreadable', file: path, message: source } as const;
-      return { path, signature, digest: undefined, scan: { directives: [], isBook: true, mentions: [], error } };
+      return {
+        path,
+        signature,
+        digest: undefined,
+        scan: { directives: [], isBook: true, mentions: [], error },
+      };
     }
     const digest = digestOf(source.bytes);
     const earlier = this.#entries.get(path);

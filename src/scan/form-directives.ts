@@ -50,7 +50,9 @@ export function readFormDirective(form: Form, certain: boolean, line: string): I
   if (head === 'SET-MAX-MEM' || head === 'SET-MAX-TIME') {
     const amount = evaluateAmount(items[1]);
     if (!Number.isFinite(amount)) return undefined;
-    return head === 'SET-MAX-MEM' ? { kind: 'max-memory', bytes: amount } : { kind: 'max-time', minutes: amount };
+    return head === 'SET-MAX-MEM'
+      ? { kind: 'max-memory', bytes: amount }
+      : { kind: 'max-time', minutes: amount };
   }
   const keyword = keywordName(items[1]);
   const argument = items[keyword === undefined ? 1 : 2];
@@ -65,14 +67,25 @@ export function readFormDirective(form: Form, certain: boolean, line: string): I
 /** Reads a directive inside a comment or string as cert.pl does: within one line, which is given as Latin-1. */
 export function readTextDirective(head: string, line: string, column: number): Instruction | undefined {
   const allowedInLineComment = /^(DEPENDS-|LOADS)/.test(head);
-  if (!allowedInLineComment && (line.slice(0, column).includes(';') || head.startsWith('GETENV'))) return undefined;
-  const match = /^\(\s*[^\s"]+\s*(?::(\S+)\s+)?"([^"]*)"(?:[^;)]*:dir\s*:([^\s()]+))?/i.exec(line.slice(column));
+  if (!allowedInLineComment && (line.slice(0, column).includes(';') || head.startsWith('GETENV')))
+    return undefined;
+  const match = /^\(\s*[^\s"]+\s*(?::(\S+)\s+)?"([^"]*)"(?:[^;)]*:dir\s*:([^\s()]+))?/i.exec(
+    line.slice(column),
+  );
   if (!match) return undefined;
   const text = decodeText(Buffer.from(match[2]!, 'latin1'));
-  return instructionOf({ head, keyword: match[1]?.toUpperCase(), text, dir: match[3]?.toUpperCase() }, false, line);
+  return instructionOf(
+    { head, keyword: match[1]?.toUpperCase(), text, dir: match[3]?.toUpperCase() },
+    false,
+    line,
+  );
 }
 
-function instructionOf({ head, keyword, text, dir }: Call, certain: boolean, line: string): Instruction | undefined {
+function instructionOf(
+  { head, keyword, text, dir }: Call,
+  certain: boolean,
+  line: string,
+): Instruction | undefined {
   if (text === undefined) return undefined;
   const exported = head.endsWith('!');
   if (head.startsWith('ADD-INCLUDE-BOOK-DIR')) {
@@ -81,8 +94,10 @@ function instructionOf({ head, keyword, text, dir }: Call, certain: boolean, lin
   if (keyword !== undefined) return undefined;
   const kind = REFERENCES[head];
   if (kind) return { kind, name: text, dir, certain, ...(/;.*no[_-]port/i.test(line) && { noPort: true }) };
-  if (head === 'IFDEF' || head === 'IFNDEF') return { kind: 'ifdef', variable: text, negated: head === 'IFNDEF' };
-  if (head.startsWith('IFDEF-')) return { kind: 'define', variable: text, defined: !head.includes('-UN'), exported };
+  if (head === 'IFDEF' || head === 'IFNDEF')
+    return { kind: 'ifdef', variable: text, negated: head === 'IFNDEF' };
+  if (head.startsWith('IFDEF-'))
+    return { kind: 'define', variable: text, defined: !head.includes('-UN'), exported };
   return head.startsWith('GETENV') ? { kind: 'getenv', variable: text } : undefined;
 }
 

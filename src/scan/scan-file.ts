@@ -31,7 +31,10 @@ export function scanFile(source: Source, watchedWords: readonly string[] = []): 
   const mentions = watchedWords.filter((word) => lowerCase.includes(word));
   const matches = [...text.matchAll(DIRECTIVE)];
   try {
-    const { tokens, settings } = outline(source, matches.map((match) => match.index));
+    const { tokens, settings } = outline(
+      source,
+      matches.map((match) => match.index),
+    );
     const reader = new DirectiveReader(source, text);
     const directives = matches.flatMap((match, index) => reader.read(match, settings[index]!) ?? []);
     return { tokens, directives, isBook: startsWithInPackage(source), mentions };
@@ -89,7 +92,8 @@ class DirectiveReader {
     const isEndif = match[0].startsWith(':');
     // A conditional quoted in documentation must not hide the includes after it.
     if (setting.in === 'string' && (isEndif || head?.startsWith('IF'))) return undefined;
-    if (isEndif) return setting.in === 'code' || !line.slice(0, column).includes(';') ? { kind: 'endif' } : undefined;
+    if (isEndif)
+      return setting.in === 'code' || !line.slice(0, column).includes(';') ? { kind: 'endif' } : undefined;
     if (head === undefined) {
       if (setting.in === 'code' || this.#lineOfCommentDirective === this.#line) return undefined;
       this.#lineOfCommentDirective = this.#line;
@@ -110,6 +114,7 @@ class DirectiveReader {
       // A list under #!PKG starts before its parenthesis.
       if (form.kind === 'list' && !form.prefix) lists.set(this.text.indexOf('(', form.start), form);
     });
-    return (this.#parsed = { setting, lists, certain: new Set(certainEvents(top)) });
+    this.#parsed = { setting, lists, certain: new Set(certainEvents(top)) };
+    return this.#parsed;
   }
 }
