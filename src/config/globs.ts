@@ -15,7 +15,8 @@ export function isGlob(pattern: string): boolean {
 export function bookMatcher(root: string, patterns: readonly string[]): (book: string) => boolean {
   const tests = patterns.map((written): ((name: string) => boolean) => {
     const pattern = relative(root, resolve(root, written)).replace(/\.(lisp|cert)$/, '');
-    const literally = (name: string): boolean => pattern === '' || name === pattern || name.startsWith(`${pattern}/`);
+    const literally = (name: string): boolean =>
+      pattern === '' || name === pattern || name.startsWith(`${pattern}/`);
     if (!isGlob(pattern)) return literally;
     const matches = (require('picomatch') as typeof Picomatch)([pattern, `${pattern}/*/**`], { dot: true });
     return (name) => literally(name) || matches(name);
@@ -29,7 +30,10 @@ export function expandGlobs(directory: string, patterns: readonly string[], only
     const path = resolve(directory, pattern);
     if (!isGlob(pattern) || statOf(path)) return [path];
     const options = { cwd: directory, onlyFiles, suppressErrors: true, ignore: ['**/node_modules/**'] };
-    return (require('fast-glob') as typeof FastGlob).sync(pattern, options).map((found) => resolve(directory, found)).sort();
+    return (require('fast-glob') as typeof FastGlob)
+      .sync(pattern, options)
+      .map((found) => resolve(directory, found))
+      .sort();
   });
 }
 

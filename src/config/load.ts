@@ -15,7 +15,8 @@ export const MAX_CONFIG_BYTES = 1024 * 1024;
 /** The nearest directory with a config; else the nearest with build state or a git checkout. */
 export function findRoot(start: string): string | undefined {
   const ancestors = ancestorsOf(start);
-  const has = (directory: string, ...names: string[]): boolean => names.some((name) => statOf(join(directory, name)));
+  const has = (directory: string, ...names: string[]): boolean =>
+    names.some((name) => statOf(join(directory, name)));
   return (
     ancestors.find((directory) => has(directory, CONFIG_FILE, 'cert.config.yml')) ??
     ancestors.find((directory) => has(directory, `${STATE_DIRECTORY}/books.jsonl`, '.git'))
@@ -29,7 +30,11 @@ export async function loadConfig(root: string, memo: Memo): Promise<Config> {
   if (!stats) {
     const misnamed = join(root, 'cert.config.yml');
     if (!statOf(misnamed)) return {};
-    throw new ProblemError({ code: 'config', message: `rename this file to ${CONFIG_FILE}`, at: { file: misnamed } });
+    throw new ProblemError({
+      code: 'config',
+      message: `rename this file to ${CONFIG_FILE}`,
+      at: { file: misnamed },
+    });
   }
   if (stats.size > MAX_CONFIG_BYTES) {
     const help = 'Use globs in place of long lists.';

@@ -20,14 +20,23 @@ export class ConfigText {
     private readonly file: string,
     bytes: Buffer,
   ) {
-    this.#document = parseDocument(decodeUserText(bytes), { lineCounter: this.#lines, prettyErrors: false, merge: true });
+    this.#document = parseDocument(decodeUserText(bytes), {
+      lineCounter: this.#lines,
+      prettyErrors: false,
+      merge: true,
+    });
   }
 
   /** Throws a located `ProblemError` for each thing that is wrong. */
   validate(): Config {
     const [syntax] = this.#document.errors;
     if (syntax) {
-      const help = syntax.code === 'TAB_AS_INDENT' ? 'Indent with spaces.' : syntax.code === 'BAD_ALIAS' ? QUOTE_GLOBS : undefined;
+      const help =
+        syntax.code === 'TAB_AS_INDENT'
+          ? 'Indent with spaces.'
+          : syntax.code === 'BAD_ALIAS'
+            ? QUOTE_GLOBS
+            : undefined;
       throw new ProblemError({ code: 'config', message: syntax.message, help, at: this.#at(syntax.pos[0]) });
     }
     const result = configSchema.safeParse(this.#value());
@@ -39,7 +48,9 @@ export class ConfigText {
   /** The place of the value at `path`, of its key if `key` is set, or else of the nearest thing around it. */
   locate(path: Path, key?: string): Location {
     const node: unknown = path.length > 0 ? this.#document.getIn(path, true) : this.#document.contents;
-    const pair = isMap(node) ? node.items.find((item) => isScalar(item.key) && String(item.key.value) === key) : undefined;
+    const pair = isMap(node)
+      ? node.items.find((item) => isScalar(item.key) && String(item.key.value) === key)
+      : undefined;
     const found = pair?.key ?? node;
     if (isNode(found) && found.range) return this.#at(found.range[0]);
     return path.length > 0 ? this.locate(path.slice(0, -1)) : this.#at(0);
@@ -51,14 +62,24 @@ export class ConfigText {
       JSON.stringify(value);
       // A key whose entries are all commented out has no value, which means the same as no key.
       if (typeof value !== 'object' || Array.isArray(value)) return value;
-      const isEmptyKnownKey = ([key, item]: [string, unknown]): boolean => item === null && key in configSchema.shape;
+      const isEmptyKnownKey = ([key, item]: [string, unknown]): boolean =>
+        item === null && key in configSchema.shape;
       return Object.fromEntries(Object.entries(value!).filter((entry) => !isEmptyKnownKey(entry)));
     } catch (error) {
       const alias = /Unresolved alias.*: (.*)/.exec(messageOf(error))?.[1];
       let offset = 0;
-      visit(this.#document, { Alias: (_, node) => void (node.source === alias && (offset = node.range?.[0] ?? 0)) });
-      const help = alias ? QUOTE_GLOBS : `Aliases may not contain themselves, and may expand at most ${MAX_ALIASES} times.`;
-      throw new ProblemError({ code: 'config', message: messageOf(error).split('\n')[0]!, help, at: this.#at(offset) });
+      visit(this.#document, {
+        Alias: (_, node) => void (node.source === alias && (offset = node.range?.[0] ?? 0)),
+      });
+      const help = alias
+        ? QUOTE_GLOBS
+        : `Aliases may not contain themselves, and may expand at most ${MAX_ALIASES} times.`;
+      throw new ProblemError({
+        code: 'config',
+        message: messageOf(error).split('\n')[0]!,
+        help,
+        at: this.#at(offset),
+      });
     }
   }
 
@@ -69,7 +90,10 @@ export class ConfigText {
 
   #problems(issue: Issue, parent: Path): Problem[] {
     const path = [...parent, ...issue.path];
-    const name = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step)}`)).join('').replace(/^\./, '');
+    const name = path
+      .map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step)}`))
+      .join('')
+      .replace(/^\./, '');
     const problem = (message: string): Problem[] => [
       { code: 'config', message: `${name || 'the config'}: ${message}`, at: this.locate(path) },
     ];
@@ -87,10 +111,17 @@ export class ConfigText {
           branch[0]?.code === 'invalid_type' && branch[0].path.length === 0 ? branch[0].expected : undefined;
         const meant = issue.errors.find((branch) => !wrongType(branch));
         if (meant) return meant.flatMap((inner) => this.#problems(inner, path));
-        return problem(this.#expected(path, issue.errors.map((branch) => wrongType(branch)!)));
+        return problem(
+          this.#expected(
+            path,
+            issue.errors.map((branch) => wrongType(branch)!),
+          ),
+        );
       }
       case 'invalid_type':
-        return problem(issue.message.startsWith('expected') ? issue.message : this.#expected(path, [issue.expected]));
+        return problem(
+          issue.message.startsWith('expected') ? issue.message : this.#expected(path, [issue.expected]),
+        );
       case 'invalid_value':
         return problem(`expected one of ${issue.values.join(', ')}`);
       case 'invalid_key':
@@ -102,7 +133,9 @@ export class ConfigText {
 
   #expected(path: Path, types: readonly string[]): string {
     const wanted = [...new Set(types.map((type) => TYPE_NAMES[type] ?? type))].join(' or ');
-    return path.length === 0 || this.#document.hasIn(path) ? `expected ${wanted}` : `this key is required; expected ${wanted}`;
+    return path.length === 0 || this.#document.hasIn(path)
+      ? `expected ${wanted}`
+      : `this key is required; expected ${wanted}`;
   }
 }
 

@@ -3,40 +3,57 @@ import { DURATION_PATTERN, SIZE_PATTERN } from '../system/units.js';
 
 const text = z.string().min(1);
 const texts = z.union([text, z.array(text)]);
-const size = z.string('expected a size with a unit, such as 512M or 8G').regex(SIZE_PATTERN, 'expected a size with a unit, such as 512M or 8G');
+const size = z
+  .string('expected a size with a unit, such as 512M or 8G')
+  .regex(SIZE_PATTERN, 'expected a size with a unit, such as 512M or 8G');
 const duration = z.union([
   z.number().positive(),
   z.string().regex(DURATION_PATTERN, 'expected seconds, or a duration such as 90s, 10m or 2h'),
 ]);
-const environment = z.record(z.string().regex(/^\w+$/, 'expected a variable name'), z.union([z.string(), z.number(), z.boolean()]));
+const environment = z.record(
+  z.string().regex(/^\w+$/, 'expected a variable name'),
+  z.union([z.string(), z.number(), z.boolean()]),
+);
 const places = z.union([z.boolean(), text, z.array(text)]);
 
 const tool = z.union([
   text,
   z.strictObject({
     command: text.describe('A name on the PATH, or a path.'),
-    version: z.array(z.string()).optional().describe('Arguments that make it print its version. Default: --version.'),
+    version: z
+      .array(z.string())
+      .optional()
+      .describe('Arguments that make it print its version. Default: --version.'),
     install: text.optional().describe('How to get it; shown when it is unavailable.'),
   }),
 ]);
 
 const bookSettings = z.strictObject({
   match: texts.describe('Globs of books, with or without .lisp, or directories.'),
-  flags: text.optional().describe('Arguments of certify-book, as after cert-flags. They replace those of the .acl2 file.'),
+  flags: text
+    .optional()
+    .describe('Arguments of certify-book, as after cert-flags. They replace those of the .acl2 file.'),
   env: environment.optional().describe('Environment variables for the prover.'),
   timeout: duration.optional(),
   memory: size.optional().describe('Memory to set aside while the book runs.'),
   locks: texts.optional().describe('Books that share a lock name never run together.'),
   inputs: texts.optional().describe('Files or globs that certifying reads.'),
   outputs: texts.optional().describe('Files that certifying writes.'),
-  tools: z.array(tool).optional().describe('Programs that certifying runs. Their versions are part of the key.'),
+  tools: z
+    .array(tool)
+    .optional()
+    .describe('Programs that certifying runs. Their versions are part of the key.'),
   loadPorts: z.boolean().optional(),
 });
 
 const rule = z.strictObject({
   name: text.optional(),
-  inputs: texts.optional().describe('Files or globs that the command reads. They may be outputs of other rules, or certificates.'),
-  command: z.union([text, z.array(z.string()).min(1)]).describe('A shell command, or a program and its arguments. It runs in the project root.'),
+  inputs: texts
+    .optional()
+    .describe('Files or globs that the command reads. They may be outputs of other rules, or certificates.'),
+  command: z
+    .union([text, z.array(z.string()).min(1)])
+    .describe('A shell command, or a program and its arguments. It runs in the project root.'),
   outputs: z.union([text, z.array(text).min(1)]).describe('Files that the command writes.'),
   tools: z.array(tool).optional().describe('Programs whose versions count.'),
   env: environment.optional(),
@@ -50,14 +67,20 @@ export const configSchema = z
     systemBooks: text.describe("The system books directory, if not the prover's own."),
     targets: z
       .union([text, z.array(text), z.record(z.string(), texts)])
-      .describe('What to build by default, or named groups. The default is the group "default", else all groups.'),
+      .describe(
+        'What to build by default, or named groups. The default is the group "default", else all groups.',
+      ),
     exclude: texts.describe('Books to leave out of directory and glob targets.'),
-    includeDirs: z.record(z.string().regex(/^:?[^\s:]+$/, 'expected a keyword name'), text).describe('Directories for :dir keywords.'),
+    includeDirs: z
+      .record(z.string().regex(/^:?[^\s:]+$/, 'expected a keyword name'), text)
+      .describe('Directories for :dir keywords.'),
     jobs: z.int().positive().describe('Provers to run at once. Default: the cores.'),
     memory: size.describe("Memory for all provers together. Default: 80% of the machine's."),
     timeout: duration.describe('Time limit for each book.'),
     loadPorts: z.boolean().describe('Load the .port file of each included book. Default: true.'),
-    books: z.array(bookSettings).describe('Settings for the books that match. Later entries win; lists add up.'),
+    books: z
+      .array(bookSettings)
+      .describe('Settings for the books that match. Later entries win; lists add up.'),
     rules: z.array(rule).describe('Commands that generate books and other files.'),
     policy: z
       .strictObject({

@@ -20,11 +20,18 @@ export interface BookSettings {
 }
 
 export function toolOf(root: string, config: ToolConfig): Tool {
-  const { command, version, install } = typeof config === 'string' ? { command: config, version: undefined, install: undefined } : config;
-  return { command: command.includes('/') ? resolve(root, command) : command, versionArguments: version, install };
+  const { command, version, install } =
+    typeof config === 'string' ? { command: config, version: undefined, install: undefined } : config;
+  return {
+    command: command.includes('/') ? resolve(root, command) : command,
+    versionArguments: version,
+    install,
+  };
 }
 
-export function environmentOf(config: Readonly<Record<string, string | number | boolean>> = {}): Record<string, string> {
+export function environmentOf(
+  config: Readonly<Record<string, string | number | boolean>> = {},
+): Record<string, string> {
   return Object.fromEntries(Object.entries(config).map(([name, value]) => [name, String(value)]));
 }
 
@@ -38,7 +45,10 @@ export function settingsLookup(root: string, config: Config): (book: string) => 
     tools: [],
     loadPorts: config.loadPorts ?? true,
   };
-  const entries = (config.books ?? []).map((entry) => ({ entry, matches: bookMatcher(root, listOf(entry.match)) }));
+  const entries = (config.books ?? []).map((entry) => ({
+    entry,
+    matches: bookMatcher(root, listOf(entry.match)),
+  }));
   return (book) =>
     entries
       .filter(({ matches }) => matches(book))
@@ -46,7 +56,8 @@ export function settingsLookup(root: string, config: Config): (book: string) => 
         (settings, { entry }) => ({
           flags: entry.flags ?? settings.flags,
           env: { ...settings.env, ...environmentOf(entry.env) },
-          timeoutSeconds: entry.timeout === undefined ? settings.timeoutSeconds : parseDuration(entry.timeout),
+          timeoutSeconds:
+            entry.timeout === undefined ? settings.timeoutSeconds : parseDuration(entry.timeout),
           memoryBytes: entry.memory === undefined ? settings.memoryBytes : parseSize(entry.memory),
           locks: [...settings.locks, ...listOf(entry.locks)],
           inputs: [...settings.inputs, ...listOf(entry.inputs)],
