@@ -104,7 +104,9 @@ export class Graph implements ResolverHost {
   /** Chooses an edge of a cycle to leave out, the same one wherever the search began. */
   #cut(cycle: readonly Frame[]): Book {
     const uncertain = cycle.filter((frame) => !frame.request!.certain);
-    const chosen = (uncertain.length > 0 ? uncertain : cycle).reduce((a, b) => (a.book.path < b.book.path ? a : b));
+    const chosen = (uncertain.length > 0 ? uncertain : cycle).reduce((a, b) =>
+      a.book.path < b.book.path ? a : b,
+    );
     const start = cycle.indexOf(chosen);
     const ordered = [...cycle.slice(start), ...cycle.slice(0, start)];
     const name = (path: string): string => relative(this.context.cwd, path);

@@ -12,7 +12,11 @@ function severityOf(certain: boolean): 'error' | 'warning' {
   return certain ? 'error' : 'warning';
 }
 
-export function missingBook({ name, dir, certain }: Reference, directory: string, context: GraphContext): Problem {
+export function missingBook(
+  { name, dir, certain }: Reference,
+  directory: string,
+  context: GraphContext,
+): Problem {
   const system = context.systemBooks?.directory;
   const inSystem = dir === undefined && system !== undefined && statOf(`${resolveName(system, name)}.lisp`);
   const similar = inSystem ? undefined : similarBook(directory, name);
@@ -22,7 +26,9 @@ export function missingBook({ name, dir, certain }: Reference, directory: string
     code: 'missing-book',
     message: `there is no book ${print(name)}${dir ? ` in :${dir.toLowerCase()}` : ''}${guess ? `; did you mean ${guess}?` : ''}`,
     help: certain
-      ? guess ? undefined : `Create ${resolveName(directory, name)}.lisp, or correct the name.`
+      ? guess
+        ? undefined
+        : `Create ${resolveName(directory, name)}.lisp, or correct the name.`
       : 'The edge is dropped, as ACL2 may never run this form. Break the line after include-book to silence this.',
   };
 }
@@ -34,7 +40,9 @@ export function missingFile({ name, dir, certain }: Reference, path: string): Pr
     severity: severityOf(certain),
     code: 'missing-file',
     message: `there is no file ${print(name)}${dir ? ` in :${dir.toLowerCase()}` : ''}`,
-    help: hasPortcullis ? `The book beside it defines the same package: write ${instead}.` : `Create ${path}, or correct the name.`,
+    help: hasPortcullis
+      ? `The book beside it defines the same package: write ${instead}.`
+      : `Create ${path}, or correct the name.`,
   };
 }
 

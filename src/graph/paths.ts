@@ -40,7 +40,8 @@ export class Paths {
     let excluded = this.#excluded.get(directory);
     if (excluded === undefined) {
       const parent = dirname(directory);
-      excluded = !!statOf(join(directory, EXCLUDE_MARKER)) || (parent !== directory && this.#isExcluded(parent));
+      excluded =
+        !!statOf(join(directory, EXCLUDE_MARKER)) || (parent !== directory && this.#isExcluded(parent));
       this.#excluded.set(directory, excluded);
     }
     return excluded;
@@ -54,8 +55,11 @@ export function similarBook(directory: string, name: string): string | undefined
   for (const [index, step] of steps.entries()) {
     const last = index === steps.length - 1;
     const entries = orNothing(() => readdirSync(found)) ?? [];
-    const names = last ? entries.filter((entry) => entry.endsWith('.lisp')).map((entry) => entry.slice(0, -5)) : entries;
-    const choice = step === '..' || names.includes(step) ? step : nearest(step.replace(/\.(lisp|cert)$/, ''), names);
+    const names = last
+      ? entries.filter((entry) => entry.endsWith('.lisp')).map((entry) => entry.slice(0, -5))
+      : entries;
+    const choice =
+      step === '..' || names.includes(step) ? step : nearest(step.replace(/\.(lisp|cert)$/, ''), names);
     if (choice === undefined) return undefined;
     found = join(found, choice);
   }

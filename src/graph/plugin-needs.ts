@@ -32,10 +32,16 @@ export function pluginNeeds(book: Book, context: GraphContext): PluginNeeds {
   try {
     for (const loaded of context.plugins) {
       const { plugin } = loaded;
-      callHook(loaded, 'inputs', source, () => needs.files.push(...(plugin.inputs?.(text) ?? []).map(placed)));
-      callHook(loaded, 'outputs', source, () => needs.outputs.push(...(plugin.outputs?.(text) ?? []).map(placed)));
+      callHook(loaded, 'inputs', source, () =>
+        needs.files.push(...(plugin.inputs?.(text) ?? []).map(placed)),
+      );
+      callHook(loaded, 'outputs', source, () =>
+        needs.outputs.push(...(plugin.outputs?.(text) ?? []).map(placed)),
+      );
       callHook(loaded, 'tools', source, () => needs.tools.push(...(plugin.tools?.(text) ?? [])));
-      callHook(loaded, 'environment', source, () => needs.variables.push(...(plugin.environment?.(text) ?? [])));
+      callHook(loaded, 'environment', source, () =>
+        needs.variables.push(...(plugin.environment?.(text) ?? [])),
+      );
     }
     for (const { loaded, type, form } of eventsWithDependencies(text, context.plugins)) {
       callHook(loaded, `dependsOn (${type.name})`, source, () => {
@@ -59,14 +65,21 @@ function* eventsWithDependencies(
   text: BookText,
   plugins: readonly LoadedPlugin[],
 ): Generator<{ loaded: LoadedPlugin; type: EventType; form: ListForm }> {
-  const types = plugins.flatMap((loaded) => (loaded.plugin.eventTypes ?? []).map((type) => ({ loaded, type })));
+  const types = plugins.flatMap((loaded) =>
+    (loaded.plugin.eventTypes ?? []).map((type) => ({ loaded, type })),
+  );
   if (!types.some(({ type }) => 'dependsOn' in type && text.mentions(type.name))) return;
   const events = new Set(text.forms.flatMap(certainEvents));
   for (const form of events) {
     for (const { loaded, type } of types) {
       if (form.kind !== 'list' || headOf(form) !== type.name) continue;
       yield { loaded, type, form };
-      const inner = callHook(loaded, `contains (${type.name})`, text.source.path, () => type.contains?.(form) ?? []);
+      const inner = callHook(
+        loaded,
+        `contains (${type.name})`,
+        text.source.path,
+        () => type.contains?.(form) ?? [],
+      );
       for (const event of inner.flatMap(certainEvents)) events.add(event);
     }
   }

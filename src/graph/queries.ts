@@ -24,7 +24,8 @@ export function chainBetween(from: Book, to: Book): Edge[] | undefined {
   const reachedBy = new Map<Book, { edge: Edge; parent: Book } | undefined>([[from, undefined]]);
   for (const book of reachedBy.keys()) {
     if (book === to) break;
-    for (const edge of book.edges) if (!reachedBy.has(edge.book)) reachedBy.set(edge.book, { edge, parent: book });
+    for (const edge of book.edges)
+      if (!reachedBy.has(edge.book)) reachedBy.set(edge.book, { edge, parent: book });
   }
   if (!reachedBy.has(to)) return undefined;
   const chain: Edge[] = [];

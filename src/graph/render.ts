@@ -11,7 +11,9 @@ export interface GraphData {
 export function graphData(books: readonly Book[], cwd: string): GraphData {
   const names = new Map<string, string>();
   const nameOf = (path: string): string => names.get(path) ?? names.set(path, relative(cwd, path)).get(path)!;
-  const namesOf = (items: readonly { path: string }[]): string[] => [...new Set(items.map(({ path }) => nameOf(path)))];
+  const namesOf = (items: readonly { path: string }[]): string[] => [
+    ...new Set(items.map(({ path }) => nameOf(path))),
+  ];
   const entries = books.map((book) => {
     const includes = namesOf(book.edges.map((edge) => edge.book));
     return [nameOf(book.path), { includes, files: namesOf([...book.portcullis, ...book.files]) }] as const;
@@ -21,7 +23,9 @@ export function graphData(books: readonly Book[], cwd: string): GraphData {
 
 export function renderGraph(data: GraphData, format: GraphFormat): string {
   if (format === 'json') return `${JSON.stringify(data)}\n`;
-  const edges = Object.entries(data.books).flatMap(([book, { includes }]) => includes.map((to) => [book, to] as const));
+  const edges = Object.entries(data.books).flatMap(([book, { includes }]) =>
+    includes.map((to) => [book, to] as const),
+  );
   const names = [...new Set([...Object.keys(data.books), ...edges.map(([, to]) => to)])];
   if (format === 'dot') {
     const quote = (name: string): string => `"${name.replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
@@ -29,7 +33,8 @@ export function renderGraph(data: GraphData, format: GraphFormat): string {
     return `digraph books {\n${lines.map((line) => `  ${line};\n`).join('')}}\n`;
   }
   const ids = new Map(names.map((name, index) => [name, `n${index}`]));
-  const escape = (name: string): string => name.replace(/[^\w ./+-]/gu, (character) => `#${character.codePointAt(0)};`);
+  const escape = (name: string): string =>
+    name.replace(/[^\w ./+-]/gu, (character) => `#${character.codePointAt(0)};`);
   const lines = [
     ...names.map((name) => `${ids.get(name)}["${escape(name)}"]`),
     ...edges.map((edge) => edge.map((name) => ids.get(name)).join(' --> ')),

@@ -56,7 +56,8 @@ export class Resolver {
     const file = `${book.path}.lisp`;
     book.source = this.#scan(file);
     if (!book.source) {
-      if (!book.diagnostics.some(isError)) this.#report({ code: 'missing-book', message: 'no such book', at: { file } });
+      if (!book.diagnostics.some(isError))
+        this.#report({ code: 'missing-book', message: 'no such book', at: { file } });
       return;
     }
     const acl2File = this.#companion('acl2');
@@ -65,7 +66,12 @@ export class Resolver {
     if (book.prebuilt || book.source.scan.error) return;
     if (!book.source.scan.isBook) {
       const help = 'Start it with (in-package "ACL2").';
-      this.#report({ code: 'not-a-book', message: 'a book must start with in-package', help, at: { file, line: 1, column: 1 } });
+      this.#report({
+        code: 'not-a-book',
+        message: 'a book must start with in-package',
+        help,
+        at: { file, line: 1, column: 1 },
+      });
     }
     this.#readImage();
     yield* this.#applySettings();
@@ -74,7 +80,9 @@ export class Resolver {
 
   /** `foo.acl2`, else `cert.acl2`; likewise for images. */
   #companion(extension: string): string | undefined {
-    return [`${this.book.path}.${extension}`, join(dirname(this.book.path), `cert.${extension}`)].find((file) => this.#exists(file));
+    return [`${this.book.path}.${extension}`, join(dirname(this.book.path), `cert.${extension}`)].find(
+      (file) => this.#exists(file),
+    );
   }
 
   #exists(file: string): boolean {
@@ -116,7 +124,8 @@ export class Resolver {
     const conditions: boolean[] = [];
     for (const directive of scan.directives) {
       const at = { file, line: directive.line, column: directive.column, offset: directive.offset };
-      if (directive.kind === 'ifdef') conditions.push(this.#isDefined(directive.variable) !== directive.negated);
+      if (directive.kind === 'ifdef')
+        conditions.push(this.#isDefined(directive.variable) !== directive.negated);
       else if (directive.kind === 'endif') conditions.pop();
       else if (conditions.includes(false)) continue;
       else if ('name' in directive) yield* this.#follow(directive, at, role);
@@ -144,7 +153,8 @@ export class Resolver {
       }
       case 'define':
         this.#defines.set(directive.variable, directive.defined);
-        if (directive.exported) book.exportedDefines = new Map(book.exportedDefines).set(directive.variable, directive.defined);
+        if (directive.exported)
+          book.exportedDefines = new Map(book.exportedDefines).set(directive.variable, directive.defined);
         break;
       case 'getenv':
         book.variables.push(directive.variable);
@@ -172,7 +182,9 @@ export class Resolver {
   #setFlags(written: string, at: Location): void {
     try {
       const source = new Source(at.file, written);
-      const text = readForms(source).map((form) => source.text(form.start, form.end)).join(' ');
+      const text = readForms(source)
+        .map((form) => source.text(form.start, form.end))
+        .join(' ');
       this.book.flags = { text, at };
     } catch (error) {
       if (!isProblemError(error)) throw error;
@@ -181,14 +193,19 @@ export class Resolver {
     }
   }
 
-  *#follow(reference: Reference & { kind: ReferenceKind; noPort?: boolean }, at: Place, role: 'include' | 'portcullis'): Resolution {
+  *#follow(
+    reference: Reference & { kind: ReferenceKind; noPort?: boolean },
+    at: Place,
+    role: 'include' | 'portcullis',
+  ): Resolution {
     const { kind, certain } = reference;
     if (kind === 'ld' && role !== 'portcullis') return;
     const directory = this.#directoryOf(reference, at);
     if (directory === undefined) return;
     const path = resolveName(directory, reference.name);
     if (kind === 'include-book' || kind === 'depends-rec') {
-      const loadsPort = kind === 'include-book' && role === 'include' && !reference.noPort && this.#settings.loadPorts;
+      const loadsPort =
+        kind === 'include-book' && role === 'include' && !reference.noPort && this.#settings.loadPorts;
       const edge = { at, certain, loadsPort, kind: kind === 'include-book' ? role : 'order' } as const;
       const book = yield* this.#addBook(path, edge, () => missingBook(reference, directory, this.#context));
       if (book && kind === 'depends-rec') this.book.sourcesOf.push(book);
@@ -199,7 +216,8 @@ export class Resolver {
       if (!this.#exists(file)) {
         this.book.files.push(this.#context.files.facts(file));
         // ACL2 has the last word on an ld that may miss its file.
-        const optional = kind === 'ld' && /:ld-missing-input-ok/i.test(this.#context.files.source(at.file).text());
+        const optional =
+          kind === 'ld' && /:ld-missing-input-ok/i.test(this.#context.files.source(at.file).text());
         if (!optional) this.#report({ ...missingFile(reference, file), at });
       } else if (kind === 'ld') {
         (this.book.loaded ??= new Map()).set(`${at.file}:${at.offset}`, realPath(file));
@@ -225,7 +243,8 @@ export class Resolver {
     if (own !== undefined) return own;
     if (provided !== undefined) (this.book.providedDirs ??= new Map()).set(dir, provided);
     const found = provided ?? this.#dirFromPrebuiltIncludes(dir);
-    if (found === undefined) this.#report({ ...unknownDir(dir, certain, [...this.#dirs.keys(), ...providedDirs.keys()]), at });
+    if (found === undefined)
+      this.#report({ ...unknownDir(dir, certain, [...this.#dirs.keys(), ...providedDirs.keys()]), at });
     return found;
   }
 
@@ -239,7 +258,11 @@ export class Resolver {
     return undefined;
   }
 
-  *#addBook(written: string, edge: Omit<Edge, 'book'>, missing: () => Problem): Generator<Request, Book | undefined, Book | undefined> {
+  *#addBook(
+    written: string,
+    edge: Omit<Edge, 'book'>,
+    missing: () => Problem,
+  ): Generator<Request, Book | undefined, Book | undefined> {
     const file = `${written}.lisp`;
     if (!this.#exists(file) && this.#context.generated.diagnosticsFor(file).length === 0) {
       this.#report({ ...missing(), at: edge.at });
@@ -249,7 +272,8 @@ export class Resolver {
     if (!book) return undefined;
     this.book.edges.push({ ...edge, book });
     if (edge.kind === 'order') return book;
-    for (const [keyword, directory] of book.exportedDirs) if (!this.#dirs.has(keyword)) this.#dirs.set(keyword, directory);
+    for (const [keyword, directory] of book.exportedDirs)
+      if (!this.#dirs.has(keyword)) this.#dirs.set(keyword, directory);
     for (const [variable, defined] of book.exportedDefines) this.#defines.set(variable, defined);
     this.book.exportedDirs = merged(this.book.exportedDirs, book.exportedDirs);
     this.book.exportedDefines = merged(this.book.exportedDefines, book.exportedDefines);
@@ -260,7 +284,10 @@ export class Resolver {
   *#addFile(file: string, at: Place): Generator<Request, boolean, Book | undefined> {
     if (file.endsWith('.cert') && this.#exists(`${file.slice(0, -5)}.lisp`)) {
       const edge = { at, certain: false, loadsPort: false, kind: 'order' } as const;
-      yield* this.#addBook(file.slice(0, -5), edge, () => ({ code: 'missing-book', message: 'no such book' }));
+      yield* this.#addBook(file.slice(0, -5), edge, () => ({
+        code: 'missing-book',
+        message: 'no such book',
+      }));
       return true;
     }
     this.#generate(file);
@@ -287,7 +314,12 @@ export class Resolver {
       for (const file of new Set([...expandGlobs(root, [pattern]), ...generated.matching(pattern)].sort())) {
         if (yield* this.#addFile(file, at)) continue;
         const message = `${pattern}, an input of ${basename(this.book.path)}, does not exist`;
-        this.#report({ code: 'missing-file', message, help: 'Paths in the config start at its directory.', at });
+        this.#report({
+          code: 'missing-file',
+          message,
+          help: 'Paths in the config start at its directory.',
+          at,
+        });
       }
     }
     this.book.outputs.push(...outputs.map((file) => ({ file, at })));
@@ -307,7 +339,9 @@ export class Resolver {
       const directory = this.#directoryOf(reference, at);
       if (directory === undefined) continue;
       const edge = { at, certain: true, loadsPort: false, kind: 'order' } as const;
-      yield* this.#addBook(resolveName(directory, reference.name), edge, () => missingBook(reference, directory, this.#context));
+      yield* this.#addBook(resolveName(directory, reference.name), edge, () =>
+        missingBook(reference, directory, this.#context),
+      );
     }
   }
 }

@@ -34,8 +34,11 @@ export async function expandTargets(written: readonly string[], context: TargetC
   const { targets } = context.config;
   if (written.length > 0) for (const target of written) await finder.add(target, context.cwd);
   else if (targets === undefined) await finder.add('.', context.cwd);
-  else if (typeof targets === 'string' || Array.isArray(targets)) await finder.addFromConfig(targets, ['targets']);
-  else for (const group of 'default' in targets ? ['default'] : Object.keys(targets)) await finder.addGroup(group);
+  else if (typeof targets === 'string' || Array.isArray(targets))
+    await finder.addFromConfig(targets, ['targets']);
+  else
+    for (const group of 'default' in targets ? ['default'] : Object.keys(targets))
+      await finder.addGroup(group);
   return { books: [...finder.books], named: finder.named, searched: [...finder.searched] };
 }
 
@@ -60,7 +63,8 @@ class TargetFinder {
   }
 
   async addFromConfig(targets: string | string[], place: PropertyKey[]): Promise<void> {
-    for (const [index, target] of listOf(targets).entries()) await this.add(target, this.context.root, [...place, index]);
+    for (const [index, target] of listOf(targets).entries())
+      await this.add(target, this.context.root, [...place, index]);
   }
 
   async add(target: string, directory: string, place?: PropertyKey[]): Promise<void> {
@@ -80,7 +84,11 @@ class TargetFinder {
     else if (!isGlob(target) || !this.#addGlob(target, directory)) {
       const at = place && (await locateInConfig(this.context.root, ...place));
       const guess = similarBook(directory, target) ?? nearest(target, Object.keys(this.#groups));
-      const problem = isGlob(target) ? 'no book matches' : files.exists(path) ? 'no plugin makes a book from' : 'unknown target';
+      const problem = isGlob(target)
+        ? 'no book matches'
+        : files.exists(path)
+          ? 'no plugin makes a book from'
+          : 'unknown target';
       throw new ProblemError({
         code: 'unknown-target',
         message: `${problem} "${target}"${guess && !isGlob(target) ? `; did you mean "${guess}"?` : ''}`,
@@ -109,14 +117,16 @@ class TargetFinder {
     const directories = [top];
     for (const directory of directories) {
       const entries = orNothing(() => readdirSync(directory, { withFileTypes: true })) ?? [];
-      const excluded = entries.some((entry) => entry.name === EXCLUDE_MARKER) && !this.context.includeExcludes;
+      const excluded =
+        entries.some((entry) => entry.name === EXCLUDE_MARKER) && !this.context.includeExcludes;
       for (const entry of excluded ? [] : entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
         if (entry.name.startsWith('.') || entry.name === 'node_modules') continue;
         if (entry.isDirectory()) directories.push(join(directory, entry.name));
         else this.#addFound(join(directory, entry.name));
       }
     }
-    for (const book of this.context.generated.ruleBooks) if (isInside(top, book)) this.#addUnlessExcluded(book);
+    for (const book of this.context.generated.ruleBooks)
+      if (isInside(top, book)) this.#addUnlessExcluded(book);
   }
 
   #addFound(file: string): void {
