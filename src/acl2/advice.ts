@@ -31,7 +31,10 @@ export function diagnose(failed: Case): Problem {
   const { book, failure } = failed;
   const text = unwrap(failure.output.slice(-200_000));
   const advisors = [endedEarly, missingPackage, needsFlags, uncertifiedInclude, machineFault];
-  const problem = advisors.reduce<Problem | undefined>((found, advisor) => found ?? advisor(failed, text), undefined);
+  const problem = advisors.reduce<Problem | undefined>(
+    (found, advisor) => found ?? advisor(failed, text),
+    undefined,
+  );
   const portEdge = book.edges.find((edge) => edge.book.path === failure.port);
   const at = problem?.at ?? failure.form ?? portEdge?.at ?? { file: `${book.path}.lisp`, line: 1, column: 1 };
   return { ...(problem ?? generalFailure(failed)), at };
@@ -39,7 +42,9 @@ export function diagnose(failed: Case): Problem {
 
 function generalFailure({ failure, result, cwd }: Case): Problem {
   const { event, checkpoints, phase } = failure;
-  const subject = event ? `${event.type}${event.name === undefined ? '' : ` ${event.name}`}` : (headOf(failure.form) ?? 'certification');
+  const subject = event
+    ? `${event.type}${event.name === undefined ? '' : ` ${event.name}`}`
+    : (headOf(failure.form) ?? 'certification');
   const reason = failure.message.replace(/\s*See :DOC failure\.$/, '');
   const shown = checkpoints.map(({ heading, goal, formula }, index) => {
     return `${heading === checkpoints[index - 1]?.heading ? '' : `${heading}:\n`}${goal}\n${formula}`;
@@ -47,11 +52,21 @@ function generalFailure({ failure, result, cwd }: Case): Problem {
   const tail = failure.errors.length === 0 ? failure.output.trim().split('\n').slice(-12).join('\n') : '';
   const detail = [wrap(reason), ...shown, tail].filter(Boolean).join('\n\n') || undefined;
   if (phase === 'port') {
-    const help = 'Its portcullis clashes with this one. Put "; no_port" on the line of the include, or set loadPorts: false.';
-    return { code: 'port-failed', message: `the portcullis of ${relative(cwd, failure.port!)} could not be loaded`, detail, help };
+    const help =
+      'Its portcullis clashes with this one. Put "; no_port" on the line of the include, or set loadPorts: false.';
+    return {
+      code: 'port-failed',
+      message: `the portcullis of ${relative(cwd, failure.port!)} could not be loaded`,
+      detail,
+      help,
+    };
   }
   if (failure.errors.length === 0) {
-    return { code: 'no-certificate', message: `ACL2 exited with status ${result.status} and no certificate`, detail };
+    return {
+      code: 'no-certificate',
+      message: `ACL2 exited with status ${result.status} and no certificate`,
+      detail,
+    };
   }
   const proofFailed = checkpoints.length > 0 || (reason === '' && event?.type.startsWith('DEFTHM'));
   const localOnly = /^\* Step 3:/.test(failure.output) && event !== undefined;
@@ -59,7 +74,9 @@ function generalFailure({ failure, result, cwd }: Case): Problem {
     code: proofFailed ? 'proof-failed' : 'event-failed',
     message: proofFailed ? `the proof of ${subject} failed` : `${subject} failed`,
     detail,
-    help: localOnly ? 'It passed at first, and failed once the local events were left out. Make what it needs non-local.' : undefined,
+    help: localOnly
+      ? 'It passed at first, and failed once the local events were left out. Make what it needs non-local.'
+      : undefined,
   };
 }
 
@@ -70,22 +87,41 @@ function wrap(text: string): string {
 const endedEarly: Advisor = ({ result, failure }, text) => {
   const during = failure.form ? ` in this ${headOf(failure.form) ?? 'form'}` : '';
   const peak = result.peakBytes ? `, having used ${formatSize(result.peakBytes)}` : '';
-  const forMemory = 'Give it more memory, or split the book. A memory setting in the config keeps other jobs out of its way.';
-  if (result.lost) return { code: 'job-lost', message: `the job was lost: ${result.lost}`, help: 'No proof failed. Run cert again.' };
+  const forMemory =
+    'Give it more memory, or split the book. A memory setting in the config keeps other jobs out of its way.';
+  if (result.lost)
+    return {
+      code: 'job-lost',
+      message: `the job was lost: ${result.lost}`,
+      help: 'No proof failed. Run cert again.',
+    };
   if (result.stopped === 'timeout') {
-    return { code: 'timeout', message: `ACL2 ran out of time${during}`, help: 'Look for a looping rule, or raise the timeout.' };
+    return {
+      code: 'timeout',
+      message: `ACL2 ran out of time${during}`,
+      help: 'Look for a looping rule, or raise the timeout.',
+    };
   }
   if (result.signal === 'SIGKILL') {
-    return { code: 'killed', message: `ACL2 was killed by SIGKILL${during}${peak}, most likely for lack of memory`, help: forMemory };
+    return {
+      code: 'killed',
+      message: `ACL2 was killed by SIGKILL${during}${peak}, most likely for lack of memory`,
+      help: forMemory,
+    };
   }
   if (result.signal) {
-    return { code: 'killed', message: `ACL2 was killed by ${result.signal}${during}`, help: 'No proof failed. Run cert again, and see the end of the log if it recurs.' };
+    return {
+      code: 'killed',
+      message: `ACL2 was killed by ${result.signal}${during}`,
+      help: 'No proof failed. Run cert again, and see the end of the log if it recurs.',
+    };
   }
   if (!OUT_OF_MEMORY.test(text)) return undefined;
   return { code: 'out-of-memory', message: `ACL2 ran out of memory${during}${peak}`, help: forMemory };
 };
 
-export const OUT_OF_MEMORY = /Heap exhausted|The storage for \S+ is exhausted|Can't allocate\. Good-bye|Memory allocation request failed/;
+export const OUT_OF_MEMORY =
+  /Heap exhausted|The storage for \S+ is exhausted|Can't allocate\. Good-bye|Memory allocation request failed/;
 
 const MISSING_PACKAGE = [
   /There is no package with the name "?([^\s"]+?)"?\.?(?: |$)/,
@@ -98,8 +134,15 @@ const MISSING_PACKAGE = [
 const missingPackage: Advisor = ({ book, forms, failure, prover, cwd }, text) => {
   const name = MISSING_PACKAGE.map((pattern) => pattern.exec(text)?.slice(1).find(Boolean)).find(Boolean);
   if (name === undefined) return undefined;
-  const use = findForm(forms, (form) => (form.kind === 'symbol' && form.package === name) || (headOf(form) === 'IN-PACKAGE' && stringArgument(form) === name));
-  const command = commandDefining(name, dirname(book.path), prover) ?? `(defpkg ${print(name)} (union-eq *acl2-exports* *common-lisp-symbols-from-main-lisp-package*))`;
+  const use = findForm(
+    forms,
+    (form) =>
+      (form.kind === 'symbol' && form.package === name) ||
+      (headOf(form) === 'IN-PACKAGE' && stringArgument(form) === name),
+  );
+  const command =
+    commandDefining(name, dirname(book.path), prover) ??
+    `(defpkg ${print(name)} (union-eq *acl2-exports* *common-lisp-symbols-from-main-lisp-package*))`;
   return {
     code: 'missing-package',
     message: `the package ${name} is not defined`,
@@ -112,12 +155,17 @@ const missingPackage: Advisor = ({ book, forms, failure, prover, cwd }, text) =>
 function commandDefining(name: string, directory: string, prover: Prover): string | undefined {
   for (const up of ['.', '..', '../..']) {
     for (const file of orNothing(() => readdirSync(join(directory, up))) ?? []) {
-      const text = /\.(lsp|acl2)$/.test(file) ? readIfPresent(join(directory, up, file))?.toString('latin1') : undefined;
-      if (text?.toUpperCase().includes(`(DEFPKG "${name.toUpperCase()}"`)) return `(ld ${print(join(up, file))})`;
+      const text = /\.(lsp|acl2)$/.test(file)
+        ? readIfPresent(join(directory, up, file))?.toString('latin1')
+        : undefined;
+      if (text?.toUpperCase().includes(`(DEFPKG "${name.toUpperCase()}"`))
+        return `(ld ${print(join(up, file))})`;
     }
   }
   const library = ['STR', 'SET', 'XDOC'].includes(name) ? 'std' : name.toLowerCase();
-  const books = ['', 'centaur/', 'kestrel/', 'projects/', 'coi/'].map((parent) => `${parent}${library}/portcullis`);
+  const books = ['', 'centaur/', 'kestrel/', 'projects/', 'coi/'].map(
+    (parent) => `${parent}${library}/portcullis`,
+  );
   const found = books.find((book) => statOf(join(prover.systemBooks, `${book}.cert`)));
   return found && `(include-book ${print(found)} :dir :system)`;
 }
@@ -130,23 +178,40 @@ const needsFlags: Advisor = ({ book, forms, failure, inherited, cwd }, text) => 
   // Name all that the book needs, so that one edit is enough.
   const own = (head: string): Form | undefined => findForm(forms, (form) => headOf(form) === head);
   const flags = new Flags(book.flags?.text);
-  const tags = new Set([...(tag === undefined ? [] : [tag.replaceAll('|', '')]), ...inherited.flatMap((under) => under.trustTags)]);
-  const addTag = (form: Form | undefined): void => void (form?.kind === 'symbol' && form.name !== 'NIL' && tags.add(form.name));
-  for (const form of forms) walk(form, (inner) => void (headOf(inner) === 'DEFTTAG' && addTag(itemsOf(inner)[1])));
+  const tags = new Set([
+    ...(tag === undefined ? [] : [tag.replaceAll('|', '')]),
+    ...inherited.flatMap((under) => under.trustTags),
+  ]);
+  const addTag = (form: Form | undefined): void =>
+    void (form?.kind === 'symbol' && form.name !== 'NIL' && tags.add(form.name));
+  for (const form of forms)
+    walk(form, (inner) => void (headOf(inner) === 'DEFTTAG' && addTag(itemsOf(inner)[1])));
   for (const allowed of itemsOf(flags.value('TTAGS'))) addTag(itemsOf(allowed)[0] ?? allowed);
   const allowsAll = flags.value('TTAGS')?.kind === 'symbol' && flags.allows('TTAGS');
   const line = flags.with({
-    ...((skips || own('SKIP-PROOFS') || inherited.some((under) => under.skipProofs.length > 0)) && { 'SKIP-PROOFS-OKP': 't' }),
-    ...((axioms || own('DEFAXIOM') || inherited.some((under) => under.axioms.length > 0)) && { 'DEFAXIOMS-OKP': 't' }),
+    ...((skips || own('SKIP-PROOFS') || inherited.some((under) => under.skipProofs.length > 0)) && {
+      'SKIP-PROOFS-OKP': 't',
+    }),
+    ...((axioms || own('DEFAXIOM') || inherited.some((under) => under.axioms.length > 0)) && {
+      'DEFAXIOMS-OKP': 't',
+    }),
     // The inner parentheses grant a tag to every file, not just to the first that uses it.
-    ...(tags.size > 0 && !allowsAll && { TTAGS: `(${[...tags].map((name) => print([keyword(name)])).join(' ')})` }),
+    ...(tags.size > 0 &&
+      !allowsAll && { TTAGS: `(${[...tags].map((name) => print([keyword(name)])).join(' ')})` }),
   });
-  const [code, what, head] = tag !== undefined ? ['trust-tag', `the trust tag :${tag.toLowerCase()}`, 'DEFTTAG'] : skips ? ['skip-proofs', 'skip-proofs', 'SKIP-PROOFS'] : ['defaxiom', 'an axiom', 'DEFAXIOM'];
+  const [code, what, head] =
+    tag !== undefined
+      ? ['trust-tag', `the trust tag :${tag.toLowerCase()}`, 'DEFTTAG']
+      : skips
+        ? ['skip-proofs', 'skip-proofs', 'SKIP-PROOFS']
+        : ['defaxiom', 'an axiom', 'DEFAXIOM'];
   const inConfig = book.flags && basename(book.flags.at.file) === 'cert.config.yaml';
   return {
     code,
     message: `this book rests on ${what}, which its flags do not allow`,
-    help: inConfig ? `If you mean it to, change its flags in the config to:\n${line}` : `If you mean it to, put this line in ${acl2FileOf(book, cwd)}:\n; cert-flags: ${line}`,
+    help: inConfig
+      ? `If you mean it to, change its flags in the config to:\n${line}`
+      : `If you mean it to, put this line in ${acl2FileOf(book, cwd)}:\n; cert-flags: ${line}`,
     at: headOf(failure.form) === 'INCLUDE-BOOK' ? undefined : own(head),
   };
 };
@@ -154,7 +219,8 @@ const needsFlags: Advisor = ({ book, forms, failure, inherited, cwd }, text) => 
 /** The books that ACL2 refused to include for want of a valid certificate. */
 export function uncertifiedBooks(output: string): string[] {
   // ACL2 breaks lines only between strings, but unwrapping would alter the spaces inside them.
-  const patterns = /(?:no\s+certificate\s+on\s+file\s+for|certificate\s+(?:on\s+)?file\s+for|certificate\s+for|portcullis\s+commands\s+for\s+the\s+book)\s+"((?:[^"\\]|\\.)*)\.lisp"/g;
+  const patterns =
+    /(?:no\s+certificate\s+on\s+file\s+for|certificate\s+(?:on\s+)?file\s+for|certificate\s+for|portcullis\s+commands\s+for\s+the\s+book)\s+"((?:[^"\\]|\\.)*)\.lisp"/g;
   return [...new Set([...output.matchAll(patterns)].map((match) => match[1]!.replace(/\\(.)/g, '$1')))];
 }
 
@@ -174,14 +240,30 @@ const uncertifiedInclude: Advisor = ({ failure, cwd }, text) => {
 
 const machineFault: Advisor = ({ book, prover, failure }, text) => {
   if (/No space left on device|Disk quota exceeded/i.test(text)) {
-    return { code: 'disk-full', message: 'ACL2 could not write its files, as the disk is full', help: 'Free some space and run cert again.' };
+    return {
+      code: 'disk-full',
+      message: 'ACL2 could not write its files, as the disk is full',
+      help: 'Free some space and run cert again.',
+    };
   }
-  if (prover.host === 'GCL' && /^\* Step 5:/m.test(failure.output) && !findProgram('gcc', '/', prover.env.PATH)) {
-    return { code: 'no-gcc', message: 'the proofs passed, but GCL needs gcc to compile the book', help: 'Install it with: cert setup' };
+  if (
+    prover.host === 'GCL' &&
+    /^\* Step 5:/m.test(failure.output) &&
+    !findProgram('gcc', '/', prover.env.PATH)
+  ) {
+    return {
+      code: 'no-gcc',
+      message: 'the proofs passed, but GCL needs gcc to compile the book',
+      help: 'Install it with: cert setup',
+    };
   }
   const wildcard = (prover.host === 'GCL' ? /[*?[]/ : /[*?[\\]/).exec(book.path)?.[0];
   if (wildcard === undefined || failure.form) return undefined;
-  return { code: 'wild-path', message: `ACL2 cannot open this book, as ${prover.host} takes the ${wildcard} in its path for a wildcard`, help: 'Rename the file or directory.' };
+  return {
+    code: 'wild-path',
+    message: `ACL2 cannot open this book, as ${prover.host} takes the ${wildcard} in its path for a wildcard`,
+    help: 'Rename the file or directory.',
+  };
 };
 
 /** A `cert.acl2` serves the whole directory, and a new `foo.acl2` would hide it. */

@@ -18,10 +18,22 @@ export interface DateFaults {
 }
 
 /** Compares each certified source in a directory with the length and date that its certificate expects. */
-export async function findDateFaults(prover: Prover, directory: string, memo: Memo, signal?: AbortSignal): Promise<DateFaults> {
+export async function findDateFaults(
+  prover: Prover,
+  directory: string,
+  memo: Memo,
+  signal?: AbortSignal,
+): Promise<DateFaults> {
   const names = orNothing(() => readdirSync(directory, { recursive: true, encoding: 'utf8' })) ?? [];
-  const books = names.filter((name) => name.endsWith('.cert')).sort().map((name) => join(directory, name.slice(0, -5)));
-  const question = ['stamps', 1, digestOfValue(books.map((book) => [book, signatureOf(statOf(`${book}.cert`))]))];
+  const books = names
+    .filter((name) => name.endsWith('.cert'))
+    .sort()
+    .map((name) => join(directory, name.slice(0, -5)));
+  const question = [
+    'stamps',
+    1,
+    digestOfValue(books.map((book) => [book, signatureOf(statOf(`${book}.cert`))])),
+  ];
   let stamps = memo.get<Stamp[]>(question);
   if (!stamps) {
     const certificates = books.length > 0 ? await inspectCertificates(prover, 'stamp', books, signal) : [];
@@ -39,11 +51,18 @@ export async function findDateFaults(prover: Prover, directory: string, memo: Me
     // must be older than its certificate says, as any later edit would have made it newer.
     const file = `${stamp[0]}.lisp`;
     const expected = checksums?.get(file.slice(directory.length + 1));
-    const untouched = expected === undefined ? statOf(file)!.mtimeMs < stamp[2]! * 1000 : hash('md5', readIfPresent(file) ?? '') === expected;
+    const untouched =
+      expected === undefined
+        ? statOf(file)!.mtimeMs < stamp[2]! * 1000
+        : hash('md5', readIfPresent(file) ?? '') === expected;
     return stampFault(stamp) === 'date' && untouched;
   };
   const repairable = faulty.filter(isIntact);
-  return { certified: books.length, repairable, altered: faulty.filter((stamp) => !repairable.includes(stamp)).map(([book]) => book) };
+  return {
+    certified: books.length,
+    repairable,
+    altered: faulty.filter((stamp) => !repairable.includes(stamp)).map(([book]) => book),
+  };
 }
 
 export function repairDate([book, , seconds]: Stamp): void {

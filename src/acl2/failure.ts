@@ -19,28 +19,56 @@ export interface LocatedFailure extends Failure {
 const COMPARED_ATOMS = 6;
 
 /** Finds in a failed certification's log what failed, and where that stands in the user's files. */
-export function locateFailure(log: string, book: Book, forms: readonly Form[], features: readonly string[], sourceOf: (file: string) => Source): LocatedFailure {
-  const marks = [CERTIFY_MARK, PORTCULLIS_MARK, PORT_MARK].map((mark) => ({ mark, at: log.lastIndexOf(`\n${mark}`) }));
+export function locateFailure(
+  log: string,
+  book: Book,
+  forms: readonly Form[],
+  features: readonly string[],
+  sourceOf: (file: string) => Source,
+): LocatedFailure {
+  const marks = [CERTIFY_MARK, PORTCULLIS_MARK, PORT_MARK].map((mark) => ({
+    mark,
+    at: log.lastIndexOf(`\n${mark}`),
+  }));
   const { mark, at } = marks.reduce((a, b) => (b.at > a.at ? b : a));
   const output = log.slice(Math.max(at, 0));
   const argument = output.slice(mark.length + 1).split('\n', 1)[0]!;
   if (at < 0) return describe('start', output, undefined);
-  if (mark === PORT_MARK) return { ...describe('port', output, undefined), port: JSON.parse(argument) as string };
+  if (mark === PORT_MARK)
+    return { ...describe('port', output, undefined), port: JSON.parse(argument) as string };
   if (mark === PORTCULLIS_MARK) {
     const commands = readForms(sourceOf(book.portcullis[0]!.path));
-    return describe('portcullis', output, commands.find((form) => form.start === Number(argument)));
+    return describe(
+      'portcullis',
+      output,
+      commands.find((form) => form.start === Number(argument)),
+    );
   }
   return locateInBook(output, forms, features);
 }
 
-function describe(phase: LocatedFailure['phase'], output: string, form: Form | undefined, formIndex?: number): LocatedFailure {
+function describe(
+  phase: LocatedFailure['phase'],
+  output: string,
+  form: Form | undefined,
+  formIndex?: number,
+): LocatedFailure {
   const errors = errorsIn(output);
   const cause = errors[0];
   const named = errors.map((error) => eventOf(error.context));
   const event = named.find((candidate) => candidate && candidate.type !== 'CERTIFY-BOOK');
   const checkpoints = checkpointsIn(output);
   const inner = form && named.map((candidate) => candidate && findEvent(form, candidate)).find(Boolean);
-  return { phase, event, form: inner ?? form, formIndex, message: cause?.message ?? '', checkpoints, output, errors };
+  return {
+    phase,
+    event,
+    form: inner ?? form,
+    formIndex,
+    message: cause?.message ?? '',
+    checkpoints,
+    output,
+    errors,
+  };
 }
 
 function locateInBook(output: string, forms: readonly Form[], features: readonly string[]): LocatedFailure {
@@ -60,14 +88,17 @@ function locateInBook(output: string, forms: readonly Form[], features: readonly
   if (!event || (failure.form && findEvent(failure.form, event))) return failure;
   // The failure came after the events were echoed, or the book turned echoing off.
   const echoedAll = !/INHIBIT-OUTPUT/.test(echoes.at(-1)?.text ?? '') && index !== undefined;
-  const found = echoedAll ? -1 : events.findIndex((form, at) => at >= (index ?? 0) && form && findEvent(form, event));
+  const found = echoedAll
+    ? -1
+    : events.findIndex((form, at) => at >= (index ?? 0) && form && findEvent(form, event));
   return found < 0 ? failure : describe('book', rest, events[found], found);
 }
 
 /** The form that ACL2 reads here, if any. */
 export function asRead(form: Form, features: readonly string[]): Form | undefined {
   const holds = (feature: Form): boolean => {
-    if (feature.kind === 'symbol') return feature.name === 'ACL2-LOOP-ONLY' || features.includes(feature.name);
+    if (feature.kind === 'symbol')
+      return feature.name === 'ACL2-LOOP-ONLY' || features.includes(feature.name);
     const [operator, ...operands] = itemsOf(feature);
     const name = keywordName(operator) ?? headOf(feature);
     return name === 'AND' ? operands.every(holds) : operands.some(holds) !== (name === 'NOT');
@@ -85,11 +116,16 @@ function leadingAtoms(source: Source, offset: number): string[] {
   const atoms: string[] = [];
   const lexer = new Lexer(source, offset);
   try {
-    for (let depth = 0, token = lexer.next(); token !== Token.End && atoms.length < COMPARED_ATOMS; token = lexer.next()) {
+    for (
+      let depth = 0, token = lexer.next();
+      token !== Token.End && atoms.length < COMPARED_ATOMS;
+      token = lexer.next()
+    ) {
       const text = source.text(lexer.start, lexer.end).toUpperCase();
       if (token === Token.Open) depth++;
       else if (token === Token.Close && --depth === 0) break;
-      else if (token === Token.Atom && /^[^#\d+-.|]/.test(text) && !text.includes('|')) atoms.push(text.replace(/^.*:/, ''));
+      else if (token === Token.Atom && /^[^#\d+-.|]/.test(text) && !text.includes('|'))
+        atoms.push(text.replace(/^.*:/, ''));
       else if (text === '#!') lexer.next();
       else if (token !== Token.Close && token !== Token.Comment) break;
     }
@@ -101,20 +137,23 @@ function leadingAtoms(source: Source, offset: number): string[] {
 
 function isEchoOf(echo: string, form: Form): boolean {
   const [printed, written] = [leadingAtoms(new Source('', echo), 0), leadingAtoms(form.source, form.start)];
-  return printed.length > 0 && printed.slice(0, written.length).every((atom, index) => atom === written[index]);
+  return (
+    printed.length > 0 && printed.slice(0, written.length).every((atom, index) => atom === written[index])
+  );
 }
 
 /** The form that defines an event: one with its type and name, or else any definition of the name. */
 function findEvent(top: Form, { type, name }: NonNullable<Failure['event']>): Form | undefined {
   let exact: Form | undefined;
   let similar: Form | undefined;
-    walk(top, (form) => {
-      const [head, subject] = [headOf(form), itemsOf(form)[1]];
-      const written = subject?.kind === 'symbol' ? subject.name : subject?.kind === 'string' ? subject.value : undefined;
-      if (head === 'QUOTE' || head === 'QUASIQUOTE') return false;
-      if (head === type && name !== undefined && written === name) exact ??= form;
-      else if (head?.startsWith('DEF') && name !== undefined && written === name) similar ??= form;
-      return true;
-    });
+  walk(top, (form) => {
+    const [head, subject] = [headOf(form), itemsOf(form)[1]];
+    const written =
+      subject?.kind === 'symbol' ? subject.name : subject?.kind === 'string' ? subject.value : undefined;
+    if (head === 'QUOTE' || head === 'QUASIQUOTE') return false;
+    if (head === type && name !== undefined && written === name) exact ??= form;
+    else if (head?.startsWith('DEF') && name !== undefined && written === name) similar ??= form;
+    return true;
+  });
   return exact ?? similar;
 }

@@ -55,8 +55,14 @@ export function launcherChain(launcher: string, env: Environment): string[] {
 /** Where the prover will look for system books, judged without starting it. */
 export function guessSystemBooks(launcher: string, env: Environment): string | undefined {
   const chain = launcherChain(launcher, env);
-  const forced = chain.map((file) => /^\s*(?:export\s+)?ACL2_SYSTEM_BOOKS=["']?(\/[^"'\n$]*)/m.exec(scriptText(file) ?? '')?.[1]);
-  const candidates = [...forced.reverse(), env.ACL2_SYSTEM_BOOKS, ...chain.map((file) => join(dirname(file), 'books'))];
+  const forced = chain.map(
+    (file) => /^\s*(?:export\s+)?ACL2_SYSTEM_BOOKS=["']?(\/[^"'\n$]*)/m.exec(scriptText(file) ?? '')?.[1],
+  );
+  const candidates = [
+    ...forced.reverse(),
+    env.ACL2_SYSTEM_BOOKS,
+    ...chain.map((file) => join(dirname(file), 'books')),
+  ];
   return candidates.find((directory) => directory && statOf(directory)?.isDirectory());
 }
 

@@ -34,7 +34,11 @@ export class Flags {
   /** Whether `certify-book` could have recorded these under these flags. */
   admit({ skipProofs, axioms, trustTags }: Assumptions): boolean {
     const tags = this.value('TTAGS');
-    const allowedTags = tags ? textOf(tags).toUpperCase().split(/[\s():]+/) : [];
+    const allowedTags = tags
+      ? textOf(tags)
+          .toUpperCase()
+          .split(/[\s():]+/)
+      : [];
     return (
       (skipProofs.length === 0 || this.allows('SKIP-PROOFS-OKP')) &&
       (axioms.length === 0 || this.allows('DEFAXIOMS-OKP')) &&
@@ -54,6 +58,8 @@ export class Flags {
   }
 
   #indexOf(keyword: string): number {
-    return this.#forms.findIndex((form, index) => index >= 2 && index % 2 === 0 && keywordName(form) === keyword);
+    return this.#forms.findIndex(
+      (form, index) => index >= 2 && index % 2 === 0 && keywordName(form) === keyword,
+    );
   }
 }

@@ -13,7 +13,8 @@ export async function installationPlan(project: Project): Promise<string[][]> {
   const { env, cwd, memo, options, config } = project;
   const has = (program: string): boolean => findProgram(program, cwd, env.PATH) !== undefined;
   // One that the user named is not ours to replace.
-  const launcher = options.acl2 || env.ACL2 || config.acl2 ? project.findLauncher() : project.findLauncherIfAny();
+  const launcher =
+    options.acl2 || env.ACL2 || config.acl2 ? project.findLauncher() : project.findLauncherIfAny();
   const prover = launcher && (await identifyProver(launcher, env, memo, options.signal));
   const isDebians = !prover || prover.systemBooks.startsWith('/usr/share/acl2-');
   const lacksBooks = isDebians && !(prover && statOf(join(prover.systemBooks, 'arithmetic/top.cert')));
@@ -24,11 +25,19 @@ export async function installationPlan(project: Project): Promise<string[][]> {
     ...((!prover || prover.host === 'GCL') && !has('gcc') ? ['gcc', 'libc6-dev'] : []),
   ];
   const asRoot = process.getuid?.() === 0 ? [] : ['sudo'];
-  const repair = [process.execPath, join(DISTRIBUTION, 'cli.js'), 'doctor', '--fix', ...(launcher ? ['--acl2', launcher.path] : [])];
+  const repair = [
+    process.execPath,
+    join(DISTRIBUTION, 'cli.js'),
+    'doctor',
+    '--fix',
+    ...(launcher ? ['--acl2', launcher.path] : []),
+  ];
 
   if (packages.length === 0) {
     const books = describeSystemBooks(prover!.systemBooks);
-    const faults = books.prebuilt ? await findDateFaults(prover!, books.directory, memo, options.signal) : undefined;
+    const faults = books.prebuilt
+      ? await findDateFaults(prover!, books.directory, memo, options.signal)
+      : undefined;
     if (!faults?.repairable.length) return [];
     return [[...(canAccess(books.directory, constants.W_OK) ? [] : asRoot), ...repair]];
   }

@@ -43,7 +43,10 @@ export function echoedEvents(log: string): EchoedEvent[] {
 
 /** Undoes ACL2's line filling, which also breaks after hyphens. */
 export function unwrap(text: string): string {
-  return text.replace(/(?<=\w-)\n(?=\w)/g, '').replace(/\s+/g, ' ').trim();
+  return text
+    .replace(/(?<=\w-)\n(?=\w)/g, '')
+    .replace(/\s+/g, ' ')
+    .trim();
 }
 
 const ERROR_HEADER = /^(?:HARD )?ACL2 (?:ERROR|Error)(?: \[[^\]\n]*\])?(?:\s+in\s+([^]*?))?:(?: {2}|\s*\n)/gm;
@@ -79,7 +82,9 @@ export function checkpointsIn(output: string): Checkpoint[] {
   for (let index = 1; index < sections.length; index += 2) {
     const heading = unwrap(sections[index]!).replace(/ \(see :DOC [^)]*\)/, '');
     const body = sections[index + 1]!.split(/^ACL2 Error/m)[0]!;
-    for (const [, goal, formula] of body.matchAll(/^((?:\[\d+\])?(?:Goal|Subgoal \S+?)(?:'[\d']*)?)\n([^]*?)(?=\n\s*\n|\s*$(?![^]))/gm)) {
+    for (const [, goal, formula] of body.matchAll(
+      /^((?:\[\d+\])?(?:Goal|Subgoal \S+?)(?:'[\d']*)?)\n([^]*?)(?=\n\s*\n|\s*$(?![^]))/gm,
+    )) {
       checkpoints.push({ heading, goal: goal!, formula: formula! });
     }
   }

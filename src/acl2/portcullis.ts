@@ -46,14 +46,18 @@ export class PortcullisWriter {
   /** As bytes, since the user's file may be in any encoding. */
   commands(ports: readonly Port[]): Buffer {
     const dirs = [...(this.book.providedDirs ?? [])].map(
-      ([name, directory]) => lisp`(add-include-book-dir! ${keyword(name)} ${`${relative(this.#home, directory) || '.'}/`})`,
+      ([name, directory]) =>
+        lisp`(add-include-book-dir! ${keyword(name)} ${`${relative(this.#home, directory) || '.'}/`})`,
     );
     const acl2File = this.book.portcullis[0];
     return Buffer.concat([
       bytesOf(...dirs),
       acl2File ? this.#rewrite(this.files.source(acl2File.path), [acl2File.path]) : Buffer.alloc(0),
       // A .port file may hold a reset-prehistory command that is not meant for this book.
-      bytesOf(lisp`(acl2::in-package "ACL2") (assign skip-reset-prehistory t)`, ...ports.map((port) => this.#loadPort(port))),
+      bytesOf(
+        lisp`(acl2::in-package "ACL2") (assign skip-reset-prehistory t)`,
+        ...ports.map((port) => this.#loadPort(port)),
+      ),
     ]);
   }
 
@@ -92,14 +96,19 @@ export class PortcullisWriter {
     const path = items[head.startsWith('ADD-INCLUDE-BOOK-DIR') ? 2 : 1];
     if (path?.kind !== 'string' || keywordValue(items.slice(2), 'DIR')) return undefined;
     const withPath = (text: string): Buffer =>
-      Buffer.concat([source.bytes.subarray(form.start, path.start), bytesOf(text), source.bytes.subarray(path.end, form.end)]);
+      Buffer.concat([
+        source.bytes.subarray(form.start, path.start),
+        bytesOf(text),
+        source.bytes.subarray(path.end, form.end),
+      ]);
     const loaded = head === 'LD' ? this.book.loaded?.get(`${source.path}:${form.start}`) : undefined;
     if (loaded !== undefined && !open.includes(loaded)) {
       const start = bytesOf(lisp`(acl2::set-cbd ${`${dirname(loaded)}/`})`);
       return withPath(this.#copy(start, this.#rewrite(this.files.source(loaded), [...open, loaded])));
     }
     const takesPath = /^(INCLUDE-BOOK|ADD-INCLUDE-BOOK-DIR!?)$/.test(head);
-    if (!takesPath || directory === this.#home || isAbsolute(path.value) || path.value.startsWith('~')) return undefined;
+    if (!takesPath || directory === this.#home || isAbsolute(path.value) || path.value.startsWith('~'))
+      return undefined;
     return Buffer.concat([
       bytesOf(lisp`(acl2::set-cbd ${`${this.#home}/`})`),
       withPath(`${relative(this.#home, directory)}/${path.value}`),
@@ -118,7 +127,9 @@ export class PortcullisWriter {
     const announce = mark(`${PORT_MARK}${JSON.stringify(book)}`);
     const recovered = range && readFileSync(`${book}.cert`).subarray(range[0], range[1]);
     if (system || directory === this.#home) {
-      const file = recovered ? this.#copy(bytesOf(lisp`(set-cbd ${`${directory}/`})`), recovered) : `${book}.port`;
+      const file = recovered
+        ? this.#copy(bytesOf(lisp`(set-cbd ${`${directory}/`})`), recovered)
+        : `${book}.port`;
       return lisp`${announce} (ld ${file} :ld-verbose nil :ld-prompt nil :ld-post-eval-print nil)`;
     }
     // Commands are read one at a time, as each may define a package that the next one needs. This is a

@@ -56,13 +56,17 @@ export function withoutOwnVariables(env: Environment): Environment {
 /** The variables that can change what ACL2 does with a book, besides those that the book itself reads. */
 export function proverVariables(env: Environment): string[] {
   const irrelevant = /^ACL2_(SYSTEM_BOOKS|BIN_DIR|BOOKS_DEBUG|PCERT|SBCL)$/;
-  return Object.keys(env).filter((name) => name.startsWith('ACL2_') && !irrelevant.test(name) && !(name in FIXED_ENVIRONMENT));
+  return Object.keys(env).filter(
+    (name) => name.startsWith('ACL2_') && !irrelevant.test(name) && !(name in FIXED_ENVIRONMENT),
+  );
 }
 
 function questionFor(launcher: Launcher, env: Environment): unknown {
   const chain = launcherChain(launcher.path, env);
   // A launcher may choose its image by a variable.
-  const mentioned = chain.flatMap((file) => [...(scriptText(file) ?? '').matchAll(/\$\{?([A-Za-z_]\w*)/g)].map((match) => match[1]!));
+  const mentioned = chain.flatMap((file) =>
+    [...(scriptText(file) ?? '').matchAll(/\$\{?([A-Za-z_]\w*)/g)].map((match) => match[1]!),
+  );
   return ['prover', FORMAT_VERSION, chain, ['ACL2_SYSTEM_BOOKS', ...mentioned].map((name) => env[name])];
 }
 
@@ -78,19 +82,35 @@ function proverEnvironment(launcher: Launcher, env: Environment): Environment {
 /** The prover, if it was identified before and none of its files has changed. Starts no process. */
 export function recallProver(launcher: Launcher, env: Environment, memo: Memo): Prover | undefined {
   const remembered = memo.get<Remembered>(questionFor(launcher, env));
-  const current = remembered?.signatures.every(([file, signature]) => signatureOf(statOf(file)) === signature);
+  const current = remembered?.signatures.every(
+    ([file, signature]) => signatureOf(statOf(file)) === signature,
+  );
   return remembered && current ? assemble(launcher, env, remembered) : undefined;
 }
 
-export async function identifyProver(launcher: Launcher, env: Environment, memo: Memo, signal?: AbortSignal): Promise<Prover> {
+export async function identifyProver(
+  launcher: Launcher,
+  env: Environment,
+  memo: Memo,
+  signal?: AbortSignal,
+): Promise<Prover> {
   const known = recallProver(launcher, env, memo);
   if (known) return known;
   const { describeProver } = await import('./questions.js');
   const facts = await describeProver({ launcher, env: proverEnvironment(launcher, env) }, signal);
-  const files = [...new Set([...launcherChain(launcher.path, env), ...facts.images.map(realPath)])].filter(statOf);
+  const files = [...new Set([...launcherChain(launcher.path, env), ...facts.images.map(realPath)])].filter(
+    statOf,
+  );
   const signatures = files.map((file) => [file, signatureOf(statOf(file))] as const);
   const contents = files.map((file) => digestOfFile(file, statOf(file)!.size));
-  const identity = digestOfValue([contents, facts.banner, facts.host, facts.hostVersion, process.platform, process.arch]);
+  const identity = digestOfValue([
+    contents,
+    facts.banner,
+    facts.host,
+    facts.hostVersion,
+    process.platform,
+    process.arch,
+  ]);
   const remembered = { facts, identity, signatures };
   memo.set(questionFor(launcher, env), remembered);
   return assemble(launcher, env, remembered);

@@ -55,14 +55,33 @@ export function summaryOf(properties: Properties): CertificateSummary {
 }
 
 /** Runs `before` in the ACL2 loop, then returns the value of a raw Lisp expression. */
-async function ask(prover: Runnable, expression: Datum, options: { before?: Datum; timeoutSeconds?: number; signal?: AbortSignal }): Promise<Form> {
+async function ask(
+  prover: Runnable,
+  expression: Datum,
+  options: { before?: Datum; timeoutSeconds?: number; signal?: AbortSignal },
+): Promise<Form> {
   const scratch = makeScratchDirectory();
   try {
-    const [input, output, answer] = ['input', 'output', 'answer'].map((name) => join(scratch, name)) as [string, string, string];
+    const [input, output, answer] = ['input', 'output', 'answer'].map((name) => join(scratch, name)) as [
+      string,
+      string,
+      string,
+    ];
     const before = options.before === undefined ? [] : [options.before];
-    writeFileSync(input, printFile([...before, loadDriver(scratch), reply(answer, expression), lisp`(acl2::exit-lisp 0)`]));
+    writeFileSync(
+      input,
+      printFile([...before, loadDriver(scratch), reply(answer, expression), lisp`(acl2::exit-lisp 0)`]),
+    );
     const { launcher, env } = prover;
-    const result = await runProcess({ ...options, command: launcher.path, cwd: scratch, env, input, output, scratch });
+    const result = await runProcess({
+      ...options,
+      command: launcher.path,
+      cwd: scratch,
+      env,
+      input,
+      output,
+      scratch,
+    });
     options.signal?.throwIfAborted();
     const form = readReply(answer);
     if (form) return form;
@@ -78,7 +97,9 @@ async function ask(prover: Runnable, expression: Datum, options: { before?: Datu
 }
 
 export async function describeProver(prover: Runnable, signal?: AbortSignal): Promise<ProverFacts> {
-  const facts = new Properties(await ask(prover, lisp`(acl2-cert-driver::describe-prover)`, { timeoutSeconds: 300, signal }));
+  const facts = new Properties(
+    await ask(prover, lisp`(acl2-cert-driver::describe-prover)`, { timeoutSeconds: 300, signal }),
+  );
   return {
     banner: facts.string('VERSION'),
     host: facts.string('HOST'),
@@ -113,7 +134,13 @@ export async function inspectCertificates(
 }
 
 /** The books in the world after ACL2 includes this one as certified. Empty if it refuses. */
-export async function includeAsCertified(prover: Runnable, book: string, signal?: AbortSignal): Promise<string[]> {
+export async function includeAsCertified(
+  prover: Runnable,
+  book: string,
+  signal?: AbortSignal,
+): Promise<string[]> {
   const before = lisp`(include-book ${book} :uncertified-okp nil :ttags :all)`;
-  return itemsOf(await ask(prover, lisp`(acl2-cert-driver::included-books)`, { before, signal })).map(stringOf);
+  return itemsOf(await ask(prover, lisp`(acl2-cert-driver::included-books)`, { before, signal })).map(
+    stringOf,
+  );
 }

@@ -27,7 +27,10 @@ export interface ScriptRequest {
 }
 
 /** Leaves ACL2 in the book's certification world, with any error so far having ended the process. */
-export function portcullisScript({ book, files, ports, directory, tuned }: ScriptRequest, before: readonly Datum[] = []): Buffer {
+export function portcullisScript(
+  { book, files, ports, directory, tuned }: ScriptRequest,
+  before: readonly Datum[] = [],
+): Buffer {
   return Buffer.concat([
     bytesOf(
       loadDriver(directory, tuned),
@@ -46,10 +49,16 @@ export function portcullisScript({ book, files, ports, directory, tuned }: Scrip
  * ACL2 exits 0 after a failed certification, and goes on reading after a raw Lisp error. So success is
  * signalled only by the reply file, which is written if `certify-book` itself returned without error.
  */
-export function certifyScript(request: ScriptRequest, step: Step, answer: { file: string; directories: readonly string[] }, setUp: readonly Datum[] = []): Buffer {
+export function certifyScript(
+  request: ScriptRequest,
+  step: Step,
+  answer: { file: string; directories: readonly string[] },
+  setUp: readonly Datum[] = [],
+): Buffer {
   const { book } = request;
   const flags = splice([...new Flags(book.flags?.text).forms, ...(step.flags ? [step.flags] : [])]);
-  const description = step.makes === 'cert' ? lisp`(acl2-cert-driver::describe-new ${book.path} '${answer.directories})` : true;
+  const description =
+    step.makes === 'cert' ? lisp`(acl2-cert-driver::describe-new ${book.path} '${answer.directories})` : true;
   return Buffer.concat([
     portcullisScript(request, [...setUp, ...(step.before ? [step.before] : [])]),
     bytesOf(lisp`(assign cert-succeeded nil)
