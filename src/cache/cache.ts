@@ -22,7 +22,11 @@ export class Cache {
     } catch (error) {
       if (!(error instanceof DamagedEntry)) throw error;
       const message = `cache entry ${key.slice(0, 12)} in ${this.local.name} is not used, as ${error.message}`;
-      this.warn({ code: 'cache-damaged', message, help: 'The work is done again. To check the rest, run: cert cache verify' });
+      this.warn({
+        code: 'cache-damaged',
+        message,
+        help: 'The work is done again. To check the rest, run: cert cache verify',
+      });
       orNothing(() => this.local.remove(key));
       return undefined;
     }
@@ -30,7 +34,10 @@ export class Cache {
 
   async put(entry: Entry): Promise<void> {
     if (entry.files.reduce((sum, file) => sum + file.content.length, 0) > MAX_ENTRY_BYTES) {
-      return this.warn({ code: 'cache-limit', message: `${entry.label} is not cached, as its outputs exceed 2 GB` });
+      return this.warn({
+        code: 'cache-limit',
+        message: `${entry.label} is not cached, as its outputs exceed 2 GB`,
+      });
     }
     try {
       await this.local.put(entry.key, packEntry(entry));

@@ -1,7 +1,14 @@
 import { readdirSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Digest } from '../system/digest.js';
-import { orNothing, readIfPresent, removeFile, statOf, TEMPORARY_SUFFIX, writeAtomically } from '../system/files.js';
+import {
+  orNothing,
+  readIfPresent,
+  removeFile,
+  statOf,
+  TEMPORARY_SUFFIX,
+  writeAtomically,
+} from '../system/files.js';
 import type { Store } from './store.js';
 
 export interface StoredEntry {
@@ -51,7 +58,8 @@ export class DirectoryStore implements Store {
   /** Removes the least recently used entries until the rest fit, and what killed runs left half written. */
   prune(maxBytes: number): StoredEntry[] {
     for (const { name, path } of this.#files()) {
-      if (name.endsWith(TEMPORARY_SUFFIX) && Date.now() - (statOf(path)?.mtimeMs ?? Infinity) > ABANDONED_MS) removeFile(path);
+      if (name.endsWith(TEMPORARY_SUFFIX) && Date.now() - (statOf(path)?.mtimeMs ?? Infinity) > ABANDONED_MS)
+        removeFile(path);
     }
     let total = 0;
     const newestFirst = this.list().sort((a, b) => b.usedMs - a.usedMs);

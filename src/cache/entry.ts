@@ -37,7 +37,11 @@ const MAGIC = 'cert-entry 1 ';
 export class DamagedEntry extends Error {}
 
 export function packEntry({ files, ...rest }: Entry): Buffer {
-  const described = files.map(({ content, ...file }) => ({ ...file, size: content.length, digest: digestOf(content) }));
+  const described = files.map(({ content, ...file }) => ({
+    ...file,
+    size: content.length,
+    digest: digestOf(content),
+  }));
   const header = JSON.stringify({ ...rest, files: described } satisfies Header);
   const body = gzipSync(Buffer.concat(files.map((file) => file.content)), { level: 3 });
   return Buffer.concat([Buffer.from(`${MAGIC}${digestOf(header)}\n${header}\n[]\n`), body]);
@@ -53,7 +57,8 @@ export function unpackEntry(key: string, bytes: Buffer): Entry {
     lines.push(rest.subarray(0, end));
     rest = rest.subarray(end + 1);
   }
-  if (lines[0]!.toString('latin1', 0, 200) !== MAGIC + digestOf(lines[1]!)) throw new DamagedEntry('its header is damaged');
+  if (lines[0]!.toString('latin1', 0, 200) !== MAGIC + digestOf(lines[1]!))
+    throw new DamagedEntry('its header is damaged');
   const header = parseHeader(lines[1]!);
   if (header.key !== key) throw new DamagedEntry('it belongs to another key');
   const total = header.files.reduce((sum, file) => sum + file.size, 0);
@@ -71,7 +76,9 @@ export function unpackEntry(key: string, bytes: Buffer): Entry {
 function parseHeader(line: Buffer): Header {
   try {
     const header = JSON.parse(line.toString()) as Header;
-    const wellFormed = header.files.every((file) => typeof file.name === 'string' && Number.isInteger(file.size) && file.size >= 0);
+    const wellFormed = header.files.every(
+      (file) => typeof file.name === 'string' && Number.isInteger(file.size) && file.size >= 0,
+    );
     if (wellFormed && typeof header.data === 'object' && header.data !== null) return header;
   } catch {
     // Reported below.

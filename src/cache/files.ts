@@ -12,10 +12,18 @@ export function readEntryFiles(directory: string, paths: readonly string[]): Ent
 }
 
 /** Whether an entry has every required file, and none that it is not allowed to write. */
-export function holdsOnly(files: readonly EntryFile[], directory: string, allowed: readonly string[], required: readonly string[]): boolean {
+export function holdsOnly(
+  files: readonly EntryFile[],
+  directory: string,
+  allowed: readonly string[],
+  required: readonly string[],
+): boolean {
   const names = (paths: readonly string[]): string[] => paths.map((path) => relative(directory, path));
   const held = files.map((file) => file.name);
-  return held.every((name) => names(allowed).includes(name)) && names(required).every((name) => held.includes(name));
+  return (
+    held.every((name) => names(allowed).includes(name)) &&
+    names(required).every((name) => held.includes(name))
+  );
 }
 
 /** Writes all files, then renames them in reverse. So the first is the oldest, and the last to appear. */
