@@ -41,19 +41,25 @@ export class Generation implements GeneratedFiles, GeneratedBooks {
 
   constructor(private readonly workspace: Workspace) {
     const { plugins, config, root, project } = workspace;
-    this.#generators = plugins.flatMap((loaded) => (loaded.plugin.generators ?? []).map((generator) => ({ loaded, generator })));
+    this.#generators = plugins.flatMap((loaded) =>
+      (loaded.plugin.generators ?? []).map((generator) => ({ loaded, generator })),
+    );
     for (const loaded of plugins) {
       for (const library of loaded.plugin.books ?? []) {
         const directory = join(project.stateDirectory, 'books', library.dir.toLowerCase());
         this.libraryDirs.set(library.dir.toUpperCase(), directory);
-        const run = async (): Promise<Diagnostic[]> => (await import('./library.js')).copyLibrary(loaded, library, directory);
+        const run = async (): Promise<Diagnostic[]> =>
+          (await import('./library.js')).copyLibrary(loaded, library, directory);
         this.#libraries.push({ directory, producer: { id: directory, inputs: () => [], run } });
       }
     }
     for (const [index, rule] of (config.rules ?? []).entries()) {
       const outputs = listOf(rule.outputs).map((file) => resolve(root, file));
       const inputs = (): string[] => {
-        const files = listOf(rule.inputs).flatMap((pattern) => [...expandGlobs(root, [pattern]), ...this.matching(pattern)]);
+        const files = listOf(rule.inputs).flatMap((pattern) => [
+          ...expandGlobs(root, [pattern]),
+          ...this.matching(pattern),
+        ]);
         return [...new Set(files)].filter((file) => !outputs.includes(file)).sort();
       };
       const run = async (waiting: readonly string[]): Promise<Diagnostic[]> =>
@@ -75,7 +81,9 @@ export class Generation implements GeneratedFiles, GeneratedBooks {
   }
 
   matching(pattern: string): string[] {
-    return this.#ruleOutputs.size > 0 && isGlob(pattern) ? this.ruleOutputs.filter(fileMatcher(this.workspace.root, pattern)) : [];
+    return this.#ruleOutputs.size > 0 && isGlob(pattern)
+      ? this.ruleOutputs.filter(fileMatcher(this.workspace.root, pattern))
+      : [];
   }
 
   bookFrom(file: string, found: boolean): string | undefined {
@@ -83,7 +91,8 @@ export class Generation implements GeneratedFiles, GeneratedBooks {
       const extension = generator.extensions.find((candidate) => file.endsWith(candidate));
       if (extension === undefined) continue;
       const claims = (): boolean => generator.claims?.(readIfPresent(file) ?? Buffer.alloc(0), file) ?? true;
-      if (!found || callHook(loaded, 'claims', file, claims)) return file.slice(0, -extension.length) + generator.suffix;
+      if (!found || callHook(loaded, 'claims', file, claims))
+        return file.slice(0, -extension.length) + generator.suffix;
     }
     return undefined;
   }
@@ -100,7 +109,10 @@ export class Generation implements GeneratedFiles, GeneratedBooks {
 
   /** Whether a rule or plugin writes this file. */
   makes(file: string): boolean {
-    return this.#producerOf(file.replace(/\.acl2$/, '.lisp'))?.source !== undefined || this.#producerOf(file) !== undefined;
+    return (
+      this.#producerOf(file.replace(/\.acl2$/, '.lisp'))?.source !== undefined ||
+      this.#producerOf(file) !== undefined
+    );
   }
 
   generate(file: string, waiting: readonly string[]): Promise<void> {
@@ -109,11 +121,20 @@ export class Generation implements GeneratedFiles, GeneratedBooks {
     const asker = waiting.at(-1);
     if (asker !== undefined && this.#leadsTo(producer.id, asker)) {
       const message = 'this file cannot be generated, as generating it needs the file itself';
-      this.#results.set(producer.id, [toDiagnostic({ code: 'cycle', message, help: "Check the inputs of the config's rules.", at: { file } })]);
+      this.#results.set(producer.id, [
+        toDiagnostic({
+          code: 'cycle',
+          message,
+          help: "Check the inputs of the config's rules.",
+          at: { file },
+        }),
+      ]);
       return Promise.resolve();
     }
-    if (asker !== undefined) this.#awaited.set(asker, (this.#awaited.get(asker) ?? new Set<string>()).add(producer.id));
-    if (!this.#runs.has(producer.id)) this.#runs.set(producer.id, this.#run(producer, [...waiting, producer.id]));
+    if (asker !== undefined)
+      this.#awaited.set(asker, (this.#awaited.get(asker) ?? new Set<string>()).add(producer.id));
+    if (!this.#runs.has(producer.id))
+      this.#runs.set(producer.id, this.#run(producer, [...waiting, producer.id]));
     return this.#runs.get(producer.id)!;
   }
 
@@ -140,7 +161,9 @@ export class Generation implements GeneratedFiles, GeneratedBooks {
   }
 
   #producerOf(file: string): Producer | undefined {
-    const made = this.#ruleOutputs.get(file) ?? this.#libraries.find(({ directory }) => isInside(directory, file))?.producer;
+    const made =
+      this.#ruleOutputs.get(file) ??
+      this.#libraries.find(({ directory }) => isInside(directory, file))?.producer;
     if (made) return made;
     for (const { loaded, generator } of this.#generators) {
       const ending = `${generator.suffix}.lisp`;
@@ -149,7 +172,10 @@ export class Generation implements GeneratedFiles, GeneratedBooks {
       const source = sources.find((path) => this.#ruleOutputs.has(path) || this.workspace.files.exists(path));
       if (source === undefined) continue;
       const run = async (waiting: readonly string[]): Promise<Diagnostic[]> =>
-        (await import('./generator.js')).runGenerator({ loaded, generator, source, book: file.slice(0, -5), waiting }, this.workspace);
+        (await import('./generator.js')).runGenerator(
+          { loaded, generator, source, book: file.slice(0, -5), waiting },
+          this.workspace,
+        );
       return { id: file, source, inputs: () => [source], run };
     }
     return undefined;

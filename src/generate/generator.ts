@@ -36,11 +36,25 @@ export async function runGenerator(run: GeneratorRun, workspace: Workspace): Pro
   const foreign = paths.find((file) => workspace.files.exists(file) && !isGenerated(file));
   if (foreign) {
     const message = `the book made from ${basename(source)} would overwrite this file, which cert did not write`;
-    return [toDiagnostic({ code: 'would-overwrite', message, help: 'Rename one of the two.', at: { file: foreign } })];
+    return [
+      toDiagnostic({
+        code: 'would-overwrite',
+        message,
+        help: 'Rename one of the two.',
+        at: { file: foreign },
+      }),
+    ];
   }
   const id = workspace.portableName(paths[0]!);
   const sourceFacts = workspace.files.facts(source);
-  const key = digestOfValue(['generator', KEY_VERSION, loaded.identity, id, basename(source), sourceFacts.digest]);
+  const key = digestOfValue([
+    'generator',
+    KEY_VERSION,
+    loaded.identity,
+    id,
+    basename(source),
+    sourceFacts.digest,
+  ]);
   const observer = new Observer(workspace, run.waiting);
   const accept = ({ data, diagnostics = [] }: Partial<GeneratorResult>): Diagnostic[] => {
     workspace.generated.origins.set(book, { loaded, source, data });
@@ -48,10 +62,19 @@ export async function runGenerator(run: GeneratorRun, workspace: Workspace): Pro
   };
 
   const record = workspace.generated.records.get(id);
-  if (record?.key === key && inPlace(record, workspace) && (await observer.stillHold(record.observations ?? []))) return accept(record);
+  if (
+    record?.key === key &&
+    inPlace(record, workspace) &&
+    (await observer.stillHold(record.observations ?? []))
+  )
+    return accept(record);
   const cache = await workspace.cache();
   const entry = await cache?.get<GeneratorResult>(key);
-  if (entry && holdsOnly(entry.files, dirname(book), paths, [paths[0]!]) && (await observer.stillHold(entry.data.observations))) {
+  if (
+    entry &&
+    holdsOnly(entry.files, dirname(book), paths, [paths[0]!]) &&
+    (await observer.stillHold(entry.data.observations))
+  ) {
     install(book, entry.files, key, entry.data, workspace);
     return accept(entry.data);
   }
@@ -68,7 +91,10 @@ export async function runGenerator(run: GeneratorRun, workspace: Workspace): Pro
   const files = [made.lisp, made.acl2].flatMap((text, index) =>
     text === undefined ? [] : [{ name: basename(paths[index]!), content: Buffer.from(header + text) }],
   );
-  const diagnostics = found.map((diagnostic) => ({ ...diagnostic, file: diagnostic.file && workspace.portableName(diagnostic.file) }));
+  const diagnostics = found.map((diagnostic) => ({
+    ...diagnostic,
+    file: diagnostic.file && workspace.portableName(diagnostic.file),
+  }));
   const result = { observations: unique(observer.observations), diagnostics, data: made.data };
   if (observer.missedProver) {
     files.forEach(({ content }, index) => workspace.files.pretend(paths[index]!, content));
@@ -80,25 +106,42 @@ export async function runGenerator(run: GeneratorRun, workspace: Workspace): Pro
   return accept(result);
 }
 
-async function generate({ loaded, generator, source, book }: GeneratorRun, observer: Observer, found: Diagnostic[]): Promise<GeneratedBook | undefined> {
+async function generate(
+  { loaded, generator, source, book }: GeneratorRun,
+  observer: Observer,
+  found: Diagnostic[],
+): Promise<GeneratedBook | undefined> {
   try {
     return await attempt(loaded, 'generate', source, found, async (report) => {
       const made = await generator.generate(observer.context(source, book, report));
       if (found.some(isError)) return undefined;
       if (typeof made?.lisp !== 'string') throw new Error('it returned no book, and reported no error');
       // Through JSON, so that `explain` gets the same value whether or not it was cached.
-      return { ...made, data: made.data === undefined ? undefined : (JSON.parse(JSON.stringify(made.data)) as unknown) };
+      return {
+        ...made,
+        data: made.data === undefined ? undefined : (JSON.parse(JSON.stringify(made.data)) as unknown),
+      };
     });
   } finally {
     observer.cleanUp();
   }
 }
 
-function install(book: string, files: readonly EntryFile[], key: Digest, result: GeneratorResult, workspace: Workspace): void {
+function install(
+  book: string,
+  files: readonly EntryFile[],
+  key: Digest,
+  result: GeneratorResult,
+  workspace: Workspace,
+): void {
   const paths = files.map(({ name }) => `${dirname(book)}/${name}`);
   if (!paths.includes(`${book}.acl2`)) removeFile(`${book}.acl2`);
   files.forEach(({ content }, index) => writeIfChanged(paths[index]!, content));
-  workspace.generated.records.set(workspace.portableName(`${book}.lisp`), { key, outputs: digestsOf(paths, workspace), ...result });
+  workspace.generated.records.set(workspace.portableName(`${book}.lisp`), {
+    key,
+    outputs: digestsOf(paths, workspace),
+    ...result,
+  });
 }
 
 function unique<T>(items: readonly T[]): T[] {

@@ -11,9 +11,13 @@ const BUILD_PRODUCT = /\.(cert|cert\.out|port|o|fasl|lx64fsl)$/;
 /** Copies a plugin's books into the project, since an installation must never be written to. */
 export function copyLibrary(loaded: LoadedPlugin, library: BookLibrary, directory: string): Diagnostic[] {
   callHook(loaded, 'books', undefined, () => {
-    const from = typeof library.path === 'string' && !library.path.startsWith('file:') ? library.path : fileURLToPath(library.path);
+    const from =
+      typeof library.path === 'string' && !library.path.startsWith('file:')
+        ? library.path
+        : fileURLToPath(library.path);
     for (const name of readdirSync(from, { recursive: true, encoding: 'utf8' })) {
-      if (!BUILD_PRODUCT.test(name) && statOf(join(from, name))?.isFile()) writeIfChanged(join(directory, name), readFileSync(join(from, name)));
+      if (!BUILD_PRODUCT.test(name) && statOf(join(from, name))?.isFile())
+        writeIfChanged(join(directory, name), readFileSync(join(from, name)));
     }
   });
   return [];

@@ -47,8 +47,14 @@ export class Observer {
       },
       scratchDirectory: () => this.#scratch[this.#scratch.push(makeScratchDirectory()) - 1]!,
       run: async (tool, args, options) => {
-        observations.push(['tool', tool.command, await workspace.tools.version(tool), tool.versionArguments ?? null]);
-        const start = (): ReturnType<typeof workspace.tools.run> => workspace.tools.run([workspace.tools.locate(tool), ...args], { cwd: options?.cwd ?? home });
+        observations.push([
+          'tool',
+          tool.command,
+          await workspace.tools.version(tool),
+          tool.versionArguments ?? null,
+        ]);
+        const start = (): ReturnType<typeof workspace.tools.run> =>
+          workspace.tools.run([workspace.tools.locate(tool), ...args], { cwd: options?.cwd ?? home });
         const { status, stdout, stderr } = await (workspace.generated.certifier?.inSlot(start) ?? start());
         return { status, stdout, stderr };
       },
@@ -61,7 +67,8 @@ export class Observer {
   /** Whether each thing, looked at again in the same order, is as it was. */
   async stillHold(observations: readonly Observation[]): Promise<boolean> {
     try {
-      for (const observation of observations) if ((await this.#look(observation)) !== observation[2]) return false;
+      for (const observation of observations)
+        if ((await this.#look(observation)) !== observation[2]) return false;
       return true;
     } catch (error) {
       // Running the generator will report it.
@@ -84,7 +91,10 @@ export class Observer {
       case 'list':
         return digestOfValue(namesIn(path, observation[3]));
       case 'tool':
-        return workspace.tools.version({ command: observation[1], versionArguments: observation[3] ?? undefined });
+        return workspace.tools.version({
+          command: observation[1],
+          versionArguments: observation[3] ?? undefined,
+        });
       case 'book':
         return workspace.generated.certifier?.identityOf(path, this.waiting);
       case 'prover':
@@ -96,20 +106,32 @@ export class Observer {
     const { workspace, observations } = this;
     const { certifier } = workspace.generated;
     this.missedProver ||= !certifier;
-    return certifier && {
-      run: async (request) => {
-        const books = (request.books ?? []).map((reference) => resolveReference(reference, dirname(book), workspace));
-        const identities = await Promise.all(books.map((path) => certifier.identityOf(path, this.waiting)));
-        observations.push(['prover', '', workspace.prover!.identity]);
-        observations.push(...books.map((path, index): Observation => ['book', workspace.portableName(path), identities[index]!]));
-        const result = await certifier.probe(book, books, request);
-        this.interrupted ||= !result.finished;
-        return result;
-      },
-    };
+    return (
+      certifier && {
+        run: async (request) => {
+          const books = (request.books ?? []).map((reference) =>
+            resolveReference(reference, dirname(book), workspace),
+          );
+          const identities = await Promise.all(books.map((path) => certifier.identityOf(path, this.waiting)));
+          observations.push(['prover', '', workspace.prover!.identity]);
+          observations.push(
+            ...books.map((path, index): Observation => [
+              'book',
+              workspace.portableName(path),
+              identities[index]!,
+            ]),
+          );
+          const result = await certifier.probe(book, books, request);
+          this.interrupted ||= !result.finished;
+          return result;
+        },
+      }
+    );
   }
 }
 
 function namesIn(directory: string, extension: string): string[] {
-  return (orNothing(() => readdirSync(directory)) ?? []).filter((name) => name.endsWith(extension) && !name.startsWith('.')).sort();
+  return (orNothing(() => readdirSync(directory)) ?? [])
+    .filter((name) => name.endsWith(extension) && !name.startsWith('.'))
+    .sort();
 }

@@ -40,16 +40,30 @@ async function update({ rule, inputs, outputs, waiting }: RuleRun, workspace: Wo
   const certificates = inputs.filter((file) => file.endsWith('.cert'));
   // Without a prover the certificates cannot be made, so the outputs are taken as they are.
   if (certificates.length > 0 && !generated.certifier) return;
-  const identities = await Promise.all(certificates.map((file) => generated.certifier!.identityOf(file.slice(0, -5), waiting)));
+  const identities = await Promise.all(
+    certificates.map((file) => generated.certifier!.identityOf(file.slice(0, -5), waiting)),
+  );
   const facts = inputs.filter((file) => !certificates.includes(file)).map((file) => files.facts(file));
   const missing = facts.find((file) => !file.digest);
   if (missing) throw failure(name, `needs ${relative(root, missing.path)}, which does not exist`);
-  const versions = await Promise.all((rule.tools ?? []).map((tool) => tools.version(toolOf(root, tool), env)));
+  const versions = await Promise.all(
+    (rule.tools ?? []).map((tool) => tools.version(toolOf(root, tool), env)),
+  );
   // What is made from certificates, such as a saved image, holds their paths and the prover.
   const origin = certificates.length > 0 ? [identities, root, workspace.prover?.identity] : [];
-  const key = digestOfValue(['rule', KEY_VERSION, rule.command, listOf(rule.outputs), env, versions, origin, facts.map((file) => [workspace.portableName(file.path), file.digest])]);
+  const key = digestOfValue([
+    'rule',
+    KEY_VERSION,
+    rule.command,
+    listOf(rule.outputs),
+    env,
+    versions,
+    origin,
+    facts.map((file) => [workspace.portableName(file.path), file.digest]),
+  ]);
   const id = workspace.portableName(outputs[0]!);
-  const isCurrent = (): boolean => generated.records.get(id)?.key === key && inPlace(generated.records.get(id)!, workspace);
+  const isCurrent = (): boolean =>
+    generated.records.get(id)?.key === key && inPlace(generated.records.get(id)!, workspace);
   if (isCurrent()) return;
 
   await whileLocked(id, workspace, async () => {
@@ -60,26 +74,46 @@ async function update({ rule, inputs, outputs, waiting }: RuleRun, workspace: Wo
     if (entry && holdsOnly(entry.files, root, outputs, outputs)) writeEntryFiles(root, entry.files);
     else {
       await execute(rule, name, outputs, workspace);
-      if (!facts.every((file) => files.unchanged(file))) throw failure(name, 'had an input change while it ran', undefined, 'Run cert again.');
+      if (!facts.every((file) => files.unchanged(file)))
+        throw failure(name, 'had an input change while it ran', undefined, 'Run cert again.');
       await cache?.put({ key, label: `rule ${name}`, data: {}, files: readEntryFiles(root, outputs) });
     }
     generated.records.set(id, { key, outputs: digestsOf(outputs, workspace) });
   });
 }
 
-async function execute(rule: RuleConfig, name: string, outputs: readonly string[], workspace: Workspace): Promise<void> {
+async function execute(
+  rule: RuleConfig,
+  name: string,
+  outputs: readonly string[],
+  workspace: Workspace,
+): Promise<void> {
   const { root, tools, generated, prover } = workspace;
   const env = { ...(prover && { ACL2: prover.launcher.path }), ...environmentOf(rule.env) };
-  const command = typeof rule.command === 'string' ? ['/bin/sh', '-ec', rule.command] : rule.command.with(0, tools.locate({ command: rule.command[0]! }, env));
+  const command =
+    typeof rule.command === 'string'
+      ? ['/bin/sh', '-ec', rule.command]
+      : rule.command.with(0, tools.locate({ command: rule.command[0]! }, env));
   for (const file of outputs) mkdirSync(dirname(file), { recursive: true });
   const timeoutSeconds = rule.timeout === undefined ? undefined : parseDuration(rule.timeout);
   const start = (): ReturnType<typeof tools.run> => tools.run(command, { env, timeoutSeconds });
   const result = await (generated.certifier?.inSlot(start) ?? start());
   const detail = (result.stdout + result.stderr).trim().split('\n').slice(-20).join('\n') || undefined;
   if (result.stopped) throw failure(name, 'ran out of time', detail);
-  if (result.status !== 0) throw failure(name, result.signal ? `was killed by ${result.signal}` : `failed with status ${result.status}`, detail);
+  if (result.status !== 0)
+    throw failure(
+      name,
+      result.signal ? `was killed by ${result.signal}` : `failed with status ${result.status}`,
+      detail,
+    );
   const absent = outputs.find((file) => !statOf(file)?.isFile());
-  if (absent) throw failure(name, `did not write ${relative(root, absent)}`, detail, 'The command runs in the project root.');
+  if (absent)
+    throw failure(
+      name,
+      `did not write ${relative(root, absent)}`,
+      detail,
+      'The command runs in the project root.',
+    );
 }
 
 function failure(name: string, what: string, detail?: string, help?: string): ProblemError {

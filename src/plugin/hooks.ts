@@ -14,11 +14,19 @@ export interface LoadedPlugin {
   readonly identity: string;
 }
 
-/** Puts the plugin's name before the code, unless it is the core's own problem passing through. */
+const coreProblems = new WeakSet<Problem>();
+
+/** An error of the core's that may pass through a plugin, and keeps its code when it does. */
+export function coreProblem(problem: Problem): ProblemError {
+  coreProblems.add(problem);
+  return new ProblemError(problem);
+}
+
+/** Puts the plugin's name before the code. */
 export function ownProblem({ plugin }: LoadedPlugin, problem: Problem, file: string | undefined): Problem {
-  const code =
-    'fromCore' in problem || problem.code.includes('/') ? problem.code : `${plugin.name}/${problem.code}`;
-  return { ...problem, code, at: problem.at ?? (file === undefined ? undefined : { file }) };
+  const keepsCode = coreProblems.has(problem) || problem.code.includes('/');
+  const at = problem.at ?? (file === undefined ? undefined : { file });
+  return { ...problem, code: keepsCode ? problem.code : `${plugin.name}/${problem.code}`, at };
 }
 
 /** What a hook threw, as problems. At least one is an error, so a hook that throws cannot pass. */

@@ -25,23 +25,38 @@ export function bundledPlugins(): string[] {
 export async function loadPlugins({ config, root, cwd, options }: Project): Promise<LoadedPlugin[]> {
   const plugins: LoadedPlugin[] = [];
   for (const [index, entry] of (config.plugins ?? []).entries()) {
-    for (const [name, settings] of typeof entry === 'string' ? [[entry, {}] as const] : Object.entries(entry)) {
+    for (const [name, settings] of typeof entry === 'string'
+      ? [[entry, {}] as const]
+      : Object.entries(entry)) {
       try {
         const loaded = await loadPlugin(name, settings ?? {}, root);
-        if (plugins.some(({ plugin }) => plugin.name === loaded.plugin.name)) throw new Error(`a plugin named ${loaded.plugin.name} is listed already`);
+        if (plugins.some(({ plugin }) => plugin.name === loaded.plugin.name))
+          throw new Error(`a plugin named ${loaded.plugin.name} is listed already`);
         plugins.push(loaded);
       } catch (error) {
         const help = isProblemError(error) ? error.problems[0]?.help : undefined;
         const at = await locateInConfig(root, 'plugins', index);
-        throw new ProblemError({ code: 'plugin-load', message: `plugin ${name} cannot be loaded: ${messageOf(error)}`, help, at });
+        throw new ProblemError({
+          code: 'plugin-load',
+          message: `plugin ${name} cannot be loaded: ${messageOf(error)}`,
+          help,
+          at,
+        });
       }
     }
   }
-  const generatesFrom = (extension: string) => ({ plugin }: LoadedPlugin): boolean =>
-    plugin.generators?.some((generator) => generator.extensions.includes(extension)) === true;
+  const generatesFrom =
+    (extension: string) =>
+    ({ plugin }: LoadedPlugin): boolean =>
+      plugin.generators?.some((generator) => generator.extensions.includes(extension)) === true;
   for (const target of options.targets ?? []) {
     const extension = extname(target);
-    if (/^(\.lisp|\.cert|)$/.test(extension) || !statOf(resolve(cwd, target)) || plugins.some(generatesFrom(extension))) continue;
+    if (
+      /^(\.lisp|\.cert|)$/.test(extension) ||
+      !statOf(resolve(cwd, target)) ||
+      plugins.some(generatesFrom(extension))
+    )
+      continue;
     const bundled = await Promise.all(bundledPlugins().map((name) => loadPlugin(name, {}, root)));
     plugins.push(...bundled.filter(generatesFrom(extension)));
   }
@@ -54,21 +69,32 @@ async function loadPlugin(name: string, options: Options, root: string): Promise
   if (!bundled) offerOurApi(file);
   const code = digestOf(readFileSync(file));
   // The query makes a long-running process load a plugin again once it has been edited.
-  const module = (await import(`${pathToFileURL(file).href}${bundled ? '' : `?${code.slice(0, 12)}`}`)) as { default?: Plugin | PluginFactory };
-  const plugin = validatePlugin(typeof module.default === 'function' ? await module.default(options) : module.default);
-  if (typeof module.default !== 'function' && Object.keys(options).length > 0) throw new Error('it takes no options');
+  const module = (await import(`${pathToFileURL(file).href}${bundled ? '' : `?${code.slice(0, 12)}`}`)) as {
+    default?: Plugin | PluginFactory;
+  };
+  const plugin = validatePlugin(
+    typeof module.default === 'function' ? await module.default(options) : module.default,
+  );
+  if (typeof module.default !== 'function' && Object.keys(options).length > 0)
+    throw new Error('it takes no options');
   return { plugin, identity: digestOfValue([plugin.name, plugin.version, options, code]) };
 }
 
 function findModule(name: string, root: string): string {
   const isPath = /^[./]|\.[cm]?js$/.test(name);
-  const directories = isPath ? [resolve(root, name)] : ancestorsOf(root).map((directory) => join(directory, 'node_modules', name));
-  const found = directories.map(entryOf).find(Boolean) ?? (isPath ? undefined : requireResolve(name, join(root, 'index.js')));
+  const directories = isPath
+    ? [resolve(root, name)]
+    : ancestorsOf(root).map((directory) => join(directory, 'node_modules', name));
+  const found =
+    directories.map(entryOf).find(Boolean) ??
+    (isPath ? undefined : requireResolve(name, join(root, 'index.js')));
   if (found !== undefined) return found;
   const guess = nearest(name, bundledPlugins());
   throw new ProblemError({
     code: 'plugin-load',
-    message: isPath ? 'there is no such file' : `it is neither bundled nor installed${guess ? `; did you mean "${guess}"?` : ''}`,
+    message: isPath
+      ? 'there is no such file'
+      : `it is neither bundled nor installed${guess ? `; did you mean "${guess}"?` : ''}`,
     help: `The bundled plugins are ${bundledPlugins().join(', ')}. Install a package with npm, and start a path with ./`,
   });
 }
@@ -77,7 +103,7 @@ function findModule(name: string, root: string): string {
 function entryOf(path: string): string | undefined {
   if (statOf(path)?.isFile()) return path;
   const manifest = readJson(join(path, 'package.json')) as { exports?: unknown; main?: string } | undefined;
-  let target = manifest?.exports ?? manifest?.main;
+  let target: unknown = manifest?.exports ?? manifest?.main;
   while (typeof target === 'object' && target !== null) {
     const conditions = target as Record<string, unknown>;
     target = conditions['.'] ?? conditions.node ?? conditions.import ?? conditions.default;

@@ -24,12 +24,14 @@ const FIELDS: Readonly<Record<keyof Plugin, readonly [Type, Readonly<Record<stri
 };
 
 function expect(value: unknown, type: Type, name: string): void {
-  if ((Array.isArray(value) ? 'array' : typeof value) !== type) throw new Error(`its ${name} must be ${type === 'array' ? 'an' : 'a'} ${type}`);
+  if ((Array.isArray(value) ? 'array' : typeof value) !== type)
+    throw new Error(`its ${name} must be ${type === 'array' ? 'an' : 'a'} ${type}`);
 }
 
 /** Plugins are often plain JavaScript, and a misspelled hook would otherwise just never run. */
 export function validatePlugin(exported: unknown): Plugin {
-  if (typeof exported !== 'object' || exported === null) throw new Error('its default export must be a plugin, or a function that returns one');
+  if (typeof exported !== 'object' || exported === null)
+    throw new Error('its default export must be a plugin, or a function that returns one');
   const plugin = exported as Record<string, unknown>;
   for (const key of new Set(['name', 'version', ...Object.keys(plugin)])) {
     if (!Object.hasOwn(FIELDS, key)) {
@@ -40,7 +42,9 @@ export function validatePlugin(exported: unknown): Plugin {
     const [type, required = {}] = FIELDS[key as keyof Plugin];
     expect(plugin[key], type, key);
     for (const [field, fieldType] of Object.entries(required)) {
-      (plugin[key] as (Record<string, unknown> | undefined)[]).forEach((item, index) => expect(item?.[field], fieldType, `${key}[${index}].${field}`));
+      (plugin[key] as (Record<string, unknown> | undefined)[]).forEach((item, index) =>
+        expect(item?.[field], fieldType, `${key}[${index}].${field}`),
+      );
     }
   }
   return exported as Plugin;

@@ -18,7 +18,7 @@ export interface BookText {
   readonly forms: readonly Form[];
   /** What `cert_param` lines set. */
   readonly params: Readonly<Record<string, string>>;
-  /** Whether the text holds one of the words that this plugin lists under `mentions`. */
+  /** Whether the text holds a word, in any letter case. Free for those that the plugin lists under `mentions`. */
   mentions(word: string): boolean;
 }
 
