@@ -25,12 +25,19 @@ export class Adoption {
     const flags = new Flags(book.flags?.text);
     const madeMs = statOf(outputs.certificate)?.mtimeMs ?? -Infinity;
     // ACL2 does not check these against the certificate, so go by dates, as make does.
-    const unchecked = [...book.portcullis, ...book.files, ...closureOf(book.sourcesOf).flatMap((source) => source.inputs)];
-    const dependencies = book.edges.filter((edge) => !edge.book.prebuilt).map((edge) => `${edge.book.path}.cert`);
+    const unchecked = [
+      ...book.portcullis,
+      ...book.files,
+      ...closureOf(book.sourcesOf).flatMap((source) => source.inputs),
+    ];
+    const dependencies = book.edges
+      .filter((edge) => !edge.book.prebuilt)
+      .map((edge) => `${edge.book.path}.cert`);
     const inputs = [...unchecked.map((file) => file.path), ...dependencies, ...prover.images];
     if (inputs.some((file) => (statOf(file)?.mtimeMs ?? 0) > madeMs)) return undefined;
     const compiledMs = statOf(outputs.compiled)?.mtimeMs ?? -Infinity;
-    if (flags.compiles && prover.compiles && Math.floor(compiledMs / 1000) < Math.floor(madeMs / 1000)) return undefined;
+    if (flags.compiles && prover.compiles && Math.floor(compiledMs / 1000) < Math.floor(madeMs / 1000))
+      return undefined;
     if (!outputs.declared.every(statOf)) return undefined;
 
     // One of ours without a record may be from a run whose inputs changed under it.
@@ -59,8 +66,15 @@ export class Adoption {
 
   #inspect(book: Book): Promise<InspectedCertificate | undefined> {
     if (!this.#inspected.has(book)) {
-      const books = [...new Set([book, ...this.candidates()])].filter((candidate) => !this.#inspected.has(candidate));
-      const answers = inspectCertificates(this.prover, 'foreign', books.map(({ path }) => path), this.signal);
+      const books = [...new Set([book, ...this.candidates()])].filter(
+        (candidate) => !this.#inspected.has(candidate),
+      );
+      const answers = inspectCertificates(
+        this.prover,
+        'foreign',
+        books.map(({ path }) => path),
+        this.signal,
+      );
       books.forEach((candidate, index) => {
         const answer = answers.then((all) => all[index]);
         // Not every candidate is asked about in the end.

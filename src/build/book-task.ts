@@ -57,7 +57,8 @@ export class BookTask {
     const { env } = workspace.settingsOf(book.path);
     const toolVersions: Record<string, string> = {};
     for (const tool of book.tools) {
-      toolVersions[[basename(tool.command), ...(tool.versionArguments ?? [])].join(' ')] = await workspace.tools.version(tool, env);
+      toolVersions[[basename(tool.command), ...(tool.versionArguments ?? [])].join(' ')] =
+        await workspace.tools.version(tool, env);
     }
     this.#parts = keyParts(book, { prover: this.prover, dependencies, toolVersions }, workspace);
     this.base = baseKey(this.placement.name, this.#parts);
@@ -77,11 +78,23 @@ export class BookTask {
   async learn(names: readonly string[]): Promise<void> {
     const { book, workspace } = this;
     if (names.length + this.learned.length === 0) return;
-    const exists = (path: string): boolean => workspace.files.exists(`${path}.lisp`) || workspace.generated.isPending(`${path}.lisp`);
-    const found = await workspace.graph.add([...new Set(names)].sort().map((name) => workspace.pathOf(name)).filter(exists));
+    const exists = (path: string): boolean =>
+      workspace.files.exists(`${path}.lisp`) || workspace.generated.isPending(`${path}.lisp`);
+    const found = await workspace.graph.add(
+      [...new Set(names)]
+        .sort()
+        .map((name) => workspace.pathOf(name))
+        .filter(exists),
+    );
     const edges = found
       .filter((candidate) => !closureOf([candidate]).includes(book))
-      .map((candidate): Edge => ({ book: candidate, at: { file: `${book.path}.lisp`, line: 1, column: 1 }, kind: 'learned', certain: true, loadsPort: false }));
+      .map((candidate): Edge => ({
+        book: candidate,
+        at: { file: `${book.path}.lisp`, line: 1, column: 1 },
+        kind: 'learned',
+        certain: true,
+        loadsPort: false,
+      }));
     book.edges.splice(0, Infinity, ...book.edges.filter(({ kind }) => kind !== 'learned'), ...edges);
     this.learned = this.builder.usable(edges, await this.builder.build(edges.map((edge) => edge.book)));
   }
@@ -99,13 +112,19 @@ export class BookTask {
   }
 
   record(made: Pick<BookRecord, 'certificate' | 'pinnedTo' | 'adopted'>, cost: Cost = {}): BookRecord {
-    return this.placement.record({ base: this.base, key: this.key, learned: this.learnedNames, ...made }, this.#parts, cost);
+    return this.placement.record(
+      { base: this.base, key: this.key, learned: this.learnedNames, ...made },
+      this.#parts,
+      cost,
+    );
   }
 
   async #conclude({ record, ...placed }: Placed): Promise<Outcome> {
     const { book, workspace } = this;
     const { policy } = workspace.config;
-    const violations = policy ? (await import('./policy.js')).policyViolations(book, record.certificate, policy, workspace) : [];
+    const violations = policy
+      ? (await import('./policy.js')).policyViolations(book, record.certificate, policy, workspace)
+      : [];
     if (violations.length > 0) throw new ProblemError(...(violations as [Problem]));
     const reviewers = workspace.plugins.filter(({ plugin }) => 'review' in plugin);
     const reviewedBy = digestOfValue(reviewers.map(({ identity }) => identity));
@@ -114,7 +133,10 @@ export class BookTask {
       if (quiet) this.placement.update({ record: { ...record, reviewedBy } });
     }
     const all = [...this.dependencies, ...this.learned];
-    const runtime = [...(record.certificate.readsWhenIncluded ? [new Set(book.files)] : []), ...all.map(({ runtimeFiles }) => runtimeFiles)];
+    const runtime = [
+      ...(record.certificate.readsWhenIncluded ? [new Set(book.files)] : []),
+      ...all.map(({ runtimeFiles }) => runtimeFiles),
+    ];
     return {
       ...placed,
       identity: identityOf(book, record, all),
@@ -129,5 +151,7 @@ export class BookTask {
 /** Shares a set where it can, since nearly all are empty or alike. */
 function union(sets: readonly ReadonlySet<FileFacts>[]): ReadonlySet<FileFacts> {
   const distinct = [...new Set(sets)].filter((set) => set.size > 0);
-  return distinct.length > 1 ? new Set(distinct.flatMap((set) => [...set])) : (distinct[0] ?? sets[0] ?? new Set());
+  return distinct.length > 1
+    ? new Set(distinct.flatMap((set) => [...set]))
+    : (distinct[0] ?? sets[0] ?? new Set());
 }

@@ -46,11 +46,18 @@ export async function buildOnce(site: Site, announce: boolean): Promise<Map<Book
   try {
     const targets = await workspace.targets();
     if (targets.books.length === 0) {
-      workspace.warn({ code: 'no-books', message: 'there are no books to certify here', help: 'A book is a .lisp file that starts with in-package.' });
+      workspace.warn({
+        code: 'no-books',
+        message: 'there are no books to certify here',
+        help: 'A book is a .lisp file that starts with in-package.',
+      });
     }
     const books = await workspace.graph.add(targets.books);
     const own = workspace.graph.books.filter((book) => !book.prebuilt).map((book) => book.path);
-    if (announce) await notify(workspace, 'buildStart', (plugin) => plugin.buildStart?.({ root: workspace.root, books: own }));
+    if (announce)
+      await notify(workspace, 'buildStart', (plugin) =>
+        plugin.buildStart?.({ root: workspace.root, books: own }),
+      );
     if (workspace.failed && !workspace.options.keepGoing) site.halt('of an earlier error');
     const outcomes = await builder.build(books);
     outcomes.forEach((outcome, index) => {
@@ -67,7 +74,9 @@ export async function buildOnce(site: Site, announce: boolean): Promise<Map<Book
 
 /** Whether all went well, once the plugins have been told. */
 export async function endBuild(workspace: Workspace, outcomes: ReadonlyMap<Book, Outcome>): Promise<boolean> {
-  const settled = [...outcomes].every(([book, outcome]) => book.prebuilt || isUsable(outcome) || outcome.status === 'skipped');
+  const settled = [...outcomes].every(
+    ([book, outcome]) => book.prebuilt || isUsable(outcome) || outcome.status === 'skipped',
+  );
   const ok = (): boolean => settled && !workspace.failed && !workspace.signal.aborted;
   await notify(workspace, 'buildEnd', (plugin) => plugin.buildEnd?.({ ok: ok() }));
   return ok();
@@ -75,7 +84,8 @@ export async function endBuild(workspace: Workspace, outcomes: ReadonlyMap<Book,
 
 async function notify(workspace: Workspace, hook: string, call: (plugin: Plugin) => unknown): Promise<void> {
   const found: Diagnostic[] = [];
-  for (const loaded of workspace.plugins) await attempt(loaded, hook, undefined, found, () => call(loaded.plugin));
+  for (const loaded of workspace.plugins)
+    await attempt(loaded, hook, undefined, found, () => call(loaded.plugin));
   found.forEach((diagnostic) => workspace.report(diagnostic));
 }
 
@@ -86,14 +96,30 @@ function explainNamed(book: Book, outcome: Outcome, workspace: Workspace): void 
   if (outcome.problem) workspace.report(toDiagnostic({ ...outcome.problem, at }));
   if (outcome.status !== 'skipped') return;
   const message = `${relative(workspace.cwd, book.path)} cannot be certified here: it ${outcome.reason}`;
-  workspace.report(toDiagnostic({ code: 'requirement', message, help: 'Under a directory or glob target, such a book is skipped.', at }));
+  workspace.report(
+    toDiagnostic({
+      code: 'requirement',
+      message,
+      help: 'Under a directory or glob target, such a book is skipped.',
+      at,
+    }),
+  );
 }
 
 function reportOutdated(book: Book, reason: string, { workspace, halted }: Site): void {
-  const event: BookEvent = { type: 'book', book: book.path, status: 'blocked', seconds: 0, reason: 'its inputs changed during the build' };
+  const event: BookEvent = {
+    type: 'book',
+    book: book.path,
+    status: 'blocked',
+    seconds: 0,
+    reason: 'its inputs changed during the build',
+  };
   if (!halted.aborted) {
-    const help = 'Run cert again once the files are still. If the book itself writes one, declare that under outputs in the config.';
-    workspace.report(toDiagnostic({ code: 'input-changed', message: reason, help, at: { file: `${book.path}.lisp` } }));
+    const help =
+      'Run cert again once the files are still. If the book itself writes one, declare that under outputs in the config.';
+    workspace.report(
+      toDiagnostic({ code: 'input-changed', message: reason, help, at: { file: `${book.path}.lisp` } }),
+    );
   }
   workspace.emit(halted.aborted ? event : { ...event, status: 'failed', reason });
 }
@@ -104,7 +130,11 @@ function withoutRepeats(onEvent: Reporter): Reporter {
   return (event) => {
     if (event.type === 'book') {
       const earlier = seen.get(event.book);
-      if (earlier !== undefined && (event.status === 'fresh' || (event.status === earlier && earlier !== 'certified'))) return;
+      if (
+        earlier !== undefined &&
+        (event.status === 'fresh' || (event.status === earlier && earlier !== 'certified'))
+      )
+        return;
       seen.set(event.book, event.status);
     } else if (event.type === 'diagnostic') {
       const id = JSON.stringify(event);

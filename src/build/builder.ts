@@ -52,10 +52,15 @@ export class Builder {
     const verdicts = new Map<Book, Unusable>();
     for (const book of order) {
       const why = unmetRequirement(book, this.site.prover);
-      const skip = why ? { cause: book, why } : book.edges.map((edge) => this.#skipped.get(edge.book)).find(Boolean);
+      const skip = why
+        ? { cause: book, why }
+        : book.edges.map((edge) => this.#skipped.get(edge.book)).find(Boolean);
       if (!skip) continue;
       this.#skipped.set(book, skip);
-      verdicts.set(book, { status: 'skipped', reason: skip.cause === book ? skip.why : `includes ${this.#nameOf(skip.cause)}, which ${skip.why}` });
+      verdicts.set(book, {
+        status: 'skipped',
+        reason: skip.cause === book ? skip.why : `includes ${this.#nameOf(skip.cause)}, which ${skip.why}`,
+      });
     }
     for (const book of order.filter((candidate) => !candidate.prebuilt && !verdicts.has(candidate))) {
       const found = await this.#checks.diagnose(book);
@@ -69,7 +74,8 @@ export class Builder {
   async #settle(book: Book, verdicts: Promise<Map<Book, Unusable>>): Promise<Outcome> {
     let outcome: Outcome;
     try {
-      outcome = (await verdicts).get(book) ?? (await (book.prebuilt ? this.#judgePrebuilt(book) : this.#run(book)));
+      outcome =
+        (await verdicts).get(book) ?? (await (book.prebuilt ? this.#judgePrebuilt(book) : this.#run(book)));
     } catch (error) {
       outcome = this.#outcomeOfError(book, error);
     }
@@ -77,15 +83,29 @@ export class Builder {
     if (outcome.status === 'failed') this.#fail(outcome.reason);
     this.site.progress.finish(book);
     if (outcome.status !== 'outdated' && !this.#fatal) {
-      await this.#announce({ type: 'book', book: book.path, status: outcome.status, seconds: outcome.seconds ?? 0, reason: outcome.reason });
+      await this.#announce({
+        type: 'book',
+        book: book.path,
+        status: outcome.status,
+        seconds: outcome.seconds ?? 0,
+        reason: outcome.reason,
+      });
     }
     return outcome;
   }
 
   async #judgePrebuilt(book: Book): Promise<Outcome> {
     const verdict = await this.site.prebuilt.judge(book.path);
-    if ('problem' in verdict) return { status: 'failed', reason: verdict.problem.message, problem: verdict.problem };
-    return { status: 'fresh', reason: 'prebuilt', ...verdict, writtenAt: 0, files: [], runtimeFiles: NO_FILES };
+    if ('problem' in verdict)
+      return { status: 'failed', reason: verdict.problem.message, problem: verdict.problem };
+    return {
+      status: 'fresh',
+      reason: 'prebuilt',
+      ...verdict,
+      writtenAt: 0,
+      files: [],
+      runtimeFiles: NO_FILES,
+    };
   }
 
   async #run(book: Book): Promise<Outcome> {
@@ -95,8 +115,12 @@ export class Builder {
   }
 
   /** Pairs edges with their outcomes, and throws if one rules the includer out. */
-  usable<E extends Book['edges'][number]>(edges: readonly E[], outcomes: readonly Outcome[]): (Extract<Outcome, { identity: unknown }> & { edge: E })[] {
-    if (outcomes.some(({ status }) => status === 'outdated')) throw new Stopped({ status: 'outdated', reason: 'a book under it changed' });
+  usable<E extends Book['edges'][number]>(
+    edges: readonly E[],
+    outcomes: readonly Outcome[],
+  ): (Extract<Outcome, { identity: unknown }> & { edge: E })[] {
+    if (outcomes.some(({ status }) => status === 'outdated'))
+      throw new Stopped({ status: 'outdated', reason: 'a book under it changed' });
     return outcomes.flatMap((outcome, index) => {
       const edge = edges[index]!;
       if (isUsable(outcome)) return [{ ...outcome, edge }];
@@ -107,7 +131,10 @@ export class Builder {
         this.workspace.report(toDiagnostic({ ...outcome.problem, at: { file, line, column } }));
         throw new Stopped({ status: 'failed', reason: outcome.reason });
       }
-      const reason = outcome.status === 'blocked' ? outcome.reason : `${this.#nameOf(edge.book)} ${outcome.status === 'failed' ? 'failed' : 'was skipped'}`;
+      const reason =
+        outcome.status === 'blocked'
+          ? outcome.reason
+          : `${this.#nameOf(edge.book)} ${outcome.status === 'failed' ? 'failed' : 'was skipped'}`;
       throw new Stopped({ status: outcome.status === 'skipped' ? 'skipped' : 'blocked', reason });
     });
   }
@@ -117,11 +144,14 @@ export class Builder {
     if (this.workspace.signal.aborted) return { status: 'blocked', reason: 'the build was interrupted' };
     const at = { file: `${book.path}.lisp` };
     if (isProblemError(error) && !(error instanceof Fatal) && !book.prebuilt) {
-      for (const problem of error.problems) this.workspace.report(toDiagnostic({ ...problem, at: problem.at ?? at }));
+      for (const problem of error.problems)
+        this.workspace.report(toDiagnostic({ ...problem, at: problem.at ?? at }));
       return { status: 'failed', reason: error.message };
     }
     const help = 'Check for a full disk and for permissions, then run cert again. Finished books are kept.';
-    this.#fatal ??= isSystemError(error) ? new Fatal({ code: 'io', message: messageOf(error), help, at }) : (error as Error);
+    this.#fatal ??= isSystemError(error)
+      ? new Fatal({ code: 'io', message: messageOf(error), help, at })
+      : (error as Error);
     this.site.halt('the build cannot go on');
     return { status: 'blocked', reason: messageOf(error) };
   }
@@ -135,7 +165,8 @@ export class Builder {
     this.workspace.emit(event);
     this.workspace.emit(this.site.progress.event());
     const found: Diagnostic[] = [];
-    for (const loaded of this.workspace.plugins) await attempt(loaded, 'bookEnd', `${event.book}.lisp`, found, () => loaded.plugin.bookEnd?.(event));
+    for (const loaded of this.workspace.plugins)
+      await attempt(loaded, 'bookEnd', `${event.book}.lisp`, found, () => loaded.plugin.bookEnd?.(event));
     found.forEach((diagnostic) => this.workspace.report(diagnostic));
   }
 

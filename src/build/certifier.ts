@@ -15,13 +15,21 @@ export function certifierFor(builder: Builder): Certifier {
       if (!exists) throw coreProblem({ code: 'missing-book', message: `there is no book ${name}` });
       const [outcome] = await builder.build(await workspace.graph.add([path], waiting));
       if (isUsable(outcome!)) return outcome.identity;
-      throw coreProblem(outcome!.problem ?? { code: 'needs-book', message: `this needs ${name}, which is not certified: ${outcome!.reason}` });
+      throw coreProblem(
+        outcome!.problem ?? {
+          code: 'needs-book',
+          message: `this needs ${name}, which is not certified: ${outcome!.reason}`,
+        },
+      );
     },
     async probe(path, books, request) {
       const { runProbe } = await import('./probe.js');
       const book = new Book(path, false);
       book.providedDirs = new Map(workspace.providedDirs);
-      return runProbe({ ...request, book, prover: site.prover, ports: [], includes: await workspace.graph.add(books) }, site);
+      return runProbe(
+        { ...request, book, prover: site.prover, ports: [], includes: await workspace.graph.add(books) },
+        site,
+      );
     },
     inSlot: (work) => site.inSlot(work),
   };

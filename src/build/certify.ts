@@ -33,11 +33,18 @@ function stepsFor(book: Book): Step[] {
   if (!book.has('acl2x')) return [{ makes: 'cert' }];
   const flags = lisp`:acl2x t`;
   const before = book.has('acl2xskip') ? lisp`(set-write-acl2x '(t) state)` : lisp`(set-write-acl2x t state)`;
-  return [{ makes: 'acl2x', before, flags }, { makes: 'cert', flags }];
+  return [
+    { makes: 'acl2x', before, flags },
+    { makes: 'cert', flags },
+  ];
 }
 
 /** Runs ACL2 on a book. It leaves either all of the book's outputs, or only the log. */
-export async function certify(request: Certification, executor: Executor, workspace: Workspace): Promise<Attempt> {
+export async function certify(
+  request: Certification,
+  executor: Executor,
+  workspace: Workspace,
+): Promise<Attempt> {
   const { book, prover } = request;
   const outputs = new Outputs(book, prover);
   outputs.remove();
@@ -70,8 +77,18 @@ async function runStep(
   const settings = workspace.settingsOf(book.path);
   const directory = executor.makeJobDirectory();
   try {
-    const [input, answer, goal] = [join(directory, 'input.lsp'), join(directory, 'answer'), `${book.path}.${step.makes}`];
-    const script = { book, ports, directory, files: workspace.files, tuned: workspace.options.tuning !== false };
+    const [input, answer, goal] = [
+      join(directory, 'input.lsp'),
+      join(directory, 'answer'),
+      `${book.path}.${step.makes}`,
+    ];
+    const script = {
+      book,
+      ports,
+      directory,
+      files: workspace.files,
+      tuned: workspace.options.tuning !== false,
+    };
     writeFileSync(input, certifyScript(script, step, { file: answer, directories }));
     const result = await executor.run({
       name: workspace.portableName(book.path),

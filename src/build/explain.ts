@@ -15,19 +15,29 @@ import { resolveReference } from './references.js';
 
 function contextFor({ book, workspace }: BookTask, loaded: LoadedPlugin, log: string): LogContext {
   const origin = workspace.generated.origins.get(book.path);
-  return { book: textOfBook(book, workspace), log, generated: origin?.loaded === loaded ? { source: origin.source, data: origin.data } : undefined };
+  return {
+    book: textOfBook(book, workspace),
+    log,
+    generated: origin?.loaded === loaded ? { source: origin.source, data: origin.data } : undefined,
+  };
 }
 
 /** Reports a failed certification, in the core's words and the plugins'. Returns the reason in one line. */
 export async function reportFailure(task: BookTask, result: JobResult, log: string): Promise<string> {
   const { book, workspace, prover, site } = task;
   const text = textOfBook(book, workspace);
-  const failure = locateFailure(log, book, text.forms, prover.features, (file) => workspace.files.source(file));
+  const failure = locateFailure(log, book, text.forms, prover.features, (file) =>
+    workspace.files.source(file),
+  );
   const inherited = task.dependencies.map(({ assumptions }) => assumptions);
-  const own = toDiagnostic(diagnose({ book, forms: text.forms, failure, result, prover, inherited, cwd: workspace.cwd }));
+  const own = toDiagnostic(
+    diagnose({ book, forms: text.forms, failure, result, prover, inherited, cwd: workspace.cwd }),
+  );
   const acl2: Acl2Probe = {
     run: async (request) => {
-      const paths = (request.books ?? []).map((reference) => resolveReference(reference, dirname(book.path), workspace));
+      const paths = (request.books ?? []).map((reference) =>
+        resolveReference(reference, dirname(book.path), workspace),
+      );
       await Promise.all(paths.map((path) => workspace.generated.certifier!.identityOf(path, [])));
       const ports = task.dependencies.filter(({ edge }) => edge.loadsPort).map(({ edge }) => edge.book);
       return runProbe({ book, prover, ports, includes: await workspace.graph.add(paths), ...request }, site);
@@ -37,16 +47,24 @@ export async function reportFailure(task: BookTask, result: JobResult, log: stri
   let replaced = false;
   for (const loaded of workspace.plugins) {
     await attempt(loaded, 'explain', text.source.path, found, async (report) => {
-      const explanation = await loaded.plugin.explain?.({ ...contextFor(task, loaded, log), book: text, failure, acl2 });
+      const explanation = await loaded.plugin.explain?.({
+        ...contextFor(task, loaded, log),
+        book: text,
+        failure,
+        acl2,
+      });
       explanation?.problems.forEach(report);
-      replaced ||= explanation?.replace === true && explanation.problems.some(({ severity = 'error' }) => severity === 'error');
+      replaced ||=
+        explanation?.replace === true &&
+        explanation.problems.some(({ severity = 'error' }) => severity === 'error');
     });
   }
   workspace.signal.throwIfAborted();
   const all = replaced ? found : [own, ...found];
   const first = all.find(isError)!;
   const details = { log: task.placement.outputs.log, prover: `ACL2 ${prover.version} on ${prover.host}` };
-  for (const diagnostic of all) workspace.report(diagnostic === first ? { ...diagnostic, ...details } : diagnostic);
+  for (const diagnostic of all)
+    workspace.report(diagnostic === first ? { ...diagnostic, ...details } : diagnostic);
   return first.message;
 }
 
@@ -63,7 +81,11 @@ export async function review(task: BookTask, reviewers: readonly LoadedPlugin[])
   }
   const severities = task.workspace.config.checks ?? {};
   const graded = found.flatMap((diagnostic) => {
-    const severity = isError(diagnostic) ? 'error' : (severities[diagnostic.code] ?? severities[diagnostic.code.replace(/\/.*/, '/*')] ?? diagnostic.severity);
+    const severity = isError(diagnostic)
+      ? 'error'
+      : (severities[diagnostic.code] ??
+        severities[diagnostic.code.replace(/\/.*/, '/*')] ??
+        diagnostic.severity);
     return severity === 'off' ? [] : [{ ...diagnostic, severity }];
   });
   graded.forEach((diagnostic) => task.workspace.report(diagnostic));

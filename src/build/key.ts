@@ -19,7 +19,11 @@ export type KeyParts = Readonly<Record<string, unknown>>;
 
 export function keyParts(
   book: Book,
-  facts: { prover: Prover; dependencies: readonly Dependency[]; toolVersions: Readonly<Record<string, string>> },
+  facts: {
+    prover: Prover;
+    dependencies: readonly Dependency[];
+    toolVersions: Readonly<Record<string, string>>;
+  },
   workspace: Workspace,
 ): KeyParts {
   const name = (path: string): string => workspace.portableName(path);
@@ -32,8 +36,13 @@ export function keyParts(
     'the source': book.source?.scan.tokens,
     'the flags': book.flags?.text ?? '',
     'the cert_param lines': Object.entries(book.params).sort(),
-    'the .port files to load': facts.dependencies.filter(({ edge }) => edge.loadsPort).map(({ edge }) => name(edge.book.path)),
-    'the include directories': [...(book.providedDirs ?? [])].map(([keyword, path]) => [keyword, fromBook(path)]),
+    'the .port files to load': facts.dependencies
+      .filter(({ edge }) => edge.loadsPort)
+      .map(({ edge }) => name(edge.book.path)),
+    'the include directories': [...(book.providedDirs ?? [])].map(([keyword, path]) => [
+      keyword,
+      fromBook(path),
+    ]),
     'the declared outputs': book.outputs.map(({ file }) => fromBook(file)),
   };
   for (const file of book.portcullis) parts[`file ${name(file.path)}`] = file.scan.tokens;
@@ -78,7 +87,9 @@ export function identityOf(book: Book, record: BookRecord, dependencies: readonl
 }
 
 export function shortParts(parts: KeyParts): Record<string, string> {
-  return Object.fromEntries(Object.entries(parts).map(([label, value]) => [label, digestOfValue(value ?? null).slice(0, 10)]));
+  return Object.fromEntries(
+    Object.entries(parts).map(([label, value]) => [label, digestOfValue(value ?? null).slice(0, 10)]),
+  );
 }
 
 /** Says how a key differs from the recorded one. */

@@ -39,13 +39,19 @@ export class Outputs {
   /** Removes what ACL2 leaves when it fails or is killed. */
   removeLeftovers(): void {
     const { path } = this.book;
-    for (const file of [`${path}.cert.temp`, `${path}@expansion.lsp`, this.compiled + TEMPORARY_SUFFIX]) removeFile(file);
+    for (const file of [`${path}.cert.temp`, `${path}@expansion.lsp`, this.compiled + TEMPORARY_SUFFIX])
+      removeFile(file);
   }
 
   /** ACL2 ignores a compiled file that is older than the certificate, and copying a tree can leave it so. */
   keepCompiledFileNewer(): void {
     const [certificate, compiled] = [statOf(this.certificate), statOf(this.compiled)];
-    if (!certificate || !compiled || Math.floor(compiled.mtimeMs / 1000) >= Math.floor(certificate.mtimeMs / 1000)) return;
+    if (
+      !certificate ||
+      !compiled ||
+      Math.floor(compiled.mtimeMs / 1000) >= Math.floor(certificate.mtimeMs / 1000)
+    )
+      return;
     utimesSync(this.compiled, compiled.atime, Math.floor(certificate.mtimeMs / 1000));
   }
 }
@@ -54,7 +60,10 @@ export class Outputs {
 export function removeAbandonedFiles(directory: string): void {
   for (const name of orNothing(() => readdirSync(directory)) ?? []) {
     const path = join(directory, name);
-    const abandoned = name.startsWith('.') && name.endsWith(TEMPORARY_SUFFIX) && Date.now() - (statOf(path)?.mtimeMs ?? Infinity) > 600_000;
+    const abandoned =
+      name.startsWith('.') &&
+      name.endsWith(TEMPORARY_SUFFIX) &&
+      Date.now() - (statOf(path)?.mtimeMs ?? Infinity) > 600_000;
     if (abandoned) orNothing(() => removeFile(path));
   }
 }

@@ -37,13 +37,15 @@ export class Placement {
   /** Why the outputs in place will not do for this key. `undefined` if they will. */
   staleness(key: Digest, parts: KeyParts): string | undefined {
     const { record } = this.state;
-    if (!record) return this.holdsUnknownCertificate ? 'its certificate cannot be vouched for' : 'it has no certificate';
+    if (!record)
+      return this.holdsUnknownCertificate ? 'its certificate cannot be vouched for' : 'it has no certificate';
     if (record.key !== key) return describeChange(record.parts, parts);
     for (const [name, recorded] of Object.entries(record.outputs)) {
       const { digest } = this.workspace.files.facts(`${this.outputs.directory}/${name}`);
       if (digest !== recorded) return `${name} ${digest ? 'was altered' : 'is missing'}`;
     }
-    if (record.pinnedTo !== undefined && record.pinnedTo !== this.book.path) return 'its certificate holds only at its old path';
+    if (record.pinnedTo !== undefined && record.pinnedTo !== this.book.path)
+      return 'its certificate holds only at its old path';
     if (record.adopted && stampFault([this.book.path, record.adopted.length, record.adopted.seconds])) {
       return 'its adopted certificate depends on the write date of the source';
     }
@@ -51,15 +53,19 @@ export class Placement {
   }
 
   factsOf(summary: CertificateSummary): CertificateFacts {
-    const portable = (books: readonly string[]): string[] => books.map((path) => (path === summary.book ? this.name : this.workspace.portableName(path)));
-    const rechecks = (file: string): boolean => /check-expansion/i.test(readIfPresent(file)?.toString('latin1') ?? '');
+    const portable = (books: readonly string[]): string[] =>
+      books.map((path) => (path === summary.book ? this.name : this.workspace.portableName(path)));
+    const rechecks = (file: string): boolean =>
+      /check-expansion/i.test(readIfPresent(file)?.toString('latin1') ?? '');
     const hasOtherInputs = this.book.files.length + this.book.variables.length + this.book.tools.length > 0;
     return {
       identity: digestOf(summary.identity),
       skipProofs: portable(summary.skipProofs),
       axioms: portable(summary.axioms),
       trustTags: summary.trustTags,
-      readsWhenIncluded: hasOtherInputs && (summary.trustTags.length > 0 || [this.outputs.certificate, `${this.book.path}.lisp`].some(rechecks)),
+      readsWhenIncluded:
+        hasOtherInputs &&
+        (summary.trustTags.length > 0 || [this.outputs.certificate, `${this.book.path}.lisp`].some(rechecks)),
     };
   }
 

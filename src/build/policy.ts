@@ -13,9 +13,16 @@ import type { Workspace } from './workspace.js';
 type Places = boolean | string | string[] | undefined;
 
 /** Judges what ACL2 recorded in a certificate, for the book and all under it, against the config's policy. */
-export function policyViolations(book: Book, recorded: Assumptions, policy: NonNullable<Config['policy']>, workspace: Workspace): Problem[] {
+export function policyViolations(
+  book: Book,
+  recorded: Assumptions,
+  policy: NonNullable<Config['policy']>,
+  workspace: Workspace,
+): Problem[] {
   const allows = (places: Places): boolean =>
-    typeof places === 'boolean' || places === undefined ? places !== false : bookMatcher(workspace.root, listOf(places))(book.path);
+    typeof places === 'boolean' || places === undefined
+      ? places !== false
+      : bookMatcher(workspace.root, listOf(places))(book.path);
   const name = workspace.portableName(book.path);
   const violation = (what: string, key: string, head: string, origins: readonly string[]): Problem => {
     const others = [...new Set(origins)].filter((origin) => origin !== name);
@@ -30,9 +37,11 @@ export function policyViolations(book: Book, recorded: Assumptions, policy: NonN
   if (recorded.skipProofs.length > 0 && !allows(policy.skipProofs)) {
     problems.push(violation('skip-proofs', 'skipProofs', 'SKIP-PROOFS', recorded.skipProofs));
   }
-  if (recorded.axioms.length > 0 && !allows(policy.axioms)) problems.push(violation('axioms', 'axioms', 'DEFAXIOM', recorded.axioms));
+  if (recorded.axioms.length > 0 && !allows(policy.axioms))
+    problems.push(violation('axioms', 'axioms', 'DEFAXIOM', recorded.axioms));
   for (const tag of recorded.trustTags) {
-    if (!allows(placesForTag(policy.trustTags, tag))) problems.push(violation(`the trust tag :${tag.toLowerCase()}`, 'trustTags', 'DEFTTAG', []));
+    if (!allows(placesForTag(policy.trustTags, tag)))
+      problems.push(violation(`the trust tag :${tag.toLowerCase()}`, 'trustTags', 'DEFTTAG', []));
   }
   return problems;
 }
@@ -51,6 +60,7 @@ function placeOf(book: Book, head: string, origins: readonly string[], workspace
   for (const form of readForms(workspace.files.source(file))) {
     walk(form, (inner) => void (headOf(inner) === head && (own ??= locate(inner))));
   }
-  const leadsToOrigin = (start: Book): boolean => closureOf([start]).some((under) => origins.includes(workspace.portableName(under.path)));
+  const leadsToOrigin = (start: Book): boolean =>
+    closureOf([start]).some((under) => origins.includes(workspace.portableName(under.path)));
   return own ?? book.edges.find((edge) => leadsToOrigin(edge.book))?.at ?? { file, line: 1, column: 1 };
 }

@@ -8,7 +8,8 @@ import { isInside, statOf } from '../system/files.js';
 import { Batch } from './batch.js';
 import type { Workspace } from './workspace.js';
 
-export type PrebuiltVerdict = { readonly identity: Digest; readonly assumptions: Assumptions } | { readonly problem: Problem };
+export type PrebuiltVerdict =
+  { readonly identity: Digest; readonly assumptions: Assumptions } | { readonly problem: Problem };
 
 /** How a source differs from what its certificate expects. */
 export function stampFault([book, length, seconds]: Stamp): 'missing' | 'length' | 'date' | undefined {
@@ -37,7 +38,9 @@ export class Prebuilt {
   /** Whether ACL2 will include the book as certified. Restored books depend on this as much as new ones. */
   async judge(book: string): Promise<PrebuiltVerdict> {
     const name = this.#nameOf(book);
-    const refuse = (message: string, help: string, code = 'uncertified-include'): PrebuiltVerdict => ({ problem: { code, message, help } });
+    const refuse = (message: string, help: string, code = 'uncertified-include'): PrebuiltVerdict => ({
+      problem: { code, message, help },
+    });
     const rebuild = this.#isSystem(book)
       ? 'The system books are prebuilt, so cert does not certify them. Copy the book into your project, or use a checkout of ACL2.'
       : 'Books below a cert_pl_exclude file are taken as they are. Certify it yourself, or pass --include-excludes.';
@@ -46,19 +49,30 @@ export class Prebuilt {
     const certificate = await this.#inspect(book);
     if (!certificate) return refuse(`the certificate of ${name} cannot be read`, rebuild);
     if (certificate.banner !== this.prover.banner) {
-      return refuse(`${name} was certified with ${certificate.banner}, and this is ${this.prover.banner}`, rebuild);
+      return refuse(
+        `${name} was certified with ${certificate.banner}, and this is ${this.prover.banner}`,
+        rebuild,
+      );
     }
     // A tree that was moved lists its books under their old paths, which say nothing of it now.
-    const stamps = certificate.book === book ? certificate.stamps : [[book, ...certificate.stamps[0]!.slice(1)] as unknown as Stamp];
+    const stamps =
+      certificate.book === book
+        ? certificate.stamps
+        : [[book, ...certificate.stamps[0]!.slice(1)] as unknown as Stamp];
     for (const stamp of stamps) {
       const key = stamp.join('\0');
       if (!this.#faults.has(key)) this.#faults.set(key, stampFault(stamp));
       const fault = this.#faults.get(key);
       if (!fault) continue;
       const file = `${this.workspace.portableName(stamp[0])}.lisp`;
-      if (fault !== 'date' || !this.#isSystem(stamp[0])) return refuse(`${name} counts as uncertified, as ${file} is not what was certified`, rebuild);
+      if (fault !== 'date' || !this.#isSystem(stamp[0]))
+        return refuse(`${name} counts as uncertified, as ${file} is not what was certified`, rebuild);
       const help = "This is a known fault of Debian's package. To repair the dates, run: cert doctor --fix";
-      return refuse(`${name} counts as uncertified, as ${file} has the wrong write date`, help, 'stale-system-book');
+      return refuse(
+        `${name} counts as uncertified, as ${file} has the wrong write date`,
+        help,
+        'stale-system-book',
+      );
     }
     return { identity, assumptions: certificate };
   }
@@ -86,6 +100,8 @@ export class Prebuilt {
 
   #nameOf(book: string): string {
     const system = this.workspace.systemBooks?.directory;
-    return system && isInside(system, book) ? `the system book ${relative(system, book)}` : relative(this.workspace.cwd, book);
+    return system && isInside(system, book)
+      ? `the system book ${relative(system, book)}`
+      : relative(this.workspace.cwd, book);
   }
 }

@@ -26,28 +26,56 @@ const DEFAULT_TIMEOUT_SECONDS = 300;
 const [BEGIN, END] = ['; cert: probe begins', '; cert: probe ends'];
 
 /** Runs a plugin's forms in ACL2, on this machine. Nothing that it does is recorded. */
-export async function runProbe({ book, prover, ports, includes, forms, timeoutSeconds }: Probe, site: Site): Promise<ProbeResult> {
+export async function runProbe(
+  { book, prover, ports, includes, forms, timeoutSeconds }: Probe,
+  site: Site,
+): Promise<ProbeResult> {
   const { workspace } = site;
   const allPorts = await site.portsOf([...ports, ...includes]);
   return site.inSlot(async () => {
     const scratch = makeScratchDirectory();
     try {
       const [input, output] = [join(scratch, 'input.lsp'), join(scratch, 'output')];
-      const script = { book, files: workspace.files, ports: allPorts, directory: scratch, tuned: workspace.options.tuning !== false };
+      const script = {
+        book,
+        files: workspace.files,
+        ports: allPorts,
+        directory: scratch,
+        tuned: workspace.options.tuning !== false,
+      };
       const loads = includes.map(({ path }) => lisp`(include-book ${path} :ttags :all)`);
       const say = (text: string): ReturnType<typeof lisp> => lisp`(acl2::cw "~%~S0~%" ${text})`;
       const ending = [say(END), lisp`(acl2::good-bye)`];
-      writeFileSync(input, Buffer.concat([portcullisScript(script), bytesOf(...loads, say(BEGIN), ...forms, ...ending)]));
+      writeFileSync(
+        input,
+        Buffer.concat([portcullisScript(script), bytesOf(...loads, say(BEGIN), ...forms, ...ending)]),
+      );
       const env = { ...prover.env, ...workspace.settingsOf(book.path).env };
       const { signal } = workspace;
-      const result = await runProcess({ command: prover.launcher.path, cwd: dirname(book.path), env, input, output, scratch, signal, timeoutSeconds: timeoutSeconds ?? DEFAULT_TIMEOUT_SECONDS });
+      const result = await runProcess({
+        command: prover.launcher.path,
+        cwd: dirname(book.path),
+        env,
+        input,
+        output,
+        scratch,
+        signal,
+        timeoutSeconds: timeoutSeconds ?? DEFAULT_TIMEOUT_SECONDS,
+      });
       signal.throwIfAborted();
       const log = readLog(output);
       const [begin, end] = [log.indexOf(`\n${BEGIN}\n`), log.lastIndexOf(`\n${END}\n`)];
       if (begin < 0 && !result.stopped) {
-        throw coreProblem({ code: 'probe-failed', message: 'ACL2 failed before it reached the probe', detail: log.trim().split('\n').slice(-12).join('\n') });
+        throw coreProblem({
+          code: 'probe-failed',
+          message: 'ACL2 failed before it reached the probe',
+          detail: log.trim().split('\n').slice(-12).join('\n'),
+        });
       }
-      return { output: begin < 0 ? '' : log.slice(begin + BEGIN.length + 2, end < 0 ? undefined : end), finished: end >= 0 };
+      return {
+        output: begin < 0 ? '' : log.slice(begin + BEGIN.length + 2, end < 0 ? undefined : end),
+        finished: end >= 0,
+      };
     } finally {
       removeDirectory(scratch);
     }

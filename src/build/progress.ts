@@ -54,6 +54,11 @@ export class Progress {
       work -= spent;
       chain = Math.max(chain, this.rankOf(book) - spent);
     }
-    return { type: 'progress', finished: this.#finished, total: this.#seconds.size, secondsLeft: Math.max(work / this.jobs, chain) };
+    return {
+      type: 'progress',
+      finished: this.#finished,
+      total: this.#seconds.size,
+      secondsLeft: Math.max(work / this.jobs, chain),
+    };
   }
 }

@@ -27,7 +27,11 @@ export class Project {
     readonly stateDirectory: string,
     readonly config: Config,
   ) {
-    this.cacheDirectory = cacheDirectoryOf(options, cwd, config.cache?.dir && resolve(root, expandHome(config.cache.dir)));
+    this.cacheDirectory = cacheDirectoryOf(
+      options,
+      cwd,
+      config.cache?.dir && resolve(root, expandHome(config.cache.dir)),
+    );
     this.cacheMaxBytes = parseSize(config.cache?.maxSize ?? DEFAULT_CACHE_SIZE)!;
     const directories = options.cache === false ? [stateDirectory] : [this.cacheDirectory, stateDirectory];
     this.memo = new Memo(directories.map((directory) => join(directory, 'memo')));
@@ -75,10 +79,19 @@ export class Project {
     const choice = this.systemBooksChoice;
     if (!choice || statOf(resolve(choice.base, choice.value))?.isDirectory()) return;
     const message = `the system books directory ${choice.value} (from ${choice.origin}) does not exist`;
-    throw new ProblemError({ code: 'no-system-books', message, help: 'Name the books directory of an ACL2 installation.' });
+    throw new ProblemError({
+      code: 'no-system-books',
+      message,
+      help: 'Name the books directory of an ACL2 installation.',
+    });
   }
 
-  #choose(flag: string, given: string | undefined, variable: string, configured: string | undefined): Choice | undefined {
+  #choose(
+    flag: string,
+    given: string | undefined,
+    variable: string,
+    configured: string | undefined,
+  ): Choice | undefined {
     const set = (this.options.env ?? process.env)[variable];
     if (given) return { value: given, origin: flag, base: this.cwd };
     if (set) return { value: set, origin: `$${variable}`, base: this.cwd };
@@ -102,7 +115,8 @@ function expandHome(path: string): string {
 function cacheDirectoryOf(options: BuildOptions, cwd: string, configured?: string): string {
   const env = options.env ?? process.env;
   const home = env.HOME || homedir();
-  const userCache = env.XDG_CACHE_HOME || join(home, process.platform === 'darwin' ? 'Library/Caches' : '.cache');
+  const userCache =
+    env.XDG_CACHE_HOME || join(home, process.platform === 'darwin' ? 'Library/Caches' : '.cache');
   return resolve(cwd, options.cacheDir || env.CERT_CACHE_DIR || configured || join(userCache, 'acl2-cert'));
 }
 
@@ -116,5 +130,7 @@ function isInPackagedBooks(root: string, options: BuildOptions, cwd: string): bo
   const env = options.env ?? process.env;
   const named = options.acl2Books ?? env.ACL2_SYSTEM_BOOKS;
   const candidates = [named && resolve(cwd, named), /^(.*\/books)(?:\/|$)/.exec(root)?.[1]];
-  return candidates.some((books) => books && isInside(realPath(books), root) && describeSystemBooks(books).prebuilt);
+  return candidates.some(
+    (books) => books && isInside(realPath(books), root) && describeSystemBooks(books).prebuilt,
+  );
 }

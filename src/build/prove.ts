@@ -43,23 +43,39 @@ export async function prove(task: BookTask, reason: string): Promise<Placed> {
       if (!attempt.certificate) await discardIfOutdated(task, false);
       const log = attempt.certificate ? '' : readLog(placement.outputs.log);
       if (await learnsMore(task, attempt, log, startedAt)) continue;
-      if (attempt.certificate) return { status: 'certified', reason, seconds: attempt.seconds, record: await keep(task, attempt as Success) };
-      const starved = (attempt.result.signal === 'SIGKILL' && !attempt.result.stopped) || OUT_OF_MEMORY.test(log);
+      if (attempt.certificate)
+        return {
+          status: 'certified',
+          reason,
+          seconds: attempt.seconds,
+          record: await keep(task, attempt as Success),
+        };
+      const starved =
+        (attempt.result.signal === 'SIGKILL' && !attempt.result.stopped) || OUT_OF_MEMORY.test(log);
       if (starved && !alone && site.scheduler.jobs > 1 && (await site.executor()).local) {
         alone = true;
         continue;
       }
       if (starved) placement.update({ peakBytes: attempt.peakBytes });
-      throw new Stopped({ status: 'failed', reason: await reportFailure(task, attempt.result, log), seconds: attempt.seconds });
+      throw new Stopped({
+        status: 'failed',
+        reason: await reportFailure(task, attempt.result, log),
+        seconds: attempt.seconds,
+      });
     }
   } finally {
     unlock?.();
   }
 }
 
-async function takePlace({ book, site, workspace, placement }: BookTask, alone: boolean): Promise<() => void> {
+async function takePlace(
+  { book, site, workspace, placement }: BookTask,
+  alone: boolean,
+): Promise<() => void> {
   const { memoryBytes, locks } = workspace.settingsOf(book.path);
-  const bytes = (await site.executor()).local ? (memoryBytes ?? placement.state.peakBytes ?? book.resources.bytes ?? DEFAULT_BYTES) : 0;
+  const bytes = (await site.executor()).local
+    ? (memoryBytes ?? placement.state.peakBytes ?? book.resources.bytes ?? DEFAULT_BYTES)
+    : 0;
   const releases = [await site.acquire({ priority: site.progress.rankOf(book), bytes, locks, alone })];
   const releaseAll = (): void => releases.forEach((release) => release());
   try {
@@ -73,13 +89,22 @@ async function takePlace({ book, site, workspace, placement }: BookTask, alone: 
 
 async function runAcl2(task: BookTask, reason: string): Promise<Attempt> {
   const { book, site, workspace, prover, placement } = task;
-  const ports = await site.portsOf(task.dependencies.filter(({ edge }) => edge.loadsPort).map(({ edge }) => edge.book));
+  const ports = await site.portsOf(
+    task.dependencies.filter(({ edge }) => edge.loadsPort).map(({ edge }) => edge.book),
+  );
   if (changedInputs(task).length > 0) throw outdated();
   site.progress.start(book);
   workspace.emit({ type: 'start', book: book.path, reason });
   workspace.emit(site.progress.event());
   const { seconds, peakBytes } = placement.state;
-  const request = { book, prover, ports, directories: projectDirectories(task), lastCost: { seconds, peakBytes }, signal: workspace.signal };
+  const request = {
+    book,
+    prover,
+    ports,
+    directories: projectDirectories(task),
+    lastCost: { seconds, peakBytes },
+    signal: workspace.signal,
+  };
   const attempt = await certify(request, await site.executor(), workspace);
   if (!attempt.certificate) workspace.signal.throwIfAborted();
   return attempt;
@@ -89,30 +114,50 @@ async function runAcl2(task: BookTask, reason: string): Promise<Attempt> {
 function projectDirectories({ book, workspace }: BookTask): string[] {
   const system = workspace.systemBooks?.directory;
   const staysPut = (path: string): boolean => system !== undefined && isInside(system, path);
-  const paths = [book.path, ...book.edges.map((edge) => edge.book.path), ...book.inputs.map((file) => file.path)];
+  const paths = [
+    book.path,
+    ...book.edges.map((edge) => edge.book.path),
+    ...book.inputs.map((file) => file.path),
+  ];
   const outside = paths.filter((path) => !isInside(workspace.root, path) && !staysPut(path)).map(dirname);
-  return [...new Set([workspace.root, ...outside, ...book.exportedDirs.values()])].filter((path) => path === workspace.root || !staysPut(path));
+  return [...new Set([workspace.root, ...outside, ...book.exportedDirs.values()])].filter(
+    (path) => path === workspace.root || !staysPut(path),
+  );
 }
 
 function changedInputs({ book, dependencies, learned, workspace }: BookTask): string[] {
-  const under = [...dependencies, ...learned].flatMap(({ files, runtimeFiles }) => [...files, ...runtimeFiles]);
+  const under = [...dependencies, ...learned].flatMap(({ files, runtimeFiles }) => [
+    ...files,
+    ...runtimeFiles,
+  ]);
   const sources = closureOf(book.sourcesOf).flatMap((source) => source.inputs);
-  return [...book.inputs, ...sources, ...under].filter((file) => !workspace.files.unchanged(file)).map((file) => file.path);
+  return [...book.inputs, ...sources, ...under]
+    .filter((file) => !workspace.files.unchanged(file))
+    .map((file) => file.path);
 }
 
-const outdated = (): Stopped => new Stopped({ status: 'outdated', reason: 'its inputs kept changing while it was certified' });
+const outdated = (): Stopped =>
+  new Stopped({ status: 'outdated', reason: 'its inputs kept changing while it was certified' });
 
 /** A result says nothing about a key if the inputs moved under it. */
 async function discardIfOutdated(task: BookTask, certified: boolean): Promise<void> {
   const { book, workspace, prover, placement } = task;
   const changed = changedInputs(task);
-  const editedUnder = (): boolean => closureOf([book]).some(({ source }) => source && !meansTheSame(source, workspace.files.scan(source.path)));
+  const editedUnder = (): boolean =>
+    closureOf([book]).some(
+      ({ source }) => source && !meansTheSame(source, workspace.files.scan(source.path)),
+    );
   if (changed.length === 0 && (certified || !editedUnder())) return;
   // A comment edit need not waste the proof. But ACL2 may have read a version in between, so ask it.
-  const onlyLayout = changed.every((file) => file === book.source!.path) && meansTheSame(book.source!, workspace.files.scan(book.source!.path));
+  const onlyLayout =
+    changed.every((file) => file === book.source!.path) &&
+    meansTheSame(book.source!, workspace.files.scan(book.source!.path));
   let stands = false;
   try {
-    stands = certified && onlyLayout && (await includeAsCertified(prover, book.path, workspace.signal)).includes(book.path);
+    stands =
+      certified &&
+      onlyLayout &&
+      (await includeAsCertified(prover, book.path, workspace.signal)).includes(book.path);
   } finally {
     if (!stands) placement.outputs.remove();
   }
@@ -121,12 +166,20 @@ async function discardIfOutdated(task: BookTask, certified: boolean): Promise<vo
 
 export function meansTheSame(before: ScannedFile, now: ScannedFile | undefined): boolean {
   const meaning = ({ scan }: ScannedFile): string =>
-    JSON.stringify([scan.tokens, scan.directives.map((directive) => ({ ...directive, offset: 0, line: 0, column: 0 }))]);
+    JSON.stringify([
+      scan.tokens,
+      scan.directives.map((directive) => ({ ...directive, offset: 0, line: 0, column: 0 })),
+    ]);
   return now !== undefined && (now.digest === before.digest || meaning(now) === meaning(before));
 }
 
 /** Takes in the includes that only ACL2 saw. Returns whether one of them was not ready for this run. */
-async function learnsMore(task: BookTask, { certificate }: Attempt, log: string, startedAt: number): Promise<boolean> {
+async function learnsMore(
+  task: BookTask,
+  { certificate }: Attempt,
+  log: string,
+  startedAt: number,
+): Promise<boolean> {
   const { workspace, placement } = task;
   const earlier = (placement.state.record?.learned ?? []).map((name) => workspace.pathOf(name));
   const hidden = task.unknownAmong(certificate?.includes ?? [...uncertifiedBooks(log), ...earlier]);
@@ -140,7 +193,9 @@ async function learnsMore(task: BookTask, { certificate }: Attempt, log: string,
     if (!certificate && uncertifiedBooks(log).length === 0 && error instanceof Stopped) return false;
     throw error;
   }
-  return task.learned.some(({ writtenAt }, index) => !known.includes(task.learnedNames[index]!) && writtenAt > startedAt);
+  return task.learned.some(
+    ({ writtenAt }, index) => !known.includes(task.learnedNames[index]!) && writtenAt > startedAt,
+  );
 }
 
 /** Records a new certificate, and stores it in the cache. */
@@ -151,16 +206,25 @@ async function keep(task: BookTask, { certificate, seconds, peakBytes }: Success
   if (missing) {
     placement.outputs.remove();
     const message = `${placement.name} was certified, but did not write its output ${relative(workspace.cwd, missing.file)}`;
-    throw new ProblemError({ code: 'missing-output', message, help: "ACL2 runs in the book's directory.", at: missing.at });
+    throw new ProblemError({
+      code: 'missing-output',
+      message,
+      help: "ACL2 runs in the book's directory.",
+      at: missing.at,
+    });
   }
   const facts = placement.factsOf(certificate);
-  const record = task.record({ certificate: facts, pinnedTo: certificate.pinned ? book.path : undefined }, { seconds, peakBytes });
+  const record = task.record(
+    { certificate: facts, pinnedTo: certificate.pinned ? book.path : undefined },
+    { seconds, peakBytes },
+  );
   const cache = await workspace.cache();
   if (!cache) return record;
   const { name: label } = placement;
   const data: BookEntryData = { learned: record.learned, certificate: facts, seconds, peakBytes };
   const files = readEntryFiles(directory, [...tracked, log].filter(statOf));
   await cache.put({ key: certificate.pinned ? pinnedKey(task.key, book) : task.key, label, data, files });
-  if (task.key !== task.base) await cache.put({ key: task.base, label, data: { learned: record.learned }, files: [] });
+  if (task.key !== task.base)
+    await cache.put({ key: task.base, label, data: { learned: record.learned }, files: [] });
   return record;
 }

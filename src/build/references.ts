@@ -4,9 +4,18 @@ import { coreProblem } from '../plugin/hooks.js';
 import type { Workspace } from './workspace.js';
 
 /** The book that a plugin names, from a directory. */
-export function resolveReference({ book, dir }: BookReference, directory: string, workspace: Workspace): string {
+export function resolveReference(
+  { book, dir }: BookReference,
+  directory: string,
+  workspace: Workspace,
+): string {
   const keyword = dir?.toUpperCase();
-  const base = keyword === undefined ? directory : keyword === 'SYSTEM' ? workspace.systemBooks?.directory : workspace.providedDirs.get(keyword);
+  const base =
+    keyword === undefined
+      ? directory
+      : keyword === 'SYSTEM'
+        ? workspace.systemBooks?.directory
+        : workspace.providedDirs.get(keyword);
   if (base === undefined) throw coreProblem({ code: 'unknown-dir', message: `unknown :dir :${dir}` });
   return resolveName(base, book);
 }

@@ -4,16 +4,37 @@ import { findProgram } from '../system/files.js';
 
 type Test = (prover: Prover) => boolean;
 
-const feature = (name: string): Test => (prover) => prover.features.includes(name);
-const host = (name: string): Test => (prover) => prover.host === name;
-const not = (test: Test): Test => (prover) => !test(prover);
-const program = (name: string): Test => (prover) => findProgram(name, '/', prover.env.PATH) !== undefined;
-const variable = (name: string): Test => (prover) => !['', '0'].includes(prover.env[name] ?? '');
-const otherThan = (name: string): [string, Test] => [`a host Lisp other than ${name}`, not(host(name.toUpperCase()))];
+const feature =
+  (name: string): Test =>
+  (prover) =>
+    prover.features.includes(name);
+const host =
+  (name: string): Test =>
+  (prover) =>
+    prover.host === name;
+const not =
+  (test: Test): Test =>
+  (prover) =>
+    !test(prover);
+const program =
+  (name: string): Test =>
+  (prover) =>
+    findProgram(name, '/', prover.env.PATH) !== undefined;
+const variable =
+  (name: string): Test =>
+  (prover) =>
+    !['', '0'].includes(prover.env[name] ?? '');
+const otherThan = (name: string): [string, Test] => [
+  `a host Lisp other than ${name}`,
+  not(host(name.toUpperCase())),
+];
 
 /** The `cert_param` settings that restrict where a book can be certified. */
 export const REQUIREMENTS: Readonly<Record<string, readonly [needs: string, isMet: Test]>> = {
-  'hons-only': ['ACL2 with hons', (prover) => feature('HONS')(prover) || Number.parseFloat(prover.version) >= 7],
+  'hons-only': [
+    'ACL2 with hons',
+    (prover) => feature('HONS')(prover) || Number.parseFloat(prover.version) >= 7,
+  ],
   'ansi-only': ['an ANSI host Lisp', (prover) => !host('GCL')(prover) || feature('ANSI-CL')(prover)],
   'uses-acl2r': ['ACL2(r)', feature('NON-STANDARD-ANALYSIS')],
   'non-acl2r': ['ACL2 without the reals', not(feature('NON-STANDARD-ANALYSIS'))],
@@ -30,12 +51,20 @@ export const REQUIREMENTS: Readonly<Record<string, readonly [needs: string, isMe
   'uses-stp': ['stp on the PATH', program('stp')],
   'uses-cpp': ['cpp on the PATH', program('cpp')],
   'uses-ipasir': ['IPASIR_SHARED_LIBRARY to be set', variable('IPASIR_SHARED_LIBRARY')],
-  'uses-smtlink': ['z3 on the PATH, or OS_HAS_SMTLINK=1', (prover) => program('z3')(prover) || variable('OS_HAS_SMTLINK')(prover)],
-  'uses-quicklisp': ['Quicklisp, which GCL cannot load and USE_QUICKLISP=0 rules out', (prover) => !host('GCL')(prover) && prover.env.USE_QUICKLISP !== '0'],
+  'uses-smtlink': [
+    'z3 on the PATH, or OS_HAS_SMTLINK=1',
+    (prover) => program('z3')(prover) || variable('OS_HAS_SMTLINK')(prover),
+  ],
+  'uses-quicklisp': [
+    'Quicklisp, which GCL cannot load and USE_QUICKLISP=0 rules out',
+    (prover) => !host('GCL')(prover) && prover.env.USE_QUICKLISP !== '0',
+  ],
 };
 
 /** Why this prover cannot certify the book, judged by the book's own parameters. */
 export function unmetRequirement(book: Book, prover: Prover): string | undefined {
-  const param = Object.keys(book.params).find((name) => Object.hasOwn(REQUIREMENTS, name) && book.has(name) && !REQUIREMENTS[name]![1](prover));
+  const param = Object.keys(book.params).find(
+    (name) => Object.hasOwn(REQUIREMENTS, name) && book.has(name) && !REQUIREMENTS[name]![1](prover),
+  );
   return param && `needs ${REQUIREMENTS[param]![0]} (cert_param ${param})`;
 }

@@ -11,7 +11,10 @@ export interface Result {
 }
 
 /** Runs a command's work, gathers its events, and ends them with `done`. */
-export async function collect(options: ProjectOptions, work: (onEvent: Reporter) => Promise<boolean>): Promise<Result> {
+export async function collect(
+  options: ProjectOptions,
+  work: (onEvent: Reporter) => Promise<boolean>,
+): Promise<Result> {
   const started = performance.now();
   const books: BookEvent[] = [];
   const diagnostics: Diagnostic[] = [];
@@ -27,6 +30,11 @@ export async function collect(options: ProjectOptions, work: (onEvent: Reporter)
   }
   const interrupted = options.signal?.aborted === true;
   ok &&= !interrupted;
-  options.onEvent?.({ type: 'done', ok, seconds: (performance.now() - started) / 1000, ...(interrupted && { interrupted }) });
+  options.onEvent?.({
+    type: 'done',
+    ok,
+    seconds: (performance.now() - started) / 1000,
+    ...(interrupted && { interrupted }),
+  });
   return { ok, interrupted, books, diagnostics };
 }

@@ -15,7 +15,8 @@ interface Waiter extends Demand {
   readonly resolve: (release: Release | undefined) => void;
 }
 
-const goesBefore = (a: Waiter, b: Waiter): boolean => a.priority > b.priority || (a.priority === b.priority && a.order < b.order);
+const goesBefore = (a: Waiter, b: Waiter): boolean =>
+  a.priority > b.priority || (a.priority === b.priority && a.order < b.order);
 
 /** Hands out provers' places: by priority, within a number of jobs and a memory budget. */
 export class Scheduler {
@@ -34,7 +35,8 @@ export class Scheduler {
   /** Resolves to `undefined` if `signal` aborts first. */
   acquire(demand: Demand, signal: AbortSignal): Promise<Release | undefined> {
     if (signal.aborted) return Promise.resolve(undefined);
-    if (!this.#watched.has(signal)) signal.addEventListener('abort', () => this.#dropAborted(), { once: true });
+    if (!this.#watched.has(signal))
+      signal.addEventListener('abort', () => this.#dropAborted(), { once: true });
     this.#watched.add(signal);
     return new Promise((resolve) => {
       this.#push({ ...demand, order: this.#requests++, signal, resolve });
@@ -86,7 +88,8 @@ export class Scheduler {
   #push(waiter: Waiter): void {
     const heap = this.#waiting;
     let index = heap.length;
-    for (; index > 0 && goesBefore(waiter, heap[(index - 1) >> 1]!); index = (index - 1) >> 1) heap[index] = heap[(index - 1) >> 1]!;
+    for (; index > 0 && goesBefore(waiter, heap[(index - 1) >> 1]!); index = (index - 1) >> 1)
+      heap[index] = heap[(index - 1) >> 1]!;
     heap[index] = waiter;
   }
 

@@ -48,9 +48,14 @@ export class Site {
     this.halted = this.#halt.signal;
     setMaxListeners(0, workspace.signal);
     if (workspace.signal.aborted) this.halt('the build was interrupted');
-    workspace.signal.addEventListener('abort', () => this.halt('the build was interrupted'), { signal: this.halted });
+    workspace.signal.addEventListener('abort', () => this.halt('the build was interrupted'), {
+      signal: this.halted,
+    });
     this.prebuilt = new Prebuilt(workspace, this.prover, workspace.signal);
-    this.progress = new Progress(scheduler.jobs, (book) => workspace.state.get(workspace.portableName(book.path))?.seconds);
+    this.progress = new Progress(
+      scheduler.jobs,
+      (book) => workspace.state.get(workspace.portableName(book.path))?.seconds,
+    );
   }
 
   halt(why: string): void {
@@ -58,11 +63,15 @@ export class Site {
   }
 
   executor(): Promise<Executor> {
-    return (this.#executor ??= import('../executors/open.js').then(({ openExecutor }) => openExecutor(this.workspace)));
+    return (this.#executor ??= import('../executors/open.js').then(({ openExecutor }) =>
+      openExecutor(this.workspace),
+    ));
   }
 
   adoption(): Promise<Adoption> {
-    return (this.#adoption ??= import('./adopt.js').then(({ Adoption }) => new Adoption(this.prover, () => this.#unrecorded(), this.workspace.signal)));
+    return (this.#adoption ??= import('./adopt.js').then(
+      ({ Adoption }) => new Adoption(this.prover, () => this.#unrecorded(), this.workspace.signal),
+    ));
   }
 
   /** The default prover, or the one that the book's `.image` file names. */
@@ -71,9 +80,14 @@ export class Site {
     const { options, cwd, env, memo, signal } = this.workspace;
     const inBin = resolve(cwd, options.binDir ?? env.ACL2_BIN_DIR ?? dirname(image.at.file), image.name);
     try {
-      const choice = { value: isExecutable(inBin) ? inBin : image.name, origin: relative(cwd, image.at.file), base: dirname(image.at.file) };
+      const choice = {
+        value: isExecutable(inBin) ? inBin : image.name,
+        origin: relative(cwd, image.at.file),
+        base: dirname(image.at.file),
+      };
       const launcher = findLauncher(choice, env);
-      if (!this.#images.has(launcher.path)) this.#images.set(launcher.path, identifyProver(launcher, env, memo, signal));
+      if (!this.#images.has(launcher.path))
+        this.#images.set(launcher.path, identifyProver(launcher, env, memo, signal));
       return await this.#images.get(launcher.path)!;
     } catch (error) {
       if (!isProblemError(error)) throw error;
@@ -87,7 +101,9 @@ export class Site {
     const ports = await Promise.all([...new Set(books)].map((book) => this.prebuilt.portOf(book.path)));
     const seen = new Set<string>();
     return ports.filter((port): port is Port => {
-      const id = port && `${dirname(port.book)} ${port.range ? port.book : this.workspace.files.facts(`${port.book}.port`).digest}`;
+      const id =
+        port &&
+        `${dirname(port.book)} ${port.range ? port.book : this.workspace.files.facts(`${port.book}.port`).digest}`;
       return id !== undefined && !seen.has(id) && !!seen.add(id);
     });
   }
@@ -113,7 +129,11 @@ export class Site {
 
   /** Takes a lock shared with other runs in this tree. */
   async lock(name: string): Promise<() => void> {
-    const release = await acquireLock(join(this.workspace.project.stateDirectory, 'locks'), name, this.workspace.signal);
+    const release = await acquireLock(
+      join(this.workspace.project.stateDirectory, 'locks'),
+      name,
+      this.workspace.signal,
+    );
     if (!release) throw this.#notStarted();
     return release;
   }

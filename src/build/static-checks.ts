@@ -16,7 +16,9 @@ export class StaticChecks {
 
   async diagnose(book: Book): Promise<Diagnostic[]> {
     const found = [...book.diagnostics, ...this.#claimOutputs(book)];
-    const hasChecks = this.workspace.plugins.some(({ plugin }) => plugin.checks?.length || plugin.eventTypes?.length);
+    const hasChecks = this.workspace.plugins.some(
+      ({ plugin }) => plugin.checks?.length || plugin.eventTypes?.length,
+    );
     if (!hasChecks || found.some(isError)) return found;
     return [...found, ...(await (await (this.#checker ??= this.#openChecker())).check(book.path))];
   }
@@ -31,11 +33,17 @@ export class StaticChecks {
       const other = this.#claims.get(file) ?? book;
       this.#claims.set(file, other);
       const clash =
-        other !== book ? `of both ${name(other.path)} and ${name(book.path)}`
-        : this.workspace.generated.makes(file) ? `of both a rule and ${name(book.path)}`
-        : book.inputs.some((input) => input.path === file) ? `of ${name(book.path)}, and also one of its inputs` : undefined;
+        other !== book
+          ? `of both ${name(other.path)} and ${name(book.path)}`
+          : this.workspace.generated.makes(file)
+            ? `of both a rule and ${name(book.path)}`
+            : book.inputs.some((input) => input.path === file)
+              ? `of ${name(book.path)}, and also one of its inputs`
+              : undefined;
       const help = 'Each file needs one writer. Give them different names.';
-      return clash ? [toDiagnostic({ code: 'output-clash', message: `${name(file)} is an output ${clash}`, help, at })] : [];
+      return clash
+        ? [toDiagnostic({ code: 'output-clash', message: `${name(file)} is an output ${clash}`, help, at })]
+        : [];
     });
   }
 
@@ -72,7 +80,12 @@ export class StaticChecks {
       portcullis: [...book.portcullis, ...missing].map(({ path: file, digest }) => ({ file, digest })),
       includes: book.edges
         .filter(({ kind }) => kind === 'include' || kind === 'portcullis')
-        .map(({ book: { path: included }, at, certain }) => ({ book: included, file: at.file, offset: at.offset ?? 0, certain })),
+        .map(({ book: { path: included }, at, certain }) => ({
+          book: included,
+          file: at.file,
+          offset: at.offset ?? 0,
+          certain,
+        })),
     };
   }
 }

@@ -17,7 +17,11 @@ export interface Survey {
 }
 
 /** Resolves the graph with no prover. Prebuilt books are leaves, unless one is a target or `deep` is set. */
-export async function withSurvey<T>(options: ProjectOptions, use: (survey: Survey) => T | Promise<T>, deep = false): Promise<T> {
+export async function withSurvey<T>(
+  options: ProjectOptions,
+  use: (survey: Survey) => T | Promise<T>,
+  deep = false,
+): Promise<T> {
   const workspace = await Workspace.open(options, { prover: false });
   try {
     const paths = (await workspace.targets()).books;
@@ -25,7 +29,11 @@ export async function withSurvey<T>(options: ProjectOptions, use: (survey: Surve
     const graph = scansPrebuilt ? new Graph(workspace, true) : workspace.graph;
     const targets = await graph.add(paths);
     await addLearnedEdges(graph, workspace);
-    return await use({ workspace, targets, books: closureOf(targets).filter((book) => scansPrebuilt || !book.prebuilt) });
+    return await use({
+      workspace,
+      targets,
+      books: closureOf(targets).filter((book) => scansPrebuilt || !book.prebuilt),
+    });
   } finally {
     await workspace.close();
   }
@@ -36,11 +44,19 @@ async function addLearnedEdges(graph: Graph, workspace: Workspace): Promise<void
   const pending = new Set(graph.books);
   for (const book of pending) {
     const learned = workspace.state.get(workspace.portableName(book.path))?.record?.learned ?? [];
-    const paths = learned.map((name) => workspace.pathOf(name)).filter((path) => workspace.files.exists(`${path}.lisp`));
+    const paths = learned
+      .map((name) => workspace.pathOf(name))
+      .filter((path) => workspace.files.exists(`${path}.lisp`));
     for (const found of paths.length > 0 ? await graph.add(paths) : []) {
       const under = closureOf([found]);
       if (under.includes(book)) continue;
-      book.edges.push({ book: found, at: { file: `${book.path}.lisp` }, kind: 'learned', certain: true, loadsPort: false });
+      book.edges.push({
+        book: found,
+        at: { file: `${book.path}.lisp` },
+        kind: 'learned',
+        certain: true,
+        loadsPort: false,
+      });
       for (const added of under) pending.add(added);
     }
   }

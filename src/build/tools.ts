@@ -24,16 +24,25 @@ export class Tools {
     const args = tool.versionArguments ?? ['--version'];
     const command = [this.locate(tool, env), ...args];
     const id = JSON.stringify([command, env]);
-    if (!this.#versions.has(id)) this.#versions.set(id, this.run(command, { env, timeoutSeconds: VERSION_TIMEOUT_SECONDS }));
+    if (!this.#versions.has(id))
+      this.#versions.set(id, this.run(command, { env, timeoutSeconds: VERSION_TIMEOUT_SECONDS }));
     const { status, stdout, stderr } = await this.#versions.get(id)!;
     const output = (stdout + stderr).trim();
     if (status === 0) return output;
-    throw unavailable(tool, `${[tool.command, ...args].join(' ')} fails`, output.split('\n').slice(-8).join('\n'));
+    throw unavailable(
+      tool,
+      `${[tool.command, ...args].join(' ')} fails`,
+      output.split('\n').slice(-8).join('\n'),
+    );
   }
 
   locate(tool: Tool, env: Environment = {}): string {
     const path = findProgram(tool.command, this.root, env.PATH ?? this.env.PATH);
-    if (path === undefined) throw unavailable(tool, tool.command.includes('/') ? 'it is not an executable file' : 'it is not on the PATH');
+    if (path === undefined)
+      throw unavailable(
+        tool,
+        tool.command.includes('/') ? 'it is not an executable file' : 'it is not on the PATH',
+      );
     return path;
   }
 
@@ -46,9 +55,23 @@ export class Tools {
       const [output, errors] = [join(scratch, 'output'), join(scratch, 'errors')];
       const env = { ...withoutOwnVariables(this.env), ...options.env };
       const { signal } = this;
-      const result = await runProcess({ ...options, command: command!, args, cwd: options.cwd ?? this.root, env, output, errors, scratch, signal });
+      const result = await runProcess({
+        ...options,
+        command: command!,
+        args,
+        cwd: options.cwd ?? this.root,
+        env,
+        output,
+        errors,
+        scratch,
+        signal,
+      });
       signal.throwIfAborted();
-      return { ...result, stdout: readIfPresent(output)?.toString() ?? '', stderr: readIfPresent(errors)?.toString() ?? '' };
+      return {
+        ...result,
+        stdout: readIfPresent(output)?.toString() ?? '',
+        stderr: readIfPresent(errors)?.toString() ?? '',
+      };
     } finally {
       removeDirectory(scratch);
     }
@@ -57,5 +80,11 @@ export class Tools {
 
 function unavailable(tool: Tool, why: string, detail?: string): ProblemError {
   const help = tool.install ?? 'Install it, or put it on the PATH.';
-  return coreProblem({ code: 'unavailable', message: `${tool.command} is unavailable: ${why}`, detail: detail || undefined, help, at: tool.at });
+  return coreProblem({
+    code: 'unavailable',
+    message: `${tool.command} is unavailable: ${why}`,
+    detail: detail || undefined,
+    help,
+    at: tool.at,
+  });
 }

@@ -28,16 +28,27 @@ async function adopt(task: BookTask): Promise<Placed | undefined> {
   const adoption = await site.adoption();
   const certificate = await adoption.examine(book, prover);
   if (!certificate) return undefined;
-  if (certificate.book === book.path) await task.learn([...task.learnedNames, ...task.unknownAmong(certificate.includes)]);
+  if (certificate.book === book.path)
+    await task.learn([...task.learnedNames, ...task.unknownAmong(certificate.includes)]);
   if ([...task.dependencies, ...task.learned].some(({ status }) => status !== 'fresh')) return undefined;
   if (adoption.needsTrial(book, certificate)) {
-    const release = await site.acquire({ priority: site.progress.rankOf(book), bytes: placement.state.peakBytes ?? 0, locks: [] });
-    const passes = await adoption.passesTrial(book, prover, (path) => workspace.graph.paths.isPrebuilt(path)).finally(release);
+    const release = await site.acquire({
+      priority: site.progress.rankOf(book),
+      bytes: placement.state.peakBytes ?? 0,
+      locks: [],
+    });
+    const passes = await adoption
+      .passesTrial(book, prover, (path) => workspace.graph.paths.isPrebuilt(path))
+      .finally(release);
     if (!passes) return undefined;
   }
   if (!workspace.files.unchanged(before)) return undefined;
   const [, length, seconds] = certificate.stamps[0]!;
-  const made = { certificate: placement.factsOf(certificate), pinnedTo: book.path, adopted: { length, seconds } };
+  const made = {
+    certificate: placement.factsOf(certificate),
+    pinnedTo: book.path,
+    adopted: { length, seconds },
+  };
   return { status: 'fresh', reason: "adopted another tool's certificate", record: task.record(made) };
 }
 
@@ -49,7 +60,9 @@ async function restore(task: BookTask, reason: string): Promise<Placed | undefin
   const first = await cache.get<BookEntryData>(task.base);
   if (first) await task.learn(first.data.learned);
   const movable = task.key === task.base ? first : await cache.get<BookEntryData>(task.key);
-  const entry = movable?.data.certificate ? movable : await cache.get<BookEntryData>(pinnedKey(task.key, book));
+  const entry = movable?.data.certificate
+    ? movable
+    : await cache.get<BookEntryData>(pinnedKey(task.key, book));
   if (!entry?.data.certificate) return undefined;
 
   const { directory, certificate, tracked, declared, log } = placement.outputs;
@@ -67,8 +80,14 @@ async function restore(task: BookTask, reason: string): Promise<Placed | undefin
     placement.outputs.remove();
     // The certificate goes first, so that it is no newer than the compiled file, and appears last.
     const rank = ({ name }: { name: string }): number => (name === basename(certificate) ? 0 : 1);
-    writeEntryFiles(directory, entry.files.toSorted((a, b) => rank(a) - rank(b)));
-    const record = task.record({ certificate: entry.data.certificate, pinnedTo: entry === movable ? undefined : book.path }, entry.data);
+    writeEntryFiles(
+      directory,
+      entry.files.toSorted((a, b) => rank(a) - rank(b)),
+    );
+    const record = task.record(
+      { certificate: entry.data.certificate, pinnedTo: entry === movable ? undefined : book.path },
+      entry.data,
+    );
     return { status: 'restored', reason, record, seconds: (performance.now() - started) / 1000 };
   } finally {
     release();

@@ -52,7 +52,14 @@ export class Workspace implements GraphContext {
     readonly prover: Prover | undefined,
     readonly systemBooks: SystemBooks | undefined,
   ) {
-    ({ options: this.options, cwd: this.cwd, root: this.root, config: this.config, env: this.env, memo: this.memo } = project);
+    ({
+      options: this.options,
+      cwd: this.cwd,
+      root: this.root,
+      config: this.config,
+      env: this.env,
+      memo: this.memo,
+    } = project);
     this.signal = this.options.signal ?? new AbortController().signal;
     this.includeExcludes = this.options.includeExcludes;
     this.settingsOf = settingsLookup(this.root, this.config);
@@ -70,15 +77,26 @@ export class Workspace implements GraphContext {
     const project = await Project.open(options);
     const { env, memo, config } = project;
     project.checkSystemBooksChoice();
-    const wantsPlugins = config.plugins?.length || options.targets?.some((target) => isForeignFile(resolve(project.cwd, target)));
+    const wantsPlugins =
+      config.plugins?.length ||
+      options.targets?.some((target) => isForeignFile(resolve(project.cwd, target)));
     const plugins = wantsPlugins ? await (await import('../plugin/load.js')).loadPlugins(project) : [];
     const launcher = needs.prover ? project.findLauncher() : project.findLauncherIfAny();
     prepareStateDirectory(project.stateDirectory);
-    const prover = launcher && (needs.prover ? await identifyProver(launcher, env, memo, options.signal) : recallProver(launcher, env, memo));
+    const prover =
+      launcher &&
+      (needs.prover
+        ? await identifyProver(launcher, env, memo, options.signal)
+        : recallProver(launcher, env, memo));
     const chosen = env.ACL2_SYSTEM_BOOKS;
     const actual = prover?.systemBooks ?? (launcher && guessSystemBooks(launcher.path, env));
     const directory = needs.prover ? actual : (chosen ?? actual);
-    const workspace = new Workspace(project, plugins, prover, directory ? describeSystemBooks(directory) : undefined);
+    const workspace = new Workspace(
+      project,
+      plugins,
+      prover,
+      directory ? describeSystemBooks(directory) : undefined,
+    );
     if (needs.prover && chosen && realPath(chosen) !== workspace.systemBooks?.directory) {
       workspace.warn({
         code: 'system-books-ignored',
@@ -100,7 +118,9 @@ export class Workspace implements GraphContext {
   /** `undefined` under `--no-cache`. */
   cache(): Promise<Cache> | undefined {
     if (this.options.cache === false) return undefined;
-    return (this.#cache ??= import('../cache/open.js').then(({ openCache }) => openCache(this.project, (problem) => this.warn(problem))));
+    return (this.#cache ??= import('../cache/open.js').then(({ openCache }) =>
+      openCache(this.project, (problem) => this.warn(problem)),
+    ));
   }
 
   targets(): Promise<Targets> {
@@ -111,7 +131,9 @@ export class Workspace implements GraphContext {
   portableName(path: string): string {
     if (isInside(this.root, path)) return path.slice(this.root.length).replace(/^\//, '');
     const system = this.systemBooks?.directory;
-    return system && isInside(system, path) ? SYSTEM_PREFIX + relative(system, path) : relative(this.root, path);
+    return system && isInside(system, path)
+      ? SYSTEM_PREFIX + relative(system, path)
+      : relative(this.root, path);
   }
 
   pathOf(name: string): string {
