@@ -9,15 +9,24 @@ function parsedBy(parse: (text: string) => number | undefined, expected: string)
   };
 }
 
-export const positiveInteger = parsedBy((text) => (/^[1-9]\d*$/.test(text) ? Number(text) : undefined), 'a positive whole number');
+export const positiveInteger = parsedBy(
+  (text) => (/^[1-9]\d*$/.test(text) ? Number(text) : undefined),
+  'a positive whole number',
+);
 export const size = parsedBy(parseSize, 'a size with a unit, such as 512M or 8G');
-export const duration = parsedBy((text) => parseDuration(text) || undefined, 'seconds, or a duration such as 90s, 10m or 2h');
+export const duration = parsedBy(
+  (text) => parseDuration(text) || undefined,
+  'seconds, or a duration such as 90s, 10m or 2h',
+);
 
 export function withProjectOptions(command: Command): Command {
   return command
     .option('-a, --acl2 <path>', 'the ACL2 executable (default: $ACL2, the config, then acl2 on the PATH)')
     .option('-b, --acl2-books <dir>', 'the system books directory')
-    .option('--cache-dir <dir>', "the local cache (default: $CERT_CACHE_DIR, the config, then the user's cache)")
+    .option(
+      '--cache-dir <dir>',
+      "the local cache (default: $CERT_CACHE_DIR, the config, then the user's cache)",
+    )
     .option('--no-cache', 'neither read nor write any cache')
     .option('--include-excludes', 'build books below cert_pl_exclude files too')
     .option('--json', 'print one JSON object a line');

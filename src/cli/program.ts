@@ -18,14 +18,23 @@ export async function run(argv: readonly string[]): Promise<number> {
     .configureOutput({ outputError: () => {} });
 
   /** Commands are loaded only when they run. */
-  const define = (command: Command, load: () => Promise<{ default: Handler }>, ...examples: string[]): void => {
-    command.addHelpText('after', `\nExamples:\n${examples.map((example) => `  ${example}`).join('\n')}`).action(async () => {
-      session = new Session(command.args, command.opts());
-      status = await (await load()).default(session as Session<never>);
-    });
+  const define = (
+    command: Command,
+    load: () => Promise<{ default: Handler }>,
+    ...examples: string[]
+  ): void => {
+    command
+      .addHelpText('after', `\nExamples:\n${examples.map((example) => `  ${example}`).join('\n')}`)
+      .action(async () => {
+        session = new Session(command.args, command.opts());
+        status = await (await load()).default(session as Session<never>);
+      });
   };
   const withTargets = (name: string, description: string, isDefault = false): Command =>
-    program.command(name, { isDefault }).description(description).argument('[targets...]', "books, directories, globs, plugins' sources or config groups");
+    program
+      .command(name, { isDefault })
+      .description(description)
+      .argument('[targets...]', "books, directories, globs, plugins' sources or config groups");
 
   define(
     withBuildOptions(withTargets('build', 'certify books (the default command)', true)),
@@ -41,21 +50,36 @@ export async function run(argv: readonly string[]): Promise<number> {
   );
   define(
     withProjectOptions(withTargets('graph', 'print the dependency graph')).addOption(
-      new Option('--format <format>', 'the output format').choices(['json', 'dot', 'mermaid']).default('json'),
+      new Option('--format <format>', 'the output format')
+        .choices(['json', 'dot', 'mermaid'])
+        .default('json'),
     ),
     () => import('./commands/graph.js'),
     'cert graph top --format dot | dot -Tsvg > graph.svg',
   );
 
   const cache = program.command('cache').description('look after the cache');
-  const cacheCommand = (name: string, description: string): Command => withProjectOptions(cache.command(name).description(description));
-  define(cacheCommand('stats', 'show where the cache is, and its size'), () => import('./commands/cache-stats.js'), 'cert cache stats');
+  const cacheCommand = (name: string, description: string): Command =>
+    withProjectOptions(cache.command(name).description(description));
   define(
-    cacheCommand('prune', 'remove the least recently used entries').option('--max-size <size>', 'what may remain (default: the size limit)', size),
+    cacheCommand('stats', 'show where the cache is, and its size'),
+    () => import('./commands/cache-stats.js'),
+    'cert cache stats',
+  );
+  define(
+    cacheCommand('prune', 'remove the least recently used entries').option(
+      '--max-size <size>',
+      'what may remain (default: the size limit)',
+      size,
+    ),
     () => import('./commands/cache-prune.js'),
     'cert cache prune --max-size 2G',
   );
-  define(cacheCommand('verify', 'check every entry, and remove damaged ones'), () => import('./commands/cache-verify.js'), 'cert cache verify');
+  define(
+    cacheCommand('verify', 'check every entry, and remove damaged ones'),
+    () => import('./commands/cache-verify.js'),
+    'cert cache verify',
+  );
 
   define(
     program
@@ -70,19 +94,17 @@ export async function run(argv: readonly string[]): Promise<number> {
     'cert init package my-project',
   );
   define(
-    withProjectOptions(program.command('doctor').description('show which ACL2 was found, and look for known faults')).option(
-      '--fix',
-      "repair the wrong write dates in Debian's system books",
-    ),
+    withProjectOptions(
+      program.command('doctor').description('show which ACL2 was found, and look for known faults'),
+    ).option('--fix', "repair the wrong write dates in Debian's system books"),
     () => import('./commands/doctor.js'),
     'cert doctor',
     'sudo cert doctor --fix',
   );
   define(
-    withProjectOptions(program.command('setup').description("install ACL2 with the system's package manager, and repair it")).option(
-      '-n, --dry-run',
-      'only say what would be done',
-    ),
+    withProjectOptions(
+      program.command('setup').description("install ACL2 with the system's package manager, and repair it"),
+    ).option('-n, --dry-run', 'only say what would be done'),
     () => import('./commands/setup.js'),
     'cert setup',
   );
@@ -91,7 +113,8 @@ export async function run(argv: readonly string[]): Promise<number> {
     await program.parseAsync(argv, { from: 'user' });
     return status;
   } catch (error) {
-    if (error instanceof CommanderError && /^commander\.(help|version)/.test(error.code)) return error.exitCode === 0 ? EXIT.ok : EXIT.usage;
+    if (error instanceof CommanderError && /^commander\.(help|version)/.test(error.code))
+      return error.exitCode === 0 ? EXIT.ok : EXIT.usage;
     if (session?.signal.aborted) return EXIT.interrupted;
     session ??= new Session([], { json: argv.includes('--json') });
     for (const diagnostic of diagnosticsOf(error)) {
@@ -106,10 +129,26 @@ export async function run(argv: readonly string[]): Promise<number> {
 function diagnosticsOf(error: unknown): Diagnostic[] {
   if (isProblemError(error)) return error.diagnostics;
   if (error instanceof CommanderError) {
-    const message = error.message.replace(/^error: /, '').replace(/\n\(Did you mean (.*)\)/, '; did you mean $1');
+    const message = error.message
+      .replace(/^error: /, '')
+      .replace(/\n\(Did you mean (.*)\)/, '; did you mean $1');
     return [toDiagnostic({ code: 'usage', message, help: 'See cert --help, and cert build --help.' })];
   }
-  if (isSystemError(error)) return [toDiagnostic({ code: 'io', message: error.message, help: 'Check for a full disk, and for permissions.' })];
+  if (isSystemError(error))
+    return [
+      toDiagnostic({
+        code: 'io',
+        message: error.message,
+        help: 'Check for a full disk, and for permissions.',
+      }),
+    ];
   const detail = error instanceof Error ? error.stack : undefined;
-  return [toDiagnostic({ code: 'internal', message: messageOf(error), detail, help: 'This is a bug in cert. Please report it.' })];
+  return [
+    toDiagnostic({
+      code: 'internal',
+      message: messageOf(error),
+      detail,
+      help: 'This is a bug in cert. Please report it.',
+    }),
+  ];
 }

@@ -51,17 +51,42 @@ export class Session<Own = unknown> {
 
   /** For commands that take targets. */
   get options(): BuildOptions {
-    const { acl2, acl2Books, cacheDir, cache, includeExcludes, jobs, keepGoing, timeout, memory, tuning, bin } = this.flags;
+    const {
+      acl2,
+      acl2Books,
+      cacheDir,
+      cache,
+      includeExcludes,
+      jobs,
+      keepGoing,
+      timeout,
+      memory,
+      tuning,
+      bin,
+    } = this.flags;
     const shared = { acl2, acl2Books, cacheDir, cache, includeExcludes, jobs, keepGoing, tuning };
-    return { ...shared, timeoutSeconds: timeout, memoryBytes: memory, binDir: bin, targets: this.args, signal: this.signal, onEvent: this.report };
+    return {
+      ...shared,
+      timeoutSeconds: timeout,
+      memoryBytes: memory,
+      binDir: bin,
+      targets: this.args,
+      signal: this.signal,
+      onEvent: this.report,
+    };
   }
 
   /** A new one, with its counts at zero. */
   makeReporter(): Reporter {
     const { cwd, style, flags } = this;
     if (flags.json) return jsonReporter((text) => process.stdout.write(text), cwd);
-    const lines = new TextLines({ cwd, style, verbosity: flags.verbose ? 'verbose' : flags.quiet ? 'quiet' : 'normal' });
-    if (process.stdout.isTTY && process.stdout.columns > 0 && process.env.TERM !== 'dumb') return liveReporter(lines, process.stdout, style);
+    const lines = new TextLines({
+      cwd,
+      style,
+      verbosity: flags.verbose ? 'verbose' : flags.quiet ? 'quiet' : 'normal',
+    });
+    if (process.stdout.isTTY && process.stdout.columns > 0 && process.env.TERM !== 'dumb')
+      return liveReporter(lines, process.stdout, style);
     return (event) => {
       const text = lines.render(event);
       if (text !== undefined) this.print(text);
@@ -79,7 +104,9 @@ export class Session<Own = unknown> {
 
   /** On standard error, for commands whose standard output is data. */
   complain(diagnostic: Diagnostic): void {
-    process.stderr.write(`${formatDiagnostic(diagnostic, this.cwd, styleFor(process.stderr, process.env))}\n`);
+    process.stderr.write(
+      `${formatDiagnostic(diagnostic, this.cwd, styleFor(process.stderr, process.env))}\n`,
+    );
   }
 }
 

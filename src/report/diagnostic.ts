@@ -15,6 +15,8 @@ export interface Diagnostic extends Partial<Location> {
   readonly help?: string;
   /** Absolute path of the prover's log. */
   readonly log?: string;
+  /** Which ACL2 wrote that log. */
+  readonly prover?: string;
 }
 
 /** A diagnostic as its author writes it. */

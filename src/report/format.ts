@@ -29,14 +29,23 @@ export function formatDiagnostic(diagnostic: Diagnostic, cwd: string, style: Sty
   return lines.join('\n');
 }
 
-function codeFrame({ file, line, column = 1, endLine = line, endColumn }: Diagnostic, style: Style, paint: Style['red']): string[] {
+function codeFrame(
+  { file, line, column = 1, endLine = line, endColumn }: Diagnostic,
+  style: Style,
+  paint: Style['red'],
+): string[] {
   const bytes = file !== undefined && line !== undefined ? readIfPresent(file) : undefined;
   if (!bytes || line === undefined || endLine === undefined) return [];
   const last = Math.min(endLine, line + FRAME_LINES - 1);
-  const texts = decodeUserText(bytes).split('\n', last).slice(line - 1);
-  const gutter = (label: number | string): string => style.dim(`  ${String(label).padStart(String(last).length)} |`);
+  const texts = decodeUserText(bytes)
+    .split('\n', last)
+    .slice(line - 1);
+  const gutter = (label: number | string): string =>
+    style.dim(`  ${String(label).padStart(String(last).length)} |`);
   const from = column > FRAME_WIDTH - 40 ? column - 40 : 0;
-  const frame = texts.map((text, index) => `${gutter(line + index)} ${printable(text.slice(from, from + FRAME_WIDTH))}`.trimEnd());
+  const frame = texts.map((text, index) =>
+    `${gutter(line + index)} ${printable(text.slice(from, from + FRAME_WIDTH))}`.trimEnd(),
+  );
   if (endLine > last) frame.push(`${gutter('')} ${style.dim('...')}`);
   if (texts[0] !== undefined && endLine === line) {
     const lead = texts[0].slice(from, column - 1).replace(/[^\t]/g, ' ');

@@ -18,7 +18,9 @@ export function liveReporter(lines: TextLines, stream: NodeJS.WriteStream, style
     if (!spinner || !progress) return;
     const since = (time: number): number => (performance.now() - time) / 1000;
     const left = Math.ceil((progress.secondsLeft ?? 0) - since(progress.at));
-    const books = [...running].slice(0, MAX_RUNNING_SHOWN).map(([book, start]) => `  ${lines.nameOf(book)} ${style.dim(formatDuration(since(start)))}`);
+    const books = [...running]
+      .slice(0, MAX_RUNNING_SHOWN)
+      .map(([book, start]) => `  ${lines.nameOf(book)} ${style.dim(formatDuration(since(start)))}`);
     const more = running.size > books.length ? [`  and ${running.size - books.length} more`] : [];
     const estimate = left > 0 ? `, about ${left < 60 ? `${left} s` : formatDuration(left)} left` : '';
     spinner.text = [`${progress.finished}/${progress.total} books${estimate}`, ...books, ...more].join('\n');
@@ -29,7 +31,12 @@ export function liveReporter(lines: TextLines, stream: NodeJS.WriteStream, style
     const own = (timer = setInterval(refresh, REFRESH_MS).unref());
     const { default: ora } = await import('ora');
     if (timer !== own) return;
-    spinner = ora({ stream, discardStdin: false, isEnabled: true, color: style.isColorSupported ? 'cyan' : false }).start();
+    spinner = ora({
+      stream,
+      discardStdin: false,
+      isEnabled: true,
+      color: style.isColorSupported ? 'cyan' : false,
+    }).start();
     refresh();
   };
 

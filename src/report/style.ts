@@ -10,7 +10,10 @@ export function styleFor(stream: { isTTY?: boolean }, env: Environment): Style {
 
 /** Keeps names and log text from acting as terminal control codes. Newlines and tabs stay. */
 export function printable(text: string): string {
-  return text.replace(/[^\P{Cc}\n\t]/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
+  return text.replace(
+    /[^\P{Cc}\n\t]/gu,
+    (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`,
+  );
 }
 
 export function oneLine(text: string): string {

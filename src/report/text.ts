@@ -33,7 +33,9 @@ export class TextLines {
       case 'book':
         return this.#book(event);
       case 'start':
-        return verbosity === 'verbose' ? style.dim(`starting  ${this.nameOf(event.book)}: ${oneLine(event.reason)}`) : undefined;
+        return verbosity === 'verbose'
+          ? style.dim(`starting  ${this.nameOf(event.book)}: ${oneLine(event.reason)}`)
+          : undefined;
       case 'progress':
         [this.#total, this.#finished] = [event.total, event.finished];
         return undefined;
@@ -52,9 +54,17 @@ export class TextLines {
     const { style, verbosity } = this.options;
     this.#counts.set(status, (this.#counts.get(status) ?? 0) + 1);
     if (status === 'failed') this.#failed.push(this.nameOf(book));
-    const shown = status === 'failed' || verbosity === 'verbose' || (verbosity === 'normal' && status !== 'fresh' && status !== 'blocked');
+    const shown =
+      status === 'failed' ||
+      verbosity === 'verbose' ||
+      (verbosity === 'normal' && status !== 'fresh' && status !== 'blocked');
     if (!shown) return undefined;
-    const paint = status === 'failed' ? style.red : status === 'certified' || status === 'restored' ? style.green : style.yellow;
+    const paint =
+      status === 'failed'
+        ? style.red
+        : status === 'certified' || status === 'restored'
+          ? style.green
+          : style.yellow;
     const notes = [
       ...(status === 'certified' ? [formatDuration(seconds)] : []),
       ...(status === 'certified' && this.#total > 1 ? [`${this.#finished + 1}/${this.#total}`] : []),
@@ -69,8 +79,15 @@ export class TextLines {
     const statuses = new Set([...ALWAYS_COUNTED, ...this.#counts.keys()]);
     const books = [...statuses].map((status) => `${this.#counts.get(status) ?? 0} ${status}`);
     const problems = [count(this.#problems.error, 'error'), count(this.#problems.warning, 'warning')];
-    const lines = [(ok ? style.green : style.red)(`${(this.#counts.size > 0 ? books : problems).join(', ')} in ${formatDuration(seconds)}`)];
-    if (this.#failed.length > 1) lines.unshift(`Failed: ${this.#failed.slice(0, 20).join(', ')}${this.#failed.length > 20 ? ', ...' : ''}`);
+    const lines = [
+      (ok ? style.green : style.red)(
+        `${(this.#counts.size > 0 ? books : problems).join(', ')} in ${formatDuration(seconds)}`,
+      ),
+    ];
+    if (this.#failed.length > 1)
+      lines.unshift(
+        `Failed: ${this.#failed.slice(0, 20).join(', ')}${this.#failed.length > 20 ? ', ...' : ''}`,
+      );
     if (interrupted) lines.push('Interrupted. Finished books are kept; run cert again to go on.');
     return lines.join('\n');
   }

@@ -31,6 +31,6 @@ export async function rejectedByStockAcl2(cwd: string, books: string[], env = {}
 }
 
 export async function systemBooks() {
-  const output = await stockAcl2('(cw "~%books=~s0~%" (system-books-dir state))', '/');
+  const output = await stockAcl2('(cw "~%books=~s0~%" (@ system-books-dir))', '/');
   return /^books=(.*?)\/?$/m.exec(output)![1]!;
 }

@@ -9,7 +9,8 @@ export default async function cacheStats(session: Session): Promise<number> {
   const bytes = entries.reduce((sum, entry) => sum + entry.bytes, 0);
   session.answer(
     { type: 'cache', directory, entries: entries.length, bytes, maxBytes },
-    () => `${directory}: ${count(entries.length, 'entry', 'entries')}, ${formatSize(bytes)} of ${formatSize(maxBytes)}`,
+    () =>
+      `${directory}: ${count(entries.length, 'entry', 'entries')}, ${formatSize(bytes)} of ${formatSize(maxBytes)}`,
   );
   return EXIT.ok;
 }

@@ -16,9 +16,17 @@ export default async function cacheVerify(session: Session): Promise<number> {
       if (!(error instanceof DamagedEntry)) throw error;
       store.remove(key);
       damaged++;
-      session.report({ type: 'diagnostic', severity: 'error', code: 'cache-damaged', message: `entry ${key} was removed, as ${error.message}` });
+      session.report({
+        type: 'diagnostic',
+        severity: 'error',
+        code: 'cache-damaged',
+        message: `entry ${key} was removed, as ${error.message}`,
+      });
     }
   }
-  session.answer({ type: 'verified', entries: entries.length, damaged }, () => `Checked ${count(entries.length, 'entry', 'entries')}: ${damaged} damaged.`);
+  session.answer(
+    { type: 'verified', entries: entries.length, damaged },
+    () => `Checked ${count(entries.length, 'entry', 'entries')}: ${damaged} damaged.`,
+  );
   return damaged > 0 ? EXIT.failed : EXIT.ok;
 }

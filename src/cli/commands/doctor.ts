@@ -8,7 +8,11 @@ export default async function doctor(session: Session<{ fix?: boolean }>): Promi
 
 export async function runDoctor(session: Session, fix: boolean): Promise<number> {
   const workspace = await Workspace.open({ ...session.options, targets: [] }, { prover: true });
-  await examine(workspace, fix, (name, value) => session.answer({ type: 'fact', name, value }, () => `${`${name}:`.padEnd(14)}${value}`));
-  session.answer({ type: 'done', ok: !workspace.failed }, () => (workspace.failed ? 'There are faults to repair.' : 'No faults found.'));
+  await examine(workspace, fix, (name, value) =>
+    session.answer({ type: 'fact', name, value }, () => `${`${name}:`.padEnd(14)}${value}`),
+  );
+  session.answer({ type: 'done', ok: !workspace.failed }, () =>
+    workspace.failed ? 'There are faults to repair.' : 'No faults found.',
+  );
   return workspace.failed ? EXIT.failed : EXIT.ok;
 }

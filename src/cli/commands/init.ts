@@ -14,12 +14,18 @@ const BUILD_PRODUCT = /(^|\/)\.cert\/|\.(cert|cert\.out|port|o|fasl|lx64fsl)$/;
 const OPTIONAL = ['README.md', '.gitignore'];
 
 export default function init(session: Session<{ list?: boolean }>): number {
-  const names = readdirSync(TEMPLATES).filter((name) => statOf(join(TEMPLATES, name, 'cert.config.yaml'))).sort();
+  const names = readdirSync(TEMPLATES)
+    .filter((name) => statOf(join(TEMPLATES, name, 'cert.config.yaml')))
+    .sort();
   const [name = 'plain', target = '.'] = session.args;
   if (session.flags.list) {
     for (const template of names) {
-      const description = /^[^#\s].*/m.exec(readFileSync(join(TEMPLATES, template, 'README.md'), 'utf8'))?.[0] ?? '';
-      session.answer({ type: 'template', name: template, description }, () => `${template.padEnd(12)} ${description}`);
+      const description =
+        /^[^#\s].*/m.exec(readFileSync(join(TEMPLATES, template, 'README.md'), 'utf8'))?.[0] ?? '';
+      session.answer(
+        { type: 'template', name: template, description },
+        () => `${template.padEnd(12)} ${description}`,
+      );
     }
     return EXIT.ok;
   }
@@ -30,9 +36,12 @@ export default function init(session: Session<{ list?: boolean }>): number {
   }
   const from = join(TEMPLATES, name);
   // npm leaves .gitignore files out of a package, so a template's is called gitignore.
-  const files = new Map([['.gitignore', Buffer.from(IGNORED + (readIfPresent(join(from, 'gitignore'))?.toString() ?? ''))]]);
+  const files = new Map([
+    ['.gitignore', Buffer.from(IGNORED + (readIfPresent(join(from, 'gitignore'))?.toString() ?? ''))],
+  ]);
   for (const file of readdirSync(from, { recursive: true, encoding: 'utf8' }).sort()) {
-    const wanted = statOf(join(from, file))?.isFile() && !BUILD_PRODUCT.test(file) && !/^\.?gitignore$/.test(file);
+    const wanted =
+      statOf(join(from, file))?.isFile() && !BUILD_PRODUCT.test(file) && !/^\.?gitignore$/.test(file);
     if (wanted) files.set(file, readFileSync(join(from, file)));
   }
   writeNewFiles(session, resolve(target), files);
@@ -43,10 +52,18 @@ export default function init(session: Session<{ list?: boolean }>): number {
 /** Writes nothing at all if a needed file would replace one of the user's. */
 export function writeNewFiles(session: Session, directory: string, files: ReadonlyMap<string, Buffer>): void {
   const missing = [...files].filter(([file]) => !statOf(join(directory, file)));
-  const clash = [...files].find(([file, content]) => !OPTIONAL.includes(file) && readIfPresent(join(directory, file))?.equals(content) === false);
+  const clash = [...files].find(
+    ([file, content]) =>
+      !OPTIONAL.includes(file) && readIfPresent(join(directory, file))?.equals(content) === false,
+  );
   if (clash) {
     const help = 'Nothing was written. Move it away, or name another directory.';
-    throw new ProblemError({ code: 'would-overwrite', message: 'this file exists already', help, at: { file: join(directory, clash[0]) } });
+    throw new ProblemError({
+      code: 'would-overwrite',
+      message: 'this file exists already',
+      help,
+      at: { file: join(directory, clash[0]) },
+    });
   }
   for (const [name, content] of missing) {
     const file = relative(session.cwd, join(directory, name));

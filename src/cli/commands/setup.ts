@@ -14,9 +14,16 @@ export default async function setup(session: Session<{ dryRun?: boolean }>): Pro
   if (dryRun) return EXIT.ok;
   for (const [program, ...args] of plan) {
     const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' };
-    const { status } = spawnSync(program!, args, { env, stdio: ['inherit', json ? 2 : 'inherit', 'inherit'] });
+    const { status } = spawnSync(program!, args, {
+      env,
+      stdio: ['inherit', json ? 2 : 'inherit', 'inherit'],
+    });
     if (status !== 0) {
-      throw new ProblemError({ code: 'setup-failed', message: `${[program, ...args].join(' ')} failed`, help: 'See its output above, then run cert setup again.' });
+      throw new ProblemError({
+        code: 'setup-failed',
+        message: `${[program, ...args].join(' ')} failed`,
+        help: 'See its output above, then run cert setup again.',
+      });
     }
   }
   return runDoctor(session, false);
