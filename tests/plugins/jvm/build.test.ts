@@ -1,0 +1,77 @@
+import * as fs from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { Project, REPOSITORY } from '../../support/project.js';
+
+const template = () => new Project().copy(join(REPOSITORY, 'templates/jvm'));
+
+test('the template certifies, ignores a comment, and fails at its cut point when the Java is wrong', async () => {
+  const project = template();
+  const first = await project.json();
+  expect([first.code, first.diagnostics]).toEqual([0, []]);
+  expect(first.books).toMatchObject({ 'Times-class': 'certified', 'times-proof': 'certified' });
+
+  const written = () => fs.statSync(project.path('Times-class.lisp')).mtimeMs;
+  const before = written();
+  project.edit('Times.java', 'class Times {', '// Moves every line down.\nclass Times {');
+  const commented = await project.json();
+  expect(new Set(Object.values(commented.books))).toEqual(new Set(['fresh']));
+  expect(written()).toBe(before);
+
+  project.edit('Times.java', 'sum += a', 'sum -= a');
+  const wrong = await project.json();
+  expect(wrong.books).toMatchObject({ 'Times-class': 'certified', 'times-proof': 'failed' });
+  expect(wrong.errors).toMatchObject([
+    {
+      code: 'jvm/assertion-failed',
+      file: 'times-proof.lisp',
+      line: 11,
+      message:
+        'times-multiplies: ACL2 could not prove the assertion at cut point 4 on the path around its loop',
+      detail: expect.stringContaining('(< I N)'),
+    },
+  ]);
+  expect(wrong.errors[0]!.detail).not.toContain('THREAD-TABLE');
+});
+
+test('cut points are checked against the generated book, without ACL2', async () => {
+  const project = template();
+  project.edit('Times.java', 'int sum = 0', 'int sum = 1000');
+  const run = await project.json(['check']);
+  expect(run.errors).toMatchObject([
+    { code: 'jvm/uncut-loop', file: 'times-proof.lisp', help: 'Add (6 assertion) to :cuts.' },
+  ]);
+});
+
+test('a refusal or a missing javac fails the book and blocks its proof', async () => {
+  const project = template();
+  project.edit('Times.java', 'sum += a', 'sum += 1000');
+  const refused = await project.json(['check']);
+  expect(refused.errors).toMatchObject([{ code: 'jvm/unsupported-opcode', file: 'Times.java', line: 5 }]);
+
+  project.write({ 'cert.config.yaml': 'plugins:\n  - jvm: { javac: no-such-javac }\n' });
+  const missing = await project.json(['check']);
+  expect(missing.code).not.toBe(0);
+  expect(JSON.stringify(missing.errors)).toContain('Install a JDK');
+});
+
+test('another javac version, or a change to a second source, generates the book again', async () => {
+  const wrapper = (version: string) =>
+    `#!/bin/sh\n[ "$1" = -version ] && echo javac ${version} && exit\necho ran >> "$0.log"\nexec javac "$@"\n`;
+  const project = new Project({
+    'A.java': 'class A { static int f() { return B.g(); } }',
+    'B.java': 'class B { static int g() { return 1; } }',
+    javac: wrapper('1'),
+  });
+  fs.chmodSync(project.path('javac'), 0o755);
+  project.write({ 'cert.config.yaml': `plugins:\n  - jvm: { javac: ${project.path('javac')} }\n` });
+  const compilations = async () => {
+    expect((await project.json(['check', 'A.java'])).code).toBe(0);
+    return project.read('javac.log').split('\n').length - 1;
+  };
+  expect([await compilations(), await compilations()]).toEqual([1, 1]);
+  project.write({ javac: wrapper('22') });
+  expect(await compilations()).toBe(2);
+  project.edit('B.java', 'return 1', 'return 2');
+  expect(await compilations()).toBe(3);
+});

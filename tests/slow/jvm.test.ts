@@ -1,0 +1,129 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { rejectedByStockAcl2, stockAcl2 } from '../support/acl2.js';
+import { Project, REPOSITORY } from '../support/project.js';
+
+// Each keeps its pcs, so that only a proof can notice it.
+const FAULTS = [
+  [
+    'Fact.java',
+    'n * rec(n - 1)',
+    'n + rec(n - 1)',
+    'factorial',
+    'clock-failed',
+    'the method returns 16, but :returns gives 120',
+  ],
+  [
+    'Fact.java',
+    'acc = 1',
+    'acc = 2',
+    'factorial',
+    'assertion-failed',
+    "cut point 2 on the path from the method's entry",
+  ],
+  [
+    'Half.java',
+    'return count',
+    'return n',
+    'halving',
+    'assertion-failed',
+    ':ensures on the path from cut point 2',
+  ],
+  [
+    'IntList.java',
+    'xs.head + sum',
+    'xs.head - sum',
+    'heap-list',
+    'clock-failed',
+    'sum-adds-up: ACL2 could not prove',
+  ],
+  [
+    'Race.java',
+    'synchronized (counter)',
+    '',
+    'two-threads',
+    'test-failed',
+    'in-lockstep: The final state does not satisfy',
+  ],
+] as const;
+
+test('the fixtures certify, and each fails when its Java is wrong', async () => {
+  const project = new Project().copy(join(REPOSITORY, 'fixtures/jvm'));
+  const proofs = ['factorial', 'halving', 'heap-list', 'two-threads'];
+  const run = await project.json();
+  expect([run.code, run.diagnostics]).toEqual([0, []]);
+  expect(run.withStatus('certified')).toEqual(expect.arrayContaining(proofs));
+  expect(await rejectedByStockAcl2(project.root, proofs)).toEqual([]);
+
+  for (const [source, from, to, proof, code, message] of FAULTS) {
+    const original = project.read(source);
+    project.edit(source, from, to);
+    const wrong = await project.json([proof]);
+    expect(wrong.books[proof], source).toBe('failed');
+    expect(wrong.errors).toMatchObject([
+      { code: `jvm/${code}`, file: `${proof}.lisp`, message: expect.stringContaining(message) },
+    ]);
+    expect(wrong.errors[0]!.detail ?? '').not.toMatch(/java.lang.Thread|THREAD-TABLE/);
+    project.write({ [source]: original });
+  }
+});
+
+const IN = ':classes *cases-classes*';
+const ADD = `*cases.add* ${IN} :args (a b) :clock (five-steps th)`;
+
+const REJECTED = [
+  [`def-m5-test x *cases.big* ${IN} :returns 3`, 'returned 100000, not 3'],
+  [`def-m5-test x *cases.forever* ${IN} :rounds 50`, 'not over after 50 rounds'],
+  [`def-m5-test x *cases.drain* ${IN} :args (100) :rounds 50`, 'Raise :rounds'],
+  [`def-m5-test x *cases.drain* ${IN}`, 'takes the arguments (INT)'],
+  [`def-m5-test x *cases.get* ${IN} :args (0)`, 'is not static'],
+  [`def-m5-test x *cases.remember* ${IN} :args (0) :returns nil`, 'returns no value'],
+  ['def-m5-test x *cases.big*', 'not in the :classes table'],
+  [`def-m5-test x 5 ${IN}`, 'must be a method'],
+  [`def-m5-clock x ${ADD} :returns 3 :examples ((1 2))`, 'the clock has 5 steps, but the call takes 6'],
+  [`def-m5-clock x ${ADD} :returns (long-fix (+ a (long-fix b)))`, 'DEFTHM X'],
+  [`def-m5-clock x ${ADD} :returns 3 :requires nil :examples ((1 2))`, 'do not satisfy :requires'],
+  [`def-m5-clock x ${ADD}`, 'Give :returns'],
+  [`def-m5-clock x *cases.big* ${IN} :clock (repeat th 3) :returns 1`, 'a function on variables'],
+  ['def-m5-invariant x *cases.drain* :args (n) :ensures t', 'loop at pc 0 has no cut point'],
+  ['def-m5-invariant x *cases.drain* :args (n) :cuts ((2 t)) :ensures t', 'starts at the cut point 2'],
+  ['def-m5-invariant x *cases.drain* :args (n) :locals (n) :cuts ((0 t)) :ensures t', 'distinct variables'],
+  ['def-m5-invariant x *cases.drain* :args (n) :cuts ((0 t)) :ensures (equal result 0)', 'X-FROM-0-TO-EXIT'],
+  ['def-m5-invariant x *cases.drain* :args (n) :cuts ((0 nil)) :ensures (equal 1 2)', 'X-FROM-ENTRY-TO-0'],
+  ['def-m5-invariant x *cases.forever* :cuts ((0 t)) :ensures (equal 1 2)', 'never returns'],
+  ['def-m5-invariant x *cases.clamp* :args (n) :ensures t', 'needs its class table'],
+  [`def-m5-invariant x *cases.callsloop* ${IN} :args (n) :ensures t`, 'calls "drain", which loops or recurs'],
+  [`def-m5-invariant x *cases.fib* ${IN} :args (n) :ensures t`, 'calls "fib", which loops or recurs'],
+];
+
+test('the events prove what is true of many kinds of method, and reject the rest', async () => {
+  const project = new Project({ 'cert.config.yaml': 'plugins: [jvm]\n' }).copy(
+    join(REPOSITORY, 'tests/plugins/jvm/events'),
+  );
+  const run = await project.json();
+  expect([run.code, run.diagnostics, run.books.accepted]).toEqual([0, [], 'certified']);
+
+  const script = [
+    '(include-book "accepted") (in-package "M5") (defun five-steps (th) (repeat th 5))',
+    ...REJECTED.map(([event]) => `(cw "~%NEXT CASE~%") (${event})`),
+    '(cw "~%NEXT CASE ~x0~%" (acl2::logical-namep \'x (w state)))',
+  ];
+  const outputs = (await stockAcl2(script.join('\n'), project.root))
+    .replace(/\s+/g, ' ')
+    .split('NEXT CASE')
+    .slice(1);
+  REJECTED.forEach(([event, message], index) => {
+    const errors = outputs[index]!.slice(outputs[index]!.search(/ACL2 Error/i));
+    expect(errors, event).toContain(message);
+  });
+  expect(outputs.at(-1)).toMatch(/^ NIL/);
+
+  project.edit('accepted.lisp', ':args (9)', ':args (9 9)');
+  const misused = await project.json();
+  expect(misused.errors).toMatchObject([
+    {
+      code: 'jvm/event',
+      message: 'remembers: The method "remember" takes the arguments (INT), but got (9 9).',
+    },
+  ]);
+});
