@@ -54,8 +54,10 @@ function explainProof(event: ListForm, name: string, failure: Failure): Problem 
     itemsOf(argument(keyword)).map((item) =>
       item.kind === 'symbol' && !isNil(item) ? item.name : undefined,
     );
+  // Above an induction, the only checkpoint is the theorem itself.
+  const underInduction = failure.checkpoints.filter(({ heading }) => /\bunder\b/.test(heading));
   const detailWith = (names: Names): string =>
-    failure.checkpoints
+    (underInduction.length > 0 ? underInduction : failure.checkpoints)
       .slice(0, MAX_CHECKPOINTS)
       .map((each) => restate(each, names))
       .join('\n\n') || failure.message;
