@@ -1,0 +1,90 @@
+import {
+  itemsOf,
+  keywordValue,
+  type DefinedName,
+  type EventType,
+  type Form,
+  type ListForm,
+} from 'acl2-cert/plugin';
+
+/** The kind of name that `:program` refers to. */
+export const PROGRAM = 'rv32-program';
+
+function programNames(event: ListForm, labels: readonly (Form | undefined)[]): DefinedName[] {
+  const name = event.items[1];
+  if (name?.kind !== 'symbol') return [];
+  const derived = (
+    forms: readonly (Form | undefined)[],
+    kind: string,
+    spell: (label: string) => string,
+  ): DefinedName[] =>
+    forms.flatMap((at) =>
+      at?.kind === 'symbol' ? [{ name: spell(`${name.name}.${at.name}`), kind, at }] : [],
+    );
+  return [
+    { name, kind: PROGRAM },
+    { name: `*${name.name}-ENTRY*`, kind: 'constant' },
+    { name: `*${name.name}-SEGMENTS*`, kind: 'constant' },
+    ...derived(labels, 'constant', (label) => `*${label}*`),
+    ...derived(itemsOf(keywordValue(event.items, 'ROUTINES')), 'function', (label) => `${label}-LOADED`),
+  ];
+}
+
+export const EVENT_TYPES: readonly EventType[] = [
+  {
+    name: 'DEF-RV32-IMAGE',
+    shape: {
+      usage:
+        '(def-rv32-image name :entry address :code ranges :routines labels :symbols alist :segments alist)',
+      minArguments: 1,
+      maxArguments: 1,
+      keywords: ['ENTRY', 'CODE', 'ROUTINES', 'SYMBOLS', 'SEGMENTS'],
+    },
+    defines: (event) =>
+      programNames(
+        event,
+        itemsOf(keywordValue(event.items, 'SYMBOLS')).map((pair) => itemsOf(pair)[0]),
+      ),
+  },
+  {
+    name: 'DEF-RV32-PROGRAM',
+    shape: {
+      usage:
+        '(def-rv32-program name (label-or-instruction ...) [:origin address] [:entry label] [:routines labels])',
+      minArguments: 2,
+      maxArguments: 2,
+      keywords: ['ORIGIN', 'ENTRY', 'ROUTINES'],
+    },
+    defines: (event) => programNames(event, itemsOf(event.items[2])),
+  },
+  {
+    name: 'DEF-RV32-TEST',
+    shape: {
+      usage:
+        '(def-rv32-test name :program name :ends status [:routine label] [:registers ((register value) ...)] ' +
+        '[:memory ((address bytes) ...)] [:fuel steps] [:ensures term])',
+      minArguments: 1,
+      maxArguments: 1,
+      keywords: ['PROGRAM', 'ENDS', 'ROUTINE', 'REGISTERS', 'MEMORY', 'FUEL', 'ENSURES'],
+    },
+    defines: ({ items: [, name] }) => (name?.kind === 'symbol' ? [{ name, kind: 'theorem' }] : []),
+  },
+  {
+    name: 'DEF-RV32-SPEC',
+    shape: {
+      usage:
+        '(def-rv32-spec name :program name [:routine label] [:forall variables] [:requires term] ' +
+        '[:ensures term] [:ends status] [:cutpoints ((label :invariant term :measure term) ...)] [:hints hints])',
+      minArguments: 1,
+      maxArguments: 1,
+      keywords: ['PROGRAM', 'ROUTINE', 'FORALL', 'REQUIRES', 'ENSURES', 'ENDS', 'CUTPOINTS', 'HINTS'],
+    },
+    defines: ({ items: [, name] }) =>
+      name?.kind === 'symbol'
+        ? [
+            { name, kind: 'theorem' },
+            { name: `*${name.name}-CODE*`, kind: 'constant' },
+          ]
+        : [],
+  },
+];
