@@ -43,7 +43,7 @@ test('cut points are checked against the generated book, without ACL2', async ()
   ]);
 });
 
-test('a refusal or a missing javac fails the book and blocks its proof', async () => {
+test('a refusal or a missing javac fails the check', async () => {
   const project = template();
   project.edit('Times.java', 'sum += a', 'sum += 1000');
   const refused = await project.json(['check']);
