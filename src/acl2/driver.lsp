@@ -1,4 +1,4 @@
-; Raw Lisp that cert loads into ACL2. It only reads and reports. It has a package of its own,
+; Raw Lisp that cert loads into ACL2. It only watches, reads and reports. It has a package of its own,
 ; because ACL2 refuses to define a name that raw Lisp has already defined.
 
 (defpackage "ACL2-CERT-DRIVER" (:use "COMMON-LISP"))
@@ -100,21 +100,52 @@
 (defun annotation (key entry)
   (cdr (assoc key (fourth (bare entry)))))
 
-(defun outermost-includes (book)
+(defun outermost (books)
   (let ((covered (make-hash-table :test 'equal)))
-    (loop for entry in (cdr (entries book))
-          for name = (book-of entry)
-          unless (gethash name covered)
-          collect name
-          and do (setf (gethash name covered) t)
-                 (dolist (inner (entries name)) (setf (gethash (book-of inner) covered) t)))))
+    (loop for book in books
+          unless (gethash book covered)
+          collect book
+          and do (setf (gethash book covered) t)
+                 (dolist (entry (entries book)) (setf (gethash (book-of entry) covered) t)))))
+
+(defun listed-books (book)
+  (mapcar #'book-of (cdr (entries book))))
+
+; ACL2 knows an included book by the path where it was certified, which may be another checkout.
+; So note which certificates it opens.
+
+(defvar *opened* nil)
+(defvar *sees-opens* nil)
+
+(defun note-open (file)
+  (setq *sees-opens* t)
+  (when (and (stringp file) (eql (search ".cert" file :from-end t) (- (length file) 5)))
+    (push (subseq file 0 (- (length file) 5)) *opened*)))
+
+(let ((original (symbol-function 'open)))
+  (flet ((install ()
+           (setf (symbol-function 'open)
+                 (lambda (file &rest options)
+                   (let ((stream (apply original file options)))
+                     (when stream (note-open file))
+                     stream)))))
+    #+sbcl (progn (sb-ext:unlock-package "COMMON-LISP") (install) (sb-ext:lock-package "COMMON-LISP"))
+    #+ccl (progv '(ccl:*warn-if-redefine-kernel*) '(nil) (install))
+    #+gcl (handler-bind ((warning #'muffle-warning)) (install))))
+
+; In the order of opening, which puts a book before those under it. On other hosts, go by ACL2's list.
+(defun included-books ()
+  (if *sees-opens*
+      (remove-duplicates (reverse *opened*) :test 'equal :from-end t)
+    (mapcar #'book-of (acl2::global-val 'acl2::include-book-alist-all (acl2::w acl2::*the-live-state*)))))
 
 ; Whether one of the directories is named anywhere that matters when the book is included. The
-; fifth part of a defpkg only serves error messages.
+; fifth part of a defpkg only serves error messages, and XDOC's :from only labels a topic.
 (defun mentions-p (object directories seen)
   (loop (cond ((stringp object)
                (return (some (lambda (directory) (search directory object)) directories)))
               ((or (atom object) (gethash object seen)) (return nil))
+              ((and (eq (car object) :from) (stringp (cdr object))) (return nil))
               (t (setf (gethash object seen) t)
                  (when (and (eq (car object) 'acl2::defpkg) (eql (ignore-errors (list-length object)) 6))
                    (setq object (subseq object 0 4)))
@@ -159,7 +190,7 @@
 ; The questions that cert asks
 
 (defun describe-new (book directories)
-  (list* :includes (outermost-includes book)
+  (list* :includes (outermost (remove book (included-books) :test 'equal))
          :pinned (and (pinned-p book directories) t)
          (summarize book)))
 
@@ -174,11 +205,8 @@
 
 (defun describe-foreign (book)
   (and (entries book)
-       (list* :includes (outermost-includes book)
+       (list* :includes (outermost (listed-books book))
               :stamps (list (stamp (car (entries book))))
               :current (every (lambda (entry) (equal (cddr (bare entry)) (cddr (car (entries (book-of entry))))))
                               (cdr (entries book)))
               (summarize book))))
-
-(defun included-books ()
-  (mapcar #'book-of (acl2::global-val 'acl2::include-book-alist (acl2::w acl2::*the-live-state*))))

@@ -14,14 +14,20 @@
             (write-sequence bytes out :end (read-sequence bytes in)))))
       (rename-file partial to))))
 
+; By the text, as GCL takes all after the first dot for the type.
+(defun object-file (path)
+  (let* ((text (namestring path)) (dot (position #\. text :from-end t)))
+    (concatenate 'string (subseq text 0 (and dot (not (find #\/ text :start dot)) dot)) ".o")))
+
 (defun compile-in (scratch)
   (let ((original (symbol-function 'compile-file)) (count 0))
+    (fmakunbound 'compile-file)
     (setf (symbol-function 'compile-file)
           (lambda (input &rest options)
             (let ((output (getf options :output-file input)))
               (if (or (getf options :load) (null output) (eql 0 (search "gazonk" (pathname-name input))))
                   (apply original input options)
-                (let ((wanted (make-pathname :type "o" :defaults (merge-pathnames output input)))
+                (let ((wanted (object-file (merge-pathnames output input)))
                       (made (format nil "~a/compiled~d.o" scratch (incf count))))
                   (multiple-value-bind (file warnings failure) (apply original input :output-file made options)
                     (when file (move-file made wanted))

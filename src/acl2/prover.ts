@@ -102,7 +102,12 @@ export async function identifyProver(
     statOf,
   );
   const signatures = files.map((file) => [file, signatureOf(statOf(file))] as const);
-  const contents = files.map((file) => digestOfFile(file, statOf(file)!.size));
+  const contents = signatures.map(([file, signature]) => {
+    // Launchers often share an image, and reading one takes as long as starting it.
+    const digest = memo.get<Digest>(['image', file, signature]) ?? digestOfFile(file, statOf(file)!.size);
+    memo.set(['image', file, signature], digest);
+    return digest;
+  });
   const identity = digestOfValue([
     contents,
     facts.banner,

@@ -67,10 +67,10 @@ async function ask(
       string,
       string,
     ];
-    const before = options.before === undefined ? [] : [options.before];
+    const before = options.before === undefined ? [] : [lisp`(acl2::lp) ${options.before} (acl2::value :q)`];
     writeFileSync(
       input,
-      printFile([...before, loadDriver(scratch), reply(answer, expression), lisp`(acl2::exit-lisp 0)`]),
+      printFile([loadDriver(scratch), ...before, reply(answer, expression), lisp`(acl2::exit-lisp 0)`]),
     );
     const { launcher, env } = prover;
     const result = await runProcess({
@@ -133,14 +133,14 @@ export async function inspectCertificates(
   });
 }
 
-/** The books in the world after ACL2 includes this one as certified. Empty if it refuses. */
+/** The books that ACL2 opens to include this one as certified. Empty if it refuses. */
 export async function includeAsCertified(
   prover: Runnable,
   book: string,
   signal?: AbortSignal,
 ): Promise<string[]> {
-  const before = lisp`(include-book ${book} :uncertified-okp nil :ttags :all)`;
-  return itemsOf(await ask(prover, lisp`(acl2-cert-driver::included-books)`, { before, signal })).map(
-    stringOf,
-  );
+  const before = lisp`(assign cert-succeeded nil)
+(er-progn (include-book ${book} :uncertified-okp nil :ttags :all) (assign cert-succeeded t))`;
+  const books = lisp`(and (acl2-cert-driver::global 'acl2::cert-succeeded) (acl2-cert-driver::included-books))`;
+  return itemsOf(await ask(prover, books, { before, signal })).map(stringOf);
 }

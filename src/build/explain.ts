@@ -2,6 +2,8 @@ import { dirname } from 'node:path';
 import { diagnose } from '../acl2/advice.js';
 import { locateFailure } from '../acl2/failure.js';
 import { readLog } from '../acl2/log.js';
+import { applySeverities } from '../check/severity.js';
+import { applySilencing } from '../check/silence.js';
 import type { JobResult } from '../executors/executor.js';
 import { textOfBook } from '../graph/book-text.js';
 import type { LogContext } from '../plugin/api/explain.js';
@@ -79,15 +81,12 @@ export async function review(task: BookTask, reviewers: readonly LoadedPlugin[])
       }
     });
   }
-  const severities = task.workspace.config.checks ?? {};
-  const graded = found.flatMap((diagnostic) => {
-    const severity = isError(diagnostic)
-      ? 'error'
-      : (severities[diagnostic.code] ??
-        severities[diagnostic.code.replace(/\/.*/, '/*')] ??
-        diagnostic.severity);
-    return severity === 'off' ? [] : [{ ...diagnostic, severity }];
-  });
+  const text = textOfBook(task.book, task.workspace);
+  const unsilenced =
+    found.length > 0
+      ? applySilencing(found, text.source, text.forms).filter(({ code }) => code !== 'bad-ignore')
+      : [];
+  const graded = applySeverities(unsilenced, task.workspace.config.checks ?? {});
   graded.forEach((diagnostic) => task.workspace.report(diagnostic));
   const error = graded.find(isError);
   if (error) throw new Stopped({ status: 'failed', reason: error.message });

@@ -2,6 +2,7 @@ import { basename, relative } from 'node:path';
 import type { Prover } from '../acl2/prover.js';
 import type { CertificateSummary } from '../acl2/questions.js';
 import type { Book } from '../graph/book.js';
+import { closureOf } from '../graph/queries.js';
 import { digestOf, type Digest } from '../system/digest.js';
 import { readIfPresent } from '../system/files.js';
 import { describeChange, shortParts, type KeyParts } from './key.js';
@@ -54,7 +55,9 @@ export class Placement {
 
   factsOf(summary: CertificateSummary): CertificateFacts {
     const portable = (books: readonly string[]): string[] =>
-      books.map((path) => (path === summary.book ? this.name : this.workspace.portableName(path)));
+      books.map((path) =>
+        this.workspace.portableName(path === summary.book ? this.book.path : this.#here(path)),
+      );
     const rechecks = (file: string): boolean =>
       /check-expansion/i.test(readIfPresent(file)?.toString('latin1') ?? '');
     const hasOtherInputs = this.book.files.length + this.book.variables.length + this.book.tools.length > 0;
@@ -79,6 +82,15 @@ export class Placement {
     const { seconds = this.state.seconds, peakBytes = this.state.peakBytes } = cost;
     this.update({ record, seconds, peakBytes });
     return record;
+  }
+
+  /** A certificate names the books under it by the paths where they were certified. */
+  #here(listed: string): string {
+    const namesakes = closureOf([this.book]).filter(({ path }) => basename(path) === basename(listed));
+    const same = namesakes.find(
+      ({ path }) => path === listed || listed.endsWith(`/${this.workspace.portableName(path)}`),
+    );
+    return same?.path ?? listed;
   }
 
   update(changes: BookState): void {

@@ -28,8 +28,10 @@ async function adopt(task: BookTask): Promise<Placed | undefined> {
   const adoption = await site.adoption();
   const certificate = await adoption.examine(book, prover);
   if (!certificate) return undefined;
-  if (certificate.book === book.path)
-    await task.learn([...task.learnedNames, ...task.unknownAmong(certificate.includes)]);
+  const hidden = certificate.book === book.path ? task.unknownAmong(certificate.includes) : [];
+  // A name outside the project may be where a dependency was first certified, in another checkout.
+  if (hidden.some((name) => name.startsWith('../'))) return undefined;
+  await task.learn([...task.learnedNames, ...hidden]);
   if ([...task.dependencies, ...task.learned].some(({ status }) => status !== 'fresh')) return undefined;
   if (adoption.needsTrial(book, certificate)) {
     const release = await site.acquire({
