@@ -1,0 +1,2 @@
+(defpkg "APP"
+  (union-eq *acl2-exports* *common-lisp-symbols-from-main-lisp-package*))

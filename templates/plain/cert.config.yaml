@@ -1,0 +1,4 @@
+# Every key is optional. Without targets, cert builds every book below the current directory.
+policy:
+  skipProofs: false
+  axioms: false
