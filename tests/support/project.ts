@@ -83,6 +83,8 @@ export class Project {
   readonly root: string;
   readonly cache: string;
   env: Record<string, string | undefined>;
+  /** Switch it off to start as on a new machine. */
+  sharesMemo = true;
 
   constructor(files: Record<string, string | Buffer> = {}, options: { cache?: string; name?: string } = {}) {
     const base = temporaryDirectory();
@@ -133,6 +135,7 @@ export class Project {
 
   /** Starts `cert`. `run` fills as it prints. */
   start(args: string[], options: RunOptions = {}) {
+    if (!args.includes('--no-cache')) this.#shareMemo();
     const child = spawn(process.execPath, [CLI, ...args], {
       cwd: this.path(options.cwd ?? '.'),
       env: { ...process.env, GITHUB_ACTIONS: undefined, ...this.env, ...options.env },
@@ -145,6 +148,18 @@ export class Project {
     );
     onTestFinished(() => void child.kill('SIGKILL'));
     return { child, run, done };
+  }
+
+  /** What the prover says of itself is the same for every test, and takes a second to ask. */
+  #shareMemo() {
+    const [shared, own] = [join(REPOSITORY, 'node_modules/.cache/cert-memo'), join(this.cache, 'memo')];
+    if (!this.sharesMemo || fs.existsSync(own) || this.env.CERT_CACHE_DIR !== this.cache) return;
+    for (const directory of [shared, this.cache]) fs.mkdirSync(directory, { recursive: true });
+    try {
+      fs.symlinkSync(shared, own);
+    } catch {
+      // Another test with this cache was first.
+    }
   }
 
   cert(args: string[] = [], options: RunOptions = {}) {

@@ -1,0 +1,173 @@
+import { expect, test } from 'vitest';
+import { book, Project } from '../support/project.js';
+
+const MIRROR = '(defun mirror (x) (if (consp x) (append (mirror (cdr x)) (list (car x))) nil))';
+
+async function failureOf(files: Record<string, string>, ...args: string[]) {
+  const project = new Project(files);
+  const run = await project.json(args);
+  expect(run.code).toBe(1);
+  expect(run.errors).toHaveLength(1);
+  return Object.assign(run.errors[0]!, { project });
+}
+
+test('a failed proof shows its place, the event, the checkpoints and the log', async () => {
+  const project = new Project({
+    'sub/a.lisp': book(
+      MIRROR,
+      '(encapsulate ()',
+      '  (local (defun g (x) x))',
+      '  (defthm twice',
+      '    (equal (mirror (mirror x)) x)))',
+      '(defun later (x) x)',
+    ),
+    'b.lisp': book('(include-book "sub/a")'),
+  });
+  const { code, stdout } = await project.cert();
+  expect(code).toBe(1);
+  expect(stdout).toContain(
+    'sub/a.lisp:5:3: error: the proof of DEFTHM TWICE failed [proof-failed]\n  5 |   (defthm twice\n',
+  );
+  expect(stdout).toContain('(IMPLIES (NOT (CONSP X)) (NOT X))');
+  expect(stdout).toContain('log: sub/a.cert.out (ACL2 8.5 on GCL)');
+  expect(stdout).toMatch(/0 certified, 0 restored, 0 fresh, 1 failed, 1 blocked in/);
+  expect(stdout).not.toContain('\x1b');
+  expect(['cert', 'port', 'o'].filter((extension) => project.exists(`sub/a.${extension}`))).toEqual([]);
+});
+
+test.each([
+  [
+    'an unknown function',
+    ['(defun f (x) x)', '(defun g (x) (nonesuch x))'],
+    { line: 3, detail: expect.stringContaining('NONESUCH') },
+  ],
+  [
+    'an event made by a macro',
+    ['(defmacro claim (n) `(defthm made (equal ,n 1) :rule-classes nil))', '(progn)', '(claim 2)'],
+    { line: 4, code: 'proof-failed' },
+  ],
+  [
+    'an event with no name, after like ones',
+    [
+      '(assert-event t)',
+      '#+no-such-feature (assert-event t)',
+      '#+gcl (assert-event t)',
+      '(assert-event nil)',
+      '(assert-event t)',
+    ],
+    { line: 5 },
+  ],
+  [
+    'the real failure after one that was caught',
+    [
+      `(make-event (mv-let (erp val state) (thm (equal x y)) (declare (ignore erp val)) (value '(progn))))`,
+      '(in-theory (disable nonesuch))',
+    ],
+    { line: 3, detail: expect.not.stringContaining('EQUAL X Y') },
+  ],
+  [
+    'an event after output was turned off',
+    [
+      "(make-event (er-progn (set-inhibit-output-lst '(event prove)) (value '(progn))))",
+      '(defun f (x) x)',
+      '(defthm bad (f x))',
+    ],
+    { line: 4 },
+  ],
+  [
+    'a local incompatibility',
+    ['(local (defun f (x) x))', '(defthm uses-f (equal (f x) x))'],
+    { line: 3, help: expect.stringContaining('non-local') },
+  ],
+  [
+    'failed proof-builder instructions',
+    [
+      '(defthm assoc-of-append (equal (append (append x y) z) (append x (append y z))) :instructions (:induct :prove))',
+    ],
+    { line: 2 },
+  ],
+  [
+    'a raw Lisp error',
+    ['(defun f (x) (declare (xargs :mode :program)) (symbol-name x))', '(value-triple (f 1))'],
+    { line: 3 },
+  ],
+  ['a form that is no event', ['(defun f (x) x)', '(f 1)'], { line: 3 }],
+  ['an exit with status 0', ['(value-triple (good-bye 0))'], { line: 2, code: 'no-certificate' }],
+])('%s is located', async (_, forms, expected) => {
+  expect(await failureOf({ 'a.lisp': book(...forms) })).toMatchObject({
+    file: 'a.lisp',
+    log: 'a.cert.out',
+    ...expected,
+  });
+});
+
+test.each([
+  ['(defconst *a* 1)\n(defconst *b* (nonesuch))', { line: 2, detail: expect.stringContaining('NONESUCH') }],
+  ["(defconst *a* 1)\n(defconst *b* 'nowhere::x)", { line: 2, code: 'missing-package' }],
+  ['(defconst *a* 1)\n(ld "more.lsp")', { line: 2 }],
+])('an error in the .acl2 file is fatal and located: %j', async (commands, expected) => {
+  const files = { 'a.acl2': commands, 'more.lsp': '(defconst *c* (nonesuch))', 'a.lisp': book() };
+  expect(await failureOf(files)).toMatchObject({ file: 'a.acl2', ...expected });
+});
+
+test('a missing package comes with the line that defines it', async () => {
+  const error = await failureOf({
+    'package.lsp': '(defpkg "MINE" nil)',
+    'a.lisp': '; A book.\n(in-package "MINE")\n',
+  });
+  expect(error).toMatchObject({
+    code: 'missing-package',
+    line: 2,
+    help: expect.stringContaining('a.acl2:\n(ld "package.lsp")'),
+  });
+});
+
+test.each([
+  ['skip-proofs', ['(skip-proofs (defun f (x) x))'], '? t :skip-proofs-okp t'],
+  ['defaxiom', ['(defstub p (x) t)', '(defaxiom all-p (p x))'], '? t :defaxioms-okp t'],
+  [
+    'trust-tag',
+    ['(defttag :one)', '(defttag two)', '(skip-proofs (defun f (x) x))'],
+    '? t :skip-proofs-okp t :ttags ((:one) (:two))',
+  ],
+])(
+  'the cert-flags line suggested for %s works, for the book and then its includer',
+  async (code, forms, flags) => {
+    const { project, ...error } = await failureOf({
+      'a.lisp': book(...forms),
+      'b.lisp': book('(include-book "a")'),
+    });
+    expect(error).toMatchObject({ code, help: expect.stringContaining(`a.acl2:\n; cert-flags: ${flags}`) });
+    const run = await project.write({ 'a.acl2': error.help!.split('\n')[1]! }).json();
+    expect(run.errors).toMatchObject([{ code, file: 'b.lisp', line: 2 }]);
+    expect((await project.write({ 'b.acl2': run.errors[0]!.help!.split('\n')[1]! }).json()).code).toBe(0);
+  },
+);
+
+test('an uncertified system book is refused at the include, before any proof', async () => {
+  const error = await failureOf({ 'a.lisp': book('(include-book "acl2s/cgen/top" :dir :system)') });
+  expect(error).toMatchObject({
+    code: 'uncertified-include',
+    line: 2,
+    message: 'the system book acl2s/cgen/top has no certificate',
+  });
+  expect(error.project.exists('a.cert.out')).toBe(false);
+});
+
+test('a timeout names the event that was running', async () => {
+  const spin =
+    '(defun spin (n) (declare (xargs :mode :program)) (if (= n 0) 0 (prog2$ (sleep 1) (spin (- n 1)))))';
+  expect(
+    await failureOf({ 'a.lisp': book(spin, '(value-triple (spin 1000))') }, '--timeout', '6'),
+  ).toMatchObject({ code: 'timeout', line: 3 });
+});
+
+test('clashing portcullises are reported at the include', async () => {
+  const files = {
+    'a.acl2': '(defconst *c* 1)',
+    'a.lisp': book(),
+    'sub/b.acl2': '(defconst *c* 2)',
+    'sub/b.lisp': book('(include-book "../a")'),
+  };
+  expect(await failureOf(files)).toMatchObject({ code: 'port-failed', file: 'sub/b.lisp', line: 2 });
+});

@@ -1,0 +1,67 @@
+import { expect, test } from 'vitest';
+import { book, Project } from '../support/project.js';
+
+const FILES = {
+  'cert.config.yaml': `rules:
+  - inputs: [gen/number.txt]
+    command: [sh, make-book.sh]
+    outputs: gen/number.lisp
+  - inputs: "*.in"
+    command: echo strip >> runs; grep -v '^#' number.in > gen/number.txt
+    outputs: gen/number.txt
+`,
+  'make-book.sh': `echo book >> runs; printf '(in-package "ACL2") (include-book "../base") (defconst *n* %s)' "$(cat gen/number.txt)" > gen/number.lisp`,
+  'number.in': '1\n',
+  'base.lisp': book(),
+  'top.lisp': book('(include-book "gen/number")', '(defthm small (< *n* 3) :rule-classes nil)'),
+};
+
+test('a generated book certifies, follows its source, and comes from the cache elsewhere', async () => {
+  const project = new Project(FILES);
+  const runs = () => project.read('runs').trim().split('\n');
+  expect((await project.json(['top'])).withStatus('certified')).toEqual(['base', 'gen/number', 'top']);
+  await project.json();
+  expect(runs()).toEqual(['strip', 'book']);
+
+  // Unchanged output stops the rebuild.
+  expect((await project.write({ 'number.in': '# note\n1\n' }).json()).withStatus('fresh')).toHaveLength(3);
+  expect(runs()).toEqual(['strip', 'book', 'strip']);
+  expect((await project.write({ 'number.in': '5\n' }).json()).books).toEqual({
+    base: 'fresh',
+    'gen/number': 'certified',
+    top: 'failed',
+  });
+
+  const checkout = new Project(FILES, { cache: project.cache });
+  expect((await checkout.json()).withStatus('restored')).toHaveLength(3);
+  expect(checkout.exists('runs')).toBe(false);
+});
+
+test.each([
+  [
+    'command: "echo oops; exit 3"',
+    { code: 'rule-failed', message: expect.stringContaining('status 3'), detail: 'oops' },
+  ],
+  ['command: "true"', { message: expect.stringContaining('did not write g.lisp') }],
+  ['command: [no-such-tool]', { code: 'unavailable' }],
+  ['command: "true", inputs: absent', { message: expect.stringContaining('needs absent') }],
+  ['command: "sleep 99", timeout: 0.2', { message: expect.stringContaining('out of time') }],
+])('a rule with %s fails only what needs it', async (rule, expected) => {
+  const project = new Project({
+    'cert.config.yaml': `rules:\n  - { outputs: g.lisp, ${rule} }`,
+    'a.lisp': book('(include-book "g")'),
+    'b.lisp': book(),
+  });
+  expect(await project.json(['a'])).toMatchObject({
+    code: 1,
+    books: { g: 'failed', a: 'blocked' },
+    errors: [{ file: 'cert.config.yaml', line: 2, ...expected }],
+  });
+  expect((await project.json(['check', 'b'])).code).toBe(0);
+});
+
+test('rules that need each other are an error, not a hang', async () => {
+  const rules =
+    'rules:\n  - { inputs: b.lisp, command: "true", outputs: a.lisp }\n  - { inputs: a.lisp, command: "true", outputs: b.lisp }';
+  expect((await new Project({ 'cert.config.yaml': rules }).json()).errors).toMatchObject([{ code: 'cycle' }]);
+});
