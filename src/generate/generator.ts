@@ -2,6 +2,8 @@ import { basename, dirname } from 'node:path';
 import type { Workspace } from '../build/workspace.js';
 import { holdsOnly } from '../cache/files.js';
 import type { EntryFile } from '../cache/entry.js';
+import type { CheckHost } from '../check/host.js';
+import { applySeverities } from '../check/severity.js';
 import { comment } from '../lisp/printer.js';
 import type { GeneratedBook, Generator } from '../plugin/api/generators.js';
 import { attempt, type LoadedPlugin } from '../plugin/hooks.js';
@@ -46,6 +48,11 @@ export async function runGenerator(run: GeneratorRun, workspace: Workspace): Pro
     ];
   }
   const id = workspace.portableName(paths[0]!);
+  const severities = Object.fromEntries(
+    Object.entries(workspace.config.checks ?? {}).filter(([code]) =>
+      code.startsWith(`${loaded.plugin.name}/`),
+    ),
+  );
   const sourceFacts = workspace.files.facts(source);
   const key = digestOfValue([
     'generator',
@@ -54,6 +61,7 @@ export async function runGenerator(run: GeneratorRun, workspace: Workspace): Pro
     id,
     basename(source),
     sourceFacts.digest,
+    severities,
   ]);
   const observer = new Observer(workspace, run.waiting);
   const accept = ({ data, diagnostics = [] }: Partial<GeneratorResult>): Diagnostic[] => {
@@ -80,7 +88,7 @@ export async function runGenerator(run: GeneratorRun, workspace: Workspace): Pro
   }
 
   const found: Diagnostic[] = [];
-  const made = await generate(run, observer, found);
+  const made = await generate(run, observer, severities, found);
   workspace.signal.throwIfAborted();
   if (!made || found.some(isError)) {
     // A certificate from an earlier version of the source must not stand for this one.
@@ -109,11 +117,14 @@ export async function runGenerator(run: GeneratorRun, workspace: Workspace): Pro
 async function generate(
   { loaded, generator, source, book }: GeneratorRun,
   observer: Observer,
+  severities: CheckHost['severities'],
   found: Diagnostic[],
 ): Promise<GeneratedBook | undefined> {
   try {
     return await attempt(loaded, 'generate', source, found, async (report) => {
       const made = await generator.generate(observer.context(source, book, report));
+      // The config can overrule an error only if there is a book to go on with.
+      if (made) found.splice(0, Infinity, ...applySeverities(found, severities));
       if (found.some(isError)) return undefined;
       if (typeof made?.lisp !== 'string') throw new Error('it returned no book, and reported no error');
       // Through JSON, so that `explain` gets the same value whether or not it was cached.

@@ -53,9 +53,10 @@ export class Observer {
           await workspace.tools.version(tool),
           tool.versionArguments ?? null,
         ]);
-        const start = (): ReturnType<typeof workspace.tools.run> =>
-          workspace.tools.run([workspace.tools.locate(tool), ...args], { cwd: options?.cwd ?? home });
-        const { status, stdout, stderr } = await (workspace.generated.certifier?.inSlot(start) ?? start());
+        const command = [workspace.tools.locate(tool), ...args];
+        const { status, stdout, stderr } = await workspace.tools.runInTurn(command, {
+          cwd: options?.cwd ?? home,
+        });
         return { status, stdout, stderr };
       },
       get acl2() {

@@ -32,6 +32,4 @@ export interface Certifier {
   identityOf(book: string, waiting: readonly string[]): Promise<Digest>;
   /** Runs forms in the directory of `book`, which need not exist, after including `books`. */
   probe(book: string, books: readonly string[], request: ProbeRequest): Promise<ProbeResult>;
-  /** Runs a command in one of the build's places. */
-  inSlot<T>(work: () => Promise<T>): Promise<T>;
 }

@@ -88,7 +88,7 @@ async function execute(
   outputs: readonly string[],
   workspace: Workspace,
 ): Promise<void> {
-  const { root, tools, generated, prover } = workspace;
+  const { root, tools, prover } = workspace;
   const env = { ...(prover && { ACL2: prover.launcher.path }), ...environmentOf(rule.env) };
   const command =
     typeof rule.command === 'string'
@@ -96,8 +96,7 @@ async function execute(
       : rule.command.with(0, tools.locate({ command: rule.command[0]! }, env));
   for (const file of outputs) mkdirSync(dirname(file), { recursive: true });
   const timeoutSeconds = rule.timeout === undefined ? undefined : parseDuration(rule.timeout);
-  const start = (): ReturnType<typeof tools.run> => tools.run(command, { env, timeoutSeconds });
-  const result = await (generated.certifier?.inSlot(start) ?? start());
+  const result = await tools.runInTurn(command, { env, timeoutSeconds });
   const detail = (result.stdout + result.stderr).trim().split('\n').slice(-20).join('\n') || undefined;
   if (result.stopped) throw failure(name, 'ran out of time', detail);
   if (result.status !== 0)

@@ -90,6 +90,13 @@ export class Resolver {
     return this.#context.files.exists(file);
   }
 
+  /** One that could not be generated counts: it fails as a book of its own, and blocks this one. */
+  #isBookFile(file: string): boolean {
+    const { generated, files } = this.#context;
+    if (generated.isPending(file)) throw new Postponed(file);
+    return files.exists(file) || generated.diagnosticsFor(file).length > 0;
+  }
+
   #generate(file: string): void {
     const { generated } = this.#context;
     if (generated.isPending(file)) throw new Postponed(file);
@@ -264,7 +271,7 @@ export class Resolver {
     missing: () => Problem,
   ): Generator<Request, Book | undefined, Book | undefined> {
     const file = `${written}.lisp`;
-    if (!this.#exists(file) && this.#context.generated.diagnosticsFor(file).length === 0) {
+    if (!this.#isBookFile(file)) {
       this.#report({ ...missing(), at: edge.at });
       return undefined;
     }
@@ -282,7 +289,7 @@ export class Resolver {
 
   /** Returns whether the file is accounted for. An absent one stays an input, as its arrival is a change. */
   *#addFile(file: string, at: Place): Generator<Request, boolean, Book | undefined> {
-    if (file.endsWith('.cert') && this.#exists(`${file.slice(0, -5)}.lisp`)) {
+    if (file.endsWith('.cert') && this.#isBookFile(`${file.slice(0, -5)}.lisp`)) {
       const edge = { at, certain: false, loadsPort: false, kind: 'order' } as const;
       yield* this.#addBook(file.slice(0, -5), edge, () => ({
         code: 'missing-book',
