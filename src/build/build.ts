@@ -1,5 +1,6 @@
 import { relative } from 'node:path';
 import type { Book } from '../graph/book.js';
+import { closureOf } from '../graph/queries.js';
 import type { Plugin } from '../plugin/api/plugin.js';
 import { attempt } from '../plugin/hooks.js';
 import { toDiagnostic, type Diagnostic } from '../report/diagnostic.js';
@@ -43,6 +44,7 @@ export async function buildOnce(site: Site, announce: boolean): Promise<Map<Book
   const { workspace } = site;
   const builder = new Builder(site);
   workspace.generated.certifier = certifierFor(builder);
+  workspace.tools.inTurn = (work) => site.inSlot(work);
   try {
     const targets = await workspace.targets();
     if (targets.books.length === 0) {
@@ -52,8 +54,16 @@ export async function buildOnce(site: Site, announce: boolean): Promise<Map<Book
         help: 'A book is a .lisp file that starts with in-package.',
       });
     }
-    const books = await workspace.graph.add(targets.books);
-    const own = workspace.graph.books.filter((book) => !book.prebuilt).map((book) => book.path);
+    const all = await workspace.graph.add(targets.books);
+    const named = new Set(all.filter((_, index) => targets.named.has(targets.books[index]!)));
+    const { affected } = workspace.options;
+    const books =
+      affected === undefined
+        ? all
+        : await (await import('./affected.js')).affectedBy(affected, all, workspace);
+    const own = closureOf(books)
+      .filter((book) => !book.prebuilt)
+      .map((book) => book.path);
     if (announce)
       await notify(workspace, 'buildStart', (plugin) =>
         plugin.buildStart?.({ root: workspace.root, books: own }),
@@ -61,7 +71,7 @@ export async function buildOnce(site: Site, announce: boolean): Promise<Map<Book
     if (workspace.failed && !workspace.options.keepGoing) site.halt('of an earlier error');
     const outcomes = await builder.build(books);
     outcomes.forEach((outcome, index) => {
-      if (targets.named.has(targets.books[index]!)) explainNamed(books[index]!, outcome, workspace);
+      if (named.has(books[index]!)) explainNamed(books[index]!, outcome, workspace);
     });
   } catch (error) {
     // No prover may be left running.

@@ -31,6 +31,5 @@ export function certifierFor(builder: Builder): Certifier {
         site,
       );
     },
-    inSlot: (work) => site.inSlot(work),
   };
 }

@@ -1,3 +1,4 @@
+import type { SharingOptions } from '../cache/options.js';
 import type { Reporter } from '../report/events.js';
 import type { Environment } from '../system/process.js';
 
@@ -20,7 +21,9 @@ export interface ProjectOptions {
   readonly signal?: AbortSignal;
 }
 
-export interface BuildOptions extends ProjectOptions {
+export interface BuildOptions extends ProjectOptions, SharingOptions {
+  /** Build only the targets that the changes since this git revision can touch. */
+  readonly affected?: string;
   readonly jobs?: number;
   /** Go on with other books after one fails. */
   readonly keepGoing?: boolean;

@@ -1,4 +1,3 @@
-import { setMaxListeners } from 'node:events';
 import { constants } from 'node:fs';
 import { availableParallelism, totalmem } from 'node:os';
 import { dirname, join, relative, resolve } from 'node:path';
@@ -46,7 +45,6 @@ export class Site {
   ) {
     this.prover = workspace.prover!;
     this.halted = this.#halt.signal;
-    setMaxListeners(0, workspace.signal);
     if (workspace.signal.aborted) this.halt('the build was interrupted');
     workspace.signal.addEventListener('abort', () => this.halt('the build was interrupted'), {
       signal: this.halted,

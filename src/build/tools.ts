@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { withoutOwnVariables } from '../acl2/prover.js';
 import type { Tool } from '../plugin/api/book.js';
@@ -9,8 +10,12 @@ import { runProcess, type Environment, type ProcessResult } from '../system/proc
 
 const VERSION_TIMEOUT_SECONDS = 60;
 
+type RunOptions = { cwd?: string; env?: Environment; timeoutSeconds?: number };
+
 /** Finds and runs external programs, asking each for its version once in a build. */
 export class Tools {
+  /** A build sets it, so that tools and provers share the cores. */
+  inTurn: (<T>(work: () => Promise<T>) => Promise<T>) | undefined;
   readonly #versions = new Map<string, Promise<ToolResult>>();
 
   constructor(
@@ -25,7 +30,7 @@ export class Tools {
     const command = [this.locate(tool, env), ...args];
     const id = JSON.stringify([command, env]);
     if (!this.#versions.has(id))
-      this.#versions.set(id, this.run(command, { env, timeoutSeconds: VERSION_TIMEOUT_SECONDS }));
+      this.#versions.set(id, this.#run(command, { env, timeoutSeconds: VERSION_TIMEOUT_SECONDS }));
     const { status, stdout, stderr } = await this.#versions.get(id)!;
     const output = (stdout + stderr).trim();
     if (status === 0) return output;
@@ -46,9 +51,16 @@ export class Tools {
     return path;
   }
 
-  async run(
+  /** Runs a program in one of the build's places, or as many at a time as there are cores. */
+  async runInTurn(command: readonly string[], options: RunOptions): Promise<ToolResult & ProcessResult> {
+    const { default: limit } = await import('p-limit');
+    this.inTurn ??= limit(availableParallelism());
+    return this.inTurn(() => this.#run(command, options));
+  }
+
+  async #run(
     [command, ...args]: readonly string[],
-    options: { cwd?: string; env?: Environment; timeoutSeconds?: number },
+    options: RunOptions,
   ): Promise<ToolResult & ProcessResult> {
     const scratch = makeScratchDirectory();
     try {

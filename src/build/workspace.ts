@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { join, relative, resolve } from 'node:path';
 import { describeSystemBooks, guessSystemBooks } from '../acl2/find.js';
 import { identifyProver, recallProver, type Prover } from '../acl2/prover.js';
@@ -61,6 +62,8 @@ export class Workspace implements GraphContext {
       memo: this.memo,
     } = project);
     this.signal = this.options.signal ?? new AbortController().signal;
+    // Every running process listens to it.
+    setMaxListeners(0, this.signal);
     this.includeExcludes = this.options.includeExcludes;
     this.settingsOf = settingsLookup(this.root, this.config);
     this.files = new FileIndex(join(project.stateDirectory, 'files.json'), watchedWords(plugins));

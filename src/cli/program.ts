@@ -2,10 +2,18 @@ import { Command, CommanderError, Option } from 'commander';
 import { isProblemError, messageOf, toDiagnostic, type Diagnostic } from '../report/diagnostic.js';
 import { isSystemError } from '../system/files.js';
 import { VERSION } from '../version.js';
-import { size, withBuildOptions, withProjectOptions } from './options.js';
+import { withBuildOptions, withProjectOptions } from './options.js';
 import { EXIT, Session } from './session.js';
+import { defineSharingCommands } from './sharing-commands.js';
+import { withSharingFlags } from './sharing-flags.js';
 
 type Handler = (session: Session<never>) => Promise<number> | number;
+
+export type Define = (
+  command: Command,
+  load: () => Promise<{ default: Handler }>,
+  ...examples: string[]
+) => void;
 
 /** Runs the command line, and returns the exit status. */
 export async function run(argv: readonly string[]): Promise<number> {
@@ -18,11 +26,7 @@ export async function run(argv: readonly string[]): Promise<number> {
     .configureOutput({ outputError: () => {} });
 
   /** Commands are loaded only when they run. */
-  const define = (
-    command: Command,
-    load: () => Promise<{ default: Handler }>,
-    ...examples: string[]
-  ): void => {
+  const define: Define = (command, load, ...examples) => {
     command
       .addHelpText('after', `\nExamples:\n${examples.map((example) => `  ${example}`).join('\n')}`)
       .action(async () => {
@@ -37,7 +41,7 @@ export async function run(argv: readonly string[]): Promise<number> {
       .argument('[targets...]', "books, directories, globs, plugins' sources or config groups");
 
   define(
-    withBuildOptions(withTargets('build', 'certify books (the default command)', true)),
+    withSharingFlags(withBuildOptions(withTargets('build', 'certify books (the default command)', true))),
     () => import('./commands/build.js'),
     'cert                    the targets in the config, or else every book below here',
     'cert top -j 8 -k        one book and all under it, going on after failures',
@@ -58,41 +62,7 @@ export async function run(argv: readonly string[]): Promise<number> {
     'cert graph top --format dot | dot -Tsvg > graph.svg',
   );
 
-  const cache = program.command('cache').description('look after the cache');
-  const cacheCommand = (name: string, description: string): Command =>
-    withProjectOptions(cache.command(name).description(description));
-  define(
-    cacheCommand('stats', 'show where the cache is, and its size'),
-    () => import('./commands/cache-stats.js'),
-    'cert cache stats',
-  );
-  define(
-    cacheCommand('prune', 'remove the least recently used entries').option(
-      '--max-size <size>',
-      'what may remain (default: the size limit)',
-      size,
-    ),
-    () => import('./commands/cache-prune.js'),
-    'cert cache prune --max-size 2G',
-  );
-  define(
-    cacheCommand('verify', 'check every entry, and remove damaged ones'),
-    () => import('./commands/cache-verify.js'),
-    'cert cache verify',
-  );
-
-  define(
-    program
-      .command('init')
-      .description('write a working project from a template')
-      .argument('[template]', 'see --list', 'plain')
-      .argument('[directory]', 'where to write it', '.')
-      .option('--list', 'list the templates')
-      .option('--json', 'print one JSON object a line'),
-    () => import('./commands/init.js'),
-    'cert init',
-    'cert init package my-project',
-  );
+  defineSharingCommands(program, define);
   define(
     withProjectOptions(
       program.command('doctor').description('show which ACL2 was found, and look for known faults'),

@@ -1,15 +1,7 @@
 import * as z from 'zod';
-import { DURATION_PATTERN, SIZE_PATTERN } from '../system/units.js';
+import { sharingKeys } from './sharing-schema.js';
+import { duration, size, text, texts } from './values.js';
 
-const text = z.string().min(1);
-const texts = z.union([text, z.array(text)]);
-const size = z
-  .string('expected a size with a unit, such as 512M or 8G')
-  .regex(SIZE_PATTERN, 'expected a size with a unit, such as 512M or 8G');
-const duration = z.union([
-  z.number().positive(),
-  z.string().regex(DURATION_PATTERN, 'expected seconds, or a duration such as 90s, 10m or 2h'),
-]);
 const environment = z.record(
   z.string().regex(/^\w+$/, 'expected a variable name'),
   z.union([z.string(), z.number(), z.boolean()]),
@@ -95,10 +87,7 @@ export const configSchema = z
     checks: z
       .record(z.string(), z.enum(['error', 'warning', 'note', 'off']))
       .describe("Severities of plugins' checks, by diagnostic code or as plugin/*."),
-    cache: z.strictObject({
-      dir: text.optional().describe('The local cache, unless --cache-dir or $CERT_CACHE_DIR names one.'),
-      maxSize: size.optional().describe('Default: 10G.'),
-    }),
+    ...sharingKeys,
   })
   .partial()
   .meta({ title: 'cert.config.yaml' });

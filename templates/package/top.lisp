@@ -1,8 +1,12 @@
 (in-package "APP")
 
-(defun double (n)
-  (+ n n))
+(defun twice (xs)
+  (append xs xs))
 
-(defthm double-is-even
-  (implies (integerp n)
-           (evenp (double n))))
+(defthm len-of-append
+  (equal (len (append xs ys))
+         (+ (len xs) (len ys))))
+
+(defthm twice-doubles-the-length
+  (equal (len (twice xs))
+         (+ (len xs) (len xs))))

@@ -139,7 +139,7 @@ test.each([
     });
     expect(error).toMatchObject({ code, help: expect.stringContaining(`a.acl2:\n; cert-flags: ${flags}`) });
     const run = await project.write({ 'a.acl2': error.help!.split('\n')[1]! }).json();
-    expect(run.errors).toMatchObject([{ code, file: 'b.lisp', line: 2 }]);
+    expect(run.errors).toMatchObject([{ file: 'b.lisp', line: 2, help: expect.stringContaining(flags) }]);
     expect((await project.write({ 'b.acl2': run.errors[0]!.help!.split('\n')[1]! }).json()).code).toBe(0);
   },
 );

@@ -90,7 +90,7 @@ test('groups, excludes and include directories', async () => {
 });
 
 const WRITES_OUT = `(make-event (er-let* ((v (getenv$ "GREETING" state)))
-  (mv-let (ch state) (open-output-channel "out.txt" :character state)
+  (mv-let (ch state) (open-output-channel! "out.txt" :character state)
     (pprogn (princ$ v ch state) (close-output-channel ch state) (value '(progn))))))`;
 
 test('flags, environment, inputs, outputs and tools apply by glob', async () => {
@@ -100,7 +100,7 @@ test('flags, environment, inputs, outputs and tools apply by glob', async () => 
     'cert.config.yaml': config('hello'),
     'data/1.txt': '',
     'b.lisp': book(),
-    'sub/a.lisp': book('(defttag :t)', WRITES_OUT.replace('(make-event', '(progn! (make-event') + ')'),
+    'sub/a.lisp': book('(defttag :t)', WRITES_OUT),
   });
   const solver = (version: number) =>
     fs.writeFileSync(project.path('solver'), `#!/bin/sh\necho ${version}`, { mode: 0o755 });
@@ -122,7 +122,7 @@ test('flags, environment, inputs, outputs and tools apply by glob', async () => 
   project.write({ 'data/2.txt': '', 'cert.config.yaml': config('bye') });
   expect(await statusOfA()).toMatchObject({
     status: 'certified',
-    reason: expect.stringMatching(/data\/2.txt was added.*|solver/),
+    reason: expect.stringMatching(/^(?=.*2.txt was added)(?=.*solver changed)(?=.*GREETING changed)/),
   });
   expect(project.read('sub/out.txt')).toBe('bye');
 });

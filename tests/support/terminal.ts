@@ -9,7 +9,15 @@ export class Terminal {
   readonly #server = ['-S', join(temporaryDirectory(), 'socket'), '-f', '/dev/null'];
 
   constructor(project: Project, args: string[], env = {}) {
-    const command = ['sh', '-c', '"$@"; echo "exit $?"; read _', 'sh', process.execPath, CLI, ...args];
+    const command = [
+      'sh',
+      '-c',
+      'trap : INT; "$@"; echo "exit $?"; read _',
+      'sh',
+      process.execPath,
+      CLI,
+      ...args,
+    ];
     const start = ['new-session', '-d', '-x', '110', '-y', '40', '-c', project.root, ...command];
     execFileSync('tmux', [...this.#server, ...start], {
       env: { ...process.env, NO_COLOR: undefined, ...project.env, ...env },

@@ -1,6 +1,7 @@
 import { build } from '../../build/build.js';
 import { exitStatusOf, type Session } from '../session.js';
+import { sharingOptions, type SharingFlags } from '../sharing-flags.js';
 
-export default async function buildCommand(session: Session): Promise<number> {
-  return exitStatusOf(await build(session.options));
+export default async function buildCommand(session: Session<SharingFlags>): Promise<number> {
+  return exitStatusOf(await build(await sharingOptions(session)));
 }
