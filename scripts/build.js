@@ -44,7 +44,12 @@ for (const name of existsSync('plugins') ? readdirSync('plugins') : []) {
   cpSync(from, to, { recursive: true, filter: isPluginFile });
 }
 
+// The C grammar's package has a native install script, so we ship its WebAssembly file instead.
+const { resolve } = createRequire(import.meta.url);
+cpSync(resolve('tree-sitter-c/tree-sitter-c.wasm'), 'dist/plugins/c-light/tree-sitter-c.wasm');
+cpSync(resolve('tree-sitter-c/LICENSE'), 'dist/plugins/c-light/tree-sitter-c.LICENSE');
+
 if (process.argv.includes('--types')) {
-  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+  const tsc = resolve('typescript/bin/tsc');
   execFileSync(process.execPath, [tsc, '--declaration', '--emitDeclarationOnly'], { stdio: 'inherit' });
 }

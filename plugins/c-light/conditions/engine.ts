@@ -1,0 +1,265 @@
+// Interprets the rules, forwards: a state flows through the function, and each `prove` leaves a condition.
+import {
+  flatten,
+  type Clause,
+  type Program,
+  type Routine,
+  type Statement,
+  type Target,
+  type Variable,
+} from '../kernel.js';
+import { goalOf, type Label } from '../labels.js';
+import {
+  and,
+  atMost,
+  call,
+  equal,
+  FALSE,
+  freeVariables,
+  isFalse,
+  not,
+  substitute,
+  variable as named,
+  type Term,
+} from '../logic/term.js';
+import { fail } from '../problems.js';
+import { hasType } from '../types.js';
+import { Definitions, mangle } from './definitions.js';
+import { closeIteration, type Iteration, type Oracle } from './iteration.js';
+import { entrySteps, stepsFor, type Step } from './rules.js';
+import { join, knowing, termsOf, type Fact, type State } from './state.js';
+
+export interface Condition {
+  /** The theorem's name. */
+  readonly name: string;
+  readonly facts: readonly Fact[];
+  readonly goal: Term;
+  readonly label: Label;
+  readonly trail: readonly Label[];
+  readonly statement: Statement;
+  readonly clause: Clause | undefined;
+}
+
+/** A function is correct if all its conditions are theorems, and those of its callees. */
+export interface Verification {
+  readonly routine: Routine;
+  /** What the names of its events start with. */
+  readonly prefix: string;
+  readonly conditions: readonly Condition[];
+  /** Each after those that it depends on. */
+  readonly iterations: readonly Iteration[];
+  readonly definitions: Definitions;
+  /** The types of the inputs, and the precondition. */
+  readonly entry: readonly Term[];
+  /** The logical variables that a loop, a call or the function's entry gave to program variables. */
+  readonly choices: ReadonlyMap<Statement | Routine, ReadonlyMap<Variable, string>>;
+  readonly oracles: ReadonlyMap<string, Oracle>;
+}
+
+export function generateConditions(program: Program, stem: string): Verification[] {
+  return program.routines
+    .filter(({ body }) => body)
+    .map((routine) => new Engine(routine, `${stem}/${mangle(routine.name)}`).verify(program));
+}
+
+/** The part of an id that the user would recognise. */
+const baseOf = (id: string): string => mangle(id.replace(/^\w+:|#\d+$/g, ''));
+
+class Engine {
+  readonly #definitions = new Definitions();
+  readonly #conditions: Condition[] = [];
+  readonly #iterations: Iteration[] = [];
+  readonly #choices = new Map<Statement | Routine, Map<Variable, string>>();
+  readonly #oracles = new Map<string, Oracle>();
+  readonly #jumps = new Map<Target, State[]>();
+  readonly #counts = new Map<string, number>();
+  /** The `at` facts of the definite loops that we are inside. */
+  readonly #open: Term[] = [];
+
+  constructor(
+    private readonly routine: Routine,
+    private readonly prefix: string,
+  ) {}
+
+  verify(program: Program): Verification {
+    const { routine, prefix } = this;
+    const start = this.#steps(
+      entrySteps(routine, program),
+      { values: new Map(), facts: [], trail: [] },
+      routine,
+    )!;
+    const end = this.#step({ do: 'run', statements: routine.body! }, start, routine);
+    if (end || this.#jumps.size > 0) throw new Error(`a path through ${routine.name} was left unchecked`);
+    return {
+      routine,
+      prefix,
+      conditions: this.#conditions,
+      iterations: this.#iterations,
+      definitions: this.#definitions,
+      entry: termsOf(start.facts),
+      choices: this.#choices,
+      oracles: this.#oracles,
+    };
+  }
+
+  /** `undefined` stands for no state: control never gets there. */
+  #steps(steps: readonly Step[], start: State, site: Statement | Routine): State | undefined {
+    return steps.reduce<State | undefined>((state, step) => state && this.#step(step, state, site), start);
+  }
+
+  #step(step: Step, state: State, site: Statement | Routine): State | undefined {
+    switch (step.do) {
+      case 'prove':
+        this.#prove(step, state, site as Statement);
+        return state;
+      case 'assume':
+        return knowing(state, this.#value(step.fact, state), step.kind ?? 'lasting');
+      case 'note':
+        return { ...state, trail: [...state.trail, step.label] };
+      case 'bind': {
+        const bound = step.bindings.map(
+          ([id, term]) => [id, this.#named(id, this.#value(term, state))] as const,
+        );
+        return { ...state, values: new Map([...state.values, ...bound]) };
+      }
+      case 'create':
+        return this.#choose(step.variables, state, site);
+      case 'change':
+        return this.#choose(
+          step.variables.filter(({ id }) => state.values.has(id)),
+          state,
+          site,
+        );
+      case 'need': {
+        const { id, name, type } = step.variable;
+        if (state.values.has(id)) return state;
+        const help = `Give it a value where it is declared${type.kind === 'array' ? ', such as `= {0}`' : ''}.`;
+        return fail('uninitialised', step.at, `\`${name}\` may be used before it has a value`, help);
+      }
+      case 'forbid':
+        return fail(
+          'missing-return',
+          step.at,
+          `\`${this.routine.name}\` may reach its end without returning a value`,
+        );
+      case 'run':
+        return step.statements.reduce<State | undefined>(
+          (before, statement) => before && this.#steps(stepsFor(statement, this.routine), before, statement),
+          state,
+        );
+      case 'split': {
+        const test = this.#value(step.test, state);
+        const side = (holds: Term, steps: readonly Step[]): State | undefined =>
+          isFalse(holds) ? undefined : this.#steps(steps, knowing(state, holds, 'branch'), site);
+        return join(side(test, step.yes), side(not(test), step.no), this.#named);
+      }
+      case 'catch': {
+        const end = this.#steps(step.steps, state, site);
+        const jumps = this.#jumps.get(step.target) ?? [];
+        this.#jumps.delete(step.target);
+        return jumps.reduceRight((later, jump) => join(jump, later, this.#named), end);
+      }
+      case 'jump':
+        this.#jumps.set(step.target, [...(this.#jumps.get(step.target) ?? []), state]);
+        return undefined;
+      case 'stop':
+        return undefined;
+      case 'fold':
+        return this.#fold(step, state);
+    }
+  }
+
+  readonly #named = (id: string, term: Term): Term => this.#definitions.named(baseOf(id), term);
+
+  #value(term: Term, { values }: State): Term {
+    const missing = [...freeVariables(term)].find((id) => !values.has(id));
+    if (missing)
+      throw new Error(`${missing} was read in ${this.routine.name} without a check that it has a value`);
+    return substitute(term, (id) => values.get(id));
+  }
+
+  #numbered(tag: string): string {
+    const count = (this.#counts.get(tag) ?? 0) + 1;
+    this.#counts.set(tag, count);
+    return `${this.prefix}.${tag}-${count}`;
+  }
+
+  #prove({ goal, label, clause }: Step & { do: 'prove' }, state: State, statement: Statement): void {
+    const inside = flatten(this.routine.body!).filter(
+      (loop) => loop.kind === 'loop' && flatten([loop]).includes(statement),
+    );
+    const trail = state.trail.map((step): Label => {
+      const isInside =
+        step.concept === 'after-loop' && inside.some((loop) => loop.kind === 'loop' && loop.at === step.at);
+      return isInside ? { ...step, concept: 'in-loop' } : step;
+    });
+    const name = this.#numbered(goalOf(label).tag);
+    this.#conditions.push({
+      name,
+      facts: state.facts,
+      goal: this.#value(goal, state),
+      label,
+      trail,
+      statement,
+      clause,
+    });
+  }
+
+  #choose(variables: readonly Variable[], before: State, site: Statement | Routine): State {
+    const chosen = this.#choices.get(site) ?? new Map<Variable, string>();
+    this.#choices.set(site, chosen);
+    const values = new Map(before.values);
+    const typings = variables.map((variable) => {
+      const name = this.#definitions.fresh(baseOf(variable.id));
+      const [old, value] = [before.values.get(variable.id), named(name)];
+      chosen.set(variable, name);
+      values.set(variable.id, value);
+      const { type } = variable;
+      const keepsLength = old && type.kind === 'array' && type.length === undefined;
+      return keepsLength
+        ? and(hasType(value, type), equal(call('LEN', value), call('LEN', old)))
+        : hasType(value, type);
+    });
+    return knowing({ ...before, values }, and(...typings), 'lasting');
+  }
+
+  #fold({ loop, variables, steps }: Step & { do: 'fold' }, before: State): State | undefined {
+    const { variable: counting, step } = loop.counter!;
+    const name = this.#numbered('LOOP');
+    const others = variables.filter((variable) => variable !== counting && before.values.has(variable.id));
+    const typed = this.#choose([counting, ...others], before, loop);
+    const chosen = this.#choices.get(loop)!;
+    const [counter, start] = [chosen.get(counting)!, before.values.get(counting.id)!];
+    const reached = this.#definitions.fresh('LOOP-REACHED');
+    const here = named(reached);
+    const moved = step > 0n ? atMost(start, named(counter)) : atMost(named(counter), start);
+    const head = knowing(knowing(typed, moved, 'lasting'), here, 'lasting');
+
+    this.#open.push(here);
+    const end = this.#steps(steps, head, loop);
+    // An enclosing loop's `at` is defined through this one's, so this one's cannot mention it.
+    const closable = (facts: readonly Fact[]): Term[] =>
+      termsOf(facts).filter((term) => !this.#open.includes(term));
+    const gained = end?.facts.slice(before.facts.length) ?? [];
+    const sketch = {
+      loop,
+      name,
+      counter,
+      start,
+      reached,
+      changed: others.map((variable) => ({
+        variable,
+        name: chosen.get(variable)!,
+        initial: before.values.get(variable.id)!,
+        next: (end ?? head).values.get(variable.id)!,
+      })),
+      entry: closable(before.facts),
+      completion: end ? and(...closable(gained)) : FALSE,
+      tests: termsOf(gained, 'branch'),
+      test: loop.test && substitute(loop.test, (id) => head.values.get(id)),
+    };
+    this.#open.pop();
+    this.#iterations.push(closeIteration(sketch, this.#definitions, this.#oracles));
+    return end;
+  }
+}

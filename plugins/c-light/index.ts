@@ -1,0 +1,24 @@
+import { decodeUserText, definePlugin } from 'acl2-cert/plugin';
+import { EVENT_TYPES } from './events.js';
+import { recall } from './findings.js';
+import { readOptions } from './options.js';
+
+export default definePlugin((given) => {
+  const options = readOptions(given);
+  return {
+    name: 'c-light',
+    version: '1.0.0',
+    books: [{ dir: 'c-light', path: new URL('./books/', import.meta.url) }],
+    eventTypes: EVENT_TYPES,
+    generators: [
+      {
+        extensions: ['.c'],
+        suffix: '-vcs',
+        claims: (content) => /\/[*/]@/.test(decodeUserText(content)),
+        generate: async (context) => (await import('./generate.js')).generate(context, options),
+      },
+    ],
+    explain: ({ generated }) => generated && { problems: recall(generated, 'failed'), replace: true },
+    review: ({ generated }) => recall(generated, 'certified'),
+  };
+});

@@ -1,0 +1,154 @@
+import { mod, OPERATIONS } from './arithmetic.js';
+import { isNil, NIL, type Call, type Forall, type Term, type Value } from './term.js';
+
+export interface LogicFunction {
+  readonly formals: readonly string[];
+  readonly body: Term;
+}
+
+export type Lookup = (name: string) => Value;
+
+/** Thrown for a value that takes too long to find, or is not a `Value`. One instance, as stacks cost time. */
+export const BEYOND_REACH = new Error('this term cannot be evaluated outside ACL2');
+
+export function giveUp(): never {
+  throw BEYOND_REACH;
+}
+
+/** The result, or `undefined` if it is beyond reach. */
+export function attempt<T>(compute: () => T): T | undefined {
+  try {
+    return compute();
+  } catch (error) {
+    if (error === BEYOND_REACH) return undefined;
+    throw error;
+  }
+}
+
+const MAX_DEPTH = 300;
+const MAX_LENGTH = 100_000n;
+const MAX_FACTOR = 1n << 1024n;
+
+const truth = (holds: boolean): Value => holds || NIL;
+const numberOf = (value: Value | undefined): bigint => (typeof value === 'bigint' ? value : 0n);
+const listOf = (value: Value | undefined): readonly Value[] => (typeof value === 'object' ? value : []);
+
+function equalValues(x: Value, y: Value): boolean {
+  if (typeof x !== 'object' || typeof y !== 'object') return x === y;
+  return x.length === y.length && x.every((item, index) => equalValues(item, y[index]!));
+}
+
+function multiply(x: Value, y: Value): bigint {
+  const product = numberOf(x) * numberOf(y);
+  return product > MAX_FACTOR || product < -MAX_FACTOR ? giveUp() : product;
+}
+
+type Primitive = (x: Value, y: Value, z: Value) => Value;
+
+const isNumber: Primitive = (x) => truth(typeof x === 'bigint');
+const never: Primitive = () => NIL;
+
+const PRIMITIVES = new Map<string, Primitive>([
+  ...Object.entries(OPERATIONS).map(([name, operation]): [string, Primitive] => [
+    name,
+    (x, y) => operation(numberOf(x), numberOf(y)),
+  ]),
+  ...Object.entries<Primitive>({
+    '*': multiply,
+    'BINARY-*': multiply,
+    'BINARY-+': (x, y) => numberOf(x) + numberOf(y),
+    'UNARY--': (x) => -numberOf(x),
+    'BINARY-LOGAND': (x, y) => numberOf(x) & numberOf(y),
+    EXPT: (x, y) =>
+      numberOf(y) < 0n || numberOf(y) > 256n ? giveUp() : multiply(numberOf(x) ** numberOf(y), 1n),
+    '<': (x, y) => truth(numberOf(x) < numberOf(y)),
+    '<=': (x, y) => truth(numberOf(x) <= numberOf(y)),
+    EQUAL: (x, y) => truth(equalValues(x, y)),
+    NOT: (x) => truth(isNil(x)),
+    IFF: (x, y) => truth(isNil(x) === isNil(y)),
+    INTEGERP: isNumber,
+    RATIONALP: isNumber,
+    'ACL2-NUMBERP': isNumber,
+    'COMPLEX-RATIONALP': never,
+    STRINGP: never,
+    CHARACTERP: never,
+    ZP: (x) => truth(numberOf(x) <= 0n),
+    NFIX: (x) => (numberOf(x) > 0n ? x : 0n),
+    CEILING: (x, y) => -OPERATIONS.FLOOR(-numberOf(x), numberOf(y)),
+    REALPART: numberOf,
+    EVENP: (x) => truth(numberOf(x) % 2n === 0n),
+    CONSP: (x) => truth(listOf(x).length > 0),
+    CAR: (x) => listOf(x)[0] ?? NIL,
+    CDR: (x) => listOf(x).slice(1),
+    CONS: (x, y) => (typeof y === 'object' ? [x, ...y] : giveUp()),
+    LEN: (x) => BigInt(listOf(x).length),
+    NTH: (index, x) => listOf(x)[Math.max(0, Number(numberOf(index)))] ?? NIL,
+    'C-REF': (index, x) => (typeof index === 'bigint' ? numberOf(listOf(x)[Number(index)]) : 0n),
+    'C-SET': (index, value, x) =>
+      typeof index === 'bigint' && index >= 0n && index < listOf(x).length
+        ? listOf(x).with(Number(index), value)
+        : x,
+    'C-ZEROS': (length) =>
+      numberOf(length) > MAX_LENGTH ? giveUp() : Array.from({ length: Number(numberOf(length)) }, () => 0n),
+    'C-WRAP': (x, low, high) =>
+      numberOf(low) + mod(numberOf(x) - numberOf(low), numberOf(high) - numberOf(low) + 1n),
+    'C-TRUTH': (x) => truth(!isNil(x) && x !== 0n),
+    'C-NUMBER': (x) => (x === true ? 1n : numberOf(x)),
+  }),
+]);
+
+/** The functions whose definitions the evaluator does not need. */
+export const BUILT_IN: readonly string[] = ['IF', ...PRIMITIVES.keys()];
+
+/** Evaluates terms, to search for inputs and to sift guesses. ACL2 confirms whatever is found this way. */
+export class Evaluator {
+  /** What is left to spend. Callers set it. */
+  fuel = 0;
+  #depth = 0;
+
+  constructor(private readonly functions: ReadonlyMap<string, LogicFunction>) {}
+
+  holds(term: Term, lookup: Lookup): boolean {
+    return !isNil(this.value(term, lookup));
+  }
+
+  value(term: Term, lookup: Lookup): Value {
+    if (term.kind === 'constant') return term.value;
+    if (term.kind === 'variable') return lookup(term.name);
+    if (--this.fuel < 0) giveUp();
+    return term.kind === 'call' ? this.#call(term, lookup) : this.#forall(term, lookup);
+  }
+
+  #forall({ index, low, high, body }: Forall, lookup: Lookup): Value {
+    const end = numberOf(this.value(high, lookup));
+    for (let at = numberOf(this.value(low, lookup)); at < end; at++) {
+      if (--this.fuel < 0) giveUp();
+      if (!this.holds(body, (name) => (name === index ? at : lookup(name)))) return NIL;
+    }
+    return true;
+  }
+
+  #call({ fn, args }: Call, lookup: Lookup): Value {
+    switch (fn) {
+      case 'IF':
+        return this.value(args[this.holds(args[0]!, lookup) ? 1 : 2]!, lookup);
+      case 'AND':
+        return truth(args.every((argument) => this.holds(argument, lookup)));
+      case 'OR':
+        return truth(args.some((argument) => this.holds(argument, lookup)));
+      case 'IMPLIES':
+        return truth(!this.holds(args[0]!, lookup) || this.holds(args[1]!, lookup));
+    }
+    const values = args.map((argument) => this.value(argument, lookup));
+    const primitive = PRIMITIVES.get(fn);
+    if (primitive) return primitive(values[0]!, values[1]!, values[2]!);
+    const { formals, body } = this.functions.get(fn) ?? giveUp();
+    if (this.#depth >= MAX_DEPTH) giveUp();
+    this.#depth++;
+    try {
+      return this.value(body, (name) => values[formals.indexOf(name)] ?? giveUp());
+    } finally {
+      this.#depth--;
+    }
+  }
+}

@@ -1,0 +1,52 @@
+import type { Span } from 'acl2-cert/plugin';
+import type { LogicCall, Statement, Variable } from '../kernel.js';
+import type { CFile } from '../syntax/c-file.js';
+import type { ObjectType } from '../types.js';
+import type { Storage } from './scope.js';
+
+/** Operands that C may evaluate in any order. They are compared once the effects of calls are known. */
+export interface Unsequenced {
+  readonly operands: readonly (readonly Statement[])[];
+  readonly at: Span;
+}
+
+/** What the lowering of one file gathers, and where the statements that it makes go. */
+export class Unit {
+  readonly logicCalls: LogicCall[] = [];
+  readonly unsequenced: Unsequenced[] = [];
+  waivesOverflow = false;
+  #statements: Statement[] = [];
+  #names = 0;
+
+  constructor(readonly file: CFile) {}
+
+  emit(...statements: readonly Statement[]): void {
+    this.#statements.push(...statements);
+  }
+
+  /** Runs `lower`, and returns what it emitted instead of emitting it. */
+  capture<T>(lower: () => T): [Statement[], T] {
+    const outer = this.#statements;
+    const inner = (this.#statements = []);
+    const result = lower();
+    this.#statements = outer;
+    return [inner, result];
+  }
+
+  uniqueName(name: string): string {
+    return `${name}#${++this.#names}`;
+  }
+
+  variable(name: string, type: Variable['type'], storage: Variable['storage'], readOnly = false): Variable {
+    return { id: this.uniqueName(name), name, type, storage, readOnly };
+  }
+
+  object(name: string, type: ObjectType, storage: Variable['storage'], readOnly = false): Storage {
+    if (type.kind !== 'struct')
+      return { kind: 'variable', variable: this.variable(name, type, storage, readOnly) };
+    const fields = [...type.fields].map(
+      ([field, fieldType]) => [field, this.object(`${name}.${field}`, fieldType, storage, readOnly)] as const,
+    );
+    return { kind: 'struct', type, fields: new Map(fields) };
+  }
+}

@@ -1,0 +1,134 @@
+import { flatten, type Routine, type Variable } from '../kernel.js';
+import { integerOf, subterms, type Term, type Value } from '../logic/term.js';
+import type { IntegerType } from '../types.js';
+
+const LONGEST_ARRAY = 2048n;
+
+const integersIn = (terms: readonly Term[]): bigint[] => [
+  ...new Set(terms.flatMap((term) => subterms(term).flatMap((part) => integerOf(part) ?? []))),
+];
+
+/** Makes values, the same ones on every run: small ones, the limits, and those that the source mentions. */
+export class Sampler {
+  readonly #required: readonly bigint[];
+  readonly #mentioned: readonly bigint[];
+  #seed = 0x2545f491;
+
+  constructor({ contract, body = [] }: Routine) {
+    const tests = flatten(body).flatMap((statement) =>
+      statement.kind === 'if' ? [statement.condition] : [],
+    );
+    this.#required = integersIn(contract.requires.map(({ term }) => term));
+    this.#mentioned = [
+      ...this.#required,
+      ...integersIn([...contract.ensures.map(({ term }) => term), ...tests]),
+    ];
+  }
+
+  /** A number from 0 up to but not including `limit`, by xorshift. */
+  below(limit: number): number {
+    this.#seed ^= this.#seed << 13;
+    this.#seed ^= this.#seed >>> 17;
+    this.#seed ^= this.#seed << 5;
+    return (this.#seed >>> 8) % limit;
+  }
+
+  pick<T>(items: readonly T[]): T {
+    return items[this.below(items.length)]!;
+  }
+
+  /** `nearby` are values that this one may have to match. */
+  integer(type: IntegerType, nearby: readonly bigint[] = []): bigint {
+    const around = (values: readonly bigint[]): bigint =>
+      this.pick(values.length > 0 ? values : [0n]) + this.pick([0n, 0n, 0n, 1n, -1n]);
+    const roll = this.below(20);
+    const value =
+      roll < 7
+        ? BigInt(this.below(7) - 2)
+        : roll < 12
+          ? around(nearby)
+          : roll < 15
+            ? around(this.#required)
+            : roll < 17
+              ? around(this.#mentioned)
+              : roll < 18
+                ? BigInt(this.below(41) - 10)
+                : around([type.min, type.max, type.min, type.max, type.max / 2n + 1n]);
+    return value < type.min ? type.min : value > type.max ? type.max : value;
+  }
+
+  /** A length that the arrays of one input tend to share. */
+  length(): number {
+    const named = this.#required.filter((value) => value > 0n && value <= LONGEST_ARRAY);
+    return named.length > 0 && this.below(12) === 0
+      ? Number(this.pick(named))
+      : this.pick([0, 1, 1, 2, 2, 3, 3, 4, 5]);
+  }
+
+  value({ type }: Variable, length: number, others: readonly Value[]): Value {
+    const scalars = others
+      .flatMap((other) => (typeof other === 'object' ? other.slice(0, 4) : other))
+      .filter((other) => typeof other === 'bigint');
+    if (type.kind === 'integer') {
+      return this.integer(type, this.below(2) === 0 ? scalars : [BigInt(length)]);
+    }
+    const size =
+      type.length === undefined ? length : Number(type.length < LONGEST_ARRAY ? type.length : LONGEST_ARRAY);
+    // Few distinct cells make it likely that a long array satisfies a condition on every cell.
+    const palette = Array.from({ length: 1 + this.below(size > 5 ? 2 : 5) }, () =>
+      this.integer(type.element, scalars),
+    );
+    const cells = Array.from({ length: size }, () => this.pick(palette));
+    return this.below(4) === 0 ? cells.sort((x, y) => (x < y ? -1 : 1)) : cells;
+  }
+
+  inputs(variables: readonly Variable[]): Value[] {
+    const shared = this.length();
+    const values: Value[] = [];
+    for (const variable of variables) {
+      const { type } = variable;
+      const length = this.below(5) === 0 ? this.length() : shared;
+      const isLength =
+        type.kind === 'integer' &&
+        shared <= type.max &&
+        variables.some((other) => other.type.kind === 'array') &&
+        this.below(3) === 0;
+      values.push(isLength ? BigInt(shared) : this.value(variable, length, values));
+    }
+    return values;
+  }
+
+  /** The inputs with one of them changed. */
+  mutate(variables: readonly Variable[], values: readonly Value[]): Value[] {
+    if (values.length === 0) return [];
+    const index = this.below(values.length);
+    const [variable, old] = [variables[index]!, values[index]!];
+    if (variable.type.kind === 'array' && typeof old === 'object' && old.length > 0 && this.below(2) === 0) {
+      return values.with(index, old.with(this.below(old.length), this.integer(variable.type.element)));
+    }
+    const lengths = values.flatMap((value) => (typeof value === 'object' ? [value.length] : []));
+    const length = lengths.length > 0 && this.below(3) > 0 ? this.pick(lengths) : this.length();
+    return values.with(index, this.value(variable, length, values));
+  }
+}
+
+/** Simpler versions of an input, to make a witness easy to read. */
+export function* simplifications(
+  variables: readonly Variable[],
+  values: readonly Value[],
+): Generator<Value[]> {
+  const smaller = (value: Value): bigint[] =>
+    typeof value !== 'bigint' || value === 0n
+      ? []
+      : [0n, ...(value > 1n ? [1n, value - 1n] : value < -1n ? [-1n] : [])].filter(
+          (next) => next !== value - 1n || value < 20n,
+        );
+  for (const [index, value] of values.entries()) {
+    for (const next of smaller(value)) yield values.with(index, next);
+    const { type } = variables[index]!;
+    if (typeof value !== 'object' || type.kind !== 'array' || value.length > 16) continue;
+    if (type.length === undefined && value.length > 0) yield values.with(index, value.slice(0, -1));
+    for (const [at, cell] of value.entries())
+      for (const next of smaller(cell)) yield values.with(index, value.with(at, next));
+  }
+}

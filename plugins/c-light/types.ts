@@ -1,0 +1,91 @@
+import { wrap } from './logic/arithmetic.js';
+import { and, between, call, equal, integer, isNonzero, oneIf, type Term } from './logic/term.js';
+
+export interface IntegerType {
+  readonly kind: 'integer';
+  readonly name: string;
+  readonly rank: number;
+  readonly bits: number;
+  readonly signed: boolean;
+  readonly min: bigint;
+  readonly max: bigint;
+}
+
+export interface ArrayType {
+  readonly kind: 'array';
+  readonly element: IntegerType;
+  /** Absent for a parameter, whose length is up to the caller. */
+  readonly length?: bigint;
+}
+
+export interface StructType {
+  readonly kind: 'struct';
+  readonly name: string;
+  readonly fields: ReadonlyMap<string, ObjectType>;
+}
+
+export type ObjectType = IntegerType | ArrayType | StructType;
+export type Type = ObjectType | { readonly kind: 'void' };
+
+export const VOID: Type = { kind: 'void' };
+
+function integerType(name: string, rank: number, bits: number, signed: boolean): IntegerType {
+  const size = 1n << BigInt(bits);
+  const min = signed ? -size / 2n : 0n;
+  return { kind: 'integer', name, rank, bits, signed, min, max: min + size - 1n };
+}
+
+/** The integer types of gcc and clang on x86-64. */
+export const INTEGER_TYPES: ReadonlyMap<string, IntegerType> = new Map(
+  [
+    integerType('_Bool', 0, 1, false),
+    integerType('signed char', 1, 8, true),
+    ...Object.entries({ char: 8, short: 16, int: 32, long: 64, 'long long': 64 }).flatMap(
+      ([name, bits], index) => [
+        integerType(name, index + 1, bits, true),
+        integerType(`unsigned ${name}`, index + 1, bits, false),
+      ],
+    ),
+  ].map((type) => [type.name, type]),
+);
+
+export const typeNamed = (name: string): IntegerType => INTEGER_TYPES.get(name)!;
+export const BOOL = typeNamed('_Bool');
+export const INT = typeNamed('int');
+
+export const promote = (type: IntegerType): IntegerType => (type.rank < INT.rank ? INT : type);
+
+/** The usual arithmetic conversions. */
+export function commonType(left: IntegerType, right: IntegerType): IntegerType {
+  const [x, y] = [promote(left), promote(right)];
+  if (x.signed === y.signed) return x.rank >= y.rank ? x : y;
+  const [signed, unsigned] = x.signed ? [x, y] : [y, x];
+  if (unsigned.rank >= signed.rank) return unsigned;
+  return signed.bits > unsigned.bits ? signed : typeNamed(`unsigned ${signed.name}`);
+}
+
+/** Converts a value of type `from`, or any integer if there is none. */
+export function convert(term: Term, from: IntegerType | undefined, to: IntegerType): Term {
+  if (from && to.min <= from.min && from.max <= to.max) return term;
+  return to === BOOL ? oneIf(isNonzero(term)) : wrap(term, to.min, to.max);
+}
+
+export const fits = (term: Term, type: IntegerType): Term => between(type.min, term, type.max);
+
+/** What being of the type says about a value. */
+export function hasType(term: Term, type: IntegerType | ArrayType): Term {
+  if (type.kind === 'integer') return and(call('INTEGERP', term), fits(term, type));
+  const cells = call('C-CELLS', integer(type.element.min), integer(type.element.max), term);
+  return type.length === undefined ? cells : and(cells, equal(call('LEN', term), integer(type.length)));
+}
+
+export function describeType(type: Type): string {
+  if (type.kind === 'array') return `${type.element.name}[${type.length ?? ''}]`;
+  return type.kind === 'void' ? 'void' : type.name;
+}
+
+export function sameType(x: Type, y: Type): boolean {
+  return x.kind === 'array' && y.kind === 'array'
+    ? x.element === y.element && x.length === y.length
+    : x === y;
+}
