@@ -74,7 +74,7 @@ function isFromLibrary(event: ListForm, environment: Environment): boolean {
     const help = `Write ${isInDefdata ? 'acl2s' : 'acl2'}::${head.name.toLowerCase()}.`;
     const message = `package ${home} does not import ${head.name.toLowerCase()}`;
     environment.errorUnless(doubt, { code: 'wrong-package', message, help, at: head });
-  } else if (!doubt || (!isLoaded && head.name.startsWith('DEFDATA'))) {
+  } else if (!doubt || (!isLoaded && head.name.startsWith('DEFDATA') && !book.mentions('acl2s/'))) {
     const help = `Add (include-book "${library}" :dir :system :ttags :all), and \`; cert-flags: ? t :ttags :all\` to the book's .acl2 file.`;
     const message = `${brief(head)} needs ${library}, which is not included`;
     environment.errorUnless(doubt, { code: 'missing-include', message, help, at: head });

@@ -43,10 +43,7 @@ export class Environment {
 
   /** An error, unless an event that was not expanded may have put things right. */
   errorUnless(doubt: Span | Location | undefined, problem: Problem): void {
-    const place = doubt && locate(doubt);
-    const detail =
-      place && `This may be wrong: cert cannot see what ${basename(place.file)}:${place.line ?? 1} defines.`;
-    this.context.report(place ? { ...problem, severity: 'warning', detail } : problem);
+    this.context.report(problem, doubt);
   }
 
   /** An event that may have defined more of these. Only one that comes after the library can define a type. */

@@ -1,6 +1,5 @@
 import {
   headOf,
-  locate,
   textOf,
   type CheckContext,
   type Definition,
@@ -11,7 +10,6 @@ import {
   type Span,
   type SymbolForm,
 } from 'acl2-cert/plugin';
-import { basename } from 'node:path';
 import { functionDefinition, modeOf, PLAIN_DEFUNS, xarg, type FunctionDefinition } from './definitions.js';
 import { brief } from './syntax.js';
 import { factsOf } from './terms.js';
@@ -26,18 +24,6 @@ export interface Setting {
   /** Whether the term is translated again in ACL2's second pass. */
   readonly isRerun: boolean;
   readonly beingDefined: readonly SymbolForm[];
-}
-
-/** An error, unless an event that was not expanded may have put things right. */
-function unlessDoubted(problem: Problem, doubt: Span | Location | undefined): Problem {
-  if (!doubt) return problem;
-  const { file, line } = locate(doubt);
-  const where = basename(file) + (line ? `:${line}` : '');
-  return {
-    ...problem,
-    severity: 'warning',
-    detail: `This may be wrong: cert cannot see what ${where} defines.`,
-  };
 }
 
 /** Where a function may have got a badge or a warrant out of sight. */
@@ -84,7 +70,7 @@ function requireOf(
           message: `the ${kind} of ${written} is local, but this event is not`,
           help: `ACL2 runs this event again without the local ones. Make ${remedy} non-local.`,
         };
-  context.report(unlessDoubted({ ...problem, at: name }, doubtAbout(kind, definitions, lacking)));
+  context.report({ ...problem, at: name }, doubtAbout(kind, definitions, lacking));
   return false;
 }
 
@@ -128,7 +114,7 @@ export function checkBadgingEvent(event: ListForm, context: CheckContext): void 
     };
     // A macro may have called verify-termination on it.
     const after = scope.lookup(name, 'function');
-    context.report(unlessDoubted(problem, scope.unexpanded('warrant', { after })));
+    context.report(problem, scope.unexpanded('warrant', { after }));
   }
   checkCallees(definition, event, context);
 }
@@ -143,7 +129,10 @@ function checkApplyIncluded(event: ListForm, first: Scope, context: CheckContext
     help: `Add ${INCLUDE_APPLY} before it, outside any local.`,
     at: event.items[0],
   };
-  context.report(unlessDoubted(problem, lacking.unexpanded('include')));
+  const doubt = lacking.unexpanded('include');
+  // The include may be there, but unresolved: without ACL2, nobody knows where the system books are.
+  if (doubt && lacking === first && context.book.mentions('projects/apply/')) return;
+  context.report(problem, doubt);
 }
 
 /** The latest definition of a function, after reporting a name that has none. */
@@ -154,11 +143,14 @@ function definitionToBadge(
 ): FunctionDefinition | undefined {
   if (context.book.builtIn(name.name) === 'function') return undefined;
   const latest = scope.lookup(name, 'function').at(-1);
-  const help = 'Only a function that has been defined can get a badge or a warrant.';
+  const isInline = scope.lookup({ ...name, name: `${name.name}$INLINE` }).length > 0;
+  const help = isInline
+    ? `Name the function behind it, ${brief(name)}$inline.`
+    : 'Only a function that has been defined can get a badge or a warrant.';
   const report = (what: string): void =>
     context.report({ code: 'unwarrantable', message: `${brief(name)} ${what}`, help, at: name });
   if (latest) {
-    if (['DEFSTUB', 'ENCAPSULATE'].includes(headOf(latest.event) ?? ''))
+    if (['DEFSTUB', 'DEFCHOOSE', 'ENCAPSULATE'].includes(headOf(latest.event) ?? ''))
       report('is constrained, not defined');
   } else if (scope.lookup(name, 'macro').length > 0) report('is a macro, not a function');
   else if (!scope.unexpanded('function', { except: APPLY_BOOKS })) report('is not defined here');
@@ -186,6 +178,6 @@ function checkCallees(definition: FunctionDefinition, event: ListForm, context: 
       help: `Add (defwarrant ${brief(callee)}) before this event.`,
       at: event.items[1],
     };
-    context.report(unlessDoubted(problem, doubtAbout('badge', definitions, scope)));
+    context.report(problem, doubtAbout('badge', definitions, scope));
   }
 }

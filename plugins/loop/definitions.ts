@@ -34,6 +34,7 @@ export function functionDefinition(event: ListForm): FunctionDefinition | undefi
   for (let index = 0; index < items.length; index++) {
     const item = items[index]!;
     if (keywordName(item) && index + 1 < items.length) xargs.push(item, items[++index]!);
+    else if (item.kind === 'string' && body) continue;
     else if (headOf(item) !== 'DECLARE') body = item;
     else
       xargs.push(

@@ -20,7 +20,8 @@ export function explainGuards(
     bindings.flatMap((binding) => narrowType(binding) ?? []),
   );
   // The hypotheses name every variable; the one that lacks a type is in the conclusion, which comes last.
-  const lacking = new Set(checkpoints.map(({ formula }) => formula.match(/LOOP\$-[IG]VAR/g)?.at(-1)));
+  const opened = checkpoints.filter(({ formula }) => !formula.includes('(APPLY$ '));
+  const lacking = new Set(opened.map(({ formula }) => formula.match(/LOOP\$-[IG]VAR/g)?.at(-1)));
   const untyped = forLoops.find(({ bindings, body }) => !body.guard && bindings.some(({ type }) => !type));
 
   const iterating = untyped ?? forLoops[0];

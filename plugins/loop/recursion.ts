@@ -1,4 +1,4 @@
-import type { CheckContext, Form, ListForm, SymbolForm } from 'acl2-cert/plugin';
+import { textOf, type CheckContext, type Form, type ListForm, type SymbolForm } from 'acl2-cert/plugin';
 import { cliqueOf, modeOf, xarg, type FunctionDefinition } from './definitions.js';
 import { brief } from './syntax.js';
 import type { TermFacts, Use } from './terms.js';
@@ -37,7 +37,8 @@ export function checkRecursion(
     }
   }
   if (!declared) return;
-  if (calls.length === 0 && facts.opaque.length === 0) {
+  const mayHideCall = facts.opaque.length > 0 || /\(lambda\s/i.test(textOf(definition.body));
+  if (calls.length === 0 && !mayHideCall) {
     const message = `${name} declares :loop$-recursion, but no loop's body or test calls it`;
     const help = "Remove the declaration. A call in a loop's target is ordinary recursion.";
     report('needless-recursion', message, help, declared);

@@ -137,8 +137,14 @@ class TermWalker {
       case 'WARRANT':
         this.facts.warrants.push(...args.filter((arg) => arg.kind === 'symbol'));
         return true;
-      case 'PROGN':
-        return position.within?.loop.kind === 'do' && this.#add(args, position);
+      case 'PROGN': {
+        // ACL2 drops what follows an exit before it looks for badges.
+        const exit = args.findIndex((arg) => alwaysExits(arg));
+        return (
+          position.within?.loop.kind === 'do' &&
+          this.#add(exit < 0 ? args : args.slice(0, exit + 1), position)
+        );
+      }
       case 'IF':
         return this.#add([first], operand) && this.#add(rest, position);
       case 'AND':
@@ -247,6 +253,13 @@ class TermWalker {
     }
     return true;
   }
+}
+
+function alwaysExits(form: Form | undefined, depth = 0): boolean {
+  const args = depth < 50 ? itemsOf(form).slice(1) : [];
+  const exits = (arg: Form): boolean => alwaysExits(arg, depth + 1);
+  if (headOf(form) === 'IF') return args.length === 3 && args.slice(1).every(exits);
+  return headOf(form) === 'PROGN' ? args.some(exits) : ['RETURN', 'LOOP-FINISH'].includes(headOf(form) ?? '');
 }
 
 const lastOfClause = (clause: Form): Form | undefined => itemsOf(clause).slice(1).at(-1);

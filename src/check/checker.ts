@@ -1,20 +1,29 @@
-import { join } from 'node:path';
-import manifest from '../../package.json' with { type: 'json' };
+import { basename, join } from 'node:path';
 import { itemsOf, type SymbolForm } from '../lisp/form.js';
+import { locate, type Location, type Span } from '../lisp/source.js';
 import { attempt, ownProblem } from '../plugin/hooks.js';
 import { isError, toDiagnostic, type Diagnostic, type Problem } from '../report/diagnostic.js';
+import { digestOfValue } from '../system/digest.js';
+import { BUILD_ID } from '../version.js';
 import { ACL2_EVENTS } from './acl2-events.js';
 import { TESTED_VERSION } from './built-ins.js';
 import type { CheckHost, CheckSubject } from './host.js';
 import { Inspection } from './inspection.js';
 import { fingerprintOf, Library } from './library.js';
 import { register } from './outline.js';
-import { digestOf, ResultStore } from './results.js';
+import { ResultStore } from './results.js';
 import { applySeverities } from './severity.js';
 import { applySilencing } from './silence.js';
 
 const byPosition = (first: Diagnostic, second: Diagnostic): number =>
   (first.line ?? 0) - (second.line ?? 0) || (first.column ?? 0) - (second.column ?? 0);
+
+function doubted(problem: Problem, doubt: Span | Location): Problem {
+  const { file, line } = locate(doubt);
+  const caveat = `This may be wrong: cert cannot see what ${basename(file)}${line ? `:${line}` : ''} defines.`;
+  const severity = problem.severity === 'note' ? 'note' : 'warning';
+  return { ...problem, severity, detail: problem.detail ? `${problem.detail}\n${caveat}` : caveat };
+}
 
 /** Runs the plugins' static checks. */
 export class Checker {
@@ -41,7 +50,9 @@ export class Checker {
     const inspection = new Inspection(subject, this.#library);
     const reported = this.#misshapenEvents(inspection);
     const thrown = [...(await this.#runChecks(inspection, reported)), ...inspection.failures];
-    const diagnostics = applySilencing(reported, subject.text.source, inspection.book.forms).sort(byPosition);
+    const diagnostics = applySilencing(reported, inspection.book.source, inspection.book.forms).sort(
+      byPosition,
+    );
     if (thrown.length === 0)
       this.#results.set(path, { key, closureDigest: inspection.closureDigest, diagnostics });
     // What a plugin threw passes neither comments nor the config: its check did not finish.
@@ -57,9 +68,7 @@ export class Checker {
     const { plugins, acl2Version } = this.host;
     const { name, params } = subject.text;
     const identities = plugins.map(({ identity }) => identity);
-    return digestOf(
-      JSON.stringify([manifest.version, identities, acl2Version, name, params, fingerprintOf(subject)]),
-    );
+    return digestOfValue([BUILD_ID, identities, acl2Version, name, params, fingerprintOf(subject)]);
   }
 
   #misshapenEvents({ outline, book }: Inspection): Diagnostic[] {
@@ -86,8 +95,8 @@ export class Checker {
       for (const check of loaded.plugin.checks ?? []) {
         if (check.mentions?.some((word) => book.mentions(word)) === false) continue;
         const isUntested = acl2Version !== undefined && check.testedOn?.includes(acl2Version) === false;
-        const report = (problem: Problem): void => {
-          const found = toDiagnostic(ownProblem(loaded, problem, file));
+        const report = (problem: Problem, doubt?: Span | Location): void => {
+          const found = toDiagnostic(ownProblem(loaded, doubt ? doubted(problem, doubt) : problem, file));
           reported.push(isUntested && isError(found) ? { ...found, severity: 'warning' } : found);
         };
         await attempt(loaded, `check ${check.name}`, file, thrown, () =>

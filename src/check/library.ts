@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { readForms } from '../lisp/reader.js';
 import { isProblemError } from '../report/diagnostic.js';
+import { digestOfValue, type Digest } from '../system/digest.js';
 import { BookIndex } from './book-index.js';
 import type { CheckHost, CheckSubject } from './host.js';
 import { outlineOf, type Registry } from './outline.js';
@@ -8,8 +9,8 @@ import type { Declaration } from './packages.js';
 import { readPortcullisFile, type PortcullisFile } from './portcullis.js';
 
 /** Everything about a book, short of its includes' contents, that a check can observe. */
-export function fingerprintOf({ digest, portcullis, includes }: CheckSubject): string {
-  return JSON.stringify([digest, portcullis, includes]);
+export function fingerprintOf({ digest, portcullis, includes }: CheckSubject): Digest {
+  return digestOfValue([digest, portcullis, includes]);
 }
 
 /** The books of a project and those that they include, each indexed on demand and once per content. */
@@ -17,7 +18,7 @@ export class Library {
   readonly #subjects = new Map<string, CheckSubject>();
   readonly #indexes = new WeakMap<CheckSubject, BookIndex | undefined>();
   readonly #portcullisFiles = new Map<string, PortcullisFile>();
-  readonly #fingerprints = new WeakMap<CheckSubject, Buffer>();
+  readonly #fingerprints = new WeakMap<CheckSubject, Digest>();
 
   constructor(
     private readonly host: CheckHost,
@@ -62,9 +63,8 @@ export class Library {
     return hash.digest('hex');
   }
 
-  #fingerprint(subject: CheckSubject): Buffer {
-    const digest =
-      this.#fingerprints.get(subject) ?? createHash('sha256').update(fingerprintOf(subject)).digest();
+  #fingerprint(subject: CheckSubject): Digest {
+    const digest = this.#fingerprints.get(subject) ?? fingerprintOf(subject);
     this.#fingerprints.set(subject, digest);
     return digest;
   }
@@ -84,7 +84,7 @@ export class Library {
     const current = this.host.subject(book);
     const known = this.#subjects.get(book);
     if (!current || current === known) return current;
-    if (known && fingerprintOf(known) === fingerprintOf(current)) return known;
+    if (known && this.#fingerprint(known) === this.#fingerprint(current)) return known;
     this.#subjects.set(book, current);
     return current;
   }

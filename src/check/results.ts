@@ -1,7 +1,7 @@
-import { createHash, randomUUID } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { readFileSync } from 'node:fs';
 import type { Diagnostic } from '../report/diagnostic.js';
+import { digestOf } from '../system/digest.js';
+import { orNothing, statOf, writeAtomically } from '../system/files.js';
 
 /** Raise it when the file's layout, or the meaning of what it holds, changes. */
 const FORMAT = 1;
@@ -14,8 +14,6 @@ export interface CheckResult {
   /** After silencing, but with the severities that the plugins gave. */
   readonly diagnostics: readonly Diagnostic[];
 }
-
-export const digestOf = (text: string): string => createHash('sha256').update(text).digest('hex');
 
 /** With the digest, damage that leaves valid JSON is noticed too. */
 const headerFor = (body: string): string => `cert-checks ${FORMAT} ${digestOf(body)}`;
@@ -38,17 +36,10 @@ export class ResultStore {
 
   save(): void {
     if (!this.#changed) return;
-    const body = JSON.stringify([...this.#results].filter(([book]) => existsSync(`${book}.lisp`)));
-    const temporary = `${this.file}.${randomUUID()}`;
-    try {
-      mkdirSync(dirname(this.file), { recursive: true });
-      writeFileSync(temporary, `${headerFor(body)}\n${body}`);
-      renameSync(temporary, this.file);
-      this.#changed = false;
-    } catch {
-      // The state directory may be read-only.
-      if (existsSync(temporary)) rmSync(temporary, { force: true });
-    }
+    const body = JSON.stringify([...this.#results].filter(([book]) => statOf(`${book}.lisp`)));
+    // The state directory may be read-only.
+    orNothing(() => writeAtomically(this.file, `${headerFor(body)}\n${body}`));
+    this.#changed = false;
   }
 
   get #results(): Map<string, CheckResult> {
@@ -56,11 +47,7 @@ export class ResultStore {
   }
 
   #read(): [string, CheckResult][] {
-    try {
-      const [header, body = ''] = readFileSync(this.file, 'utf8').split('\n');
-      return header === headerFor(body) ? (JSON.parse(body) as [string, CheckResult][]) : [];
-    } catch {
-      return [];
-    }
+    const [header, body = ''] = orNothing(() => readFileSync(this.file, 'utf8').split('\n')) ?? [];
+    return header === headerFor(body) ? (JSON.parse(body) as [string, CheckResult][]) : [];
   }
 }

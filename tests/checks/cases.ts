@@ -1,8 +1,8 @@
 import { expect } from 'vitest';
 import type { Plugin } from '../../src/plugin/index.js';
-import { stockAcl2 } from '../support/acl2.js';
+import { stockAcl2, systemBooks } from '../support/acl2.js';
 import { Project } from '../support/project.js';
-import { checkerIn, systemBooks } from './host.js';
+import { checkerIn } from './host.js';
 
 /**
  * A mistake and its correction in one line of Lisp, written `[[mistake|correction]]`. The diagnostic must

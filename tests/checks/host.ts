@@ -13,8 +13,6 @@ import {
   type Plugin,
 } from '../../src/plugin/index.js';
 
-import { stockAcl2 } from '../support/acl2.js';
-
 export interface HostOptions extends Partial<
   Pick<CheckHost, 'acl2Version' | 'severities' | 'stateDirectory'>
 > {
@@ -88,9 +86,4 @@ export function checkerIn(root: string, plugins: Plugin[], options: HostOptions 
     /** The books whose text the checker asked for. */
     read,
   };
-}
-
-export async function systemBooks() {
-  const output = await stockAcl2('(cw "~%books=~s0~%" (@ system-books-dir))', '/');
-  return /^books=(.*?)\/?$/m.exec(output)![1]!;
 }

@@ -68,8 +68,11 @@ export interface CheckContext {
   readonly book: CheckedBook;
   /** The prover's version, such as `8.5`, when it is known without starting one. */
   readonly acl2Version: string | undefined;
-  /** The core puts the plugin's name before the code. An error fails the book before ACL2 starts. */
-  report(problem: Problem): void;
+  /**
+   * The core puts the plugin's name before the code. An error fails the book before ACL2 starts, unless
+   * `doubt`, usually from `Scope.unexpanded`, is set: then it is a warning that names that place.
+   */
+  report(problem: Problem, doubt?: Span | Location): void;
 }
 
 /** A static check. Results are cached, so it must depend only on its context and the plugin's options. */

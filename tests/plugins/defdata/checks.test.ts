@@ -145,7 +145,15 @@ describe('errors', () => {
       { code: 'defdata/missing-include', severity: 'error', help: expect.stringContaining(book) },
     ];
     expect(found).toMatchObject([missing('acl2s/defdata/top'), missing('acl2s/cgen/top')]);
-    await expectVerdicts(bare, [['', tk('integer'), 'is not an embedded event form']], false);
+    const refusal = 'is not an embedded event form';
+    await expectVerdicts(
+      bare,
+      [
+        ['', tk('integer'), refusal],
+        ['', `${INCLUDE} (test? t)`, refusal],
+      ],
+      false,
+    );
   });
 });
 

@@ -98,6 +98,13 @@ const ERRORS: Case[] = [
   ['unwarrantable', `[[(defstub g (x) t)|${G}]] (defwarrant ^g)`, 'Only defined function symbols'],
   ['unwarrantable', `[[|${G}]] (defbadge ^g)`, 'Only defined function symbols'],
   ['unwarrantable', '([[defmacro|defun]] g (x) x) (defwarrant ^g)', 'Only defined function symbols'],
+  [
+    'unwarrantable',
+    '(defun-inline g (x) x) (defwarrant [[g|g$inline]])',
+    'Only defined function',
+    'g$inline',
+  ],
+  ['unwarrantable', `[[(defchoose g (x) (y) (equal x y))|${G}]] (defbadge ^g)`, 'Only defined function'],
   ['event-shape', `${G} (defwarrant g [[g|]])`, 'Wrong number of args'],
   [
     'in-constant',
@@ -218,6 +225,7 @@ const LEGAL = [
   `${G} ${loop('for x in (g l) collect :guard (g x) x')}`,
   `${G} ${loop(`with x = (g l) do :guard (g x) ${WALK}`)}`,
   loop('with x = l do (return (let ((x 1)) x))'),
+  `${G} ${loop('with x = l do (progn (if x (return 1) (return 2)) (g x))')}`,
   loop(
     'with x = l with y do (cond ((atom x) (loop-finish)) (t (mv-setq (x y) (mv (cdr x) x)))) finally (return y)',
   ),
