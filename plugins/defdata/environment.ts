@@ -3,6 +3,7 @@ import {
   nearest,
   type CheckContext,
   type CheckedBook,
+  type Definition,
   type Form,
   type ListForm,
   type Location,
@@ -55,7 +56,10 @@ export class Environment {
 
   /** Whether a symbol names a type; `undefined` if that depends on an unknown package. */
   isType(symbol: SymbolForm): boolean | undefined {
-    const defined = this.scope.lookup(symbol, 'type');
+    // The table knows the packages of the library's own types, which its source may not show.
+    const isTabled = ({ book }: Definition): boolean =>
+      this.#builtIns.has(symbol.name) && book.includes('/acl2s/defdata/');
+    const defined = this.scope.lookup(symbol, 'type').filter((type) => !isTabled(type));
     const builtIn = this.isBuiltIn(symbol);
     if (builtIn || defined.some((type) => this.book.sameSymbol(symbol, type.symbol))) return true;
     return builtIn === false && defined.length === 0 ? false : undefined;
@@ -79,14 +83,18 @@ export class Environment {
   }
 
   #adviceOn(symbol: SymbolForm, nearby: readonly SymbolForm[]): string {
-    const later = this.book.scopeAt().lookup(symbol, 'type')[0];
+    const earlier = this.scope.lookup(symbol, 'type');
+    const later = this.book
+      .scopeAt()
+      .lookup(symbol, 'type')
+      .find((type) => !earlier.includes(type));
     if (later) {
       const { file, line } = locate(later.at);
       return `It is defined only later, at ${basename(file)}:${line}. Move that up, or declare both in one defdata.`;
     }
     const packages = new Map([
-      ...this.#builtIns,
       ...this.scope.all('type').map(({ symbol: { name, package: home } }) => [name, home] as const),
+      ...this.#builtIns,
       ...nearby.map(({ name, package: home }) => [name, home ?? this.book.package] as const),
     ]);
     const spell = (name: string): string => {
