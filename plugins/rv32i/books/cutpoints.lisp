@@ -24,7 +24,7 @@
 (defchoose enough-fuel (fuel) (exits s)
   (stopped exits (run-to exits fuel s)))
 
-; The number of steps up to the first time that the machine halts or executes one of EXITS, that step included.
+; The number of steps up to and including the first that halts or executes one of EXITS.
 (defun-nx routine-clock (exits s)
   (clk+ (steps-to exits (enough-fuel exits s) s) 1))
 

@@ -100,7 +100,8 @@
             ,(long-progn (symbol-constants name symbols package))
             ,(long-progn (routine-predicates name routines program (load-segments segments nil) package who))
             (table programs ',name
-                   (list :entry ,entry :symbols ,(long-list symbols) :code ',code :segments ',segments-name)))))
+                   (list :entry ,entry :symbols ,(long-list symbols)
+                         :code ',code :segments ',segments-name)))))
 
 (defun program-memory (program world)
   (load-segments (cadr (getpropc (program-part :segments program) 'acl2::const nil world)) nil))

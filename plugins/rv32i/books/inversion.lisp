@@ -83,7 +83,8 @@
              '(fields-of-encode-r fields-of-encode-i fields-of-encode-s fields-of-encode-b
                                   fields-of-encode-u fields-of-encode-j ranges-of-fields
                                   encode decode operandsp op-format (:e op-format) (:e encode-i) (:e decode)
-                                  (:e opcode-of) (:e funct3-of) (:e funct7-of) (:e imm-i) (:e rd-of) (:e rs1-of))
+                                  (:e opcode-of) (:e funct3-of) (:e funct7-of) (:e imm-i)
+                                  (:e rd-of) (:e rs1-of))
              (set-difference-theories (theory 'ground-zero)
                                       '((:d unsigned-byte-p) (:d signed-byte-p) (:d logbitp))))))
 

@@ -114,13 +114,15 @@
 (defun lay-out (items address symbols who)
   (cond ((endp items) (reverse symbols))
         ((not (symbolp (car items)))
-         (lay-out (cdr items) (+ address (* 4 (len (words-of (car items) address :unknown who)))) symbols who))
+         (let ((words (words-of (car items) address :unknown who)))
+           (lay-out (cdr items) (+ address (* 4 (len words))) symbols who)))
         ((assoc-name (car items) symbols) (refuse "The label ~x0 is defined twice." (car items)))
         (t (lay-out (cdr items) address (acons (car items) address symbols) who))))
 
 (defun bytes-of (words)
   (and words
-       (list* (field (car words) 0 8) (field (car words) 8 8) (field (car words) 16 8) (field (car words) 24 8)
+       (list* (field (car words) 0 8) (field (car words) 8 8)
+              (field (car words) 16 8) (field (car words) 24 8)
               (bytes-of (cdr words)))))
 
 (defun assemble (items address symbols who)
@@ -128,6 +130,9 @@
         ((symbolp (car items)) (assemble (cdr items) address symbols who))
         (t (let ((bytes (bytes-of (words-of (car items) address symbols who))))
              (append bytes (assemble (cdr items) (+ address (len bytes)) symbols who))))))
+
+(defun segments-from (address parts)
+  (and parts (acons address (car parts) (segments-from (+ address (len (car parts))) (cdr parts)))))
 
 (defun program-event (name items origin entry routines)
   (let* ((who (cons 'def-rv32-program name))
@@ -144,7 +149,7 @@
          :symbols ,symbols
          :routines ,routines
          :code ((,origin . ,end))
-         :segments ((,origin . ,bytes))))))
+         :segments ,(segments-from origin (chunks bytes))))))
 
 (defmacro def-rv32-program (name items &key (origin '#x10000) entry routines)
   (declare (xargs :guard (and (symbolp name) (true-listp items) (symbol-listp routines))))

@@ -18,7 +18,8 @@
     (let ((address (address-of (car cut) program who))
           (measure (program-part :measure (cdr cut))))
       (cond ((not (assoc address code)) (refuse "The routine never reaches the cut point ~x0." (car cut)))
-            ((member address exits) (refuse "The cut point ~x0 is a return, where :ensures applies." (car cut)))
+            ((member address exits)
+             (refuse "The cut point ~x0 is a return, where :ensures applies." (car cut)))
             (t (list address
                      (if (symbolp (car cut)) (car cut) (string-upcase (hex address)))
                      (term-in 's (program-part :invariant (cdr cut)) constants)
@@ -42,7 +43,8 @@
         (indirect (cdr (assoc :indirect-call routines))))
     (cond (recursive (refuse "The call at ~s0 is recursive, which cut points cannot describe."
                              (describe-address recursive program)))
-          (indirect (refuse "The target of the call at ~s0 is not known." (describe-address indirect program)))
+          (indirect (refuse "The target of the call at ~s0 is not known."
+                            (describe-address indirect program)))
           (head (refuse "The loop at ~s0 has no cut point." (describe-address head program)))
           (t nil))))
 
@@ -59,7 +61,8 @@
 
 ; Induction cannot help on a path, and would only delay the checkpoints.
 (defun without-induction (hints)
-  (let ((goal (and (consp (car hints)) (stringp (caar hints)) (string-equal (caar hints) "Goal") (car hints))))
+  (let ((goal (and (consp (car hints)) (stringp (caar hints))
+                   (string-equal (caar hints) "Goal") (car hints))))
     (cond ((endp hints) '(("Goal" :do-not-induct t)))
           ((not goal) (cons (car hints) (without-induction (cdr hints))))
           ((or (assoc-keyword :induct (cdr goal)) (assoc-keyword :do-not-induct (cdr goal))) hints)
@@ -70,7 +73,9 @@
 
 ; The plugin's explain hook reads the name of the path that failed.
 (defun path-names (name cuts package)
-  (and cuts (cons (name-in package name "-PATH-FROM-" (second (car cuts))) (path-names name (cdr cuts) package))))
+  (and cuts
+       (cons (name-in package name "-PATH-FROM-" (second (car cuts)))
+             (path-names name (cdr cuts) package))))
 
 (defun path-theorems (names cuts stops ghosts hints)
   (and cuts
@@ -186,5 +191,5 @@
 (defmacro def-rv32-spec (name &key program routine forall (requires 't) (ensures 't) (ends ':return)
                               cutpoints hints)
   (declare (xargs :guard (and (symbolp name) (symbol-listp forall) (true-listp cutpoints) (true-listp hints))))
-  `(make-event (spec-event ',name ',program ',routine ',forall ',requires ',ensures ',ends ',cutpoints ',hints
-                           (current-package state) (w state))))
+  `(make-event (spec-event ',name ',program ',routine ',forall ',requires ',ensures ',ends ',cutpoints
+                           ',hints (current-package state) (w state))))

@@ -95,4 +95,5 @@
 
 (defmacro def-rv32-test (name &key program routine registers memory (fuel '100000) ends (ensures 't))
   (declare (xargs :guard (and (symbolp name) (true-listp registers) (true-listp memory))))
-  `(make-event (test-event ',name ',program ',routine ',registers ',memory ',fuel ',ends ',ensures (w state))))
+  `(make-event (test-event ',name ',program ',routine ',registers ',memory ',fuel ',ends ',ensures
+                           (w state))))

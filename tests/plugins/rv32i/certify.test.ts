@@ -219,7 +219,9 @@ describe('independent oracles', () => {
     const samples = [...words, ...words.map((word) => (word ^ (1 << random.between(0, 31))) >>> 0)];
     for (let bit = 0; bit < 32; bit++)
       samples.push((0x73 ^ (1 << bit)) >>> 0, (0x40005013 ^ (1 << bit)) >>> 0);
-    const project = newProject({ 'all.lisp': proofBook() });
+    // Long enough that GCL could not write its certificate as one list.
+    const long = `(def-rv32-program long (${'(nop) '.repeat(3000)} (ret)))`;
+    const project = newProject({ 'all.lisp': proofBook(long) });
     expectSuccess(await project.json());
     const [classes, ...rows] = await rowsFromAcl2(
       project,
@@ -230,7 +232,7 @@ describe('independent oracles', () => {
        (row (classes '(rv-run boot encode decode) (w state)))
        (defun show-words (address end m)
          (and (< address end) (prog2$ (row (list (rd-mem 4 address m))) (show-words (+ 4 address) end m))))
-       (show-words #x10000 (+ #x10000 (len (cdar *p-segments*))) (load-segments *p-segments* nil))
+       (show-words #x10000 ${0x10000 + 4 * words.length} (load-segments *p-segments* nil))
        (defun show-decoded (words)
          (and words
               (let ((i (decode (car words))))
