@@ -190,6 +190,7 @@
 
 (defmacro def-rv32-spec (name &key program routine forall (requires 't) (ensures 't) (ends ':return)
                               cutpoints hints)
-  (declare (xargs :guard (and (symbolp name) (symbol-listp forall) (true-listp cutpoints) (true-listp hints))))
+  (declare (xargs :guard (and (symbolp name) (symbol-listp forall) (true-listp cutpoints)
+                              (true-listp hints))))
   `(make-event (spec-event ',name ',program ',routine ',forall ',requires ',ensures ',ends ',cutpoints
                            ',hints (current-package state) (w state))))

@@ -60,7 +60,8 @@ describe('proofs', () => {
     expect(errors.map((error) => error.help)).toEqual([expect.stringContaining('may overwrite the code')]);
   });
 
-  test('the template certifies, with the model from the cache', async () => {
+  test('the template certifies, with the model that another project certified', async () => {
+    expectSuccess(await fixtures().json(['sum-proof']));
     const project = newProject({}, 'another place');
     project.remove('cert.config.yaml');
     expect((await project.cert(['init', 'rv32i'])).code).toBe(0);

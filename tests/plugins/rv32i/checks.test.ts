@@ -148,6 +148,14 @@ describe('assembly files', () => {
       expect(found).toEqual(['2 warning write-to-zero']);
   });
 
+  test('the config can allow a deliberate trap', async () => {
+    const run = await new Project({
+      'cert.config.yaml': 'plugins: [rv32i]\nchecks: { rv32i/illegal-instruction: warning }\n',
+      'trap.s': assembly('nop', 'unimp'),
+    }).json(['check']);
+    expect([run.code, byFile(run, ['trap.s'])]).toEqual([0, { 'trap.s': ['2 warning illegal-instruction'] }]);
+  });
+
   test('bad options are refused', async () => {
     for (const [options, message] of [
       ['{ textAdress: 0 }', /no option textAdress/],
