@@ -36,6 +36,9 @@ import { proved, refuted, unknown, unsatisfiable } from './verdicts.js';
 
 /** A condition that the probe could not prove is still in the book, where it should fail quickly. */
 const STEPS_FOR_OPEN_CONDITIONS = 2000;
+/** The time limit of an attempt is several times what its steps should take. */
+const STEPS_PER_SECOND = 20_000;
+const MIN_SECONDS = 10;
 
 export async function generate(context: GeneratorContext, options: Options): Promise<GeneratedBook> {
   const source = new Source(
@@ -97,7 +100,13 @@ class Generation {
       this.#plan(verification, known, new Set(quantifiers)),
     );
     const trials = [...setup, ...typings, ...lemmas, ...plans.flatMap((plan) => plan.trials)];
-    const { outcomes, finished } = await runTrials<PlannedTrial>(acl2, probeBooks(this.program), trials);
+    const seconds = Math.max(MIN_SECONDS, Math.ceil(this.options.stepLimit / STEPS_PER_SECOND));
+    const { outcomes, finished } = await runTrials<PlannedTrial>(
+      acl2,
+      probeBooks(this.program),
+      trials,
+      seconds,
+    );
 
     const broken = setup.find((trial) => !outcomes.get(trial)?.passed);
     if (broken || !finished) {

@@ -60,6 +60,8 @@ export interface CallStatement {
   readonly args: readonly Term[];
   /** The caller's variable behind each array parameter. */
   readonly references: ReadonlyMap<Variable, Variable>;
+  /** Each array parameter with each object that it may stand for, even if a copy is passed. */
+  readonly objects: readonly (readonly [parameter: Variable, object: Variable])[];
   readonly results: readonly Variable[];
   readonly at: Span;
 }

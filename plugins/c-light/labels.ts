@@ -35,6 +35,7 @@ export const GOALS = {
     failure: '{text} can break the requirement {detail}',
   },
   bounds: { tag: 'BOUNDS', noun: 'array bounds check', failure: '{text} can be outside the array' },
+  pointer: { tag: 'POINTER', noun: 'pointer check', failure: '{text} can follow a null pointer' },
   overflow: { tag: 'OVERFLOW', noun: 'overflow check', failure: '{text} can overflow `{detail}`' },
   division: { tag: 'DIVISION', noun: 'division check', failure: '{text} can divide by zero' },
   shift: { tag: 'SHIFT', noun: 'shift check', failure: '{text} can shift {detail}' },

@@ -9,6 +9,8 @@ export interface IntegerType {
   readonly signed: boolean;
   readonly min: bigint;
   readonly max: bigint;
+  /** Set for a pointer, which the kernel treats as an integer. */
+  readonly target?: ObjectType;
 }
 
 export interface ArrayType {
@@ -52,6 +54,24 @@ export const INTEGER_TYPES: ReadonlyMap<string, IntegerType> = new Map(
 export const typeNamed = (name: string): IntegerType => INTEGER_TYPES.get(name)!;
 export const BOOL = typeNamed('_Bool');
 export const INT = typeNamed('int');
+
+const pointerTypes = new WeakMap<ObjectType, IntegerType>();
+
+export function pointerTo(target: ObjectType): IntegerType {
+  const type = pointerTypes.get(target) ?? {
+    ...typeNamed('unsigned int'),
+    name: `${describeType(target)} *`,
+    target,
+  };
+  pointerTypes.set(target, type);
+  return type;
+}
+
+export function holdsPointer(type: Type): boolean {
+  return type.kind === 'struct'
+    ? [...type.fields.values()].some(holdsPointer)
+    : type.kind === 'integer' && type.target !== undefined;
+}
 
 export const promote = (type: IntegerType): IntegerType => (type.rank < INT.rank ? INT : type);
 

@@ -117,7 +117,7 @@ function assumptionsOf(routine: Routine): string[] {
     routine.name === 'main' && routine.globals.size > 0 && 'the globals have their initial values',
     waiving.length > 0 && `no signed overflow occurs in ${names(waiving)}: those checks are waived`,
     external.length > 0 &&
-      `calls of ${names(external)} return as the contract says: there is no definition here`,
+      `calls of ${names(external)} return as the contract says, and keep no pointer: there is no definition here`,
     ...endless.map(({ at }) => `the loop on ${linesOf(at)} ends: it has no variant`),
     recursive.length > 0 && `the recursion of ${names(recursive)} ends`,
   ].filter((assumption) => assumption !== false);

@@ -28,6 +28,9 @@
   (implies (syntaxp (and (quotep x) (quotep y)))
            (equal (* x (* y z)) (* (* x y) z))))
 
+(defthm c-product-with-zero
+  (equal (* 0 x) 0))
+
 (defthm c-product-of-minus
   (and (equal (* x (- y)) (- (* x y)))
        (equal (* (- y) x) (- (* x y))))

@@ -42,11 +42,15 @@
   (and groups (or (c-all-settled (car groups) world) (c-some-settled (cdr groups) world))))
 
 ; Submits an event between two markers, unless all the names of one of the groups are proved or refuted.
-(defmacro c-try (number groups event)
+(defmacro c-try (number groups seconds event)
   `(if (c-some-settled ',groups (w state))
        (value :invisible)
      (pprogn (fms! "@try ~x0~%" '((#\0 . ,number)) *standard-co* state nil)
-             (mv-let (failed result state) ,event
+             (mv-let (failed result state)
+               ; ACL2 would undo a make-event that was not at the top level of an ld.
+               (with-prover-time-limit ,seconds
+                                       (ld '(,event) :ld-error-action :error :ld-prompt nil :ld-verbose nil
+                                           :ld-post-eval-print nil :ld-user-stobjs-modified-warning nil))
                (declare (ignore result))
                (pprogn (fms! "@~s0~%" (list (cons #\0 (if failed "failed" "passed"))) *standard-co* state nil)
                        (value :invisible))))))

@@ -167,6 +167,12 @@
   (and quantifiers
        (cons (c-name (car quantifiers) ".WITNESS") (c-witness-functions (cdr quantifiers)))))
 
+; Calls of a rep whose at has been opened. Substitution can make them escape the hint that opens both.
+(defun c-unreached (calls counters)
+  (cond ((endp calls) nil)
+        ((member-equal (fargn (car calls) 1) counters) (c-unreached (cdr calls) counters))
+        (t (cons (car calls) (c-unreached (cdr calls) counters)))))
+
 (defun c-constant-iterations (calls)
   (cond ((endp calls) nil)
         ((quotep (fargn (car calls) 1)) (cons (car calls) (c-constant-iterations (cdr calls))))
@@ -203,14 +209,19 @@
 
 ; Each kind of step may be taken so many times on the way to any one subgoal.
 (defconst *c-allowances*
-  '((:facts . 12) (:witness . 6) (:arithmetic . 6) (:sure . 4) (:same . 3) (:read . 14) (:same-again . 1)
-    (:product . 1) (:nonlinear . 1) (:unfold . 2) (:guess . 6) (:unroll . 20)))
+  '((:open . 1) (:facts . 12) (:witness . 6) (:arithmetic . 6) (:sure . 4) (:same . 3) (:read . 14)
+    (:same-again . 1) (:product . 1) (:nonlinear . 1) (:unfold . 2) (:guess . 6) (:unroll . 20)))
+
+(defun c-functions (kind world)
+  (cdr (assoc-eq kind (table-alist 'c-functions world))))
 
 (defun c-step (kind clause calls reads done world)
   (let ((assumed (c-calls-of (c-quantifiers world) (c-hypotheses clause)))
-        (loops (cdr (assoc-eq :loops (table-alist 'c-functions world))))
-        (logic (cdr (assoc-eq :logic (table-alist 'c-functions world)))))
+        (loops (c-functions :loops world))
+        (logic (c-functions :logic world)))
     (case kind
+      (:open (list :expand (c-unreached (c-calls-of loops calls)
+                                        (strip-cadrs (c-calls-of loops (c-hypotheses clause))))))
       (:facts (list :use (c-fact-instances (c-calls-of loops (c-hypotheses clause)) done world)))
       (:witness (list :use (set-difference-equal (c-witness-instances clause world) done)))
       (:sure (list :use (set-difference-equal (c-sure-instances assumed reads world) done)))
@@ -220,13 +231,13 @@
       (:unfold (list :expand (set-difference-equal (c-calls-of logic calls) done)))
       (:arithmetic
        (list :use (c-fact-instances (c-calls-of '(truncate rem floor mod c-wrap) calls) done world)))
-      (:nonlinear (list :nonlinearp (and (c-products calls) (< (len (c-products calls)) 5))))
+      (:nonlinear (list :nonlinearp (and (c-products calls) (< (len (c-products calls)) 4))))
       (:product (list :use (set-difference-equal (c-product-instances (c-products calls) clause) done)))
       (:guess
        (let ((indices (append (c-calls-of (c-witness-functions (c-quantifiers world)) calls)
                               (strip-cadrs (c-calls-of loops (c-hypotheses clause))))))
          (list :use (c-guessed-instances assumed indices done world))))
-      (t (list :expand (c-constant-iterations (c-calls-of loops calls)))))))
+      (t (list :expand (c-constant-iterations (c-calls-of (c-functions :constant world) calls)))))))
 
 (defun c-first-step (kinds allowances clause calls reads done world)
   (and kinds
@@ -237,7 +248,8 @@
                ((and stable-under-simplificationp
                      (c-next-hint clause world ',(put-assoc-eq kind (1- (cdar kinds)) allowances) ',reads
                                   ',(if (consp (cadr hint)) (append (cadr hint) done) done))))
-               ,@hint)
+               ,@hint
+               ,@(and (not (eq kind :nonlinear)) '(:nonlinearp nil)))
            (c-first-step (cdr kinds) allowances clause calls reads done world)))))
 
 ; Reads are served in the order in which they appeared, so that those which instances bring in cannot
@@ -266,10 +278,11 @@
 (defmacro c-measure-theory ()
   '(union-theories '(o-p o< o-finp natp posp nfix fix) (theory 'minimal-theory)))
 
-; Sets up a generated book. `loops' are the functions that describe its loops, and `logic' the
-; functions that its annotations call.
-(defmacro c-prepare (&key loops logic)
+; Sets up a generated book. `loops' are the functions that describe its loops, `constant' those of
+; them whose loops start at a constant, and `logic' the functions that its annotations call.
+(defmacro c-prepare (&key loops constant logic)
   `(progn (table c-functions :loops ',loops)
+          (table c-functions :constant ',constant)
           (table c-functions :logic ',logic)
           (in-theory (e/d (c-ref-for-nth c-set-for-update-nth c-equal-sums)
                           ((:e tau-system) truncate rem floor mod logand logior logxor nth update-nth len

@@ -14,7 +14,7 @@ import {
 import { fail, quote, spanning } from '../problems.js';
 import type { Annotation } from '../syntax/annotation.js';
 import type { Expression } from '../syntax/expression.js';
-import { fieldOf, variablesOf, type Scope, type Storage } from './scope.js';
+import { storageOf, variablesOf, type Scope, type Storage } from './scope.js';
 import { Specifications } from './specifications.js';
 import type { Unit } from './unit.js';
 
@@ -99,15 +99,6 @@ function resolve(location: Expression, scope: Scope): Location[] {
       'Leave it out.',
     );
   });
-}
-
-function storageOf(expression: Expression, scope: Scope): Storage {
-  const { at } = expression;
-  if (expression.kind === 'field')
-    return fieldOf(storageOf(expression.record, scope), expression.field.text, expression.field);
-  const entity = expression.kind === 'name' ? scope.get(expression.text, at) : undefined;
-  if (entity?.kind === 'object') return entity.storage;
-  return fail('annotation', at, `${quote(at)} is not a variable, a field or cells of an array`);
 }
 
 /** The ranges are read in the state on entry, as in ACSL. */

@@ -4,7 +4,7 @@ import { call, integer, integerOf, type Term } from '../logic/term.js';
 import { fail, unsupported } from '../problems.js';
 import { partsOf } from '../syntax/c-file.js';
 import { tokenize } from '../syntax/tokens.js';
-import { INT, typeNamed, type ObjectType, type Type } from '../types.js';
+import { INT, pointerTo, typeNamed, type ObjectType, type Type } from '../types.js';
 import { Expressions } from './expressions.js';
 import { typeOfWords, type Scope } from './scope.js';
 import type { Unit } from './unit.js';
@@ -63,8 +63,11 @@ export class Declarations {
     if (extra) file.refuse(extra);
     const isStruct = node.type === 'struct_specifier';
     const name = `${isStruct ? 'struct' : 'enum'} ${tag?.text ?? '{...}'}`;
-    const type = isStruct ? this.#struct(name, body) : this.#enum(body);
+    const fields = new Map<string, ObjectType>();
+    const type: Type = isStruct ? { kind: 'struct', name, fields } : this.#enum(body);
     if (tag) this.scope.define(name, { kind: 'type', type, readOnly: false }, file.span(tag));
+    // The tag comes first, so that a field can point to its own struct.
+    if (isStruct) for (const [field, fieldType] of this.#fields(name, body)) fields.set(field, fieldType);
     return { type, readOnly: false };
   }
 
@@ -83,17 +86,24 @@ export class Declarations {
     if (declarator.type.endsWith('function_declarator'))
       unsupported(at, 'function pointers, or declaring a function here');
     if (!isPointer && !declarator.type.endsWith('array_declarator')) file.refuse(declarator);
-    if (isPointer && !isParameter) unsupported(at, 'pointers, except as parameters');
 
     const [inner, size] = [declarator.childForFieldName('declarator'), declarator.childForFieldName('size')];
     const element = specifiers.type;
-    if (element.kind !== 'integer' || (inner && !NAMES.includes(inner.type))) {
-      unsupported(at, 'arrays of, or pointers to, anything but integers');
-    }
     const extra = partsOf(declarator).find(
       (part) => part.id !== inner?.id && part.id !== size?.id && !['const', 'restrict'].includes(part.text),
     );
     if (extra) file.refuse(extra);
+    if (isPointer && !isParameter && inner) {
+      if (element.kind === 'void' || element.kind === 'array')
+        unsupported(at, `pointers to ${element.kind === 'void' ? 'void' : 'arrays'}`);
+      return {
+        ...this.declarator({ ...specifiers, type: pointerTo(element), readOnly: false }, inner),
+        initializer,
+      };
+    }
+    if (element.kind !== 'integer' || element.target || (inner && !NAMES.includes(inner.type))) {
+      unsupported(at, `${isParameter ? 'array or pointer parameters' : 'arrays'} of anything but integers`);
+    }
     if (declarator.children.some(({ type }) => type === 'static'))
       unsupported(at, '`static` in the length of an array');
     const given = size ? this.#length(size) : initializer && BigInt(partsOf(initializer).length);
@@ -103,6 +113,8 @@ export class Declarations {
   }
 
   objectType({ type, name, at }: Declared): ObjectType {
+    if (type.kind === 'struct' && type.fields.size === 0)
+      fail('type', at, `${type.name} cannot contain itself`);
     return type.kind === 'void' ? fail('type', at, `\`${name}\` cannot have type void`) : type;
   }
 
@@ -150,7 +162,7 @@ export class Declarations {
     return length > 0n ? length : fail('type', at, 'the length of an array must be positive');
   }
 
-  #struct(name: string, body: Node): Type {
+  #fields(name: string, body: Node): Map<string, ObjectType> {
     const { file } = this.unit;
     const fields = new Map<string, ObjectType>();
     for (const member of partsOf(body)) {
@@ -165,7 +177,7 @@ export class Declarations {
         fields.set(field.name, this.objectType(field));
       }
     }
-    return fields.size > 0 ? { kind: 'struct', name, fields } : unsupported(file.span(body), 'empty structs');
+    return fields.size > 0 ? fields : unsupported(file.span(body), 'empty structs');
   }
 
   #enum(body: Node): Type {

@@ -54,8 +54,8 @@ export function checkEffects({ name, body = [], contract: { assigns } }: Routine
 }
 
 /** A callee is verified as if whatever it changes had one name only. */
-function checkAliasing({ callee, references, at }: CallStatement): void {
-  const names = [...references, ...[...callee.globals].map((global) => [global, global] as const)];
+function checkAliasing({ callee, objects, at }: CallStatement): void {
+  const names = [...objects, ...[...callee.globals].map((global) => [global, global] as const)];
   for (const [inner, object] of names) {
     const other = callee.writes.has(inner) && names.find((pair) => pair[0] !== inner && pair[1] === object);
     if (!other) continue;

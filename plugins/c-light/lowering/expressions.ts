@@ -1,6 +1,6 @@
 import type { Span } from 'acl2-cert/plugin';
 import type { Node } from 'web-tree-sitter';
-import { flatten, isReference, valueOf, type Statement, type Variable } from '../kernel.js';
+import { flatten, valueOf, type Statement } from '../kernel.js';
 import {
   and,
   atMost,
@@ -18,25 +18,27 @@ import {
 import { fail, quote, unsupported } from '../problems.js';
 import { ExpressionParser, type Expression, type ExpressionOf } from '../syntax/expression.js';
 import { TokenStream } from '../syntax/tokens.js';
-import { commonType, describeType, INT, sameType, VOID, type IntegerType, type Type } from '../types.js';
+import { commonType, describeType, holdsPointer, INT, type ObjectType, type Type } from '../types.js';
+import { lowerCall } from './calls.js';
+import { fieldOfChoice } from './memory.js';
+import {
+  NOTHING,
+  operandType,
+  placeType,
+  read,
+  temporary,
+  variablesAt,
+  write,
+  type Operand,
+  type Place,
+} from './places.js';
 import { characterLiteral, numberLiteral } from './literals.js';
 import { binaryOperation, check, converted, typed, unaryOperation, type Integer } from './operators.js';
-import { fieldOf, typeOf, typeOfWords, variablesOf, type Scope, type Storage } from './scope.js';
+import { fieldOf, typeOfWords, variablesOf, type Scope } from './scope.js';
 import type { Unit } from './unit.js';
 
-/** The value of an expression. An integer variable never appears as `Storage` here. */
-export type Operand = Integer | Storage | { readonly kind: 'void' };
-
-/** What can be assigned: an object, or a cell of an array. */
-type Place =
-  | Storage
-  | { readonly kind: 'cell'; readonly variable: Variable; readonly type: IntegerType; readonly index: Term };
-
-const NOTHING: Operand = { kind: 'void' };
-
-function operandType(operand: Operand): Type {
-  return operand.kind === 'integer' ? operand.type : operand.kind === 'void' ? VOID : typeOf(operand);
-}
+const isPointer = (operand: Operand): operand is Integer & { type: { target: ObjectType } } =>
+  operand.kind === 'integer' && operand.type.target !== undefined;
 
 const changesNothing = (statements: readonly Statement[]): boolean =>
   flatten(statements).every(({ kind }) => kind !== 'assign' && kind !== 'call');
@@ -97,7 +99,8 @@ export class Expressions {
   }
 
   condition(expression: Expression): Term {
-    return isNonzero(this.integer(expression).term);
+    const operand = this.value(expression);
+    return isNonzero((isPointer(operand) ? operand : this.#asInteger(operand, expression.at)).term);
   }
 
   /** The value of an integer constant expression, or `undefined` for any other. Emits nothing. */
@@ -116,7 +119,15 @@ export class Expressions {
 
   /** One term for each variable of an object of the type, converted as by assignment. */
   coerce(operand: Operand, type: Type, at: Span): Term[] {
-    if (type.kind === 'integer') return [converted(this.#asInteger(operand, at), type)];
+    if (type.kind === 'integer' && !type.target) return [converted(this.#asInteger(operand, at), type)];
+    if (
+      type.kind === 'integer' &&
+      operand.kind === 'integer' &&
+      (operand.type === type || integerOf(operand.term) === 0n)
+    )
+      return [operand.term];
+    if (type.kind === 'integer' && operand.kind === 'variable')
+      unsupported(at, 'keeping a pointer to an array');
     if (operand.kind === 'struct' && operand.type === type) return variablesOf(operand).map(valueOf);
     const types = `${describeType(operandType(operand))}, but ${describeType(type)} is needed`;
     return fail('type', at, `${quote(at)} has type ${types}`);
@@ -131,12 +142,28 @@ export class Expressions {
     return captured.map(([, result]) => result) as T;
   }
 
-  assign(target: Storage, terms: readonly Term[], at: Span): void {
-    const bindings = variablesOf(target).map((variable, index) => [variable, terms[index]!] as const);
-    this.unit.emit({ kind: 'assign', bindings, at });
+  /** What an argument for an array parameter points to: an array, or a single object. */
+  pointee(expression: Expression): Place {
+    const { at } = expression;
+    if (expression.kind === 'unary' && expression.operator === '&') {
+      const place = this.#place(expression.operand);
+      return placeType(place).kind === 'array' ? unsupported(at, 'the address of an array') : place;
+    }
+    const operand = this.value(expression);
+    if (isPointer(operand)) return this.#followed(operand.term, operand.type.target, at);
+    return operand.kind === 'variable'
+      ? operand
+      : fail('type', at, `${quote(at)} is not an array or a pointer`);
+  }
+
+  #followed(pointer: Term, target: ObjectType, at: Span): Place {
+    const choice = this.unit.memory.targetsOf(pointer, target, at);
+    check(this.unit, or(...choice.options.map(({ when }) => when)), { concept: 'pointer', at });
+    return choice;
   }
 
   #asInteger(operand: Operand, at: Span): Integer {
+    if (isPointer(operand)) unsupported(at, 'using a pointer as a number');
     if (operand.kind === 'integer') return operand;
     if (operand.kind === 'variable') {
       unsupported(
@@ -161,6 +188,7 @@ export class Expressions {
     if (expression.kind === 'field') {
       const record = this.#place(expression.record);
       if (record.kind === 'cell') fail('type', at, `${quote(expression.record.at)} is not a struct`);
+      if (record.kind === 'choice') return fieldOfChoice(record, expression.field.text, expression.field);
       return fieldOf(record, expression.field.text, expression.field);
     }
     if (expression.kind !== 'name') {
@@ -177,6 +205,11 @@ export class Expressions {
       () => this.value(array),
       () => this.integer(subscript),
     ]);
+    if (isPointer(base)) {
+      return integerOf(index) === 0n
+        ? this.#followed(base.term, base.type.target, at)
+        : unsupported(at, 'indexing a local pointer');
+    }
     if (base.kind !== 'variable' || base.variable.type.kind !== 'array') {
       return fail('type', array.at, `${quote(array.at)} is not an array`);
     }
@@ -188,28 +221,20 @@ export class Expressions {
   }
 
   #read(place: Place, at: Span): Operand {
-    if (place.kind === 'struct') {
-      for (const variable of variablesOf(place)) this.unit.emit({ kind: 'read', variable, at });
-      return place;
-    }
-    const { variable } = place;
-    if (place.kind === 'variable' && variable.type.kind === 'array') return place;
-    this.unit.emit({ kind: 'read', variable, at });
-    if (place.kind === 'cell') return typed(place.type, call('C-REF', place.index, valueOf(variable)));
-    return typed(variable.type as IntegerType, valueOf(variable));
+    return read(this.unit, place, at);
   }
 
-  /** Copies a value, so that later assignments cannot change it. */
-  #saved(operand: Operand, at: Span): Operand {
-    const type = operandType(operand);
-    if (type.kind === 'void') return operand;
-    const copy = this.unit.object('value', type, 'temporary');
-    this.assign(copy, this.coerce(operand, type, at), at);
-    return this.#read(copy, at);
+  #addressOf(operand: Expression, at: Span): Operand {
+    const place = this.#place(operand);
+    if (place.kind === 'cell' || place.kind === 'choice')
+      unsupported(at, 'keeping the address of anything but a variable or its field');
+    const { type, term } = this.unit.memory.addressOf(place, at);
+    return typed(type, term);
   }
 
   #unary({ kind, operator, operand, at }: ExpressionOf<'unary' | 'postfix'>): Operand {
-    if (operator === '&') unsupported(at, 'taking an address');
+    if (operator === '&') return this.#addressOf(operand, at);
+    if (operator === '!') return typed(INT, oneIf(not(this.condition(operand))));
     if (operator === '*') return this.#read(this.#place({ kind: 'unary', operator, operand, at }), at);
     if (operator !== '++' && operator !== '--')
       return unaryOperation(this.unit, operator, this.integer(operand), at);
@@ -222,8 +247,11 @@ export class Expressions {
       return this.value(right);
     }
     if (operator !== '&&' && operator !== '||') {
-      const [x, y] = this.unsequenced(at, [() => this.integer(left), () => this.integer(right)]);
-      return binaryOperation(this.unit, operator, x, y, at);
+      const [x, y] = this.unsequenced(at, [() => this.value(left), () => this.value(right)]);
+      const pointer = ['==', '!='].includes(operator) && [x, y].find(isPointer);
+      const operand = (value: Operand, { at }: Expression): Integer =>
+        pointer ? typed(INT, this.coerce(value, pointer.type, at)[0]!) : this.#asInteger(value, at);
+      return binaryOperation(this.unit, operator, operand(x, left), operand(y, right), at);
     }
     const first = this.condition(left);
     const goesOn = operator === '&&' ? first : not(first);
@@ -253,7 +281,9 @@ export class Expressions {
     [no, y]: [Statement[], Operand],
     at: Span,
   ): Operand {
-    const type = x.kind === 'integer' && y.kind === 'integer' ? commonType(x.type, y.type) : operandType(x);
+    const type =
+      [x, y].find(isPointer)?.type ??
+      (x.kind === 'integer' && y.kind === 'integer' ? commonType(x.type, y.type) : operandType(x));
     if (type.kind === 'array') unsupported(at, 'choosing between arrays');
     if (type.kind === 'void') {
       this.#branch(condition, yes, no);
@@ -265,7 +295,8 @@ export class Expressions {
       return typed(type, choose(condition, first[0]!, second[0]!));
     }
     const result = this.unit.object('value', type, 'temporary');
-    const store = (terms: Term[]): Statement[] => this.unit.capture(() => this.assign(result, terms, at))[0];
+    const store = (terms: Term[]): Statement[] =>
+      this.unit.capture(() => write(this.unit, result, terms, at))[0];
     this.#branch(condition, [...yes, ...store(first)], [...no, ...store(second)]);
     return this.#read(result, at);
   }
@@ -276,6 +307,7 @@ export class Expressions {
       this.scope,
       at,
     );
+    if (holdsPointer(type)) unsupported(at, 'casts to pointers');
     if (type.kind === 'integer') return typed(type, converted(this.integer(operand), type));
     if (type.kind !== 'void') fail('type', at, `nothing can be cast to ${describeType(type)}`);
     this.value(operand);
@@ -293,7 +325,7 @@ export class Expressions {
     );
     this.unit.emit(...statements);
     this.#checkAssignable(place, statements, left.at);
-    const type = place.kind === 'cell' ? place.type : typeOf(place);
+    const type = placeType(place);
     const result = operator
       ? binaryOperation(
           this.unit,
@@ -304,20 +336,13 @@ export class Expressions {
         )
       : source;
     const terms = this.coerce(result, type, right.at);
-    const stored = type.kind === 'integer' ? typed(type, terms[0]!) : source;
-    const value = this.#saved(yieldsOld ? old : stored, at);
-    if (place.kind === 'cell') {
-      const { variable, index } = place;
-      this.unit.emit({ kind: 'read', variable, at });
-      this.assign({ kind: 'variable', variable }, [call('C-SET', index, terms[0]!, valueOf(variable))], at);
-    } else {
-      this.assign(place, terms, at);
-    }
+    const value = temporary(this.unit, type, yieldsOld ? this.coerce(old, type, at) : terms, at);
+    write(this.unit, place, terms, at);
     return value;
   }
 
   #checkAssignable(place: Place, operands: readonly Statement[], at: Span): void {
-    const targets = place.kind === 'struct' ? variablesOf(place) : [place.variable];
+    const targets = variablesAt(place);
     if (place.kind === 'variable' && place.variable.type.kind === 'array') {
       unsupported(at, 'assigning to an array or pointer', 'Use an index instead.');
     }
@@ -333,59 +358,10 @@ export class Expressions {
     }
   }
 
-  #call({ callee: name, args: written, at }: ExpressionOf<'call'>): Operand {
-    const entity = this.scope.get(name.text, name);
-    if (entity.kind !== 'function') fail('type', name, `\`${name.text}\` is not a function`);
-    const { routine: callee, parameters, result } = entity.signature;
-    if (written.length !== parameters.length) {
-      const wanted = `${parameters.length} argument${parameters.length === 1 ? '' : 's'}`;
-      fail('type', at, `\`${name.text}\` takes ${wanted}, not ${written.length}`);
-    }
-    const operands = this.unsequenced(
-      at,
-      written.map((argument) => () => this.value(argument)),
-    );
-    const references = new Map<Variable, Variable>();
-    const args = parameters.flatMap((parameter, index) => {
-      const [operand, where] = [operands[index]!, written[index]!.at];
-      if (parameter.kind === 'struct' || !isReference(parameter.variable)) {
-        return this.coerce(operand, typeOf(parameter), where);
-      }
-      const array = this.#arrayArgument(operand, parameter.variable, where);
-      references.set(parameter.variable, array);
-      return [valueOf(array)];
-    });
-    const type = result ? typeOf(result) : VOID;
-    const returned = type.kind === 'void' ? undefined : this.unit.object(name.text, type, 'temporary');
-    this.unit.emit({
-      kind: 'call',
-      callee,
-      args,
-      references,
-      results: returned ? variablesOf(returned) : [],
-      at,
-    });
-    return returned ? this.#read(returned, at) : NOTHING;
-  }
-
-  #arrayArgument(operand: Operand, parameter: Variable, at: Span): Variable {
-    const type = operandType(operand);
-    if (
-      operand.kind !== 'variable' ||
-      type.kind !== 'array' ||
-      !sameType({ ...type, length: undefined }, parameter.type)
-    ) {
-      return fail(
-        'type',
-        at,
-        `${quote(at)} has type ${describeType(type)}, but ${describeType(parameter.type)} is needed`,
-      );
-    }
-    const { variable } = operand;
-    if (!parameter.readOnly && (variable.readOnly || variable.storage === 'temporary')) {
-      fail('type', at, `${quote(at)} cannot be changed, so the parameter must be \`const\``);
-    }
-    this.unit.emit({ kind: 'read', variable, at });
-    return variable;
+  #call(expression: ExpressionOf<'call'>): Operand {
+    const { callee } = expression;
+    const entity = this.scope.get(callee.text, callee);
+    if (entity.kind !== 'function') fail('type', callee, `\`${callee.text}\` is not a function`);
+    return lowerCall(this.unit, this, entity.signature, expression);
   }
 }

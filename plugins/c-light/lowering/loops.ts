@@ -51,6 +51,7 @@ export function lowerLoop(
   if (initializer?.type === 'declaration') lower(around, initializer);
   else if (initializer) expressions.value(expressions.parse(initializer));
 
+  unit.memory.loops++;
   const { invariants, before, after } = lowerAnnotations(around, annotations);
   const [end, next]: Target[] = [Symbol('break'), Symbol('continue')];
   const written = clause('condition');
@@ -97,6 +98,7 @@ export function lowerLoop(
     test: guide,
     at,
   };
+  unit.memory.loops--;
   unit.emit({ kind: 'block', target: end!, body: [loop] });
 }
 

@@ -79,7 +79,6 @@ function bitwiseResult(unit: Unit, term: Term, type: IntegerType): Integer {
 export function unaryOperation(unit: Unit, operator: string, operand: Integer, at: Span): Integer {
   const { term } = operand;
   const type = promote(operand.type);
-  if (operator === '!') return typed(INT, oneIf(not(isNonzero(term))));
   if (operator === '~') return typed(type, type.signed ? complement(term) : minus(integer(type.max), term));
   return operator === '-' ? result(unit, minus(integer(0), term), type, at) : typed(type, term);
 }

@@ -5,10 +5,11 @@ import { equal, integer, type Term } from '../logic/term.js';
 import { fail, unsupported } from '../problems.js';
 import { parseAnnotations, type Annotation } from '../syntax/annotation.js';
 import { partsOf, withCFile, type CFile } from '../syntax/c-file.js';
-import { INT, sameType, VOID } from '../types.js';
+import { holdsPointer, INT, sameType, VOID } from '../types.js';
 import { lowerContract, misplaced, noContract } from './contracts.js';
 import { Declarations, type Declared, type Specifiers } from './declarations.js';
 import { checkEffects, checkSequencing, inferEffects } from './effects.js';
+import { Memory } from './memory.js';
 import { Scope, STANDARD_HEADERS, standardScope, typeOf, variablesOf, type Signature } from './scope.js';
 import { lowerBlock } from './statements.js';
 import { Unit } from './unit.js';
@@ -103,6 +104,7 @@ class ProgramLowering {
   #global(declared: Declared): void {
     const { name, at, readOnly, initializer, classes } = declared;
     const type = this.#declarations.objectType(declared);
+    if (holdsPointer(type)) unsupported(at, 'pointers in globals');
     const storage = this.#unit.object(name, type, 'global', readOnly);
     this.#scope.define(name, { kind: 'object', storage }, at);
     const [statements, values] = this.#unit.capture(() =>
@@ -155,9 +157,9 @@ class ProgramLowering {
     routine.at = this.file.span(name);
     if (routine.body) fail('scope', routine.at, `\`${routine.name}\` is already defined`);
     const returns = signature.result ? typeOf(signature.result) : VOID;
-    unit.waivesOverflow = routine.contract.waivesOverflow;
+    [unit.waivesOverflow, unit.memory] = [routine.contract.waivesOverflow, new Memory(scope)];
     const [statements] = unit.capture(() => lowerBlock({ unit, scope, returns, labels: [] }, body));
-    unit.waivesOverflow = false;
+    [unit.waivesOverflow, unit.memory] = [false, new Memory()];
     const at = { ...this.file.span(body), start: body.endIndex - 1 };
     const values =
       returns === VOID ? [] : routine.name === 'main' && returns === INT ? [integer(0)] : undefined;
@@ -196,6 +198,9 @@ class ProgramLowering {
         return known.signature;
       fail('type', at, `\`${name}\` was declared before with another type`);
     }
+    if (holdsPointer(returns)) unsupported(at, 'returning a pointer');
+    const leaking = declared.find(({ type }) => holdsPointer(type));
+    if (leaking) unsupported(leaking.at, 'parameters that hold pointers, except as `int *p`');
     if (returns.kind === 'array') fail('type', at, 'a function cannot return an array');
     const parameters = declared.map((parameter, index) =>
       this.#unit.object(

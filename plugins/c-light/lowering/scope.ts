@@ -1,6 +1,7 @@
 import { nearest, type Span } from 'acl2-cert/plugin';
 import type { Routine, Variable } from '../kernel.js';
-import { fail } from '../problems.js';
+import { fail, quote } from '../problems.js';
+import type { Expression } from '../syntax/expression.js';
 import {
   BOOL,
   INT,
@@ -9,6 +10,7 @@ import {
   typeNamed,
   VOID,
   type IntegerType,
+  type ObjectType,
   type StructType,
   type Type,
 } from '../types.js';
@@ -22,7 +24,7 @@ export function variablesOf(storage: Storage): Variable[] {
   return storage.kind === 'variable' ? [storage.variable] : [...storage.fields.values()].flatMap(variablesOf);
 }
 
-export const typeOf = (storage: Storage): Type =>
+export const typeOf = (storage: Storage): ObjectType =>
   storage.kind === 'variable' ? storage.variable.type : storage.type;
 
 export function fieldOf(storage: Storage, name: string, at: Span): Storage {
@@ -75,6 +77,16 @@ export class Scope {
   }
 }
 
+/** The object that an annotation names. */
+export function storageOf(expression: Expression, scope: Scope): Storage {
+  const { at } = expression;
+  if (expression.kind === 'field')
+    return fieldOf(storageOf(expression.record, scope), expression.field.text, expression.field);
+  const entity = expression.kind === 'name' ? scope.get(expression.text, at) : undefined;
+  if (entity?.kind === 'object') return entity.storage;
+  return fail('annotation', at, `${quote(at)} is not a variable or a field of one`);
+}
+
 /** The headers whose names `standardScope` provides. */
 export const STANDARD_HEADERS = ['<limits.h>', '<stdbool.h>', '<stddef.h>', '<stdint.h>'];
 
@@ -114,6 +126,7 @@ export function standardScope(): Scope {
   alias('ptrdiff_t', typeNamed('long'));
   alias('bool', BOOL);
   constant('CHAR_BIT', 8n);
+  constant('NULL', 0n);
   constant('true', 1n);
   constant('false', 0n);
   return scope;

@@ -11,6 +11,7 @@ import {
   equal,
   FALSE,
   integer,
+  integerOf,
   isNonzero,
   less,
   not,
@@ -26,14 +27,16 @@ import { operandsOf, type Expression, type ExpressionOf } from '../syntax/expres
 import type { Token } from '../syntax/tokens.js';
 import { convert, fits, type IntegerType } from '../types.js';
 import { characterLiteral, numberLiteral } from './literals.js';
+import { chosenValues, fieldOfChoice, type Choice } from './memory.js';
 import { COMPARISONS, complement, exactly } from './operators.js';
 import { quantify, splitBody } from './quantifiers.js';
-import { fieldOf, typeOf, typeOfWords, variablesOf, type Scope, type Storage } from './scope.js';
+import { fieldOf, storageOf, typeOf, typeOfWords, variablesOf, type Scope, type Storage } from './scope.js';
 import type { Unit } from './unit.js';
 
 /** What an expression of an annotation stands for. Only ACL2 knows the sort of a logic function's result. */
 type Meaning =
   | { readonly sort: 'integer' | 'boolean' | 'array' | 'logic'; readonly term: Term }
+  | { readonly sort: 'pointer'; readonly term: Term; readonly type: IntegerType }
   | { readonly sort: 'struct'; readonly storage: Storage; readonly atEntry: boolean };
 
 /** Where an annotation stands, which decides what its names mean. */
@@ -43,6 +46,10 @@ export type Position =
 
 const number = (term: Term): Meaning => ({ sort: 'integer', term });
 const truth = (term: Term): Meaning => ({ sort: 'boolean', term });
+
+function ofType(type: Variable['type'], term: Term): Meaning {
+  return type.kind === 'integer' && type.target ? { sort: 'pointer', term, type } : { sort: type.kind, term };
+}
 
 const CONNECTIVES: Readonly<Record<string, (x: Term, y: Term) => Term>> = {
   '&&': and,
@@ -96,6 +103,7 @@ export class Specifications {
     const meaning = this.#meaning(expression);
     if (meaning.sort === 'boolean') return meaning.term;
     if (meaning.sort === 'logic') return call('C-TRUTH', meaning.term);
+    if (meaning.sort === 'pointer') return isNonzero(meaning.term);
     return isNonzero(this.#asInteger(meaning, expression.at));
   }
 
@@ -110,7 +118,7 @@ export class Specifications {
     return fail(
       'type',
       at,
-      `${quote(at)} is ${meaning.sort === 'array' ? 'an array' : 'a struct'}, not a number`,
+      `${quote(at)} is ${meaning.sort === 'array' ? 'an array' : `a ${meaning.sort}`}, not a number`,
     );
   }
 
@@ -161,6 +169,8 @@ export class Specifications {
       case 'index':
         return number(call('C-REF', this.integer(expression.index), this.#array(expression.array)));
       case 'field': {
+        const choice = this.#choice(expression);
+        if (choice) return this.#chosen(choice, at);
         const record = this.#meaning(expression.record);
         if (record.sort !== 'struct')
           fail('type', expression.record.at, `${quote(expression.record.at)} is not a struct`);
@@ -203,7 +213,28 @@ export class Specifications {
   #object(storage: Storage, atEntry: boolean, at: Span): Meaning {
     if (storage.kind === 'struct') return { sort: 'struct', storage, atEntry };
     const { variable } = storage;
-    return { sort: variable.type.kind, term: this.#variable(variable, atEntry, at) };
+    return ofType(variable.type, this.#variable(variable, atEntry, at));
+  }
+
+  /** What `*p`, `p->x` or a field of those may be, if `p` is a local pointer. */
+  #choice(expression: Expression): Choice | undefined {
+    if (expression.kind === 'field') {
+      const record = this.#choice(expression.record);
+      return record && fieldOfChoice(record, expression.field.text, expression.field);
+    }
+    const pointer =
+      expression.kind === 'unary' && expression.operator === '*' && this.#meaning(expression.operand);
+    if (!pointer || pointer.sort !== 'pointer') return undefined;
+    return this.unit.memory.targetsOf(pointer.term, pointer.type.target!, expression.at);
+  }
+
+  #chosen(choice: Choice, at: Span): Meaning {
+    if (choice.type.kind === 'struct')
+      unsupported(at, 'a whole struct reached through a pointer, in an annotation');
+    return ofType(
+      choice.type,
+      chosenValues(choice, (variable) => this.#variable(variable, this.#atEntry, at))[0]!,
+    );
   }
 
   #variable(variable: Variable, atEntry: boolean, at: Span): Term {
@@ -219,8 +250,12 @@ export class Specifications {
 
   #unary(operator: string, operand: Expression, at: Span): Meaning {
     if (operator === '!') return truth(not(this.predicate(operand)));
-    if (operator === '*') return number(call('C-REF', integer(0), this.#array(operand)));
-    if (operator === '&') unsupported(at, 'addresses in annotations');
+    if (operator === '*') {
+      const choice = this.#choice({ kind: 'unary', operator, operand, at });
+      return choice ? this.#chosen(choice, at) : number(call('C-REF', integer(0), this.#array(operand)));
+    }
+    if (operator === '&')
+      return { sort: 'pointer', ...this.unit.memory.addressOf(storageOf(operand, this.scope), at) };
     if (operator.length > 1) fail('annotation', at, 'an annotation cannot assign');
     const term = this.integer(operand);
     return number(operator === '-' ? minus(integer(0), term) : operator === '~' ? complement(term) : term);
@@ -229,6 +264,15 @@ export class Specifications {
   #compare(operator: string, left: Expression, right: Expression): Term {
     const [x, y] = [this.#meaning(left), this.#meaning(right)];
     const sorts = [x.sort, y.sort];
+    const pointer = [x, y].find((side) => side.sort === 'pointer');
+    if (pointer && (operator === '==' || operator === '!=')) {
+      const address = (side: Meaning, { at }: Expression): Term =>
+        (side.sort === 'pointer' && side.type === pointer.type) ||
+        (side.sort === 'integer' && integerOf(side.term) === 0n)
+          ? side.term
+          : fail('type', at, `${quote(at)} cannot be compared with a pointer of type ${pointer.type.name}`);
+      return COMPARISONS[operator]!(address(x, left), address(y, right));
+    }
     const asNumbers =
       (operator !== '==' && operator !== '!=') || sorts.includes('integer') || sorts.includes('boolean');
     if (asNumbers) return COMPARISONS[operator]!(this.#asInteger(x, left.at), this.#asInteger(y, right.at));
@@ -252,7 +296,7 @@ export class Specifications {
   #conditional({ test, yes, no }: ExpressionOf<'conditional'>): Meaning {
     const condition = this.predicate(test);
     const [x, y] = [this.#meaning(yes), this.#meaning(no)];
-    if (x.sort !== 'struct' && y.sort === x.sort)
+    if (x.sort !== 'struct' && x.sort !== 'pointer' && y.sort === x.sort)
       return { sort: x.sort, term: choose(condition, x.term, y.term) };
     if (x.sort === 'array' || y.sort === 'array') {
       return { sort: 'array', term: choose(condition, this.#asArray(x, yes.at), this.#asArray(y, no.at)) };
@@ -265,7 +309,9 @@ export class Specifications {
     const texts = words.map(({ text }) => text);
     if (texts.join(' ') === 'integer') return undefined;
     const { type } = typeOfWords(texts, this.scope, words[0]!);
-    return type.kind === 'integer' ? type : fail('type', words[0]!, 'an integer type is needed here');
+    return type.kind === 'integer' && !type.target
+      ? type
+      : fail('type', words[0]!, 'an integer type is needed here');
   }
 
   #call({ callee, args, at }: ExpressionOf<'call'>): Meaning {

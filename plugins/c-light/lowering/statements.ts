@@ -9,6 +9,7 @@ import { misplaced } from './contracts.js';
 import { Declarations } from './declarations.js';
 import { Expressions } from './expressions.js';
 import { lowerLoop } from './loops.js';
+import { write } from './places.js';
 import { Scope } from './scope.js';
 import { Specifications } from './specifications.js';
 import type { Unit } from './unit.js';
@@ -131,8 +132,8 @@ function lowerDeclaration({ unit, scope }: Surroundings, node: Node): void {
     const type = declarations.objectType(declared);
     const storage = unit.object(name, type, 'local', readOnly);
     scope.define(name, { kind: 'object', storage }, at);
-    if (initializer)
-      new Expressions(unit, scope).assign(storage, declarations.initialValues(type, initializer), at);
+    unit.memory.declare(storage, scope);
+    if (initializer) write(unit, storage, declarations.initialValues(type, initializer), at);
   }
 }
 

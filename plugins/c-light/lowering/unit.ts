@@ -2,6 +2,7 @@ import type { Span } from 'acl2-cert/plugin';
 import type { LogicCall, Statement, Variable } from '../kernel.js';
 import type { CFile } from '../syntax/c-file.js';
 import type { ObjectType } from '../types.js';
+import { Memory } from './memory.js';
 import type { Storage } from './scope.js';
 
 /** Operands that C may evaluate in any order. They are compared once the effects of calls are known. */
@@ -14,7 +15,9 @@ export interface Unsequenced {
 export class Unit {
   readonly logicCalls: LogicCall[] = [];
   readonly unsequenced: Unsequenced[] = [];
+  /** These two belong to the function being lowered. */
   waivesOverflow = false;
+  memory = new Memory();
   #statements: Statement[] = [];
   #names = 0;
 

@@ -23,6 +23,7 @@ export function preamble(
     }
     return recursions.map((recursion) => printer.recursion(recursion));
   });
+  const names = (functions: typeof recursions): Datum => functions.map(({ name }) => symbol(name));
   const events = [
     lisp`(set-ignore-ok t)`,
     lisp`(set-irrelevant-formals-ok t)`,
@@ -30,7 +31,9 @@ export function preamble(
     ...quantifiers.map(({ definition }) => definition),
     ...definitions,
     ...quantifiers.map(({ support }) => local(support)),
-    local(lisp`(c-prepare :loops ${recursions.map(({ name }) => symbol(name))} :logic ${unfoldable})`),
+    local(lisp`(c-prepare :loops ${names(recursions)}
+                  :constant ${names(recursions.filter(({ distance }) => distance.free.length === 1))}
+                  :logic ${unfoldable})`),
   ];
   return { events, quantifiers };
 }

@@ -53,7 +53,7 @@ export interface PlanContext {
   readonly hinted: ReadonlySet<string>;
 }
 
-const SAFETY = ['bounds', 'overflow', 'division', 'shift', 'counter'];
+const SAFETY = ['bounds', 'pointer', 'overflow', 'division', 'shift', 'counter'];
 
 export function conditionEvent(name: string, formula: Datum, hints: Datum = lisp`((c-auto))`): Datum {
   return lisp`(defthm ${symbol(name)}

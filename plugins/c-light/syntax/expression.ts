@@ -59,8 +59,7 @@ const LEVELS = {
 
 const ASSIGNMENT = /^([-+*/%&|^]|<<|>>)?=$/;
 const PREFIXES = ['-', '+', '!', '~', '*', '&', '++', '--'];
-const REFUSED_WORDS =
-  /^(sizeof|_Alignof|alignof|__alignof__|_Generic|offsetof|asm|__asm__|__extension__|NULL)$/;
+const REFUSED_WORDS = /^(sizeof|_Alignof|alignof|__alignof__|_Generic|offsetof|asm|__asm__|__extension__)$/;
 
 /**
  * Parses expressions of annotations and of C. tree-sitter delimits those of C, but its grouping cannot

@@ -113,7 +113,7 @@ export async function compareWithGcc(firstSeed: number, programs: number, inputC
       });
     }
   }
-  const { outcomes } = await runTrials(acl2, [], trials);
+  const { outcomes } = await runTrials(acl2, [], trials, 60);
   for (const trial of trials)
     expect(outcomes.get(trial), trial.about).toEqual({ passed: true, evidence: '' });
   return counts;

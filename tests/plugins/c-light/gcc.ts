@@ -40,8 +40,8 @@ void _exit(int);
 #define main verified_main
 #line 1 "verified.c"
 ${source}
-#undef main
 ${cases.map((code, index) => `static void case_${index}(void) { ${code} }`).join('\n')}
+#undef main
 int main(void) {
   void (*cases[])(void) = {${cases.map((_, index) => `case_${index}`).join(', ')}};
   dup2(1, 2);

@@ -25,6 +25,8 @@ int g_@;
 int twice_@(int v) { g_@ = «g_@ / 2» ^ 5; return «v % 100» * 2; }
 /*# requires len(p) >= 2; */
 void rotate_@(int p[]) { int first = p[0]; p[0] = p[1]; p[1] = first; }
+/*# requires len(p) >= 1; */
+void halve_@(int *p) { *p /= 2; }
 struct pair_@ flip_@(struct pair_@ p) { struct pair_@ r = {p.second, p.first}; p.first = 0; return r; }
 `;
 
@@ -74,14 +76,27 @@ class Generator {
 
   function() {
     const parameters = Object.entries(SCALARS).map(([name, type]) => `${type} ${name}`);
-    const sum = [...Object.keys(SCALARS), 'p.first', 'p.second', 'm[0]', 'm[1]', 'm[2]', 'g_@'].map(
-      (name) => `sum = sum * 31 + ${name};`,
-    );
+    const sum = [
+      ...Object.keys(SCALARS),
+      'p.first',
+      'p.second',
+      'm[0]',
+      'm[1]',
+      'm[2]',
+      'g_@',
+      'k',
+      'z',
+      'o.first',
+      'spare.first',
+    ].map((name) => `sum = sum * 31 + ${name};`);
     return `${PRELUDE}
 /*# ensures !(\\result == expected && a == cells); */
 unsigned long f_@(${parameters.join(', ')}, int a[], unsigned long expected, const int cells[]) {
   struct pair_@ p = {x, u};
   int m[3] = {y, 4};
+  int k = 1, z = 2, *r = &k;
+  struct pair_@ o = {1, 2}, spare = {3, 4}, *e = &o;
+  if (t) r = &z, e = &spare;
   ${this.#block(3, 3 + this.random.below(4))}
   unsigned long sum = 0;
   ${sum.join(' ')}
@@ -91,7 +106,17 @@ unsigned long f_@(${parameters.join(', ')}, int a[], unsigned long expected, con
   }
 
   #scalar() {
-    return this.random.pick([...Object.keys(SCALARS), 'x', 'y', 'p.first', 'p.second', 'g_@']);
+    return this.random.pick([
+      ...Object.keys(SCALARS),
+      'x',
+      'y',
+      'p.first',
+      'p.second',
+      'g_@',
+      '(*r)',
+      'e->first',
+      'k',
+    ]);
   }
 
   #index(length: number, depth: number) {
@@ -179,9 +204,15 @@ unsigned long f_@(${parameters.join(', ')}, int a[], unsigned long expected, con
       case 6:
         return `${first} = twice_@(${this.#expression(1)})`;
       case 7:
+      case 11:
         return random.pick([
           'rotate_@(a)',
           'rotate_@(m)',
+          'halve_@(r)',
+          'halve_@(&y)',
+          'r = r == &k ? &z : &k',
+          '*e = flip_@(p)',
+          'p = *e',
           'p = flip_@(p)',
           'x = flip_@(p).first',
           'a[b++ & 3] = y',

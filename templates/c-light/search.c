@@ -1,0 +1,20 @@
+//@ book "search-spec";
+
+/*@ requires 0 <= n <= len(a);
+    ensures \result == occurrences(n, key, a); */
+int count(int n, int key, const int a[]) {
+  int found = 0;
+  for (int i = 0; i < n; i++)
+    if (a[i] == key) found++;
+  return found;
+}
+
+/*@ requires 0 < n <= len(a);
+    ensures 0 <= \result < n;
+    ensures \forall integer j; 0 <= j < n ==> a[j] <= a[\result]; */
+int index_of_largest(int n, const int a[]) {
+  int best = 0;
+  for (int i = 1; i < n; i++)
+    if (a[i] > a[best]) best = i;
+  return best;
+}
