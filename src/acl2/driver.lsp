@@ -58,8 +58,13 @@
                   (search name (text-between stream (car tail) (cadr tail))))
         return tail))
 
+; A provisional certificate says all that the final one will.
+(defun certificate-file (book)
+  (let ((final (concatenate 'string book ".cert")))
+    (if (probe-file final) final (concatenate 'string book ".pcert0"))))
+
 (defun read-certificate (book)
-  (with-open-file (stream (concatenate 'string book ".cert"))
+  (with-open-file (stream (certificate-file book))
     (let* ((starts (object-starts stream))
            (end (marker-tail stream (cdddr starts) "END-PORTCULLIS-CMDS"))
            (before-pcert (ldiff starts (marker-tail stream (last starts 2) "PCERT-INFO")))
@@ -119,8 +124,9 @@
 
 (defun note-open (file)
   (setq *sees-opens* t)
-  (when (and (stringp file) (eql (search ".cert" file :from-end t) (- (length file) 5)))
-    (push (subseq file 0 (- (length file) 5)) *opened*)))
+  (let ((dot (and (stringp file) (position #\. file :from-end t))))
+    (when (and dot (member (subseq file dot) '(".cert" ".pcert0" ".pcert1") :test 'equal))
+      (push (subseq file 0 dot) *opened*))))
 
 (let ((original (symbol-function 'open)))
   (flet ((install ()
@@ -155,7 +161,7 @@
 (defun pinned-p (book directories)
   (let ((certificate (certificate book)) (seen (make-hash-table :test 'eq)))
     (or (some (lambda (entry) (mentions-p (annotation :ttags entry) directories seen)) (entries book))
-        (with-open-file (stream (concatenate 'string book ".cert"))
+        (with-open-file (stream (certificate-file book))
           (and (mentions-p (text-between stream 0 (getf certificate :contents-end)) directories seen)
                (not (eq :movable
                         (catch 'acl2::raw-ev-fncall
@@ -188,6 +194,9 @@
                (list (cdr (assoc :book-length hash)) (cdr (assoc :book-write-date hash)))))))
 
 ; The questions that cert asks
+
+(defun with-run-time (properties)
+  (list* :run-time (list (floor (* 1000 (get-internal-run-time)) internal-time-units-per-second)) properties))
 
 (defun describe-new (book directories)
   (list* :includes (outermost (remove book (included-books) :test 'equal))

@@ -33,12 +33,12 @@ export function locateFailure(
   const { mark, at } = marks.reduce((a, b) => (b.at > a.at ? b : a));
   const output = log.slice(Math.max(at, 0));
   const argument = output.slice(mark.length + 1).split('\n', 1)[0]!;
-  if (at < 0) return describe('start', output, undefined);
+  if (at < 0) return describeFailure('start', output, undefined);
   if (mark === PORT_MARK)
-    return { ...describe('port', output, undefined), port: JSON.parse(argument) as string };
+    return { ...describeFailure('port', output, undefined), port: JSON.parse(argument) as string };
   if (mark === PORTCULLIS_MARK) {
     const commands = readForms(sourceOf(book.portcullis[0]!.path));
-    return describe(
+    return describeFailure(
       'portcullis',
       output,
       commands.find((form) => form.start === Number(argument)),
@@ -47,7 +47,8 @@ export function locateFailure(
   return locateInBook(output, forms, features);
 }
 
-function describe(
+/** The failure in a stretch of output that belongs to one form. */
+export function describeFailure(
   phase: LocatedFailure['phase'],
   output: string,
   form: Form | undefined,
@@ -83,7 +84,7 @@ function locateInBook(output: string, forms: readonly Form[], features: readonly
   }
   // Each echo follows a success, so errors before the last were caught, as by must-fail.
   const rest = output.slice(checkStart < 0 ? (echoes.at(-1)?.offset ?? 0) : checkStart);
-  const failure = describe('book', rest, index === undefined ? undefined : events[index], index);
+  const failure = describeFailure('book', rest, index === undefined ? undefined : events[index], index);
   const { event } = failure;
   if (!event || (failure.form && findEvent(failure.form, event))) return failure;
   // The failure came after the events were echoed, or the book turned echoing off.
@@ -91,7 +92,7 @@ function locateInBook(output: string, forms: readonly Form[], features: readonly
   const found = echoedAll
     ? -1
     : events.findIndex((form, at) => at >= (index ?? 0) && form && findEvent(form, event));
-  return found < 0 ? failure : describe('book', rest, events[found], found);
+  return found < 0 ? failure : describeFailure('book', rest, events[found], found);
 }
 
 /** The form that ACL2 reads here, if any. */

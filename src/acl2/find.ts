@@ -74,3 +74,11 @@ export function describeSystemBooks(path: string): SystemBooks {
   const copyOfPackage = !has('build/cert.pl') && has('arithmetic/top.cert') && !has('arithmetic/top.port');
   return { directory, prebuilt: packaged || copyOfPackage || !canAccess(directory, constants.W_OK) };
 }
+
+/** The file that `ACL2_PROJECTS` names, from ACL2 8.6 on: a keyword and a directory on each line. */
+export function readProjectDirs(file: string): Map<string, string> {
+  const lines = (scriptText(file) ?? '').matchAll(/^\s*:(\S+)\s+"([^"]*)"/gm);
+  return new Map(
+    [...lines].map(([, keyword, path]) => [keyword!.toUpperCase(), resolve(dirname(file), path!)]),
+  );
+}

@@ -55,9 +55,9 @@ export function withoutOwnVariables(env: Environment): Environment {
 
 /** The variables that can change what ACL2 does with a book, besides those that the book itself reads. */
 export function proverVariables(env: Environment): string[] {
-  const irrelevant = /^ACL2_(SYSTEM_BOOKS|BIN_DIR|BOOKS_DEBUG|PCERT|SBCL)$/;
+  const irrelevant = /^ACL2_(SYSTEM_BOOKS|BIN_DIR|IMAGES|BOOKS_DEBUG|PCERT|SBCL)$/;
   return Object.keys(env).filter(
-    (name) => name.startsWith('ACL2_') && !irrelevant.test(name) && !(name in FIXED_ENVIRONMENT),
+    (name) => /^(ACL2_|INHIBIT$)/.test(name) && !irrelevant.test(name) && !(name in FIXED_ENVIRONMENT),
   );
 }
 

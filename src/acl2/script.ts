@@ -1,7 +1,10 @@
 import { basename } from 'node:path';
 import type { Book } from '../graph/book.js';
 import { lisp, splice, type Datum } from '../lisp/printer.js';
+import { readForms } from '../lisp/reader.js';
+import { Source } from '../lisp/source.js';
 import type { FileIndex } from '../scan/file-index.js';
+import type { Environment } from '../system/process.js';
 import { Flags } from './flags.js';
 import { bytesOf, PortcullisWriter, type Port } from './portcullis.js';
 import { loadDriver, reply } from './raw-lisp.js';
@@ -15,6 +18,10 @@ export interface Step {
   readonly before?: Datum;
   /** More arguments for `certify-book`. */
   readonly flags?: Datum;
+  /** It fixes what the certificate will say. */
+  readonly describes?: boolean;
+  /** It needs real certificates for the books under this one, where earlier steps did not. */
+  readonly completes?: boolean;
 }
 
 export interface ScriptRequest {
@@ -23,22 +30,22 @@ export interface ScriptRequest {
   readonly ports: readonly Port[];
   /** For our own files. The prover must be able to read it. */
   readonly directory: string;
-  readonly tuned: boolean;
+  /** Memory settings, as environment variables. Without them, the prover is not tuned at all. */
+  readonly tuning: Environment | undefined;
+  /** cert.pl's `INHIBIT`: commands that choose what ACL2 prints. */
+  readonly inhibit?: string;
 }
 
 /** Leaves ACL2 in the book's certification world, with any error so far having ended the process. */
-export function portcullisScript(
-  { book, files, ports, directory, tuned }: ScriptRequest,
-  before: readonly Datum[] = [],
-): Buffer {
+export function portcullisScript(request: ScriptRequest, before?: Datum): Buffer {
+  const { book, files, ports, directory, tuning, inhibit } = request;
+  const quiet = lisp`(set-inhibit-output-lst '(prove proof-tree proof-builder)) (set-print-clause-ids nil)`;
   return Buffer.concat([
     bytesOf(
-      loadDriver(directory, tuned),
-      lisp`(acl2::lp)
-(set-ld-error-action '(:exit 1) state)
-(set-inhibit-output-lst '(prove proof-tree proof-builder))
-(set-print-clause-ids nil)`,
-      ...before,
+      loadDriver(directory, tuning !== undefined),
+      lisp`(acl2::lp) (set-ld-error-action '(:exit 1) state)`,
+      inhibit ? splice(readForms(new Source('$INHIBIT', inhibit))) : quiet,
+      ...(before ? [before] : []),
     ),
     new PortcullisWriter(book, files, directory).commands(ports),
     bytesOf(lisp`(set-ld-error-action :continue state)`),
@@ -53,19 +60,20 @@ export function certifyScript(
   request: ScriptRequest,
   step: Step,
   answer: { file: string; directories: readonly string[] },
-  setUp: readonly Datum[] = [],
 ): Buffer {
   const { book } = request;
   const flags = splice([...new Flags(book.flags?.text).forms, ...(step.flags ? [step.flags] : [])]);
-  const description =
-    step.makes === 'cert' ? lisp`(acl2-cert-driver::describe-new ${book.path} '${answer.directories})` : true;
+  const description = step.describes
+    ? lisp`(acl2-cert-driver::describe-new ${book.path} '${answer.directories})`
+    : false;
   return Buffer.concat([
-    portcullisScript(request, [...setUp, ...(step.before ? [step.before] : [])]),
+    portcullisScript(request, step.before),
     bytesOf(lisp`(assign cert-succeeded nil)
 (cw "~%~S0~%" ${CERTIFY_MARK})
 (er-progn (certify-book ${basename(book.path)} ${flags}) (assign cert-succeeded t))
 (acl2::value :q)
-(when (acl2-cert-driver::global 'acl2::cert-succeeded) ${reply(answer.file, description)})
+(when (acl2-cert-driver::global 'acl2::cert-succeeded)
+  ${reply(answer.file, lisp`(acl2-cert-driver::with-run-time ${description})`)})
 (acl2::exit-lisp (if (acl2-cert-driver::global 'acl2::cert-succeeded) 0 1))`),
   ]);
 }

@@ -41,8 +41,8 @@ export class Adoption {
     if (!outputs.declared.every(statOf)) return undefined;
 
     // One of ours without a record may be from a run whose inputs changed under it.
-    const hasOurLog = startsWith(outputs.log, LOG_HEADER);
-    if (hasOurLog && statOf(outputs.log)!.mtimeMs >= madeMs) return undefined;
+    const hasOurLog = startsWith(outputs.runLog, LOG_HEADER);
+    if (hasOurLog && statOf(outputs.runLog)!.mtimeMs >= madeMs) return undefined;
     const certificate = await this.#inspect(book);
     if (certificate?.banner !== prover.banner || !flags.admit(certificate)) return undefined;
     const [, length, seconds] = certificate.stamps[0]!;

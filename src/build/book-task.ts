@@ -1,5 +1,7 @@
 import { basename, resolve } from 'node:path';
 import type { Prover } from '../acl2/prover.js';
+import type { CertificateSummary } from '../acl2/questions.js';
+import type { ScriptRequest } from '../acl2/script.js';
 import type { Book, Edge } from '../graph/book.js';
 import { closureOf } from '../graph/queries.js';
 import { ProblemError, type Problem } from '../report/diagnostic.js';
@@ -7,7 +9,7 @@ import type { FileFacts } from '../scan/file-index.js';
 import { digestOfValue, type Digest } from '../system/digest.js';
 import type { Builder } from './builder.js';
 import { baseKey, identityOf, keyParts, keyWithLearned, type KeyParts } from './key.js';
-import type { Outcome, Usable } from './outcome.js';
+import { Stopped, type Outcome, type Usable } from './outcome.js';
 import { Placement } from './placement.js';
 import type { BookRecord, Cost } from './record.js';
 import type { Site } from './site.js';
@@ -31,7 +33,7 @@ export class BookTask {
   /** Those that only ACL2 saw. */
   learned: readonly SettledDependency[] = [];
   base!: Digest;
-  #parts!: KeyParts;
+  parts!: KeyParts;
 
   constructor(
     readonly book: Book,
@@ -46,7 +48,7 @@ export class BookTask {
 
   /** Why the outputs in place will not do. */
   get staleness(): string | undefined {
-    return this.placement.staleness(this.key, this.#parts);
+    return this.placement.staleness(this.key, this.parts);
   }
 
   async run(dependencies: readonly SettledDependency[]): Promise<Outcome> {
@@ -60,18 +62,75 @@ export class BookTask {
       toolVersions[[basename(tool.command), ...(tool.versionArguments ?? [])].join(' ')] =
         await workspace.tools.version(tool, env);
     }
-    this.#parts = keyParts(book, { prover: this.prover, dependencies, toolVersions }, workspace);
-    this.base = baseKey(this.placement.name, this.#parts);
+    this.parts = keyParts(book, { prover: this.prover, dependencies, toolVersions }, workspace);
+    this.base = baseKey(this.placement.name, this.parts);
     const { record } = this.placement.state;
     // What was learned from another version of the book may no longer be true, and is learned again.
     if (record?.base === this.base) await this.learn(record.learned);
-    return this.#conclude(this.fresh() ?? (await (await import('./update.js')).update(this)));
+    await this.site.observer?.prepared(this);
+    return this.#conclude(await this.#place());
+  }
+
+  async #place(): Promise<Placed> {
+    const { staleness } = this;
+    // A book under this one is still being proved, so nothing cached can be put in place yet.
+    if (staleness !== undefined && this.dependencies.some(({ provisional }) => provisional)) {
+      return (await import('./prove.js')).prove(this, staleness);
+    }
+    await this.finishDependencies();
+    if (staleness === undefined) return this.#keepInPlace();
+    return this.site.dryRun
+      ? (await import('./assess.js')).assess(this)
+      : (await import('./update.js')).update(this);
   }
 
   fresh(): Placed | undefined {
-    if (this.staleness !== undefined) return undefined;
+    return this.staleness === undefined ? this.#keepInPlace() : undefined;
+  }
+
+  #keepInPlace(): Placed {
     this.placement.outputs.keepCompiledFileNewer();
     return { status: 'fresh', reason: 'up to date', record: this.placement.state.record! };
+  }
+
+  /** Waits until every dependency has a real certificate, and throws if it is not the one that was offered. */
+  async finishDependencies(): Promise<void> {
+    if (!this.dependencies.some(({ provisional }) => provisional)) return;
+    const edges = this.dependencies.map(({ edge }) => edge);
+    const final = this.builder.usable(edges, await this.builder.build(edges.map((edge) => edge.book)));
+    if (final.some(({ identity }, index) => identity !== this.dependencies[index]!.identity)) {
+      throw new Stopped({ status: 'outdated', reason: 'a book under it changed' });
+    }
+    this.dependencies = final;
+  }
+
+  /** Lets includers that are certified provisionally start, before this book's proofs are done. */
+  offerProvisionally(summary: CertificateSummary): void {
+    if (this.unknownAmong(summary.includes).length > 0) return;
+    const usable = this.#usable({ key: this.key, certificate: this.placement.factsOf(summary) });
+    this.builder.offer(this.book, {
+      ...usable,
+      status: 'certified',
+      reason: '',
+      writtenAt: 0,
+      files: [],
+      provisional: true,
+    });
+  }
+
+  /** What every script for this book starts from. */
+  async script(): Promise<Omit<ScriptRequest, 'directory'>> {
+    const { book, site, workspace } = this;
+    const ports = await site.portsOf(
+      this.dependencies.filter(({ edge }) => edge.loadsPort).map(({ edge }) => edge.book),
+    );
+    return {
+      book,
+      ports,
+      files: workspace.files,
+      tuning: site.tuningFor(this.prover),
+      inhibit: workspace.env.INHIBIT,
+    };
   }
 
   /** Makes these books, by portable name, the learned dependencies, and brings them up to date. */
@@ -114,7 +173,7 @@ export class BookTask {
   record(made: Pick<BookRecord, 'certificate' | 'pinnedTo' | 'adopted'>, cost: Cost = {}): BookRecord {
     return this.placement.record(
       { base: this.base, key: this.key, learned: this.learnedNames, ...made },
-      this.#parts,
+      this.parts,
       cost,
     );
   }
@@ -128,23 +187,27 @@ export class BookTask {
     if (violations.length > 0) throw new ProblemError(...(violations as [Problem]));
     const reviewers = workspace.plugins.filter(({ plugin }) => 'review' in plugin);
     const reviewedBy = digestOfValue(reviewers.map(({ identity }) => identity));
-    if (reviewers.length > 0 && record.reviewedBy !== reviewedBy) {
+    if (reviewers.length > 0 && record.reviewedBy !== reviewedBy && !this.site.dryRun) {
       const quiet = await (await import('./explain.js')).review(this, reviewers);
       if (quiet) this.placement.update({ record: { ...record, reviewedBy } });
     }
-    const all = [...this.dependencies, ...this.learned];
-    const runtime = [
-      ...(record.certificate.readsWhenIncluded ? [new Set(book.files)] : []),
-      ...all.map(({ runtimeFiles }) => runtimeFiles),
-    ];
+    if (placed.status !== 'fresh' && !this.site.dryRun) this.placement.outputs.tidyLog();
+    const writtenAt = placed.status === 'fresh' ? 0 : performance.now();
     return {
       ...placed,
-      identity: identityOf(book, record, all),
-      assumptions: record.certificate,
-      writtenAt: placed.status === 'fresh' ? 0 : performance.now(),
+      ...this.#usable(record),
+      writtenAt,
       files: [workspace.files.facts(this.placement.outputs.certificate)],
-      runtimeFiles: union(runtime),
     };
+  }
+
+  #usable(
+    record: Parameters<typeof identityOf>[1],
+  ): Pick<Usable, 'identity' | 'assumptions' | 'runtimeFiles'> {
+    const all = [...this.dependencies, ...this.learned];
+    const own = record.certificate.readsWhenIncluded ? [new Set(this.book.files)] : [];
+    const runtimeFiles = union([...own, ...all.map((dependency) => dependency.runtimeFiles)]);
+    return { identity: identityOf(this.book, record, all), assumptions: record.certificate, runtimeFiles };
   }
 }
 

@@ -1,15 +1,16 @@
 import { relative } from 'node:path';
-import type { Book } from '../graph/book.js';
+import type { Book, Edge } from '../graph/book.js';
 import { closureOf } from '../graph/queries.js';
 import { attempt } from '../plugin/hooks.js';
 import { isError, isProblemError, messageOf, toDiagnostic, type Diagnostic } from '../report/diagnostic.js';
 import type { BookEvent } from '../report/events.js';
 import { isSystemError } from '../system/files.js';
-import { BookTask } from './book-task.js';
-import { isUsable, Stopped, type Outcome, type Unusable } from './outcome.js';
+import { BookTask, type SettledDependency } from './book-task.js';
+import { isUsable, Stopped, type Outcome, type Unusable, type Usable } from './outcome.js';
 import { unmetRequirement } from './requirements.js';
 import { Fatal, type Site } from './site.js';
 import { StaticChecks } from './static-checks.js';
+import { isProvisional } from './steps.js';
 import type { Workspace } from './workspace.js';
 
 const NO_FILES = new Set<never>();
@@ -22,6 +23,7 @@ export class Builder {
   readonly #outcomes = new Map<Book, Promise<Outcome>>();
   /** Why a book is not for this prover. */
   readonly #skipped = new Map<Book, { cause: Book; why: string }>();
+  readonly #offers = new Map<Book, { promise: Promise<Outcome>; resolve: (outcome: Outcome) => void }>();
   #fatal: Error | undefined;
 
   constructor(readonly site: Site) {
@@ -82,7 +84,7 @@ export class Builder {
     if (book.prebuilt) return outcome;
     if (outcome.status === 'failed') this.#fail(outcome.reason);
     this.site.progress.finish(book);
-    if (outcome.status !== 'outdated' && !this.#fatal) {
+    if (outcome.status !== 'outdated' && !this.#fatal && !this.site.dryRun) {
       await this.#announce({
         type: 'book',
         book: book.path,
@@ -110,15 +112,29 @@ export class Builder {
 
   async #run(book: Book): Promise<Outcome> {
     const { edges } = book;
-    const outcomes = await Promise.all(edges.map((edge) => this.#outcomes.get(edge.book)!));
+    const early = isProvisional(book, this.workspace.options);
+    const outcomeOf = ({ book: dependency }: Edge): Promise<Outcome> => {
+      const final = this.#outcomes.get(dependency)!;
+      return early ? Promise.race([final, this.#offerOf(dependency).promise]) : final;
+    };
+    const outcomes = await Promise.all(edges.map(outcomeOf));
     return new BookTask(book, this).run(this.usable(edges.slice(0, outcomes.length), outcomes));
   }
 
+  offer(book: Book, provisional: Usable): void {
+    this.#offerOf(book).resolve(provisional);
+  }
+
+  #offerOf(book: Book): { promise: Promise<Outcome>; resolve: (outcome: Outcome) => void } {
+    if (!this.#offers.has(book)) {
+      let resolve!: (outcome: Outcome) => void;
+      this.#offers.set(book, { promise: new Promise((settle) => (resolve = settle)), resolve });
+    }
+    return this.#offers.get(book)!;
+  }
+
   /** Pairs edges with their outcomes, and throws if one rules the includer out. */
-  usable<E extends Book['edges'][number]>(
-    edges: readonly E[],
-    outcomes: readonly Outcome[],
-  ): (Extract<Outcome, { identity: unknown }> & { edge: E })[] {
+  usable(edges: readonly Edge[], outcomes: readonly Outcome[]): SettledDependency[] {
     if (outcomes.some(({ status }) => status === 'outdated'))
       throw new Stopped({ status: 'outdated', reason: 'a book under it changed' });
     return outcomes.flatMap((outcome, index) => {

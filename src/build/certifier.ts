@@ -9,6 +9,7 @@ import { isUsable } from './outcome.js';
 export function certifierFor(builder: Builder): Certifier {
   const { site, workspace } = builder;
   return {
+    proves: !site.dryRun,
     async identityOf(path, waiting) {
       const name = relative(workspace.cwd, path);
       const exists = workspace.files.exists(`${path}.lisp`) || workspace.generated.makes(`${path}.lisp`);

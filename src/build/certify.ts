@@ -1,103 +1,45 @@
 import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import type { Port } from '../acl2/portcullis.js';
-import type { Prover } from '../acl2/prover.js';
-import { summaryOf, type CertificateSummary } from '../acl2/questions.js';
-import { Properties, readReply } from '../acl2/raw-lisp.js';
+import { dirname, join } from 'node:path';
+import { summaryOf } from '../acl2/questions.js';
+import { numberOf, Properties, readReply } from '../acl2/raw-lisp.js';
 import { certifyScript, type Step } from '../acl2/script.js';
-import type { Executor, JobResult } from '../executors/executor.js';
-import type { Book } from '../graph/book.js';
-import { lisp } from '../lisp/printer.js';
-import { removeDirectory, removeFile, statOf } from '../system/files.js';
-import { LOG_HEADER, Outputs } from './outputs.js';
-import type { Cost } from './record.js';
-import type { Workspace } from './workspace.js';
+import type { JobResult } from '../executors/executor.js';
+import { isInside, removeDirectory, statOf } from '../system/files.js';
+import type { BookTask } from './book-task.js';
+import type { NewCertificate } from './record.js';
 
-export interface Certification {
-  readonly book: Book;
-  readonly prover: Prover;
-  readonly ports: readonly Port[];
-  /** The certificate can be moved unless it names one of these. */
-  readonly directories: readonly string[];
-  readonly lastCost: Cost;
-  readonly signal: AbortSignal;
-}
-
-export interface Attempt extends Cost {
+export interface StepResult {
+  readonly ok: boolean;
   readonly result: JobResult;
-  /** Present if ACL2 certified the book. */
-  readonly certificate?: CertificateSummary & { readonly pinned: boolean };
+  readonly seconds: number;
+  /** As the host Lisp counts it. */
+  readonly cpuSeconds: number;
+  /** From the step that fixes the certificate's contents. */
+  readonly certificate?: NewCertificate;
 }
 
-function stepsFor(book: Book): Step[] {
-  if (!book.has('acl2x')) return [{ makes: 'cert' }];
-  const flags = lisp`:acl2x t`;
-  const before = book.has('acl2xskip') ? lisp`(set-write-acl2x '(t) state)` : lisp`(set-write-acl2x t state)`;
-  return [
-    { makes: 'acl2x', before, flags },
-    { makes: 'cert', flags },
-  ];
-}
-
-/** Runs ACL2 on a book. It leaves either all of the book's outputs, or only the log. */
-export async function certify(
-  request: Certification,
-  executor: Executor,
-  workspace: Workspace,
-): Promise<Attempt> {
-  const { book, prover } = request;
-  const outputs = new Outputs(book, prover);
-  outputs.remove();
-  // Unlinked first, so that we never write through a link that stands in its place.
-  removeFile(outputs.log);
-  writeFileSync(outputs.log, `${LOG_HEADER}\n`);
-  const started = performance.now();
-  let attempt: Attempt = { result: { status: null } };
-  let peakBytes = 0;
-  try {
-    for (const step of stepsFor(book)) {
-      attempt = await runStep(request, step, outputs, executor, workspace);
-      peakBytes = Math.max(peakBytes, attempt.result.peakBytes ?? 0);
-      if (!attempt.certificate) break;
-    }
-  } finally {
-    if (attempt.certificate) outputs.keepCompiledFileNewer();
-    else outputs.remove();
-  }
-  return { ...attempt, seconds: (performance.now() - started) / 1000, peakBytes: peakBytes || undefined };
-}
-
-async function runStep(
-  { book, prover, ports, directories, lastCost, signal }: Certification,
-  step: Step,
-  outputs: Outputs,
-  executor: Executor,
-  workspace: Workspace,
-): Promise<Attempt> {
+/** Runs ACL2 once on a book, appending to its log. */
+export async function runStep(task: BookTask, step: Step, signal: AbortSignal): Promise<StepResult> {
+  const { book, prover, site, workspace, placement } = task;
   const settings = workspace.settingsOf(book.path);
+  const [executor, script] = await Promise.all([site.executor(), task.script()]);
   const directory = executor.makeJobDirectory();
+  const started = performance.now();
   try {
-    const [input, answer, goal] = [
-      join(directory, 'input.lsp'),
-      join(directory, 'answer'),
-      `${book.path}.${step.makes}`,
-    ];
-    const script = {
-      book,
-      ports,
-      directory,
-      files: workspace.files,
-      tuned: workspace.options.tuning !== false,
-    };
-    writeFileSync(input, certifyScript(script, step, { file: answer, directories }));
+    const [input, answer] = [join(directory, 'input.lsp'), join(directory, 'answer')];
+    const goal = `${book.path}.${step.makes}`;
+    writeFileSync(
+      input,
+      certifyScript({ ...script, directory }, step, { file: answer, directories: projectDirectories(task) }),
+    );
     const result = await executor.run({
-      name: workspace.portableName(book.path),
+      name: placement.name,
       command: prover.launcher.path,
-      cwd: outputs.directory,
-      env: { ...prover.env, ...settings.env },
+      cwd: placement.outputs.directory,
+      env: { ...prover.env, ...script.tuning, ...settings.env },
       directory,
       input,
-      log: outputs.log,
+      log: placement.outputs.runLog,
       expects: [answer, goal],
       timeoutSeconds: workspace.options.timeoutSeconds ?? settings.timeoutSeconds,
       resources: {
@@ -105,15 +47,39 @@ async function runStep(
         declaredBytes: book.resources.bytes,
         declaredMinutes: book.resources.minutes,
         pbs: book.resources.pbs ?? [],
-        ...lastCost,
+        seconds: placement.state.seconds,
+        peakBytes: placement.state.peakBytes,
       },
       signal,
     });
+    const seconds = (performance.now() - started) / 1000;
     const reply = result.status === 0 && statOf(goal) ? readReply(answer) : undefined;
-    if (!reply) return { result };
+    if (!reply) return { ok: false, result, seconds, cpuSeconds: 0 };
     const properties = new Properties(reply);
-    return { result, certificate: { ...summaryOf(properties), pinned: properties.flag('PINNED') } };
+    const certificate = step.describes
+      ? { ...summaryOf(properties), pinned: properties.flag('PINNED') }
+      : undefined;
+    return {
+      ok: true,
+      result,
+      seconds,
+      cpuSeconds: numberOf(properties.list('RUN-TIME')[0]) / 1000,
+      certificate,
+    };
   } finally {
     removeDirectory(directory);
   }
+}
+
+/** The directories that could be somewhere else in another checkout. */
+function projectDirectories({ book, workspace }: BookTask): string[] {
+  const { root, systemBooks } = workspace;
+  const files = [
+    book.path,
+    ...book.edges.map((edge) => edge.book.path),
+    ...book.inputs.map((file) => file.path),
+  ];
+  const moves = (directory: string): boolean =>
+    !isInside(root, directory) && !(systemBooks && isInside(systemBooks.directory, directory));
+  return [...new Set([root, ...[...files.map(dirname), ...book.exportedDirs.values()].filter(moves)])];
 }

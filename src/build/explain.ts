@@ -64,7 +64,7 @@ export async function reportFailure(task: BookTask, result: JobResult, log: stri
   workspace.signal.throwIfAborted();
   const all = replaced ? found : [own, ...found];
   const first = all.find(isError)!;
-  const details = { log: task.placement.outputs.log, prover: `ACL2 ${prover.version} on ${prover.host}` };
+  const details = { log: task.placement.outputs.runLog, prover: `ACL2 ${prover.version} on ${prover.host}` };
   for (const diagnostic of all)
     workspace.report(diagnostic === first ? { ...diagnostic, ...details } : diagnostic);
   return first.message;
@@ -72,7 +72,7 @@ export async function reportFailure(task: BookTask, result: JobResult, log: stri
 
 /** Lets plugins comment on a certified book's log. Returns whether they had nothing to say. */
 export async function review(task: BookTask, reviewers: readonly LoadedPlugin[]): Promise<boolean> {
-  const log = readLog(task.placement.outputs.log);
+  const log = readLog(task.placement.outputs.log) || readLog(task.placement.outputs.runLog);
   const found: Diagnostic[] = [];
   for (const loaded of reviewers) {
     await attempt(loaded, 'review', `${task.book.path}.lisp`, found, async (report) => {

@@ -74,7 +74,11 @@ export function pinnedKey(key: Digest, book: Book): Digest {
  * `make-event` can give one source two book-hashes. Tokens are added because ACL2's checksum has 31 bits,
  * and files because raw Lisp runs again in every includer without being in the book-hash.
  */
-export function identityOf(book: Book, record: BookRecord, dependencies: readonly Dependency[]): Digest {
+export function identityOf(
+  book: Book,
+  record: Pick<BookRecord, 'key' | 'certificate' | 'adopted'> & { outputs?: unknown },
+  dependencies: readonly Dependency[],
+): Digest {
   return digestOfValue([
     record.certificate.identity,
     book.source?.scan.tokens,

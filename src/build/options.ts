@@ -15,6 +15,10 @@ export interface ProjectOptions {
   readonly cache?: boolean;
   /** Build books below `cert_pl_exclude` files like any other. */
   readonly includeExcludes?: boolean;
+  /** Where the executables that `.image` files name are looked for first. */
+  readonly binDir?: string;
+  /** `cert_param` settings by book, which win over the books' own. */
+  readonly params?: Readonly<Record<string, Readonly<Record<string, string>>>>;
   /** Gets every event, in order. */
   readonly onEvent?: Reporter;
   /** Aborting ends the provers and keeps what has finished. */
@@ -33,6 +37,8 @@ export interface BuildOptions extends ProjectOptions, SharingOptions {
   readonly memoryBytes?: number;
   /** `false` runs the prover with its stock memory settings. */
   readonly tuning?: boolean;
-  /** Where the executables that `.image` files name are looked for first. */
-  readonly binDir?: string;
+  /** Certify every book provisionally, as if it had `cert_param: (pcert)`. */
+  readonly pcertAll?: boolean;
+  /** `false` leaves out the warnings about includes of relocation stubs. */
+  readonly relocationWarnings?: boolean;
 }

@@ -17,6 +17,8 @@ export interface Usable {
   readonly files: readonly FileFacts[];
   /** Files that it or a book under it may read whenever it is included. */
   readonly runtimeFiles: ReadonlySet<FileFacts>;
+  /** Set while the book has only a provisional certificate, whose proofs may yet fail. */
+  readonly provisional?: boolean;
 }
 
 export interface Unusable {

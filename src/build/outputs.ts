@@ -1,8 +1,15 @@
 import { readdirSync, utimesSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import type { Prover } from '../acl2/prover.js';
 import type { Book } from '../graph/book.js';
-import { orNothing, removeFile, statOf, TEMPORARY_SUFFIX } from '../system/files.js';
+import {
+  orNothing,
+  readIfPresent,
+  removeFile,
+  statOf,
+  TEMPORARY_SUFFIX,
+  writeAtomically,
+} from '../system/files.js';
 
 /** The first line of our logs. It tells our own certificates from those of other tools. */
 export const LOG_HEADER = '; Log of cert, the ACL2 build system';
@@ -13,18 +20,23 @@ export class Outputs {
   readonly certificate: string;
   readonly compiled: string;
   readonly log: string;
+  /** Where ACL2 writes the log, which `CERT_PL_TEMP_DIR` can move. */
+  readonly runLog: string;
   readonly declared: readonly string[];
   /** The certificate first. All but the log, whose loss does not matter. */
   readonly tracked: readonly string[];
 
   constructor(
     private readonly book: Book,
-    prover: Pick<Prover, 'extension'>,
+    private readonly prover: Pick<Prover, 'extension' | 'env'>,
   ) {
     this.directory = dirname(book.path);
     this.certificate = `${book.path}.cert`;
     this.compiled = `${book.path}.${prover.extension}`;
     this.log = `${book.path}.cert.out`;
+    this.runLog = prover.env.CERT_PL_TEMP_DIR
+      ? join(resolve(prover.env.CERT_PL_TEMP_DIR), this.log)
+      : this.log;
     this.declared = [...new Set(book.outputs.map((output) => output.file))];
     const twoPass = book.has('acl2x') ? [`${book.path}.acl2x`] : [];
     this.tracked = [this.certificate, `${book.path}.port`, this.compiled, ...twoPass, ...this.declared];
@@ -33,14 +45,28 @@ export class Outputs {
   /** Removes ACL2's own outputs, the certificate first. Declared ones are the book's to overwrite. */
   remove(): void {
     for (const file of this.tracked) if (!this.declared.includes(file)) removeFile(file);
-    this.removeLeftovers();
+    for (const extension of ['pcert0', 'pcert1', 'cert']) this.removeStep(extension);
   }
 
-  /** Removes what ACL2 leaves when it fails or is killed. */
-  removeLeftovers(): void {
-    const { path } = this.book;
-    for (const file of [`${path}.cert.temp`, `${path}@expansion.lsp`, this.compiled + TEMPORARY_SUFFIX])
-      removeFile(file);
+  /** Removes the file that a step makes, and what ACL2 leaves when it fails or is killed in it. */
+  removeStep(extension: string): void {
+    const endings = [
+      `.${extension}`,
+      `.${extension}.temp`,
+      '@expansion.lsp',
+      `.${this.prover.extension}${TEMPORARY_SUFFIX}`,
+    ];
+    for (const ending of endings) removeFile(this.book.path + ending);
+  }
+
+  /** Does with the log of a certified or restored book what cert.pl's variables ask for. */
+  tidyLog(): void {
+    const restored = this.runLog === this.log ? undefined : readIfPresent(this.log);
+    if (restored) {
+      writeAtomically(this.runLog, restored);
+      removeFile(this.log);
+    }
+    if (this.prover.env.CERT_PL_RM_OUTFILES) removeFile(this.runLog);
   }
 
   /** ACL2 ignores a compiled file that is older than the certificate, and copying a tree can leave it so. */

@@ -1,14 +1,16 @@
-import { basename, relative } from 'node:path';
+import { basename, relative, resolve } from 'node:path';
 import type { Prover } from '../acl2/prover.js';
 import type { CertificateSummary } from '../acl2/questions.js';
 import type { Book } from '../graph/book.js';
 import { closureOf } from '../graph/queries.js';
+import type { Source } from '../lisp/source.js';
 import { digestOf, type Digest } from '../system/digest.js';
-import { readIfPresent } from '../system/files.js';
+import { readIfPresent, removeFile, writeAtomically } from '../system/files.js';
+import { describeFirstChange, digestForms } from './forms.js';
 import { describeChange, shortParts, type KeyParts } from './key.js';
-import { Outputs } from './outputs.js';
+import { LOG_HEADER, Outputs } from './outputs.js';
 import { stampFault } from './prebuilt.js';
-import type { BookRecord, BookState, CertificateFacts, Cost } from './record.js';
+import type { BookRecord, BookState, CertificateFacts, Cost, FinishedSteps } from './record.js';
 import type { Workspace } from './workspace.js';
 
 /** A book's outputs as they stand in the tree, set against the build state. */
@@ -40,7 +42,13 @@ export class Placement {
     const { record } = this.state;
     if (!record)
       return this.holdsUnknownCertificate ? 'its certificate cannot be vouched for' : 'it has no certificate';
-    if (record.key !== key) return describeChange(record.parts, parts);
+    if (record.key !== key) {
+      const where = (): string =>
+        record.forms && this.workspace.files.unchanged(this.book.source!)
+          ? ` ${describeFirstChange(this.#source(), record.forms)}`
+          : '';
+      return describeChange(record.parts, parts).replace('the source changed', (text) => text + where());
+    }
     for (const [name, recorded] of Object.entries(record.outputs)) {
       const { digest } = this.workspace.files.facts(`${this.outputs.directory}/${name}`);
       if (digest !== recorded) return `${name} ${digest ? 'was altered' : 'is missing'}`;
@@ -74,14 +82,52 @@ export class Placement {
 
   /** Records the outputs that are in place now. */
   record(made: Omit<BookRecord, 'outputs' | 'parts'>, parts: KeyParts, cost: Cost): BookRecord {
-    const outputs = this.outputs.tracked.flatMap((file) => {
+    const forms = this.workspace.files.unchanged(this.book.source!)
+      ? digestForms(this.#source()).map(({ digest }) => digest)
+      : undefined;
+    const record = { ...made, parts: shortParts(parts), outputs: this.#digests(this.outputs.tracked), forms };
+    const { seconds = this.state.seconds, peakBytes = this.state.peakBytes } = cost;
+    this.update({ record, seconds, peakBytes, steps: undefined });
+    return record;
+  }
+
+  /** Clears the way for ACL2. The book gets a line in the state, so that its log counts as our output. */
+  startAfresh(): void {
+    const { runLog, log } = this.outputs;
+    this.outputs.remove();
+    removeFile(log);
+    writeAtomically(runLog, `${LOG_HEADER}\n`);
+    this.update({ steps: undefined });
+  }
+
+  finishStep(steps: Omit<FinishedSteps, 'outputs'>): void {
+    const files = [
+      ...this.outputs.tracked,
+      ...['pcert0', 'pcert1'].map((extension) => `${this.book.path}.${extension}`),
+    ];
+    this.update({ steps: { ...steps, outputs: this.#digests(files) } });
+  }
+
+  /** The steps that an interrupted run finished for this key, if their files are still as it left them. */
+  finishedSteps(key: Digest, firstMakes: string): FinishedSteps | undefined {
+    const { steps } = this.state;
+    if (steps?.key !== key || !(`${basename(this.book.path)}.${firstMakes}` in steps.outputs))
+      return undefined;
+    const files = Object.keys(steps.outputs).map((name) => resolve(this.outputs.directory, name));
+    const intact = JSON.stringify(this.#digests(files)) === JSON.stringify(steps.outputs);
+    return intact && (steps.certificate?.book ?? this.book.path) === this.book.path ? steps : undefined;
+  }
+
+  #digests(files: readonly string[]): Record<string, Digest> {
+    const entries = files.flatMap((file) => {
       const { digest } = this.workspace.files.facts(file);
       return digest ? [[relative(this.outputs.directory, file), digest] as const] : [];
     });
-    const record = { ...made, parts: shortParts(parts), outputs: Object.fromEntries(outputs) };
-    const { seconds = this.state.seconds, peakBytes = this.state.peakBytes } = cost;
-    this.update({ record, seconds, peakBytes });
-    return record;
+    return Object.fromEntries(entries);
+  }
+
+  #source(): Source {
+    return this.workspace.files.source(`${this.book.path}.lisp`);
   }
 
   /** A certificate names the books under it by the paths where they were certified. */

@@ -41,7 +41,7 @@ export async function runProbe(
         files: workspace.files,
         ports: allPorts,
         directory: scratch,
-        tuned: workspace.options.tuning !== false,
+        tuning: site.tuningFor(prover),
       };
       const loads = includes.map(({ path }) => lisp`(include-book ${path} :ttags :all)`);
       const say = (text: string): ReturnType<typeof lisp> => lisp`(acl2::cw "~%~S0~%" ${text})`;
@@ -50,7 +50,7 @@ export async function runProbe(
         input,
         Buffer.concat([portcullisScript(script), bytesOf(...loads, say(BEGIN), ...forms, ...ending)]),
       );
-      const env = { ...prover.env, ...workspace.settingsOf(book.path).env };
+      const env = { ...prover.env, ...script.tuning, ...workspace.settingsOf(book.path).env };
       const { signal } = workspace;
       const result = await runProcess({
         command: prover.launcher.path,

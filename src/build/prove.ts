@@ -1,230 +1,254 @@
-import { dirname, relative } from 'node:path';
 import { OUT_OF_MEMORY, uncertifiedBooks } from '../acl2/advice.js';
 import { readLog } from '../acl2/log.js';
 import { includeAsCertified } from '../acl2/questions.js';
-import { readEntryFiles } from '../cache/files.js';
-import { closureOf } from '../graph/queries.js';
-import { ProblemError } from '../report/diagnostic.js';
-import type { ScannedFile } from '../scan/file-index.js';
-import { isInside, statOf } from '../system/files.js';
+import type { Step } from '../acl2/script.js';
+import type { JobResult } from '../executors/executor.js';
+import { statOf } from '../system/files.js';
 import type { BookTask, Placed } from './book-task.js';
-import { certify, type Attempt } from './certify.js';
+import { runStep } from './certify.js';
+import { changedInputs, editedSinceScan, meansTheSame } from './changes.js';
 import { reportFailure } from './explain.js';
-import { pinnedKey } from './key.js';
+import { keep, type Proof } from './keep.js';
 import { Stopped } from './outcome.js';
-import type { BookEntryData } from './record.js';
+import { isProvisional, stepsFor } from './steps.js';
 
 /** Set aside for a book whose needs are not known yet. */
 const DEFAULT_BYTES = 512 * 1024 * 1024;
 
-type Success = Attempt & Required<Pick<Attempt, 'certificate'>>;
-
-/** Certifies a book with ACL2, again if the first run shows that it needed something more. */
-export async function prove(task: BookTask, reason: string): Promise<Placed> {
-  const { book, site, workspace, placement } = task;
-  site.prepareToWrite(book);
-  let unlock: (() => void) | undefined;
-  try {
-    for (let alone = false; ;) {
-      const release = await takePlace(task, alone);
-      let attempt: Attempt;
-      const startedAt = performance.now();
-      try {
-        unlock ??= await site.lock(`book ${book.path}`);
-        // Another run in this tree may have done it meanwhile.
-        workspace.state.refresh();
-        const done = task.fresh();
-        if (done) return done;
-        attempt = await runAcl2(task, alone ? 'it was killed, and now runs alone' : reason);
-        if (attempt.certificate) await discardIfOutdated(task, true);
-      } finally {
-        release();
-      }
-      if (!attempt.certificate) await discardIfOutdated(task, false);
-      const log = attempt.certificate ? '' : readLog(placement.outputs.log);
-      if (await learnsMore(task, attempt, log, startedAt)) continue;
-      if (attempt.certificate)
-        return {
-          status: 'certified',
-          reason,
-          seconds: attempt.seconds,
-          record: await keep(task, attempt as Success),
-        };
-      const starved =
-        (attempt.result.signal === 'SIGKILL' && !attempt.result.stopped) || OUT_OF_MEMORY.test(log);
-      if (starved && !alone && site.scheduler.jobs > 1 && (await site.executor()).local) {
-        alone = true;
-        continue;
-      }
-      if (starved) placement.update({ peakBytes: attempt.peakBytes });
-      throw new Stopped({
-        status: 'failed',
-        reason: await reportFailure(task, attempt.result, log),
-        seconds: attempt.seconds,
-      });
-    }
-  } finally {
-    unlock?.();
-  }
-}
-
-async function takePlace(
-  { book, site, workspace, placement }: BookTask,
-  alone: boolean,
-): Promise<() => void> {
-  const { memoryBytes, locks } = workspace.settingsOf(book.path);
-  const bytes = (await site.executor()).local
-    ? (memoryBytes ?? placement.state.peakBytes ?? book.resources.bytes ?? DEFAULT_BYTES)
-    : 0;
-  const releases = [await site.acquire({ priority: site.progress.rankOf(book), bytes, locks, alone })];
-  const releaseAll = (): void => releases.forEach((release) => release());
-  try {
-    for (const lock of [...new Set(locks)].sort()) releases.push(await site.lock(`named ${lock}`));
-  } catch (error) {
-    releaseAll();
-    throw error;
-  }
-  return releaseAll;
-}
-
-async function runAcl2(task: BookTask, reason: string): Promise<Attempt> {
-  const { book, site, workspace, prover, placement } = task;
-  const ports = await site.portsOf(
-    task.dependencies.filter(({ edge }) => edge.loadsPort).map(({ edge }) => edge.book),
-  );
-  if (changedInputs(task).length > 0) throw outdated();
-  site.progress.start(book);
-  workspace.emit({ type: 'start', book: book.path, reason });
-  workspace.emit(site.progress.event());
-  const { seconds, peakBytes } = placement.state;
-  const request = {
-    book,
-    prover,
-    ports,
-    directories: projectDirectories(task),
-    lastCost: { seconds, peakBytes },
-    signal: workspace.signal,
-  };
-  const attempt = await certify(request, await site.executor(), workspace);
-  if (!attempt.certificate) workspace.signal.throwIfAborted();
-  return attempt;
-}
-
-/** The directories that could be somewhere else in another checkout. */
-function projectDirectories({ book, workspace }: BookTask): string[] {
-  const system = workspace.systemBooks?.directory;
-  const staysPut = (path: string): boolean => system !== undefined && isInside(system, path);
-  const paths = [
-    book.path,
-    ...book.edges.map((edge) => edge.book.path),
-    ...book.inputs.map((file) => file.path),
-  ];
-  const outside = paths.filter((path) => !isInside(workspace.root, path) && !staysPut(path)).map(dirname);
-  return [...new Set([workspace.root, ...outside, ...book.exportedDirs.values()])].filter(
-    (path) => path === workspace.root || !staysPut(path),
-  );
-}
-
-function changedInputs({ book, dependencies, learned, workspace }: BookTask): string[] {
-  const under = [...dependencies, ...learned].flatMap(({ files, runtimeFiles }) => [
-    ...files,
-    ...runtimeFiles,
-  ]);
-  const sources = closureOf(book.sourcesOf).flatMap((source) => source.inputs);
-  return [...book.inputs, ...sources, ...under]
-    .filter((file) => !workspace.files.unchanged(file))
-    .map((file) => file.path);
+interface Failed {
+  readonly result: JobResult;
+  readonly step: Step;
+  readonly seconds: number;
 }
 
 const outdated = (): Stopped =>
   new Stopped({ status: 'outdated', reason: 'its inputs kept changing while it was certified' });
 
-/** A result says nothing about a key if the inputs moved under it. */
-async function discardIfOutdated(task: BookTask, certified: boolean): Promise<void> {
-  const { book, workspace, prover, placement } = task;
-  const changed = changedInputs(task);
-  const editedUnder = (): boolean =>
-    closureOf([book]).some(
-      ({ source }) => source && !meansTheSame(source, workspace.files.scan(source.path)),
-    );
-  if (changed.length === 0 && (certified || !editedUnder())) return;
-  // A comment edit need not waste the proof. But ACL2 may have read a version in between, so ask it.
-  const onlyLayout =
-    changed.every((file) => file === book.source!.path) &&
-    meansTheSame(book.source!, workspace.files.scan(book.source!.path));
-  let stands = false;
+/** Certifies a book with ACL2, again if the first run shows that it needed something more. */
+export async function prove(task: BookTask, reason: string): Promise<Placed> {
+  task.site.prepareToWrite(task.book);
+  const known = await task.site.observer?.beforeProving(task);
+  if (known && statOf(task.placement.outputs.runLog)) throw await failure(task, known, 0);
+  const proving = new Proving(task, reason);
   try {
-    stands =
-      certified &&
-      onlyLayout &&
-      (await includeAsCertified(prover, book.path, workspace.signal)).includes(book.path);
+    return await proving.run();
   } finally {
-    if (!stands) placement.outputs.remove();
+    proving.end();
   }
-  if (!stands) throw outdated();
 }
 
-export function meansTheSame(before: ScannedFile, now: ScannedFile | undefined): boolean {
-  const meaning = ({ scan }: ScannedFile): string =>
-    JSON.stringify([
-      scan.tokens,
-      scan.directives.map((directive) => ({ ...directive, offset: 0, line: 0, column: 0 })),
-    ]);
-  return now !== undefined && (now.digest === before.digest || meaning(now) === meaning(before));
+async function failure(task: BookTask, result: JobResult, seconds: number): Promise<Stopped> {
+  const reason = await reportFailure(task, result, readLog(task.placement.outputs.runLog));
+  return new Stopped({ status: 'failed', reason, seconds });
 }
 
-/** Takes in the includes that only ACL2 saw. Returns whether one of them was not ready for this run. */
-async function learnsMore(
-  task: BookTask,
-  { certificate }: Attempt,
-  log: string,
-  startedAt: number,
-): Promise<boolean> {
-  const { workspace, placement } = task;
-  const earlier = (placement.state.record?.learned ?? []).map((name) => workspace.pathOf(name));
-  const hidden = task.unknownAmong(certificate?.includes ?? [...uncertifiedBooks(log), ...earlier]);
-  if (hidden.length === 0) return false;
-  const known = task.learnedNames;
-  try {
-    await task.learn([...known, ...hidden]);
-  } catch (error) {
-    placement.outputs.remove();
-    // A book that only an earlier version included is no reason to hide this failure.
-    if (!certificate && uncertifiedBooks(log).length === 0 && error instanceof Stopped) return false;
-    throw error;
+class Proving {
+  #alone = false;
+  #provisional: boolean;
+  #signal: AbortSignal;
+  /** Undo what the first step set up. */
+  #endings: (() => void)[] | undefined;
+  #startedAt = 0;
+
+  constructor(
+    private readonly task: BookTask,
+    private reason: string,
+  ) {
+    this.#provisional = isProvisional(task.book, task.workspace.options);
+    this.#signal = task.workspace.signal;
   }
-  return task.learned.some(
-    ({ writtenAt }, index) => !known.includes(task.learnedNames[index]!) && writtenAt > startedAt,
-  );
-}
 
-/** Records a new certificate, and stores it in the cache. */
-async function keep(task: BookTask, { certificate, seconds, peakBytes }: Success): Promise<Placed['record']> {
-  const { book, workspace, placement } = task;
-  const { directory, tracked, log } = placement.outputs;
-  const missing = book.outputs.find(({ file }) => !statOf(file));
-  if (missing) {
-    placement.outputs.remove();
-    const message = `${placement.name} was certified, but did not write its output ${relative(workspace.cwd, missing.file)}`;
-    throw new ProblemError({
-      code: 'missing-output',
-      message,
-      help: "ACL2 runs in the book's directory.",
-      at: missing.at,
+  async run(): Promise<Placed> {
+    const { task } = this;
+    for (;;) {
+      const outcome = await this.#runSteps();
+      if ('record' in outcome) return outcome;
+      await task.finishDependencies();
+      const proof = 'certificate' in outcome ? outcome : undefined;
+      await this.#discardIfOutdated(proof !== undefined);
+      const log = proof ? '' : readLog(task.placement.outputs.runLog);
+      if (await this.#learnsMore(proof?.certificate.includes, log)) continue;
+      if ('certificate' in outcome)
+        return {
+          status: 'certified',
+          reason: this.reason,
+          seconds: outcome.seconds,
+          record: await keep(task, outcome),
+        };
+      if (await this.#mayHelpToRetry(outcome, log)) continue;
+      task.site.observer?.failed(task, outcome.result);
+      await runFailureCommand(task);
+      throw await failure(task, outcome.result, outcome.seconds);
+    }
+  }
+
+  end(): void {
+    this.#endings?.forEach((end) => end());
+  }
+
+  /** Runs the steps that an earlier, interrupted run has not finished. A failure leaves only the log. */
+  async #runSteps(): Promise<Placed | Proof | Failed> {
+    const { task } = this;
+    const { book, placement } = task;
+    const steps = stepsFor(book, this.#provisional);
+    let release: (() => void) | undefined = await this.#takePlace();
+    try {
+      const done = await this.#begin();
+      if (done) return done;
+      const resumed = placement.finishedSteps(task.key, steps[0]!.makes);
+      if (!resumed) placement.startAfresh();
+      let { certificate, seconds = 0, count = 0 } = resumed ?? {};
+      let [cpuSeconds, peakBytes] = [0, 0];
+      for (const step of steps.slice(count)) {
+        if (certificate && this.#provisional) task.offerProvisionally(certificate);
+        if (step.completes) {
+          release?.();
+          release = undefined;
+          await task.finishDependencies();
+        }
+        release ??= await this.#takePlace();
+        const ran = await runStep(task, step, this.#signal);
+        seconds += ran.seconds;
+        cpuSeconds += ran.cpuSeconds;
+        peakBytes = Math.max(peakBytes, ran.result.peakBytes ?? 0);
+        certificate = ran.certificate ?? certificate;
+        if (!ran.ok) return this.#abandon({ result: ran.result, step, seconds }, count > 0);
+        if (step.makes === 'cert') break;
+        if (changedInputs(task).length > 0) throw outdated();
+        placement.finishStep({ key: task.key, count: ++count, seconds, certificate });
+        // The next step competes for a place anew, as includers can now start too.
+        release();
+        release = undefined;
+      }
+      placement.outputs.keepCompiledFileNewer();
+      return { certificate: certificate!, seconds, cpuSeconds, peakBytes: peakBytes || undefined };
+    } finally {
+      release?.();
+    }
+  }
+
+  /** Returns the certificate if another run in this tree has made it meanwhile. */
+  async #begin(): Promise<Placed | undefined> {
+    const { task } = this;
+    const { book, site, workspace } = task;
+    if (!this.#endings) {
+      this.#endings = [await site.lock(`book ${book.path}`)];
+      const job = site.observer?.starting(task);
+      if (job) {
+        this.#signal = job.signal;
+        this.#endings.push(() => job.end());
+      }
+    }
+    workspace.state.refresh();
+    const done = task.fresh();
+    if (done) return done;
+    if (changedInputs(task).length > 0) throw outdated();
+    this.#startedAt = performance.now();
+    site.progress.start(book);
+    workspace.emit({ type: 'start', book: book.path, reason: this.reason });
+    workspace.emit(site.progress.event());
+    return undefined;
+  }
+
+  #abandon(failed: Failed, hasFinishedSteps: boolean): Failed {
+    const { outputs } = this.task.placement;
+    const cancelled = failed.result.stopped === 'cancelled';
+    if (cancelled && hasFinishedSteps) outputs.removeStep(failed.step.makes);
+    else outputs.remove();
+    this.task.workspace.signal.throwIfAborted();
+    if (cancelled) throw outdated();
+    return failed;
+  }
+
+  async #takePlace(): Promise<() => void> {
+    const { book, site, workspace, placement } = this.task;
+    const { memoryBytes, locks } = workspace.settingsOf(book.path);
+    const needed = memoryBytes ?? placement.state.peakBytes ?? book.resources.bytes ?? DEFAULT_BYTES;
+    const bytes = (await site.executor()).local ? needed : 0;
+    const releases = [
+      await site.acquire({ priority: site.progress.rankOf(book), bytes, locks, alone: this.#alone }),
+    ];
+    const releaseAll = (): void => releases.forEach((release) => release());
+    try {
+      for (const lock of [...new Set(locks)].sort()) releases.push(await site.lock(`named ${lock}`));
+    } catch (error) {
+      releaseAll();
+      throw error;
+    }
+    return releaseAll;
+  }
+
+  /** A result says nothing about a key if the inputs moved under it. */
+  async #discardIfOutdated(certified: boolean): Promise<void> {
+    const { book, workspace, prover, placement } = this.task;
+    const changed = changedInputs(this.task);
+    if (changed.length === 0 && (certified || !editedSinceScan(book, workspace.files))) return;
+    // A comment edit need not waste the proof. But ACL2 may have read a version in between, so ask it.
+    const onlyLayout =
+      changed.every((file) => file === book.source!.path) && meansTheSame(book.source!, workspace.files);
+    let stands = false;
+    try {
+      stands =
+        certified &&
+        onlyLayout &&
+        (await includeAsCertified(prover, book.path, workspace.signal)).includes(book.path);
+    } finally {
+      if (!stands) placement.outputs.remove();
+    }
+    if (!stands) throw outdated();
+  }
+
+  /** Takes in the includes that only ACL2 saw. Returns whether one of them was not ready for this run. */
+  async #learnsMore(included: readonly string[] | undefined, log: string): Promise<boolean> {
+    const { task } = this;
+    const earlier = (task.placement.state.record?.learned ?? []).map((name) => task.workspace.pathOf(name));
+    const hidden = task.unknownAmong(included ?? [...uncertifiedBooks(log), ...earlier]);
+    if (hidden.length === 0) return false;
+    const known = task.learnedNames;
+    try {
+      await task.learn([...known, ...hidden]);
+    } catch (error) {
+      task.placement.outputs.remove();
+      // A book that only an earlier version included is no reason to hide this failure.
+      if (!included && uncertifiedBooks(log).length === 0 && error instanceof Stopped) return false;
+      throw error;
+    }
+    const names = task.learnedNames;
+    return task.learned.some(
+      ({ writtenAt }, index) => !known.includes(names[index]!) && writtenAt > this.#startedAt,
+    );
+  }
+
+  async #mayHelpToRetry({ result, step }: Failed, log: string): Promise<boolean> {
+    const { site, placement } = this.task;
+    // Completing goes by the dates and first paths of the books under this one, which a comment edit or
+    // a restore upsets. An ordinary certification does not.
+    if (step.completes && !result.signal && !result.lost) {
+      [this.#provisional, this.reason] = [false, 'its provisional certificate could not be completed'];
+      return true;
+    }
+    if (!((result.signal === 'SIGKILL' && !result.stopped) || OUT_OF_MEMORY.test(log))) return false;
+    placement.update({
+      peakBytes: Math.max(result.peakBytes ?? 0, placement.state.peakBytes ?? 0) || undefined,
     });
+    if (this.#alone || site.scheduler.jobs === 1 || !(await site.executor()).local) return false;
+    [this.#alone, this.reason] = [true, 'it was killed, and now runs alone'];
+    return true;
   }
-  const facts = placement.factsOf(certificate);
-  const record = task.record(
-    { certificate: facts, pinnedTo: certificate.pinned ? book.path : undefined },
-    { seconds, peakBytes },
-  );
-  const cache = await workspace.cache();
-  if (!cache) return record;
-  const { name: label } = placement;
-  const data: BookEntryData = { learned: record.learned, certificate: facts, seconds, peakBytes };
-  const files = readEntryFiles(directory, [...tracked, log].filter(statOf));
-  await cache.put({ key: certificate.pinned ? pinnedKey(task.key, book) : task.key, label, data, files });
-  if (task.key !== task.base)
-    await cache.put({ key: task.base, label, data: { learned: record.learned }, files: [] });
-  return record;
+}
+
+async function runFailureCommand({ workspace, placement }: BookTask): Promise<void> {
+  const command = workspace.env.ON_FAILURE_CMD;
+  if (!command) return;
+  const { stdout, stderr } = await workspace.tools.runInTurn(['/bin/sh', '-c', command], {
+    cwd: placement.outputs.directory,
+  });
+  const detail = (stdout + stderr).trimEnd();
+  if (detail)
+    workspace.report({
+      severity: 'note',
+      code: 'on-failure',
+      message: `ON_FAILURE_CMD ran for ${placement.name}`,
+      detail,
+    });
 }

@@ -1,4 +1,4 @@
-import type { Assumptions } from '../acl2/questions.js';
+import type { Assumptions, CertificateSummary } from '../acl2/questions.js';
 import type { Digest } from '../system/digest.js';
 
 /** What is known of a certificate wherever it is put. Books in it go by their portable names. */
@@ -26,8 +26,22 @@ export interface BookRecord {
   readonly pinnedTo?: string;
   /** Set if another tool made it; with the source's length and write date, if it depends on them. */
   readonly adopted?: { readonly length?: number; readonly seconds?: number };
+  /** Short digests of the source's forms, to say which one changed. */
+  readonly forms?: readonly string[];
   /** The plugins that reviewed its log and had nothing to say. */
   readonly reviewedBy?: Digest;
+}
+
+/** With whether it names its own place. */
+export type NewCertificate = CertificateSummary & { readonly pinned: boolean };
+
+/** How far a certification of several steps has come. */
+export interface FinishedSteps {
+  readonly key: Digest;
+  readonly count: number;
+  readonly seconds: number;
+  readonly certificate?: NewCertificate;
+  readonly outputs: BookRecord['outputs'];
 }
 
 export interface Cost {
@@ -38,6 +52,7 @@ export interface Cost {
 /** A book's line in the build state. The cost outlives the record, for scheduling. */
 export interface BookState extends Cost {
   readonly record?: BookRecord;
+  readonly steps?: FinishedSteps;
 }
 
 /** The `data` of a book's cache entry. One with only `learned` points to the key that includes those books. */

@@ -1,16 +1,19 @@
 import { constants } from 'node:fs';
 import { availableParallelism, totalmem } from 'node:os';
-import { dirname, join, relative, resolve } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { findLauncher } from '../acl2/find.js';
 import type { Port } from '../acl2/portcullis.js';
 import { identifyProver, type Prover } from '../acl2/prover.js';
+import { tuningEnvironment } from '../acl2/tuning.js';
 import type { Executor } from '../executors/executor.js';
 import type { Book } from '../graph/book.js';
 import { isProblemError, ProblemError } from '../report/diagnostic.js';
 import { canAccess, isExecutable } from '../system/files.js';
 import { acquireLock } from '../system/lock.js';
+import type { Environment } from '../system/process.js';
 import { parseSize } from '../system/units.js';
 import type { Adoption } from './adopt.js';
+import type { BuildObserver } from './observer.js';
 import { Stopped } from './outcome.js';
 import { removeAbandonedFiles } from './outputs.js';
 import { Prebuilt } from './prebuilt.js';
@@ -29,6 +32,10 @@ export function schedulerFor({ options, config }: Pick<Workspace, 'options' | 'c
 /** What the books of one build share: provers, places to run them, and locks. */
 export class Site {
   readonly prover: Prover;
+  readonly scheduler: Scheduler;
+  readonly observer: BuildObserver | undefined;
+  /** Find out what would be done, and do none of it. */
+  readonly dryRun: boolean;
   readonly prebuilt: Prebuilt;
   readonly progress: Progress;
   /** Aborted once no more provers are to start. */
@@ -41,8 +48,11 @@ export class Site {
 
   constructor(
     readonly workspace: Workspace,
-    readonly scheduler: Scheduler = schedulerFor(workspace),
+    mode: { scheduler?: Scheduler; observer?: BuildObserver; dryRun?: boolean } = {},
   ) {
+    const scheduler = (this.scheduler = mode.scheduler ?? schedulerFor(workspace));
+    this.observer = mode.observer;
+    this.dryRun = mode.dryRun ?? false;
     this.prover = workspace.prover!;
     this.halted = this.#halt.signal;
     if (workspace.signal.aborted) this.halt('the build was interrupted');
@@ -75,11 +85,10 @@ export class Site {
   /** The default prover, or the one that the book's `.image` file names. */
   async proverFor({ image }: Book): Promise<Prover> {
     if (!image) return this.prover;
-    const { options, cwd, env, memo, signal } = this.workspace;
-    const inBin = resolve(cwd, options.binDir ?? env.ACL2_BIN_DIR ?? dirname(image.at.file), image.name);
+    const { cwd, env, memo, signal } = this.workspace;
     try {
       const choice = {
-        value: isExecutable(inBin) ? inBin : image.name,
+        value: isExecutable(image.file) ? image.file : image.name,
         origin: relative(cwd, image.at.file),
         base: dirname(image.at.file),
       };
@@ -92,6 +101,13 @@ export class Site {
       const help = 'Name the directory that holds it with --bin DIR, or build it with a rule in the config.';
       throw new ProblemError({ ...error.problems[0]!, code: 'no-image', help, at: image.at });
     }
+  }
+
+  /** Memory settings for a prover, as environment variables. `undefined` if tuning is off. */
+  tuningFor(prover: Prover): Environment | undefined {
+    return this.workspace.options.tuning === false
+      ? undefined
+      : tuningEnvironment(prover, this.scheduler.budgetBytes / this.scheduler.jobs);
   }
 
   /** Where the portcullises of these books can be read, leaving out those that would add nothing. */

@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { join, relative, resolve } from 'node:path';
-import { describeSystemBooks, guessSystemBooks } from '../acl2/find.js';
+import { describeSystemBooks, guessSystemBooks, readProjectDirs } from '../acl2/find.js';
 import { identifyProver, recallProver, type Prover } from '../acl2/prover.js';
 import type { Cache } from '../cache/cache.js';
 import type { Config } from '../config/schema.js';
@@ -38,10 +38,14 @@ export class Workspace implements GraphContext {
   readonly tools: Tools;
   readonly generated: Generation;
   readonly providedDirs: ReadonlyMap<string, string>;
+  readonly projectDirs: ReadonlyMap<string, string>;
+  readonly binDirectory: string | undefined;
   readonly settingsOf: (book: string) => BookSettings;
+  listsDirectories = false;
   /** Whether an error has been reported. */
   failed = false;
   readonly #reported = new Set<string>();
+  #targets: Promise<Targets> | undefined;
   #graph: Graph | undefined;
   #state: Journal<BookState> | undefined;
   #cache: Promise<Cache> | undefined;
@@ -67,6 +71,12 @@ export class Workspace implements GraphContext {
     this.includeExcludes = this.options.includeExcludes;
     this.settingsOf = settingsLookup(this.root, this.config);
     this.files = new FileIndex(join(project.stateDirectory, 'files.json'), watchedWords(plugins));
+    const { ACL2_PROJECTS, ACL2_BIN_DIR, CERT_PL_BIN_DIR, ACL2_IMAGES } = this.env;
+    this.projectDirs = ACL2_PROJECTS ? readProjectDirs(resolve(this.cwd, ACL2_PROJECTS)) : new Map();
+    const bin = this.options.binDir ?? this.config.imageDir ?? CERT_PL_BIN_DIR ?? ACL2_IMAGES ?? ACL2_BIN_DIR;
+    this.binDirectory = bin
+      ? resolve(bin === this.config.imageDir && !this.options.binDir ? this.root : this.cwd, bin)
+      : undefined;
     this.tools = new Tools(this.root, this.env, this.signal);
     this.generated = new Generation(this);
     const configured = Object.entries(this.config.includeDirs ?? {}).map(
@@ -126,8 +136,12 @@ export class Workspace implements GraphContext {
     ));
   }
 
+  paramsOf(book: string): Readonly<Record<string, string>> | undefined {
+    return this.options.params?.[relative(this.cwd, book)];
+  }
+
   targets(): Promise<Targets> {
-    return expandTargets(this.options.targets ?? [], this);
+    return (this.#targets ??= expandTargets(this.options.targets ?? [], this));
   }
 
   /** A name for a path that is the same in every checkout. */

@@ -41,3 +41,14 @@ export function fileMatcher(root: string, pattern: string): (file: string) => bo
   const matches = (require('picomatch') as typeof Picomatch)(relative(root, resolve(root, pattern)));
   return (file) => matches(relative(root, file));
 }
+
+export function directoriesUnder(directory: string): string[] {
+  const options = {
+    cwd: directory,
+    onlyDirectories: true,
+    absolute: true,
+    suppressErrors: true,
+    ignore: ['**/node_modules'],
+  };
+  return (require('fast-glob') as typeof FastGlob).sync('**', options);
+}

@@ -92,7 +92,8 @@ export async function runGenerator(run: GeneratorRun, workspace: Workspace): Pro
   workspace.signal.throwIfAborted();
   if (!made || found.some(isError)) {
     // A certificate from an earlier version of the source must not stand for this one.
-    if (workspace.generated.certifier) for (const file of [`${book}.cert`, ...paths]) removeFile(file);
+    if (workspace.generated.certifier?.proves)
+      for (const file of [`${book}.cert`, ...paths]) removeFile(file);
     return found;
   }
   const header = comment(`${GENERATED_MARK.slice(2)}${basename(source)}. Edits here will be lost.`).text;

@@ -106,28 +106,29 @@ export class Observer {
   #probe(book: string): Acl2Probe | undefined {
     const { workspace, observations } = this;
     const { certifier } = workspace.generated;
-    this.missedProver ||= !certifier;
-    return (
-      certifier && {
-        run: async (request) => {
-          const books = (request.books ?? []).map((reference) =>
-            resolveReference(reference, dirname(book), workspace),
-          );
-          const identities = await Promise.all(books.map((path) => certifier.identityOf(path, this.waiting)));
-          observations.push(['prover', '', workspace.prover!.identity]);
-          observations.push(
-            ...books.map((path, index): Observation => [
-              'book',
-              workspace.portableName(path),
-              identities[index]!,
-            ]),
-          );
-          const result = await certifier.probe(book, books, request);
-          this.interrupted ||= !result.finished;
-          return result;
-        },
-      }
-    );
+    if (!certifier?.proves) {
+      this.missedProver = true;
+      return undefined;
+    }
+    return {
+      run: async (request) => {
+        const books = (request.books ?? []).map((reference) =>
+          resolveReference(reference, dirname(book), workspace),
+        );
+        const identities = await Promise.all(books.map((path) => certifier.identityOf(path, this.waiting)));
+        observations.push(['prover', '', workspace.prover!.identity]);
+        observations.push(
+          ...books.map((path, index): Observation => [
+            'book',
+            workspace.portableName(path),
+            identities[index]!,
+          ]),
+        );
+        const result = await certifier.probe(book, books, request);
+        this.interrupted ||= !result.finished;
+        return result;
+      },
+    };
   }
 }
 

@@ -28,6 +28,8 @@ export interface GeneratedRecord extends Partial<GeneratorResult> {
 
 /** What generation needs from a build. `waiting` is as for `GeneratedFiles.generate`. */
 export interface Certifier {
+  /** False if it only tells of books that are certified already, and runs no probes. */
+  readonly proves: boolean;
   /** Rejects with a `ProblemError` if the book cannot be certified. */
   identityOf(book: string, waiting: readonly string[]): Promise<Digest>;
   /** Runs forms in the directory of `book`, which need not exist, after including `books`. */

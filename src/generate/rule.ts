@@ -39,7 +39,7 @@ async function update({ rule, inputs, outputs, waiting }: RuleRun, workspace: Wo
   const env = environmentOf(rule.env);
   const certificates = inputs.filter((file) => file.endsWith('.cert'));
   // Without a prover the certificates cannot be made, so the outputs are taken as they are.
-  if (certificates.length > 0 && !generated.certifier) return;
+  if (certificates.length > 0 && !generated.certifier?.proves) return;
   const identities = await Promise.all(
     certificates.map((file) => generated.certifier!.identityOf(file.slice(0, -5), waiting)),
   );

@@ -33,14 +33,16 @@ export class Book {
   readonly params: Record<string, string> = {};
   /** The arguments of `certify-book` after the name, if not the default. */
   flags: { readonly text: string; readonly at: Location } | undefined;
-  /** The executable that a `.image` file names. */
-  image: { readonly name: string; readonly at: Location } | undefined;
+  /** The executable that a `.image` file names, and where it is looked for first. */
+  image: { readonly name: string; readonly file: string; readonly at: Location } | undefined;
   readonly resources: { bytes?: number; minutes?: number; pbs?: string[] } = {};
   /** `:dir` keywords that it takes from the config or a plugin, which its portcullis must define. */
   providedDirs: Map<string, string> | undefined;
   /** What includers inherit. Shared between books, so never changed in place. */
   exportedDirs: ReadonlyMap<string, string> = NOTHING;
   exportedDefines: ReadonlyMap<string, boolean> = NOTHING;
+  /** Books that it names and that do not exist. Their arrival would change the graph. */
+  missing: string[] | undefined;
   readonly diagnostics: Diagnostic[] = [];
 
   constructor(

@@ -35,5 +35,10 @@ export interface GraphContext {
   readonly generated: GeneratedFiles;
   /** Treat books below `cert_pl_exclude` like any other. */
   readonly includeExcludes?: boolean;
+  /** `:dir` keywords that the prover knows from `ACL2_PROJECTS`. */
+  readonly projectDirs: ReadonlyMap<string, string>;
+  readonly binDirectory: string | undefined;
+  /** Settings that win over the book's `cert_param` lines. */
+  paramsOf(book: string): Readonly<Record<string, string>> | undefined;
   settingsOf(book: string): BookSettings;
 }

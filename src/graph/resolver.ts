@@ -63,6 +63,7 @@ export class Resolver {
     const acl2File = this.#companion('acl2');
     if (acl2File) yield* this.#readPortcullis(acl2File);
     yield* this.#read(book.source, 'include');
+    Object.assign(book.params, this.#context.paramsOf(book.path));
     if (book.prebuilt || book.source.scan.error) return;
     if (!book.source.scan.isBook) {
       const help = 'Start it with (in-package "ACL2").';
@@ -76,6 +77,19 @@ export class Resolver {
     this.#readImage();
     yield* this.#applySettings();
     yield* this.#applyPlugins();
+    this.#noteUselessRunes();
+  }
+
+  #noteUselessRunes(): void {
+    const { book } = this;
+    const setting =
+      /:useless-runes (\S+)/i.exec(book.flags?.text ?? '')?.[1] ??
+      this.#settings.env.ACL2_USELESS_RUNES ??
+      this.#context.env.ACL2_USELESS_RUNES;
+    if (!setting || /^nil$/i.test(setting)) return;
+    const file = join(dirname(book.path), '.sys', `${basename(book.path)}@useless-runes.lsp`);
+    if (/^:?write$/i.test(setting)) book.outputs.push({ file, at: { file: `${book.path}.lisp` } });
+    else book.files.push(this.#context.files.facts(file));
   }
 
   /** `foo.acl2`, else `cert.acl2`; likewise for images. */
@@ -246,7 +260,7 @@ export class Resolver {
       return systemBooks?.directory;
     }
     const provided = providedDirs.get(dir);
-    const own = this.#dirs.get(dir);
+    const own = this.#dirs.get(dir) ?? this.#context.projectDirs.get(dir);
     if (own !== undefined) return own;
     if (provided !== undefined) (this.book.providedDirs ??= new Map()).set(dir, provided);
     const found = provided ?? this.#dirFromPrebuiltIncludes(dir);
@@ -272,6 +286,7 @@ export class Resolver {
   ): Generator<Request, Book | undefined, Book | undefined> {
     const file = `${written}.lisp`;
     if (!this.#isBookFile(file)) {
+      (this.book.missing ??= []).push(file);
       this.#report({ ...missing(), at: edge.at });
       return undefined;
     }
@@ -309,7 +324,10 @@ export class Resolver {
     const name = file && decodeUserText(readIfPresent(file) ?? Buffer.alloc(0)).trim();
     if (!name) return;
     this.book.files.push(this.#context.files.facts(file));
-    if (name !== 'acl2') this.book.image = { name, at: { file, line: 1, column: 1 } };
+    if (name === 'acl2') return;
+    const executable = resolveName(this.#context.binDirectory ?? dirname(file), name);
+    this.#generate(executable);
+    this.book.image = { name, file: executable, at: { file, line: 1, column: 1 } };
   }
 
   *#applySettings(): Resolution {

@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
-import { bookMatcher, expandGlobs, isGlob } from '../config/globs.js';
+import { bookMatcher, directoriesUnder, expandGlobs, isGlob } from '../config/globs.js';
 import { listOf, locateInConfig } from '../config/load.js';
 import type { Config } from '../config/schema.js';
 import { ProblemError } from '../report/diagnostic.js';
@@ -26,7 +26,12 @@ export interface Targets {
   readonly searched: readonly string[];
 }
 
-type TargetContext = GraphContext & { readonly config: Config; readonly generated: GeneratedBooks };
+type TargetContext = GraphContext & {
+  /** Also list the directories that globs reach into, which takes another walk. */
+  readonly listsDirectories?: boolean;
+  readonly config: Config;
+  readonly generated: GeneratedBooks;
+};
 
 /** Turns books, directories, globs, plugins' sources and group names into books. */
 export async function expandTargets(written: readonly string[], context: TargetContext): Promise<Targets> {
@@ -108,14 +113,16 @@ class TargetFinder {
     }
     const generated = this.context.generated.ruleBooks.filter(bookMatcher(directory, [pattern]));
     for (const book of generated) this.#addUnlessExcluded(book);
-    this.searched.add(resolve(directory, pattern.replace(/[^/]*[*?[\]{}].*/s, '')));
+    const base = resolve(directory, pattern.replace(/[^/]*[*?[\]{}].*/s, ''));
+    if (this.context.listsDirectories)
+      for (const path of [base, ...directoriesUnder(base)]) this.searched.add(path);
     return found.length + generated.length > 0;
   }
 
   #addDirectory(top: string): void {
-    this.searched.add(top);
     const directories = [top];
     for (const directory of directories) {
+      this.searched.add(directory);
       const entries = orNothing(() => readdirSync(directory, { withFileTypes: true })) ?? [];
       const excluded =
         entries.some((entry) => entry.name === EXCLUDE_MARKER) && !this.context.includeExcludes;

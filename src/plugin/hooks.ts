@@ -12,6 +12,8 @@ export interface LoadedPlugin {
   readonly plugin: Plugin;
   /** Changes with the plugin's name, version and options, and with the code of a bundled or local one. */
   readonly identity: string;
+  /** Its module. */
+  readonly file?: string;
 }
 
 const coreProblems = new WeakSet<Problem>();

@@ -77,7 +77,7 @@ async function loadPlugin(name: string, options: Options, root: string): Promise
   );
   if (typeof module.default !== 'function' && Object.keys(options).length > 0)
     throw new Error('it takes no options');
-  return { plugin, identity: digestOfValue([plugin.name, plugin.version, options, code]) };
+  return { plugin, file, identity: digestOfValue([plugin.name, plugin.version, options, code]) };
 }
 
 function findModule(name: string, root: string): string {

@@ -1,4 +1,4 @@
-import { spawn } from 'node:child_process';
+import { spawn, type ChildProcess } from 'node:child_process';
 import { closeSync, openSync } from 'node:fs';
 import { constants } from 'node:os';
 import { errorCode, readIfPresent } from './files.js';
@@ -40,6 +40,25 @@ exec "$@" 3<&-`;
 const MEMORY_POLL_MS = 200;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
+/** Starts a process group of its own. End it with `killGroup`. */
+export function startSupervised(
+  {
+    command,
+    args = [],
+    cwd,
+    env,
+    scratch = '',
+  }: Pick<ProcessRequest, 'command' | 'args' | 'cwd' | 'env' | 'scratch'>,
+  stdio: readonly (number | 'pipe')[],
+): ChildProcess {
+  return spawn('/bin/sh', ['-c', SUPERVISOR, 'cert', scratch, command, ...args], {
+    cwd,
+    env,
+    stdio: [...stdio, 'pipe'],
+    detached: true,
+  });
+}
+
 /** Runs a program, without a shell's parsing, so that neither it nor its children outlive `cert`. */
 export async function runProcess(request: ProcessRequest): Promise<ProcessResult> {
   if (request.signal?.aborted) return { status: null, stopped: 'cancelled' };
@@ -48,13 +67,7 @@ export async function runProcess(request: ProcessRequest): Promise<ProcessResult
     openSync(request.output, 'a'),
     openSync(request.errors ?? request.output, 'a'),
   ];
-  const args = ['-c', SUPERVISOR, 'cert', request.scratch ?? '', request.command, ...(request.args ?? [])];
-  const child = spawn('/bin/sh', args, {
-    cwd: request.cwd,
-    env: request.env,
-    stdio: [...stdio, 'pipe'],
-    detached: true,
-  });
+  const child = startSupervised(request, stdio);
   stdio.forEach((descriptor) => closeSync(descriptor));
 
   let stopped: ProcessResult['stopped'];
@@ -83,9 +96,9 @@ export async function runProcess(request: ProcessRequest): Promise<ProcessResult
   }
 }
 
-export function killGroup(pid: number | undefined): void {
+export function killGroup(pid: number | undefined, signal: NodeJS.Signals = 'SIGKILL'): void {
   try {
-    if (pid !== undefined) process.kill(-pid, 'SIGKILL');
+    if (pid !== undefined) process.kill(-pid, signal);
   } catch (error) {
     if (errorCode(error) !== 'ESRCH' && errorCode(error) !== 'EPERM') throw error;
   }

@@ -1,0 +1,38 @@
+import type { Book } from '../graph/book.js';
+import { closureOf } from '../graph/queries.js';
+import type { FileIndex, ScannedFile } from '../scan/file-index.js';
+import type { BookTask } from './book-task.js';
+
+/** The files that were written since the book's key was worked out, even if they were put back. */
+export function changedInputs({ book, dependencies, learned, workspace: { files } }: BookTask): string[] {
+  const under = [...dependencies, ...learned];
+  const sources = closureOf(book.sourcesOf).flatMap((source) => source.inputs);
+  const read = [...book.inputs, ...sources, ...under.flatMap(({ runtimeFiles }) => [...runtimeFiles])];
+  // ACL2 checks certificates itself, so for those only the content counts.
+  const certificates = under.flatMap((dependency) => dependency.files);
+  const changed = [
+    ...read.filter((file) => !files.unchanged(file)),
+    ...certificates.filter((file) => files.facts(file.path).digest !== file.digest),
+  ];
+  return changed.map((file) => file.path);
+}
+
+/** Whether a Lisp file differs from what was scanned in nothing but comments and layout. */
+export function meansTheSame(before: ScannedFile, files: FileIndex): boolean {
+  const now = files.scan(before.path);
+  const meaning = ({ scan }: ScannedFile): string =>
+    JSON.stringify([
+      scan.tokens,
+      scan.directives.map((directive) => ({ ...directive, offset: 0, line: 0, column: 0 })),
+    ]);
+  return now !== undefined && (now.digest === before.digest || meaning(now) === meaning(before));
+}
+
+/** Whether the book or one under it has really been edited since it was scanned. */
+export function editedSinceScan(book: Book, files: FileIndex): boolean {
+  return closureOf([book]).some(
+    ({ source, portcullis, files: others }) =>
+      [...(source ? [source] : []), ...portcullis].some((file) => !meansTheSame(file, files)) ||
+      others.some((file) => files.facts(file.path).digest !== file.digest),
+  );
+}
