@@ -82,8 +82,7 @@ function locateInBook(output: string, forms: readonly Form[], features: readonly
     while (next < events.length && !events[next]) next++;
     if (next < events.length && isEchoOf(echo.text, events[next]!)) index = next++;
   }
-  // Each echo follows a success, so errors before the last were caught, as by must-fail.
-  const rest = output.slice(checkStart < 0 ? (echoes.at(-1)?.offset ?? 0) : checkStart);
+  const rest = checkStart < 0 ? outputOfLastEvent(output) : output.slice(checkStart);
   const failure = describeFailure('book', rest, index === undefined ? undefined : events[index], index);
   const { event } = failure;
   if (!event || (failure.form && findEvent(failure.form, event))) return failure;
@@ -93,6 +92,11 @@ function locateInBook(output: string, forms: readonly Form[], features: readonly
     ? -1
     : events.findIndex((form, at) => at >= (index ?? 0) && form && findEvent(form, event));
   return found < 0 ? failure : describeFailure('book', rest, events[found], found);
+}
+
+/** Each echo follows a success, so errors before the last one were caught, as by `must-fail`. */
+export function outputOfLastEvent(output: string): string {
+  return output.slice(echoedEvents(output).at(-1)?.offset ?? 0);
 }
 
 /** The form that ACL2 reads here, if any. */

@@ -35,7 +35,7 @@ export interface EchoedEvent {
 }
 
 export function echoedEvents(log: string): EchoedEvent[] {
-  return [...log.matchAll(/^[^\s>]+ [!a-z]*>>(?=\()/gm)].map((match) => {
+  return [...log.matchAll(/^[^\s>]+ [!a-z]*>>+(?=\()/gm)].map((match) => {
     const start = match.index + match[0].length;
     return { offset: match.index, text: log.slice(start, start + 400) };
   });
@@ -73,6 +73,19 @@ export function eventOf(context: string): { type: string; name: string | undefin
   const plain = (symbol: string): string => symbol.replace(/^[^|":]*::?/, '').replaceAll('|', '');
   const name = match[2] === undefined || ['...', 'NIL'].includes(match[2]) ? undefined : match[2];
   return { type: plain(match[1]!), name: name?.startsWith('"') ? name.slice(1, -1) : name && plain(name) };
+}
+
+/** The events whose summaries give a time. */
+export function timedEvents(log: string): { event: string; seconds: number }[] {
+  return log
+    .split(/^Summary\nForm: +/m)
+    .slice(1)
+    .flatMap((summary) => {
+      const [event, seconds] = [eventOf(summary), /^Time: +([\d.]+) seconds/m.exec(summary)?.[1]];
+      return event && seconds && event.type !== 'CERTIFY-BOOK'
+        ? [{ event: `${event.type} ${event.name ?? ''}`.trim(), seconds: Number(seconds) }]
+        : [];
+    });
 }
 
 /** The key checkpoints in a stretch of log. */

@@ -67,7 +67,10 @@ export class BookTask {
     const { record } = this.placement.state;
     // What was learned from another version of the book may no longer be true, and is learned again.
     if (record?.base === this.base) await this.learn(record.learned);
-    await this.site.observer?.prepared(this);
+    if (this.site.observer) {
+      await this.site.observer.prepared(this);
+      workspace.state.refresh();
+    }
     return this.#conclude(await this.#place());
   }
 
@@ -79,6 +82,7 @@ export class BookTask {
     }
     await this.finishDependencies();
     if (staleness === undefined) return this.#keepInPlace();
+    if (this.site.observer) this.site.throwIfHalted();
     return this.site.dryRun
       ? (await import('./assess.js')).assess(this)
       : (await import('./update.js')).update(this);

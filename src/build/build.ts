@@ -1,6 +1,7 @@
 import { relative } from 'node:path';
 import type { Book } from '../graph/book.js';
 import { closureOf } from '../graph/queries.js';
+import { HistoryRecorder } from '../insight/history.js';
 import type { Plugin } from '../plugin/api/plugin.js';
 import { attempt } from '../plugin/hooks.js';
 import { toDiagnostic, type Diagnostic } from '../report/diagnostic.js';
@@ -22,7 +23,11 @@ const MAX_PASSES = 3;
  */
 export function build(options: BuildOptions = {}): Promise<Result> {
   return collect(options, async (onEvent) => {
-    const quiet = withoutRepeats(onEvent);
+    const history = new HistoryRecorder();
+    const quiet = withoutRepeats((event) => {
+      history.take(event);
+      onEvent(event);
+    });
     for (let pass = 1; ; pass++) {
       const workspace = await Workspace.open({ ...options, onEvent: quiet }, { prover: true });
       try {
@@ -31,7 +36,9 @@ export function build(options: BuildOptions = {}): Promise<Result> {
         const outdated = [...outcomes].filter(([, outcome]) => outcome.status === 'outdated');
         if (outdated.length > 0 && pass < MAX_PASSES && !site.halted.aborted) continue;
         for (const [book, { reason }] of outdated) reportOutdated(book, reason, site);
-        return await endBuild(workspace, outcomes);
+        const ok = await endBuild(workspace, outcomes);
+        history.save(workspace);
+        return ok;
       } finally {
         await workspace.close();
       }
@@ -40,7 +47,11 @@ export function build(options: BuildOptions = {}): Promise<Result> {
 }
 
 /** One pass over the targets, as the files stand now. */
-export async function buildOnce(site: Site, announce: boolean): Promise<Map<Book, Outcome>> {
+export async function buildOnce(
+  site: Site,
+  announce: boolean,
+  onPlan?: (books: readonly Book[]) => void,
+): Promise<Map<Book, Outcome>> {
   const { workspace } = site;
   const builder = new Builder(site);
   workspace.generated.certifier = certifierFor(builder);
@@ -61,9 +72,9 @@ export async function buildOnce(site: Site, announce: boolean): Promise<Map<Book
       affected === undefined
         ? all
         : await (await import('./affected.js')).affectedBy(affected, all, workspace);
-    const own = closureOf(books)
-      .filter((book) => !book.prebuilt)
-      .map((book) => book.path);
+    const planned = closureOf(books);
+    onPlan?.(planned);
+    const own = planned.filter((book) => !book.prebuilt).map((book) => book.path);
     if (announce)
       await notify(workspace, 'buildStart', (plugin) =>
         plugin.buildStart?.({ root: workspace.root, books: own }),

@@ -40,7 +40,7 @@ export async function runStep(task: BookTask, step: Step, signal: AbortSignal): 
       directory,
       input,
       log: placement.outputs.runLog,
-      expects: [answer, goal],
+      expects: [answer, goal, ...placement.outputs.tracked],
       timeoutSeconds: workspace.options.timeoutSeconds ?? settings.timeoutSeconds,
       resources: {
         configuredBytes: settings.memoryBytes,

@@ -104,10 +104,11 @@ export class Site {
   }
 
   /** Memory settings for a prover, as environment variables. `undefined` if tuning is off. */
-  tuningFor(prover: Prover): Environment | undefined {
-    return this.workspace.options.tuning === false
-      ? undefined
-      : tuningEnvironment(prover, this.scheduler.budgetBytes / this.scheduler.jobs);
+  tuningFor(
+    prover: Prover,
+    shareBytes = this.scheduler.budgetBytes / this.scheduler.jobs,
+  ): Environment | undefined {
+    return this.workspace.options.tuning === false ? undefined : tuningEnvironment(prover, shareBytes);
   }
 
   /** Where the portcullises of these books can be read, leaving out those that would add nothing. */
@@ -167,6 +168,10 @@ export class Site {
       this.#writable.add(directory);
       removeAbandonedFiles(directory);
     }
+  }
+
+  throwIfHalted(): void {
+    if (this.halted.aborted) throw this.#notStarted();
   }
 
   #notStarted(): Stopped {

@@ -5,6 +5,7 @@ import { textOfBook } from '../graph/book-text.js';
 import type { Book } from '../graph/book.js';
 import { Postponed } from '../graph/resolver.js';
 import { isError, toDiagnostic, type Diagnostic } from '../report/diagnostic.js';
+import { relocationWarnings } from './relocation-stubs.js';
 import type { Workspace } from './workspace.js';
 
 /** Everything that can be said against a book without a prover. */
@@ -16,6 +17,8 @@ export class StaticChecks {
 
   async diagnose(book: Book): Promise<Diagnostic[]> {
     const found = [...book.diagnostics, ...this.#claimOutputs(book)];
+    if (this.workspace.options.relocationWarnings !== false)
+      found.push(...relocationWarnings(book, this.workspace));
     const hasChecks = this.workspace.plugins.some(
       ({ plugin }) => plugin.checks?.length || plugin.eventTypes?.length,
     );

@@ -1,8 +1,10 @@
 import type { Book } from '../graph/book.js';
 import { Graph } from '../graph/graph.js';
-import { closureOf } from '../graph/queries.js';
+import { findBook } from '../graph/lookup.js';
+import { closureOf, dependentsOf } from '../graph/queries.js';
 import { graphData, type GraphData } from '../graph/render.js';
 import type { Diagnostic } from '../report/diagnostic.js';
+import { isInside } from '../system/files.js';
 import type { ProjectOptions } from './options.js';
 import { unmetRequirement } from './requirements.js';
 import { collect, type Result } from './result.js';
@@ -62,13 +64,33 @@ async function addLearnedEdges(graph: Graph, workspace: Workspace): Promise<void
   }
 }
 
+export interface GraphOptions extends ProjectOptions {
+  /** Keep only these books and those that depend on them: what an edit to them would rebuild. */
+  readonly dependentsOf?: readonly string[];
+}
+
 /** The graph of the targets, as far as it could be resolved, and what was wrong with it. */
-export function readGraph(options: ProjectOptions = {}): Promise<GraphData & { diagnostics: Diagnostic[] }> {
-  return withSurvey(options, ({ workspace, books }) => {
-    const diagnostics = [...new Set(books.flatMap((book) => book.diagnostics))];
-    diagnostics.forEach((diagnostic) => workspace.report(diagnostic));
-    return { ...graphData(books, workspace.cwd), diagnostics };
-  });
+export function readGraph(options: GraphOptions = {}): Promise<GraphData & { diagnostics: Diagnostic[] }> {
+  return withSurvey(
+    options,
+    ({ workspace, books }) => {
+      const diagnostics = [...new Set(books.flatMap((book) => book.diagnostics))];
+      diagnostics.forEach((diagnostic) => workspace.report(diagnostic));
+      const subjects = options.dependentsOf?.map((name) => findBook(name, workspace));
+      return {
+        ...graphData(
+          subjects
+            ? dependentsOf(subjects, books).filter(
+                (book) => !book.prebuilt || isInside(workspace.cwd, book.path),
+              )
+            : books,
+          workspace.cwd,
+        ),
+        diagnostics,
+      };
+    },
+    options.dependentsOf !== undefined,
+  );
 }
 
 /** Scans the targets and runs the static checks. Starts no prover. */

@@ -19,7 +19,7 @@ export async function update(task: BookTask): Promise<Placed> {
   return prove(task, reason);
 }
 
-async function adopt(task: BookTask): Promise<Placed | undefined> {
+export async function adopt(task: BookTask): Promise<Placed | undefined> {
   const { book, site, placement, prover, workspace } = task;
   const { record } = placement.state;
   const movedSinceAdoption = record?.adopted && record.key === task.key;

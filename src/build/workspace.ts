@@ -153,6 +153,12 @@ export class Workspace implements GraphContext {
       : relative(this.root, path);
   }
 
+  /** A path as users see it: from the current directory, or from the system books. */
+  displayName(path: string): string {
+    const name = this.portableName(path);
+    return name.startsWith(SYSTEM_PREFIX) ? name : relative(this.cwd, path);
+  }
+
   pathOf(name: string): string {
     const inSystem = name.startsWith(SYSTEM_PREFIX) && this.systemBooks;
     return inSystem ? join(inSystem.directory, name.slice(SYSTEM_PREFIX.length)) : resolve(this.root, name);

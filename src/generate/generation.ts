@@ -8,6 +8,7 @@ import type { GeneratedBooks } from '../graph/targets.js';
 import type { Generator } from '../plugin/api/generators.js';
 import { callHook, type LoadedPlugin } from '../plugin/hooks.js';
 import { isError, isProblemError, toDiagnostic, type Diagnostic } from '../report/diagnostic.js';
+import type { FileFacts } from '../scan/file-index.js';
 import { isInside, readIfPresent } from '../system/files.js';
 import type { Certifier, GeneratedRecord } from './record.js';
 
@@ -27,7 +28,7 @@ export class Generation implements GeneratedFiles, GeneratedBooks {
   /** Set by a build, so that generators can run probes and rules can read certificates. */
   certifier: Certifier | undefined;
   /** The files that generation read, for whoever watches them. */
-  readonly inputs = new Set<string>();
+  readonly inputFacts = new Map<string, FileFacts>();
   /** The plugin, source and data of each generated book. */
   readonly origins = new Map<string, { loaded: LoadedPlugin; source: string; data: unknown }>();
   readonly #generators: { loaded: LoadedPlugin; generator: Generator }[];
@@ -78,6 +79,14 @@ export class Generation implements GeneratedFiles, GeneratedBooks {
 
   get ruleBooks(): string[] {
     return this.ruleOutputs.filter((file) => file.endsWith('.lisp')).map((file) => file.slice(0, -5));
+  }
+
+  get inputs(): string[] {
+    return [...this.inputFacts.keys()];
+  }
+
+  noteInput(file: string): void {
+    if (!this.inputFacts.has(file)) this.inputFacts.set(file, this.workspace.files.facts(file));
   }
 
   matching(pattern: string): string[] {
@@ -148,7 +157,7 @@ export class Generation implements GeneratedFiles, GeneratedBooks {
     // Lets the caller register this run before it can ask for itself.
     await Promise.resolve();
     const inputs = producer.inputs();
-    for (const input of inputs) this.inputs.add(input);
+    for (const input of inputs) this.noteInput(input);
     await Promise.all(inputs.map((input) => this.generate(input, waiting)));
     let found: readonly Diagnostic[] = inputs.flatMap((input) => this.diagnosticsFor(input)).filter(isError);
     try {

@@ -35,7 +35,7 @@ export class Observer {
       readFile: (path) => {
         const file = resolve(home, path);
         const bytes = readIfPresent(file);
-        workspace.generated.inputs.add(file);
+        workspace.generated.noteInput(file);
         observations.push(['file', workspace.portableName(file), bytes ? digestOf(bytes) : ABSENT]);
         return bytes;
       },
@@ -87,7 +87,7 @@ export class Observer {
     const path = workspace.pathOf(observation[1]);
     switch (observation[0]) {
       case 'file':
-        workspace.generated.inputs.add(path);
+        workspace.generated.noteInput(path);
         return workspace.files.facts(path).digest ?? ABSENT;
       case 'list':
         return digestOfValue(namesIn(path, observation[3]));

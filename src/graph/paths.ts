@@ -37,6 +37,8 @@ export class Paths {
   }
 
   #isExcluded(directory: string): boolean {
+    // As in cert.pl, a marker above the place that one builds from does not count.
+    if (directory !== this.context.root && isInside(directory, this.context.root)) return false;
     let excluded = this.#excluded.get(directory);
     if (excluded === undefined) {
       const parent = dirname(directory);

@@ -19,6 +19,16 @@ export function closureOf(roots: Iterable<Book>, seen = new Set<Book>()): Book[]
   return order;
 }
 
+/** The books at these paths and all above them. `order` is from `closureOf`. */
+export function dependentsOf(paths: readonly string[], order: readonly Book[]): Book[] {
+  const found = new Set(paths);
+  return order.filter(
+    (book) =>
+      (found.has(book.path) || book.edges.some((edge) => found.has(edge.book.path))) &&
+      !!found.add(book.path),
+  );
+}
+
 /** A shortest chain of edges from one book down to another. */
 export function chainBetween(from: Book, to: Book): Edge[] | undefined {
   const reachedBy = new Map<Book, { edge: Edge; parent: Book } | undefined>([[from, undefined]]);

@@ -34,7 +34,7 @@ export interface ProcessResult {
  * even by SIGKILL, and the watchdog then ends the whole process group.
  */
 export const SUPERVISOR = `scratch=$1; shift
-( (read -r _ <&3; kill -KILL $$; [ -z "$scratch" ] || rm -rf -- "$scratch"; kill -KILL 0) >/dev/null 2>&1 & )
+( (trap '' INT; read -r _ <&3; kill -KILL $$; [ -z "$scratch" ] || rm -rf -- "$scratch"; kill -KILL 0) >/dev/null 2>&1 & )
 exec "$@" 3<&-`;
 
 const MEMORY_POLL_MS = 200;
