@@ -11,8 +11,22 @@ export interface BookEvent {
   readonly reason: string;
 }
 
+/** An early verdict from a warm session. It never stands for a certificate. */
+export interface PreviewEvent {
+  readonly type: 'preview';
+  readonly book: string;
+  readonly ok: boolean;
+  readonly seconds: number;
+  /** How many of the book's forms had to be run. */
+  readonly forms: number;
+  readonly problem?: Diagnostic;
+}
+
 export type BuildEvent =
   | BookEvent
+  | PreviewEvent
+  /** In watch mode, these inputs changed. */
+  | { readonly type: 'change'; readonly files: readonly string[] }
   | ({ readonly type: 'diagnostic' } & Diagnostic)
   /** ACL2 has started on a book. */
   | { readonly type: 'start'; readonly book: string; readonly reason: string }

@@ -2,6 +2,7 @@ import { relative } from 'node:path';
 import { readIfPresent } from '../system/files.js';
 import { decodeUserText } from '../system/text.js';
 import type { Diagnostic } from './diagnostic.js';
+import type { PreviewEvent } from './events.js';
 import { oneLine, printable, type Style } from './style.js';
 
 const FRAME_LINES = 8;
@@ -53,4 +54,14 @@ function codeFrame(
     frame.push(`${gutter('')} ${lead}${paint('^'.repeat(Math.max(width, 1)))}`);
   }
   return frame;
+}
+
+export function formatPreview(
+  { book, ok, seconds, problem }: PreviewEvent,
+  cwd: string,
+  style: Style,
+): string {
+  const verdict = ok ? style.green('passes') : style.red('fails');
+  const headline = `${style.cyan('preview  ')} ${oneLine(relative(cwd, book))} ${verdict} ${style.dim(`(${seconds.toFixed(2)} s; not certified yet)`)}`;
+  return problem ? `${headline}\n${formatDiagnostic(problem, cwd, style)}` : headline;
 }

@@ -1,7 +1,7 @@
 import { relative } from 'node:path';
 import { count, formatDuration } from '../system/units.js';
 import type { BookEvent, BookStatus, BuildEvent } from './events.js';
-import { formatDiagnostic } from './format.js';
+import { formatDiagnostic, formatPreview } from './format.js';
 import { oneLine, type Style } from './style.js';
 
 export interface TextOptions {
@@ -41,8 +41,12 @@ export class TextLines {
         return undefined;
       case 'done':
         return this.#summary(event);
-      default:
-        return undefined;
+      case 'preview':
+        return formatPreview(event, cwd, style);
+      case 'change': {
+        const names = event.files.slice(0, 5).map((file) => this.nameOf(file));
+        return style.dim(`changed   ${[...names, ...(event.files.length > 5 ? ['...'] : [])].join(', ')}`);
+      }
     }
   }
 

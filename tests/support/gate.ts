@@ -4,7 +4,7 @@ import { expect, vi } from 'vitest';
 import { temporaryDirectory } from './project.js';
 
 export const until = <T>(check: () => T | Promise<T>) =>
-  vi.waitFor(check, { timeout: 120_000, interval: 20 });
+  vi.waitFor(check, { timeout: Number(process.env.WAIT_MS ?? 120_000), interval: 20 });
 
 export function isRunning(pid: number) {
   try {
@@ -22,11 +22,11 @@ export class Gate {
   constructor() {
     const script = `#!/bin/sh
 here=\${0%/*}
-name=$(sed -n 's/.*(certify-book "\\([^"]*\\)".*/\\1/p' /dev/stdin)
+name=$([ -f /dev/stdin ] && sed -n 's/.*(certify-book "\\([^"]*\\)".*/\\1/p' /dev/stdin)
 echo "$name" >> "$here/runs"
 if [ -n "$name" ]; then
   echo "$name $$" >> "$here/started"
-  until [ -e "$here/$name.go" ] || [ -e "$here/all.go" ]; do sleep 0.02; done
+  until [ -e "$here/$name.go" ] || [ -e "$here/all.go" ] || [ -e "$here/$$.go" ]; do sleep 0.02; done
 fi
 exec acl2
 `;
@@ -66,7 +66,8 @@ exec acl2
     return this;
   }
 
-  close(name = 'all') {
-    fs.rmSync(join(this.directory, `${name}.go`));
+  /** Lets one run of the book through. */
+  async letThrough(name: string, time = 1) {
+    this.open(String(await this.reached(name, time)));
   }
 }

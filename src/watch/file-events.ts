@@ -1,0 +1,102 @@
+import { watch, type FSWatcher } from 'chokidar';
+import { statOf } from '../system/files.js';
+import type { Interest } from './interest.js';
+
+/** A burst is over when no file has changed for this long. A rename leaves a longer gap. */
+const QUIET_MS = { write: 15, removal: 100 };
+/** Chokidar drops a second change to a file within 50 ms of the first. */
+const RECHECK_MS = 80;
+
+/** Turns chokidar's events into batches of changed inputs. */
+export class FileEvents {
+  #interest: Interest | undefined;
+  #watcher: FSWatcher | undefined;
+  #watched = '';
+  readonly #batch = new Set<string>();
+  #timer: NodeJS.Timeout | undefined;
+  #recheck: NodeJS.Timeout | undefined;
+  #following = Promise.resolve();
+  #closed = false;
+
+  constructor(
+    private readonly onChange: (files: string[]) => void,
+    private readonly onError: (error: unknown) => void,
+  ) {}
+
+  /** Watches what a pass depends on. Resolves once no later change can be missed. */
+  follow(interest: Interest): Promise<void> {
+    this.#interest = interest;
+    return (this.#following = this.#following.then(async () => {
+      await this.#rewatch();
+      this.recheck();
+    }));
+  }
+
+  /** Looks at the files themselves, for changes that raised no event. Returns whether a batch is due. */
+  recheck(among?: readonly string[]): boolean {
+    for (const path of this.#interest?.changed(among) ?? []) this.#note(path, QUIET_MS.write);
+    return this.#batch.size > 0;
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    clearTimeout(this.#timer);
+    clearTimeout(this.#recheck);
+    await this.#following;
+    await this.#watcher?.close();
+  }
+
+  /** The old watcher stays until the new one is ready, so that nothing falls between them. */
+  async #rewatch(): Promise<void> {
+    const interest = this.#interest!;
+    const directories = [...interest.directories].sort();
+    const watched = JSON.stringify([
+      directories.map((path) => [path, statOf(path)?.ino]),
+      interest.fingerprint,
+    ]);
+    if (watched === this.#watched || this.#closed) return;
+    this.#watched = watched;
+    const watcher = watch(directories, {
+      depth: 0,
+      ignoreInitial: true,
+      atomic: false,
+      ignorePermissionErrors: true,
+      ignored: (path, stats) => stats?.isFile() === true && !this.#interest!.matters(path),
+    });
+    watcher.on('error', this.onError).on('all', (event, path) => this.#handle(event, path));
+    await new Promise<void>((resolve) => watcher.once('ready', resolve));
+    const old = this.#watcher;
+    this.#watcher = watcher;
+    await old?.close();
+  }
+
+  #handle(event: string, path: string): void {
+    const interest = this.#interest!;
+    if (event === 'addDir') {
+      interest.enter(path);
+      // Files may land in it before it is watched, so look again afterwards.
+      void this.follow(interest).then(() =>
+        interest.enter(path).forEach((file) => interest.isNews(file) && this.#note(file, QUIET_MS.write)),
+      );
+    } else if (event === 'unlinkDir') this.recheck();
+    else if (interest.matters(path) && interest.isNews(path)) {
+      // A file that was just emptied is about to be written.
+      const inFlux = (statOf(path)?.size ?? 0) === 0;
+      this.#note(path, inFlux ? QUIET_MS.removal : QUIET_MS.write);
+    }
+  }
+
+  #note(path: string, quietMs: number): void {
+    if (this.#closed) return;
+    this.#batch.add(path);
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => {
+      const files = [...this.#batch].sort();
+      this.#batch.clear();
+      this.#interest!.acknowledge(files);
+      clearTimeout(this.#recheck);
+      this.#recheck = setTimeout(() => this.recheck(files), RECHECK_MS);
+      this.onChange(files);
+    }, quietMs);
+  }
+}

@@ -1,0 +1,104 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { BookTask } from '../build/book-task.js';
+import { editedSinceScan } from '../build/changes.js';
+import type { BuildObserver } from '../build/observer.js';
+import type { JobResult } from '../executors/executor.js';
+import type { Book } from '../graph/book.js';
+import { closureOf } from '../graph/queries.js';
+import type { Digest } from '../system/digest.js';
+import type { Previews } from './previews.js';
+
+/** How long real certification leaves the processor to a preview. */
+const PREVIEW_HEAD_START_MS = 2000;
+
+interface Job {
+  readonly task: BookTask;
+  readonly stop: AbortController;
+  readonly ended: Promise<void>;
+}
+
+/** The provers that are running, whichever pass started them, and the failures that need no repeating. */
+export class Jobs implements BuildObserver {
+  /** The books whose sources were saved in this round. */
+  readonly edited = new Set<string>();
+  /** Books to warm a session up for, before any edit. */
+  readonly toWarm = new Set<string>();
+  readonly #running = new Map<string, Job>();
+  readonly #failures = new Map<string, { key: Digest; result: JobResult }>();
+
+  constructor(private readonly previews: Previews) {}
+
+  /** Cancels the jobs that the files, as they are now, have outdated. */
+  cancelOutdated(): void {
+    this.#cancel(({ book, workspace }) => editedSinceScan(book, workspace.files));
+  }
+
+  /** Cancels the jobs of books that are no longer wanted. */
+  cancelExcept(books: readonly Book[]): void {
+    const wanted = new Set(books.map(({ path }) => path));
+    this.#cancel(({ book }) => !wanted.has(book.path));
+  }
+
+  forgetFailures(): void {
+    this.#failures.clear();
+  }
+
+  async prepared(task: BookTask): Promise<void> {
+    const { path } = task.book;
+    this.previews.revalidate(task);
+    if (task.site.halted.aborted) return;
+    if (this.toWarm.delete(path)) void this.previews.run(task, false);
+    const own = this.#running.get(path);
+    if (own?.task.base === task.base) return own.ended;
+    // This book is about to be replaced, as after a change to the config, so those on top of it are outdated.
+    if (own || task.staleness !== undefined) {
+      this.#cancel(
+        (other) => other.site !== task.site && closureOf([other.book]).some((book) => book.path === path),
+      );
+    }
+    await own?.ended;
+  }
+
+  async beforeProving(task: BookTask): Promise<JobResult | undefined> {
+    const { path } = task.book;
+    const known = this.#failures.get(path);
+    if (known?.key === task.key) return known.result;
+    if (this.edited.has(path) && !task.site.halted.aborted) {
+      await Promise.race([
+        this.previews.run(task, true),
+        sleep(PREVIEW_HEAD_START_MS, undefined, { ref: false }),
+      ]);
+    }
+    return undefined;
+  }
+
+  starting(task: BookTask): { signal: AbortSignal; end(): void } {
+    const { path } = task.book;
+    const stop = new AbortController();
+    const interrupt = (): void => stop.abort();
+    let resolve!: () => void;
+    this.#failures.delete(path);
+    this.#running.set(path, { task, stop, ended: new Promise((settle) => (resolve = settle)) });
+    // Not AbortSignal.any, which keeps every derived signal alive for as long as its source.
+    task.workspace.signal.addEventListener('abort', interrupt);
+    if (task.workspace.signal.aborted) interrupt();
+    return {
+      signal: stop.signal,
+      end: () => {
+        task.workspace.signal.removeEventListener('abort', interrupt);
+        this.#running.delete(path);
+        resolve();
+      },
+    };
+  }
+
+  failed(task: BookTask, result: JobResult): void {
+    if (!result.signal && !result.stopped && !result.lost)
+      this.#failures.set(task.book.path, { key: task.key, result });
+  }
+
+  #cancel(isOutdated: (task: BookTask) => boolean): void {
+    for (const { task, stop } of this.#running.values())
+      if (!stop.signal.aborted && isOutdated(task)) stop.abort();
+  }
+}
