@@ -1,0 +1,196 @@
+import { spawnSync } from 'node:child_process';
+import { availableParallelism } from 'node:os';
+import { join, resolve } from 'node:path';
+import { build } from '../../build/build.js';
+import type { BuildOptions } from '../../build/options.js';
+import { withSurvey, type Survey } from '../../build/survey.js';
+import { IDLE_FLAGS, type CertPlFlags } from '../../compat/flags.js';
+import { MAKEFILE_MARK, renderMakefile } from '../../compat/makefile.js';
+import { listAndRun, removeCertificates, touchCertificates } from '../../compat/side-effects.js';
+import { paramsKey, readParams, readTargets, type LabelledTargets } from '../../compat/targets.js';
+import { expandTargets } from '../../graph/targets.js';
+import { isError, ProblemError } from '../../report/diagnostic.js';
+import { readIfPresent, realPath, writeAtomically } from '../../system/files.js';
+import { DISTRIBUTION } from '../../version.js';
+import { exitStatusOf, type Session } from '../session.js';
+import { sharingOptions, type SharingFlags } from '../sharing-flags.js';
+
+type CertPlSession = Session<CertPlFlags & SharingFlags>;
+
+const STEP_FILE = /\.(acl2x|pcert[01])$/;
+const asBooks = (targets: readonly string[]): string[] =>
+  targets.map((target) => target.replace(STEP_FILE, '.cert'));
+
+/** A build that uses flags or kinds of target that come from cert.pl. */
+export default async function certPlCommand(session: CertPlSession): Promise<number> {
+  const { flags } = session;
+  noteIdleFlags(session);
+  const { options, listed } = await readOptions(session);
+  // No targets at all would mean every book, which an empty list must not.
+  if (listed.all.length === 0 && session.args.length > 0) return finish(session, true);
+
+  const noBuild = flags.build === false || flags.cleanAll === true;
+  const throughMake = (flags.include ?? flags.includeAfter ?? flags.makeArgs) !== undefined;
+  const onlyMakefile = flags.makefileOnly === true || flags.staticMakefile !== undefined;
+  const makefile = noBuild
+    ? undefined
+    : (flags.staticMakefile ?? flags.o ?? (onlyMakefile || throughMake ? 'Makefile-tmp' : undefined));
+  const base = realPath(resolve(flags.relativePaths ?? '.'));
+  const buildsHere = !noBuild && !onlyMakefile && !throughMake;
+
+  const sound = await withSurvey(options, async (survey) => {
+    const diagnostics = survey.books.flatMap((book) => book.diagnostics);
+    if (!buildsHere) diagnostics.forEach((diagnostic) => survey.workspace.report(diagnostic));
+    if (flags.cleanCerts ?? flags.cleanAll) removeCertificates(survey);
+    await listAndRun(survey, flags, base, options);
+    if (diagnostics.some(isError)) return false;
+    if (makefile !== undefined) await writeMakefile(makefile, session, survey, listed, base);
+    return true;
+  });
+  if (!buildsHere)
+    return finish(session, sound && (noBuild || onlyMakefile || runMake(makefile!, session, base)));
+
+  // Whoever removes certificates first wants them proved again.
+  const result = await build(flags.cleanCerts ? { ...options, cache: false } : options);
+  if (result.ok && flags.touch) {
+    const vouchedFor = new Set(
+      result.books.filter(({ status }) => status !== 'skipped').map(({ book }) => book),
+    );
+    await withSurvey({ ...options, onEvent: undefined }, (survey) => touchCertificates(survey, vouchedFor));
+  }
+  return exitStatusOf(result);
+}
+
+async function readOptions(
+  session: CertPlSession,
+): Promise<{ options: BuildOptions; listed: LabelledTargets }> {
+  const { flags, cwd } = session;
+  const given = await sharingOptions(session);
+  const env =
+    flags.acl2Projects === undefined
+      ? given.env
+      : { ...process.env, ACL2_PROJECTS: resolve(flags.acl2Projects) };
+  const params = flags.params === undefined ? {} : readParams(flags.params, cwd);
+  const listed = await readTargets(session.args, { ...given, env, params });
+  for (const target of listed.all) {
+    const step =
+      STEP_FILE.exec(target)?.[1] ??
+      (target.endsWith('.cert') ? 'cert' : flags.targetExt?.replace('.', '')) ??
+      'cert';
+    if (step === 'cert') continue;
+    const key = paramsKey(target, cwd);
+    params[key] = { ...params[key], [step === 'acl2x' ? 'acl2x' : 'pcert']: '1' };
+    note(session, `${key} is built all the way to its certificate, by way of its .${step} file`);
+  }
+  const relocationWarnings = given.relocationWarnings !== false || flags.printRelocs === true;
+  return { listed, options: { ...given, env, params, targets: asBooks(listed.all), relocationWarnings } };
+}
+
+function note(session: CertPlSession, message: string): void {
+  session.report({ type: 'diagnostic', severity: 'note', code: 'cert-pl-flag', message });
+}
+
+function noteIdleFlags(session: CertPlSession): void {
+  for (const [spelling, why] of Object.entries(IDLE_FLAGS)) {
+    const flag = /--[\w-]+/.exec(spelling)![0];
+    const name = flag.slice(2).replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
+    if (name in session.flags) note(session, `${flag.replace('scan-', '')} has no effect: ${why}`);
+  }
+}
+
+function finish(session: CertPlSession, ok: boolean): number {
+  if (session.flags.json) session.report({ type: 'done', ok, seconds: process.uptime() });
+  return exitStatusOf({ ok, interrupted: session.signal.aborted });
+}
+
+async function writeMakefile(
+  name: string,
+  session: CertPlSession,
+  survey: Survey,
+  listed: LabelledTargets,
+  base: string,
+): Promise<void> {
+  const [{ flags }, { workspace, books }] = [session, survey];
+  const file = resolve(name);
+  const existing = readIfPresent(file)?.toString('latin1', 0, 200) ?? '';
+  if (
+    existing !== '' &&
+    !existing.startsWith(MAKEFILE_MARK) &&
+    !existing.includes('# This makefile was generated by')
+  ) {
+    throw new ProblemError({
+      code: 'would-overwrite',
+      message: 'neither cert nor cert.pl wrote this file',
+      help: 'Remove it, or name another.',
+      at: { file },
+    });
+  }
+  const prefix = flags.varPrefix ?? 'CERT_PL';
+  if (!/^[\w.-]+$/.test(prefix))
+    throw new ProblemError({ code: 'usage', message: `--var-prefix needs a variable name, not "${prefix}"` });
+  const labels = new Map<string, Survey['books']>();
+  for (const [label, targets] of listed.labels) {
+    const found = targets.length > 0 ? (await expandTargets(asBooks(targets), workspace)).books : [];
+    const paths = new Set(found.map((path) => workspace.graph.paths.canonical(path)));
+    labels.set(
+      label,
+      books.filter(({ path }) => paths.has(path)),
+    );
+  }
+  const command = flags.boilerplate === false ? undefined : recipeCommand(session, survey);
+  writeAtomically(
+    file,
+    renderMakefile(survey, {
+      base,
+      prefix,
+      labels,
+      before: flags.include ?? [],
+      after: flags.includeAfter ?? [],
+      command,
+    }),
+  );
+}
+
+/** This program, with those of the present flags that bear on each book. */
+function recipeCommand({ flags }: CertPlSession, { workspace }: Survey): string[] {
+  const paths = {
+    '--acl2': flags.acl2 && workspace.project.findLauncher().path,
+    '--acl2-books': flags.acl2Books,
+    '--bin': flags.bin,
+    '--cache-dir': flags.cacheDir,
+    '--params': flags.params,
+    '--acl2-projects': flags.acl2Projects,
+  };
+  const switches = {
+    '--pcert-all': flags.pcertAll,
+    '--no-cache': flags.cache === false,
+    '--include-excludes': flags.includeExcludes,
+    '--no-tuning': flags.tuning === false,
+  };
+  return [
+    ...[process.execPath, join(DISTRIBUTION, 'cli.js'), 'build'],
+    ...Object.entries(paths).flatMap(([flag, path]) => (path ? [flag, resolve(path)] : [])),
+    ...Object.entries(switches).flatMap(([flag, on]) => (on ? [flag] : [])),
+    ...(flags.timeout === undefined ? [] : ['--timeout', String(flags.timeout)]),
+  ];
+}
+
+/** Included makefiles and make's own arguments can only mean something to make. */
+function runMake(makefile: string, { flags }: CertPlSession, base: string): boolean {
+  const args = [
+    '-j',
+    String(flags.jobs ?? availableParallelism()),
+    '-f',
+    resolve(makefile),
+    '--no-builtin-rules',
+    ...(flags.keepGoing ? ['-k'] : []),
+  ];
+  // As in cert.pl, the shell splits --make-args.
+  const script = `make "$@" ${(flags.makeArgs ?? []).join(' ')} all-cert-pl-certs`;
+  return (
+    spawnSync('/bin/sh', ['-c', script, 'cert', ...args], {
+      cwd: base,
+      stdio: ['ignore', flags.json ? 2 : 1, 'inherit'],
+    }).status === 0
+  );
+}

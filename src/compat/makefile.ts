@@ -1,0 +1,113 @@
+import { relative } from 'node:path';
+import { launcherChain } from '../acl2/find.js';
+import { REQUIREMENTS } from '../build/requirements.js';
+import { isProvisional, stepsFor } from '../build/steps.js';
+import type { Survey } from '../build/survey.js';
+import type { Book } from '../graph/book.js';
+import { closureOf } from '../graph/queries.js';
+import { ProblemError } from '../report/diagnostic.js';
+import { inventoryOf } from './inventory.js';
+import { shellQuote } from './shell.js';
+
+export const MAKEFILE_MARK = '# Written by cert. Run it again, rather than editing this file.';
+
+export interface MakefileRequest {
+  /** Paths are written from here, and make must run here. */
+  readonly base: string;
+  readonly prefix: string;
+  readonly labels: ReadonlyMap<string, readonly Book[]>;
+  readonly before: readonly string[];
+  readonly after: readonly string[];
+  /** What runs `cert` in the recipe. Without it, the makefile has only variables and dependencies. */
+  readonly command: readonly string[] | undefined;
+}
+
+/** A file's name as make reads it in a list of prerequisites. */
+function escape(name: string): string {
+  const impossible = /[\n\t;\\|*?[]|\(.*\)$/.exec(name)?.[0];
+  if (impossible !== undefined) {
+    const help = 'Rename it, or build with cert itself.';
+    throw new ProblemError({
+      code: 'makefile',
+      message: `make cannot handle the ${JSON.stringify(impossible)} in ${JSON.stringify(name)}`,
+      help,
+    });
+  }
+  return name
+    .replaceAll('$', '$$$$')
+    .replace(/[ #:]/g, '\\$&')
+    .replaceAll('=', '$(CERT_EQUALS)')
+    .replace(/^~/, './~');
+}
+
+/** A makefile with cert.pl's variable and target names. */
+export function renderMakefile({ books, workspace }: Survey, request: MakefileRequest): string {
+  const { prefix, base, command } = request;
+  const word = (path: string): string => escape(relative(base, path));
+  const target = (path: string): string => word(path).replaceAll('%', '\\%');
+  const list = (start: string, paths: readonly string[]): string =>
+    [start, ...paths.map(word)].join(' \\\n     ');
+  const own = books.filter(({ prebuilt }) => !prebuilt);
+  const stepFiles = (book: Book): string[] =>
+    stepsFor(book, isProvisional(book, workspace.options))
+      .slice(0, -1)
+      .map(({ makes }) => `${book.path}.${makes}`);
+  const variables = (name: string, some: readonly Book[]): string[] => {
+    const { certs, sources } = inventoryOf(some.filter(({ prebuilt }) => !prebuilt));
+    return [list(`${name}_CERTS :=`, certs), list(`${name}_SOURCES :=`, sources)];
+  };
+  const requirements = Object.keys(REQUIREMENTS).map((param) => {
+    const restricted = new Set<Book>();
+    for (const book of own)
+      if (book.has(param) || book.edges.some((edge) => restricted.has(edge.book))) restricted.add(book);
+    return list(
+      `${prefix}_${param.toUpperCase().replaceAll('-', '_')} :=`,
+      inventoryOf([...restricted]).certs,
+    );
+  });
+
+  const launcher = command && workspace.project.findLauncherIfAny();
+  const provers = launcher ? launcherChain(launcher.path, workspace.env) : [];
+  const rulesFor = (book: Book): string => {
+    const { sources, others } = inventoryOf([book]);
+    const dependencies = book.edges
+      .filter((edge) => !edge.book.prebuilt)
+      .map((edge) => `${edge.book.path}.cert`);
+    const image = book.image && workspace.binDirectory ? [book.image.file] : [];
+    const inputs = [...new Set([...dependencies, ...sources, ...others, ...image])];
+    const [cert, steps] = [`${book.path}.cert`, stepFiles(book)];
+    const rule = [list(`${target(cert)} :`, inputs), ...provers.map(escape)].join(' ');
+    // Our recipe runs all of a book's steps. A recipe from elsewhere, such as make_cert's, runs one at a time.
+    if (command) return [rule, ...steps.map((step) => `${target(step)} : ${word(cert)} ;`)].join('\n');
+    const settings = { acl2x: book.has('acl2x'), acl2xskip: book.has('acl2xskip'), pcert: steps.length > 1 };
+    const assignments = [cert, ...steps].flatMap((file) =>
+      Object.entries(settings).map(([name, on]) => `${target(file)} : ${name} = ${Number(on)}`),
+    );
+    const chain =
+      steps.length > 0
+        ? [...steps, cert].map((step, index) =>
+            list(`${target(step)} :`, index === 0 ? inputs : [steps[index - 1]!]),
+          )
+        : [];
+    return [...assignments, rule, ...chain].join('\n');
+  };
+
+  const recipe = command && [
+    `CERT ?= ${command.map(shellQuote).join(' ').replaceAll('$', '$$$$').replaceAll('#', '\\#')}`,
+    `%.cert : %.lisp\n\t@$(CERT) -j 1 --touch -- './$(subst ','\\'',$@)'`,
+  ];
+  return `${[
+    MAKEFILE_MARK,
+    'CERT_EQUALS := =',
+    ...(recipe ?? []),
+    ...request.before.map((file) => `include ${escape(file)}`),
+    '.PHONY: all-cert-pl-certs\nall-cert-pl-certs:',
+    ...variables(prefix, own),
+    list(`${prefix}_ALLCERTS := $(${prefix}_CERTS)`, own.flatMap(stepFiles)),
+    `all-cert-pl-certs: $(${prefix}_CERTS)`,
+    ...requirements,
+    ...[...request.labels].flatMap(([label, tops]) => variables(label, closureOf(tops))),
+    ...own.map(rulesFor),
+    ...request.after.map((file) => `include ${escape(file)}`),
+  ].join('\n\n')}\n`;
+}
