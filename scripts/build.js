@@ -36,6 +36,7 @@ await build({
   define: { PACKAGE_VERSION: JSON.stringify(version), SOURCE_DIGEST: JSON.stringify(sourceDigest) },
 });
 chmodSync('dist/cli.js', 0o755);
+await build({ entryPoints: ['src/insight/page/report-page.ts'], bundle: true, minify: true, outdir: 'dist' });
 
 const isPluginFile = (path) => !/\.(ts|cert|cert\.out|port|o|fasl)$/.test(path);
 for (const name of existsSync('plugins') ? readdirSync('plugins') : []) {

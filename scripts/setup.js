@@ -39,5 +39,10 @@ if (process.argv.includes('--tests')) {
     console.log(`Installing what the tests need: ${missing.join(' ')}`);
     run(...aptGet, 'update');
     run(...aptGet, 'install', '--yes', '--no-install-recommends', ...missing);
+    // Debian starts a daemon as it installs it. The tests start their own, on loopback.
+    const daemons = missing.filter((name) => ['nginx', 'munge', 'slurmctld', 'slurmd'].includes(name));
+    if (daemons.length > 0 && existsSync('/run/systemd/system')) {
+      run(...aptGet.slice(0, -1), 'systemctl', 'disable', '--now', ...daemons);
+    }
   }
 }

@@ -13,6 +13,10 @@ export const positiveInteger = parsedBy(
   (text) => (/^[1-9]\d*$/.test(text) ? Number(text) : undefined),
   'a positive whole number',
 );
+export const wholeNumber = parsedBy(
+  (text) => (/^\d+$/.test(text) ? Number(text) : undefined),
+  'a whole number',
+);
 export const size = parsedBy(parseSize, 'a size with a unit, such as 512M or 8G');
 export const duration = parsedBy(
   (text) => parseDuration(text) || undefined,
@@ -28,6 +32,7 @@ export function withProjectOptions(command: Command): Command {
       "the local cache (default: $CERT_CACHE_DIR, the config, then the user's cache)",
     )
     .option('--no-cache', 'neither read nor write any cache')
+    .option('--bin <dir>', 'where to find the executables that .image files name')
     .option('--include-excludes', 'build books below cert_pl_exclude files too')
     .option('--json', 'print one JSON object a line');
 }
@@ -40,7 +45,7 @@ export function withBuildOptions(command: Command): Command {
   )
     .option('--timeout <time>', 'time limit for each book, such as 90s or 10m', duration)
     .option('--memory <size>', "memory for all provers together (default: 80% of the machine's)", size)
-    .option('--bin <dir>', 'where to find the executables that .image files name')
+    .option('--pcert-all', 'certify every book provisionally, so that proofs need not wait for each other')
     .option('--no-tuning', 'run the prover with its stock memory settings')
     .option('-q, --quiet', 'print only problems')
     .option('-v, --verbose', 'print every book, with the reason for its status');

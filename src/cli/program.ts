@@ -1,8 +1,10 @@
-import { Command, CommanderError, Option } from 'commander';
+import { Argument, Command, CommanderError, Option } from 'commander';
+import { respellArguments, usesCertPlFeatures, withCertPlFlags } from '../compat/flags.js';
 import { isProblemError, messageOf, toDiagnostic, type Diagnostic } from '../report/diagnostic.js';
 import { isSystemError } from '../system/files.js';
 import { VERSION } from '../version.js';
-import { withBuildOptions, withProjectOptions } from './options.js';
+import type { Shell } from './completion.js';
+import { positiveInteger, size, wholeNumber, withBuildOptions, withProjectOptions } from './options.js';
 import { EXIT, Session } from './session.js';
 import { defineSharingCommands } from './sharing-commands.js';
 import { withSharingFlags } from './sharing-flags.js';
@@ -40,12 +42,27 @@ export async function run(argv: readonly string[]): Promise<number> {
       .description(description)
       .argument('[targets...]', "books, directories, globs, plugins' sources or config groups");
 
-  define(
+  const build = withCertPlFlags(
     withSharingFlags(withBuildOptions(withTargets('build', 'certify books (the default command)', true))),
-    () => import('./commands/build.js'),
+  );
+  define(
+    build,
+    () => (usesCertPlFeatures(build) ? import('./commands/cert-pl.js') : import('./commands/build.js')),
     'cert                    the targets in the config, or else every book below here',
     'cert top -j 8 -k        one book and all under it, going on after failures',
     "cert 'lib/**' --json    books by glob, as JSON lines",
+  );
+  define(
+    withBuildOptions(withTargets('watch', 'build, then build again on every change'))
+      .option(
+        '--preview-sessions <n>',
+        'books that keep a warm ACL2 for previews (default: 2; 0 for none)',
+        wholeNumber,
+      )
+      .option('--preview-memory <size>', 'drop a warm ACL2 that grows past this (default: 4G)', size),
+    () => import('./commands/watch.js'),
+    'cert watch',
+    'cert watch proofs/main    also warms a session up for that book',
   );
   define(
     withProjectOptions(withTargets('check', 'scan books and run static checks, with no prover')),
@@ -53,13 +70,58 @@ export async function run(argv: readonly string[]): Promise<number> {
     'cert check',
   );
   define(
-    withProjectOptions(withTargets('graph', 'print the dependency graph')).addOption(
-      new Option('--format <format>', 'the output format')
-        .choices(['json', 'dot', 'mermaid'])
-        .default('json'),
-    ),
+    withProjectOptions(withTargets('graph', 'print the dependency graph'))
+      .option('--dependents [book]', 'only that book, or the targets, and what depends on them')
+      .addOption(
+        new Option('--format <format>', 'the output format')
+          .choices(['json', 'dot', 'mermaid'])
+          .default('json'),
+      ),
     () => import('./commands/graph.js'),
     'cert graph top --format dot | dot -Tsvg > graph.svg',
+    'cert graph --dependents lib/base    what an edit to it would rebuild',
+  );
+  define(
+    withProjectOptions(withTargets('status', 'say what a build would do, and why')).option(
+      '-v, --verbose',
+      'list books that are up to date, too',
+    ),
+    () => import('./commands/status.js'),
+    'cert status    exits 1 if anything is out of date',
+  );
+  define(
+    withProjectOptions(
+      program
+        .command('why')
+        .description('show the chain of includes from one book to another')
+        .argument('<book>')
+        .argument('<dependency>', 'a book of the project, or a system book'),
+    ),
+    () => import('./commands/why.js'),
+    'cert why top arithmetic-5/top',
+  );
+  define(
+    withProjectOptions(withTargets('profile', 'show the critical path, the slowest events and memory peaks'))
+      .option('--top <n>', 'the length of each list', positiveInteger, 10)
+      .option('--trace <file>', "write the last build's timeline as a Chrome trace"),
+    () => import('./commands/profile.js'),
+    'cert profile top --trace trace.json',
+  );
+  define(
+    withProjectOptions(withTargets('report', 'write an HTML page on the last build')).option(
+      '-o, --output <file>',
+      'default: cert-report.html',
+    ),
+    () => import('./commands/report.js'),
+    'cert report -o build.html',
+  );
+  define(
+    withProjectOptions(withTargets('clean', 'remove what builds have written'))
+      .option('-n, --dry-run', 'only list it')
+      .option('-v, --verbose', 'list it'),
+    () => import('./commands/clean.js'),
+    'cert clean --dry-run',
+    'cert clean lib/',
   );
 
   defineSharingCommands(program, define);
@@ -79,8 +141,28 @@ export async function run(argv: readonly string[]): Promise<number> {
     'cert setup',
   );
 
+  define(
+    program
+      .command('completion')
+      .description('print a completion script for a shell')
+      .addArgument(new Argument('<shell>').choices(['bash', 'zsh', 'fish'])),
+    async () => {
+      const { completionScript } = await import('./completion.js');
+      return {
+        default: (run: Session) => (run.print(completionScript(program, run.args[0] as Shell)), EXIT.ok),
+      };
+    },
+    'eval "$(cert completion bash)"    in ~/.bashrc; likewise for zsh',
+    'cert completion fish > ~/.config/fish/completions/cert.fish',
+  );
+  program.addHelpText(
+    'after',
+    "\nWith no command, cert builds: cert [options] [targets...]. For its options, and cert.pl's, see: cert build --help",
+  );
+
   try {
-    await program.parseAsync(argv, { from: 'user' });
+    const isBuild = !program.commands.some((command) => command !== build && command.name() === argv[0]);
+    await program.parseAsync(isBuild ? respellArguments(argv, build) : argv, { from: 'user' });
     return status;
   } catch (error) {
     if (error instanceof CommanderError && /^commander\.(help|version)/.test(error.code))

@@ -27,6 +27,7 @@ export interface Flags {
   readonly memory?: number;
   readonly tuning?: boolean;
   readonly bin?: string;
+  readonly pcertAll?: boolean;
 }
 
 /** One run of a command: its arguments, its output, and the signal that interrupts it. */
@@ -70,6 +71,8 @@ export class Session<Own = unknown> {
       timeoutSeconds: timeout,
       memoryBytes: memory,
       binDir: bin,
+      pcertAll: this.flags.pcertAll,
+      relocationWarnings: !this.flags.quiet,
       targets: this.args,
       signal: this.signal,
       onEvent: this.report,

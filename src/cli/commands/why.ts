@@ -1,0 +1,54 @@
+import { relative } from 'node:path';
+import { withSurvey } from '../../build/survey.js';
+import { findBook } from '../../graph/lookup.js';
+import { chainBetween } from '../../graph/queries.js';
+import { displayPath } from '../../report/format.js';
+import { oneLine } from '../../report/style.js';
+import { EXIT, type Session } from '../session.js';
+
+const VERBS = {
+  include: 'includes',
+  portcullis: 'has in its portcullis',
+  order: 'depends on',
+  learned: 'was seen by ACL2 to include',
+};
+
+export default function why(session: Session): Promise<number> {
+  const [from, to] = session.args as [string, string];
+  const { cwd } = session;
+  return withSurvey(
+    { ...session.options, targets: [from] },
+    ({ workspace, targets, books }) => {
+      const goal = findBook(to, workspace);
+      const chains = targets.flatMap((start) => {
+        const end = books.find(({ path }) => path === goal);
+        const chain = end && chainBetween(start, end);
+        return chain ? [{ start, chain }] : [];
+      });
+      const shortest = chains.sort((a, b) => a.chain.length - b.chain.length)[0];
+      for (const [index, { book, at, kind }] of shortest?.chain.entries() ?? []) {
+        const includer = (shortest!.chain[index - 1]?.book ?? shortest!.start).path;
+        const { file, line = 1, column = 1 } = at;
+        session.answer(
+          {
+            type: 'edge',
+            from: relative(cwd, includer),
+            to: relative(cwd, book.path),
+            kind,
+            file: relative(cwd, file),
+            line,
+            column,
+          },
+          () =>
+            oneLine(
+              `${displayPath(cwd, file)}:${line}:${column}: ${workspace.displayName(includer)} ${VERBS[kind]} ${workspace.displayName(book.path)}`,
+            ),
+        );
+      }
+      if (session.flags.json || !shortest)
+        session.answer({ type: 'done', ok: !!shortest }, () => oneLine(`${from} does not depend on ${to}.`));
+      return shortest ? EXIT.ok : EXIT.failed;
+    },
+    true,
+  );
+}
