@@ -1,0 +1,137 @@
+import {
+  headOf,
+  itemsOf,
+  keywordName,
+  lisp,
+  splice,
+  walk,
+  type Datum,
+  type Form,
+  type ListForm,
+  type SymbolForm,
+} from 'acl2-cert/plugin';
+import { callsAny, type FunctionText } from './analysis/expand.js';
+
+const DEFUNS = ['DEFUN', 'DEFUND', 'DEFUN-NX', 'DEFUND-NX', 'DEFUN$', 'DEFUN-INLINE', 'DEFUND-INLINE'];
+const GROUPS = ['MUTUAL-RECURSION', 'DEFINES'];
+
+export interface Definition extends FunctionText {
+  readonly form: ListForm;
+}
+
+/** A definition, or several that are admitted together. */
+export interface Clique {
+  readonly form: ListForm;
+  readonly members: readonly Definition[];
+}
+
+const isSymbol = (form: Form | undefined): form is SymbolForm => form?.kind === 'symbol';
+
+/** Parts the arguments of `define` or `defines`, up to `///`, into options and the rest. */
+function partition(items: readonly Form[]): { options: [Form, Form][]; rest: Form[] } {
+  const [options, rest]: [[Form, Form][], Form[]] = [[], []];
+  for (let index = 0; index < items.length; index++) {
+    const [item, next] = [items[index]!, items[index + 1]];
+    if (isSymbol(item) && item.name === '///') break;
+    if (keywordName(item) && next) options.push([item, items[++index]!]);
+    else rest.push(item);
+  }
+  return { options, rest };
+}
+
+function definitionOf(form: Form): Definition | undefined {
+  const [, name, list, ...others] = itemsOf(form);
+  const isDefine = headOf(form) === 'DEFINE';
+  if (form.kind !== 'list' || !isSymbol(name) || !(isDefine || DEFUNS.includes(headOf(form) ?? '')))
+    return undefined;
+  const formals = itemsOf(list).map((formal) => (isDefine ? (itemsOf(formal)[0] ?? formal) : formal));
+  const body = (isDefine ? partition(others).rest : others).at(-1);
+  // With &key or &optional, the name is a macro's.
+  if (!body || !formals.every(isSymbol) || formals.some((formal) => formal.name.startsWith('&')))
+    return undefined;
+  return { form, name, formals, body };
+}
+
+export function cliqueOf(form: Form): Clique | undefined {
+  if (form.kind !== 'list') return undefined;
+  const [head, args] = [headOf(form), form.items.slice(1)];
+  const parts =
+    head === 'DEFINES' ? partition(args.slice(1)).rest : head === 'MUTUAL-RECURSION' ? args : [form];
+  const members = parts.filter((part) => part.kind !== 'string').map(definitionOf);
+  return members.length > 0 && members.every((member) => member !== undefined)
+    ? { form, members }
+    : undefined;
+}
+
+/** The definitions in some forms, in order, leaving out those that are quoted or inside a macro's body. */
+export function cliquesIn(forms: readonly Form[]): Clique[] {
+  const found: Clique[] = [];
+  for (const root of forms) {
+    walk(root, (form) => {
+      const clique = cliqueOf(form);
+      if (clique) found.push(clique);
+      return !clique && !['QUOTE', 'QUASIQUOTE', 'DEFMACRO', ...GROUPS].includes(headOf(form) ?? '');
+    });
+  }
+  return found;
+}
+
+export function isRecursive({ members }: Clique): boolean {
+  const names = new Set(members.map(({ name }) => name.name));
+  return members.some(({ body }) => callsAny(body, (name) => names.has(name)));
+}
+
+/** The functions without recursion that are defined before a clique, by name. */
+export function helpersBefore(clique: Clique, all: readonly Clique[]): Map<string, FunctionText> {
+  const helpers = all
+    .filter((other) => other.form.end <= clique.form.start)
+    .flatMap((other) => other.members.map((member) => ({ member, isHelper: !isRecursive(other) })));
+  const uses = (name: string): number => helpers.filter(({ member }) => member.name.name === name).length;
+  // A name with two definitions was local to an encapsulate, or is in two packages.
+  return new Map(
+    helpers.flatMap(({ member, isHelper }) =>
+      isHelper && uses(member.name.name) === 1 ? [[member.name.name, member] as const] : [],
+    ),
+  );
+}
+
+/** Options that a trial replaces, or that prove things after termination. */
+const DROPPED = ['MEASURE', 'VERIFY-GUARDS', 'RETURNS', 'FLAG-HINTS', 'RETURNS-HINTS'];
+
+function keptOptions(options: readonly [Form, Form][], dropped: readonly string[]): Form[] {
+  return options.filter(([key]) => !dropped.includes(keywordName(key)!)).flat();
+}
+
+function withoutXargs(item: Form, dropped: readonly string[]): Datum {
+  if (headOf(item) !== 'DECLARE') return item;
+  return itemsOf(item).map((spec) => {
+    if (headOf(spec) !== 'XARGS') return spec;
+    const [xargs, ...options] = itemsOf(spec);
+    return [xargs!, ...keptOptions(partition(options).options, dropped)];
+  });
+}
+
+/** The clique with these measures, and with nothing to prove but termination. */
+export function withMeasures(
+  { form, members }: Clique,
+  measures: readonly Datum[],
+  extendRulers: boolean,
+): Datum {
+  const dropped = extendRulers ? [...DROPPED, 'RULER-EXTENDERS'] : DROPPED;
+  const rulers = splice(extendRulers ? [lisp`:ruler-extenders :all`] : []);
+  const rewritten = members.map(({ form: own, body }, index): Datum => {
+    const others = own.items.slice(3);
+    const { options, rest } = headOf(own) === 'DEFINE' ? partition(others) : { options: [], rest: others };
+    return [
+      ...own.items.slice(0, 3),
+      ...keptOptions(options, dropped),
+      lisp`(acl2::declare (acl2::xargs :measure ${measures[index]!} :verify-guards acl2::nil ${rulers}))`,
+      ...rest.slice(0, -1).map((item) => withoutXargs(item, dropped)),
+      body,
+    ];
+  });
+  if (headOf(form) === 'MUTUAL-RECURSION') return [form.items[0]!, ...rewritten];
+  if (headOf(form) !== 'DEFINES') return rewritten[0]!;
+  const options = keptOptions(partition(form.items.slice(2)).options, [...dropped, 'FLAG']);
+  return [...form.items.slice(0, 2), ...options, lisp`:flag acl2::nil`, ...rewritten];
+}
