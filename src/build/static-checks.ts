@@ -6,6 +6,7 @@ import type { Book } from '../graph/book.js';
 import { Postponed } from '../graph/resolver.js';
 import { isError, toDiagnostic, type Diagnostic } from '../report/diagnostic.js';
 import { relocationWarnings } from './relocation-stubs.js';
+import { laterForms, mayUseLaterForms } from './later-forms.js';
 import type { Workspace } from './workspace.js';
 
 /** Everything that can be said against a book without a prover. */
@@ -19,6 +20,7 @@ export class StaticChecks {
     const found = [...book.diagnostics, ...this.#claimOutputs(book)];
     if (this.workspace.options.relocationWarnings !== false)
       found.push(...relocationWarnings(book, this.workspace));
+    if (mayUseLaterForms(book, this.workspace)) found.push(...(await laterForms(book, this.workspace)));
     const hasChecks = this.workspace.plugins.some(
       ({ plugin }) => plugin.checks?.length || plugin.eventTypes?.length,
     );

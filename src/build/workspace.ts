@@ -17,6 +17,7 @@ import { isInside, realPath, statOf } from '../system/files.js';
 import type { Memo } from '../system/memo.js';
 import type { Environment } from '../system/process.js';
 import { Journal } from './journal.js';
+import { LATER_FORM_WORDS } from './later-forms.js';
 import type { BuildOptions } from './options.js';
 import { prepareStateDirectory, Project } from './project.js';
 import type { BookState } from './record.js';
@@ -199,5 +200,5 @@ function watchedWords(plugins: readonly LoadedPlugin[]): string[] {
     ...(plugin.checks ?? []).flatMap((check) => check.mentions ?? []),
     ...(plugin.eventTypes ?? []).map((type) => type.name),
   ]);
-  return [...new Set(words.map((word) => word.toLowerCase()))].sort();
+  return [...new Set([...LATER_FORM_WORDS, ...words].map((word) => word.toLowerCase()))].sort();
 }
