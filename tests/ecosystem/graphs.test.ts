@@ -16,9 +16,8 @@ test('in a diamond, the reported dependents are the books rebuilt after an edit'
     ['left', ['left', 'top']],
     ['base', ['base', 'left', 'right', 'top']],
   ] as const) {
-    const { books } = JSON.parse((await project.cert(['graph'])).stdout);
-    const reaches = (name: string) => name === edited || books[name].includes.some(reaches);
-    expect(Object.keys(books).filter(reaches).sort()).toEqual(expected);
+    const { books } = JSON.parse((await project.cert(['graph', '--dependents', edited])).stdout);
+    expect(Object.keys(books).sort()).toEqual(expected);
     project.write({ [`${edited}.lisp`]: `${project.read(`${edited}.lisp`)}(defun in-${edited} (x) x)\n` });
     expect(await certified(project)).toEqual(expected);
   }
