@@ -34,7 +34,7 @@ import { EMPTY_SURVEY, nameOf, probeBooks, survey, type Survey } from './proof/s
 import { explore, type Exploration } from './search/explore.js';
 import { proved, refuted, unknown, unsatisfiable } from './verdicts.js';
 
-/** A condition that the probe could not prove is still in the book, where it should fail quickly. */
+/** What the probe could not prove is still in the book, where it should fail quickly. */
 const STEPS_FOR_OPEN_CONDITIONS = 2000;
 /** The time limit of an attempt is several times what its steps should take. */
 const STEPS_PER_SECOND = 20_000;
@@ -45,7 +45,7 @@ export async function generate(context: GeneratorContext, options: Options): Pro
     context.source,
     decodeUserText(context.readFile(context.source) ?? Buffer.alloc(0)),
   );
-  const generation = new Generation(context, options, await lowerProgram(source));
+  const generation = new Generation(context, options, lowerProgram(source));
   return context.acl2 ? generation.withProofs(context.acl2) : generation.withoutProofs();
 }
 
@@ -94,7 +94,7 @@ class Generation {
     }));
     const lemmas = known.lemmas.map((name) => ({
       name,
-      event: lisp`(c-replay-lemma ${this.#file} ${name})`,
+      event: limited(this.options.stepLimit, lisp`(c-replay-lemma ${this.#file} ${name})`),
     }));
     const plans = this.#verifications.map((verification) =>
       this.#plan(verification, known, new Set(quantifiers)),
@@ -132,7 +132,10 @@ class Generation {
     const warnings = results.flatMap((result) => result.warnings);
     const book = [
       ...events,
-      ...[...typings.filter((trial) => outcomes.get(trial)?.passed), ...lemmas].map(({ event }) => event),
+      ...typings.filter((trial) => outcomes.get(trial)?.passed).map(({ event }) => event),
+      ...lemmas.map((lemma) =>
+        outcomes.get(lemma)?.passed ? lemma.event : limited(STEPS_FOR_OPEN_CONDITIONS, lemma.event),
+      ),
       ...results.flatMap((result) => result.proofs),
       ...results.flatMap((result) => result.open),
     ];

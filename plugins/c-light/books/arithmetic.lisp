@@ -28,6 +28,9 @@
   (implies (syntaxp (and (quotep x) (quotep y)))
            (equal (* x (* y z)) (* (* x y) z))))
 
+(defthm c-product-distributes
+  (equal (* (+ x y) z) (+ (* x z) (* y z))))
+
 (defthm c-product-with-zero
   (equal (* 0 x) 0))
 
@@ -173,6 +176,10 @@
 
 (defthm c-integer-rem
   (implies (and (integerp x) (integerp y)) (integerp (rem x y)))
+  :rule-classes :type-prescription)
+
+(defthm c-power-of-two
+  (implies (natp n) (posp (expt 2 n)))
   :rule-classes :type-prescription)
 
 (defthm c-integer-wrap

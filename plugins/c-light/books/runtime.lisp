@@ -89,17 +89,21 @@
 
 (in-theory (disable c-ref c-set c-zeros (:e c-zeros) c-cells c-wrap c-part c-choice))
 
-; The two forms below only record what they are given. The book generated from the C file replays it.
+; The two macros below only record what they are given. The book generated from the C file replays it.
+
+(defun c-base-name (file)
+  (declare (xargs :mode :program))
+  (subseq file (- (length file) (or (position #\/ (reverse file)) (length file))) nil))
 
 ; A lemma to prove after the definitions generated from the file, and before its conditions.
 (defmacro c-lemma (file name formula &rest options)
   (declare (xargs :guard (and (stringp file) (symbolp name) (keyword-value-listp options))))
-  `(table c-lemmas '(,file ,name) '(,formula ,@options)))
+  `(table c-lemmas '(,(c-base-name file) ,name) '(,formula ,@options)))
 
 ; Hints for one condition of the file, to use instead of the automatic ones.
 (defmacro c-hints (file name hints)
   (declare (xargs :guard (and (stringp file) (symbolp name) (true-listp hints))))
-  `(table c-hints '(,file ,name) ',hints))
+  `(table c-hints '(,(c-base-name file) ,name) ',hints))
 
 ; Includes the book generated from a C file.
 (defmacro include-c (file)

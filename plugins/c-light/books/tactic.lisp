@@ -285,7 +285,8 @@
           (table c-functions :constant ',constant)
           (table c-functions :logic ',logic)
           (in-theory (e/d (c-ref-for-nth c-set-for-update-nth c-equal-sums)
-                          ((:e tau-system) truncate rem floor mod logand logior logxor nth update-nth len
+                          ((:e tau-system) truncate rem floor mod expt logand logior logxor
+                           nth update-nth len
                            ,@(pairlis-x1 :d (pairlis$ loops nil))
                            ,@(pairlis-x1 :e (pairlis$ loops nil)))))))
 

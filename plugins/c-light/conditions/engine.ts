@@ -1,6 +1,9 @@
 // Interprets the rules, forwards: a state flows through the function, and each `prove` leaves a condition.
 import {
+  entryId,
   flatten,
+  isReference,
+  writesOf,
   type Clause,
   type Program,
   type Routine,
@@ -54,6 +57,8 @@ export interface Verification {
   /** The logical variables that a loop, a call or the function's entry gave to program variables. */
   readonly choices: ReadonlyMap<Statement | Routine, ReadonlyMap<Variable, string>>;
   readonly oracles: ReadonlyMap<string, Oracle>;
+  /** The variables that were defined where paths joined, each with what its C type says of it. */
+  readonly joins: ReadonlyMap<string, Term>;
 }
 
 export function generateConditions(program: Program, stem: string): Verification[] {
@@ -65,7 +70,15 @@ export function generateConditions(program: Program, stem: string): Verification
 /** The part of an id that the user would recognise. */
 const baseOf = (id: string): string => mangle(id.replace(/^\w+:|#\d+$/g, ''));
 
+/** That a value has the variable's type. An array parameter also keeps the length that it had. */
+function typing(value: Term, variable: Variable, old: Term | undefined): Term {
+  const typed = hasType(value, variable.type);
+  return old && isReference(variable) ? and(typed, equal(call('LEN', value), call('LEN', old))) : typed;
+}
+
 class Engine {
+  readonly #assigned: ReadonlyMap<string, Variable>;
+  readonly #joins = new Map<string, Term>();
   readonly #definitions = new Definitions();
   readonly #conditions: Condition[] = [];
   readonly #iterations: Iteration[] = [];
@@ -79,7 +92,12 @@ class Engine {
   constructor(
     private readonly routine: Routine,
     private readonly prefix: string,
-  ) {}
+  ) {
+    const variables = writesOf(routine.body!).map(({ variable }) => variable);
+    this.#assigned = new Map(
+      variables.filter(({ storage }) => storage !== 'temporary').map((variable) => [variable.id, variable]),
+    );
+  }
 
   verify(program: Program): Verification {
     const { routine, prefix } = this;
@@ -99,6 +117,7 @@ class Engine {
       entry: termsOf(start.facts),
       choices: this.#choices,
       oracles: this.#oracles,
+      joins: this.#joins,
     };
   }
 
@@ -151,13 +170,13 @@ class Engine {
         const test = this.#value(step.test, state);
         const side = (holds: Term, steps: readonly Step[]): State | undefined =>
           isFalse(holds) ? undefined : this.#steps(steps, knowing(state, holds, 'branch'), site);
-        return join(side(test, step.yes), side(not(test), step.no), this.#named);
+        return this.#join(side(test, step.yes), side(not(test), step.no));
       }
       case 'catch': {
         const end = this.#steps(step.steps, state, site);
         const jumps = this.#jumps.get(step.target) ?? [];
         this.#jumps.delete(step.target);
-        return jumps.reduceRight((later, jump) => join(jump, later, this.#named), end);
+        return jumps.reduceRight((later, jump) => this.#join(jump, later), end);
       }
       case 'jump':
         this.#jumps.set(step.target, [...(this.#jumps.get(step.target) ?? []), state]);
@@ -169,7 +188,19 @@ class Engine {
     }
   }
 
-  readonly #named = (id: string, term: Term): Term => this.#definitions.named(baseOf(id), term);
+  #named(id: string, term: Term): Term {
+    return this.#definitions.named(baseOf(id), term);
+  }
+
+  #join(x: State | undefined, y: State | undefined): State | undefined {
+    return join(x, y, (id, term) => {
+      const [value, variable] = [this.#named(id, term), this.#assigned.get(id)];
+      if (variable && value !== term && value.kind === 'variable') {
+        this.#joins.set(value.name, typing(value, variable, x!.values.get(entryId(variable))));
+      }
+      return value;
+    });
+  }
 
   #value(term: Term, { values }: State): Term {
     const missing = [...freeVariables(term)].find((id) => !values.has(id));
@@ -214,11 +245,7 @@ class Engine {
       const [old, value] = [before.values.get(variable.id), named(name)];
       chosen.set(variable, name);
       values.set(variable.id, value);
-      const { type } = variable;
-      const keepsLength = old && type.kind === 'array' && type.length === undefined;
-      return keepsLength
-        ? and(hasType(value, type), equal(call('LEN', value), call('LEN', old)))
-        : hasType(value, type);
+      return typing(value, variable, old);
     });
     return knowing({ ...before, values }, and(...typings), 'lasting');
   }

@@ -31,6 +31,7 @@ export interface Quantifier {
 }
 
 const INDEX = 'INDEX';
+const JOINS_WORTH_FORGETTING = 6;
 
 export function printValue(value: Value): Datum {
   return typeof value === 'object' && !isNil(value) ? lisp`'${value}` : value;
@@ -70,6 +71,24 @@ export class TermPrinter {
     const formula = implies(and(...distinct(termsOf(facts))), goal);
     const closure = definitions.close([formula]);
     return [this.within(closure, formula), closure.free];
+  }
+
+  /**
+   * A stronger statement of a condition, which forgets how the paths before it went: where they joined,
+   * a variable may have any value of its type. Its proof does not split into a case for each path.
+   * `undefined` if there is little to forget.
+   */
+  pathless({ facts, goal }: Condition, { definitions, joins }: Verification): Datum | undefined {
+    const whole = definitions.close([...termsOf(facts), goal]);
+    const forgotten =
+      whole.bindings.filter(([name]) => joins.has(name)).length + facts.filter(({ joined }) => joined).length;
+    if (forgotten < JOINS_WORTH_FORGETTING) return undefined;
+    const kept = termsOf(facts.filter(({ joined }) => !joined));
+    const typings = definitions
+      .close([...kept, goal], [...joins.keys()])
+      .free.flatMap((name) => joins.get(name) ?? []);
+    const formula = implies(and(...distinct([...typings, ...kept])), goal);
+    return this.within(definitions.close([formula], [...joins.keys()]), formula);
   }
 
   recursion({ name, formals, stride, distance, base, step }: Recursion): Datum {

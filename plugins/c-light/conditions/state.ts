@@ -8,6 +8,8 @@ export interface Fact {
    * is forgotten where paths join, since it would cost more in cases than it helps.
    */
   readonly kind: 'branch' | 'lasting' | 'passing';
+  /** Whether it sums up paths that have joined. Any other fact was met on every path to here. */
+  readonly joined: boolean;
 }
 
 /** What is known at one point of a function, over all the paths that reach it. */
@@ -18,9 +20,8 @@ export interface State {
   readonly trail: readonly Label[];
 }
 
-export function knowing(state: State, term: Term, kind: Fact['kind'], label?: Label): State {
-  const facts = isTrue(term) ? state.facts : [...state.facts, { term, kind }];
-  return { ...state, facts, trail: label ? [...state.trail, label] : state.trail };
+export function knowing(state: State, term: Term, kind: Fact['kind'], joined = false): State {
+  return isTrue(term) ? state : { ...state, facts: [...state.facts, { term, kind, joined }] };
 }
 
 export const termsOf = (facts: readonly Fact[], kind?: Fact['kind']): Term[] =>
@@ -48,7 +49,7 @@ export function join(
   const values = new Map<string, Term>();
   for (const [id, value] of x.values) {
     const other = y.values.get(id);
-    if (other) values.set(id, name(id, choose(viaX, value, other)));
+    if (other) values.set(id, same(value, other) ? value : name(id, choose(viaX, value, other)));
   }
   const labels = sharedLength(x.trail, y.trail);
   const later = [...x.trail.slice(labels), ...y.trail.slice(labels)].filter(
@@ -59,7 +60,7 @@ export function join(
     facts: x.facts.slice(0, shared),
     trail: [...new Set([...x.trail.slice(0, labels), ...later])],
   };
-  state = knowing(state, same(not(viaX), viaY) ? TRUE : or(viaX, viaY), 'branch');
-  for (const { guard, known } of sides) state = knowing(state, implies(guard, known), 'lasting');
+  state = knowing(state, same(not(viaX), viaY) ? TRUE : or(viaX, viaY), 'branch', true);
+  for (const { guard, known } of sides) state = knowing(state, implies(guard, known), 'lasting', true);
   return state;
 }

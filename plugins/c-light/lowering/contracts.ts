@@ -91,6 +91,8 @@ function resolve(location: Expression, scope: Scope): Location[] {
     fail('type', whole.at, `${quote(whole.at)} is not an array`);
   }
   return variablesOf(storage).map((variable) => {
+    if (variable.readOnly)
+      fail('assigns', at, `${quote(at)} is \`const\`, so it cannot change`, 'Leave it out.');
     if (variable.storage === 'global' || isReference(variable)) return { variable, cells };
     return fail(
       'assigns',

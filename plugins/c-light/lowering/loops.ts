@@ -10,7 +10,7 @@ import {
   type Variable,
 } from '../kernel.js';
 import { offset } from '../logic/arithmetic.js';
-import { and, atMost, integer, mentions, TRUE, type Term } from '../logic/term.js';
+import { and, argumentsOf, atMost, conjunctsOf, integer, mentions, TRUE, type Term } from '../logic/term.js';
 import { fail } from '../problems.js';
 import type { Annotation } from '../syntax/annotation.js';
 import { operandsOf, type Expression } from '../syntax/expression.js';
@@ -70,7 +70,8 @@ export function lowerLoop(
   }));
   const counting = updates.filter((candidate) => {
     const { stride } = candidate;
-    if (!stride || (stride.wraps && invariants.length > 0)) return false;
+    // With an invariant, a loop may mean its counter to wrap around.
+    if (!stride || (stride.wraps && invariants.length > 0 && !isHeldBack(stride, test))) return false;
     const others = updates.flatMap((other) => (other === candidate ? [] : other.statements));
     return !writesOf([...main, ...others]).some(({ variable }) => variable === stride.variable);
   });
@@ -158,6 +159,12 @@ function strideOf({ unit, scope }: Surroundings, update: Expression): Stride | u
   if (!amount || type.kind !== 'integer' || type === BOOL || variable.storage === 'global') return undefined;
   const wraps = !type.signed || commonType(type, expressions.integer(parts[2]).type) !== type;
   return { variable, type, step: parts[1] === '+' ? amount : -amount, wraps, at };
+}
+
+/** Whether the test is like `i < n` for a step of one, and so stops the counter short of its limit. */
+function isHeldBack({ variable, step }: Stride, test: Term): boolean {
+  const side = step === 1n ? 0 : step === -1n ? 1 : -1;
+  return conjunctsOf(test).some((part) => mentions(argumentsOf(part, '<')?.[side] ?? TRUE, variable.id));
 }
 
 /** A counter that must stay in its type moves by exactly its step, so its loop ends. */

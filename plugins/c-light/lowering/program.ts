@@ -15,7 +15,7 @@ import { lowerBlock } from './statements.js';
 import { Unit } from './unit.js';
 
 /** Parses, checks and lowers a C file. Throws a `ProblemError` for the first fault. */
-export function lowerProgram(source: Source): Promise<Program> {
+export function lowerProgram(source: Source): Program {
   return withCFile(source, (file) => new ProgramLowering(file).run());
 }
 

@@ -17,6 +17,7 @@ import {
   less,
   mapChildren,
   not,
+  replaceVariable,
   same,
   substitute,
   subterms,
@@ -63,6 +64,7 @@ function moved(view: LoopView, root: Term, from: Term, to: Term, reach: Reach, l
 function splitConjunctions(term: Term): Term[] {
   const [premise, conclusion] = argumentsOf(term, 'IMPLIES') ?? [];
   if (premise) return splitConjunctions(conclusion!).map((part) => implies(premise, part));
+  if (term.kind === 'forall') return splitConjunctions(term.body).map((body) => ({ ...term, body }));
   const [x, y] = argumentsOf(term, 'IFF') ?? [];
   if (x && y) return [implies(x, y), implies(y, x)];
   return conjunctsOf(term).length > 1 ? conjunctsOf(term).flatMap(splitConjunctions) : [term];
@@ -75,11 +77,11 @@ function demands(view: LoopView): Term[] {
   const given = [not(limit.test), ...iteration.entry.flatMap((fact) => view.inline(fact) ?? [])].filter(
     (fact) => !subterms(fact).some(({ kind }) => kind === 'forall'),
   );
-  const goals = verification.conditions.flatMap(({ facts, goal, label }) => {
+  const goals = verification.conditions.flatMap(({ facts, goal, label, statement }) => {
     const isAfter = facts.some(({ term }) =>
       subterms(term).some((part) => same(part, variable(iteration.reached))),
     );
-    if (!isAfter || !WANTED_AFTERWARDS.includes(label.concept)) return [];
+    if (!isAfter || statement === iteration.loop || !WANTED_AFTERWARDS.includes(label.concept)) return [];
     const demand = view.inline(implies(and(...termsOf(facts, 'branch')), goal));
     return demand ? splitConjunctions(assuming(given, demand)) : [];
   });
@@ -105,6 +107,19 @@ export function generalisedDemands(view: LoopView, logic: Logic): Guess[] {
       forms: [...premises.map(not), ...forms, demand].filter((form) => view.varies(form)),
     };
   });
+}
+
+/** Where each cell is to equal a running value, a variable may hold that of the last cell. */
+export function lastCells(view: LoopView, goals: readonly Guess[]): Guess[] {
+  const values = goals.flatMap(({ forms: [claim] }) => {
+    if (claim?.kind !== 'forall') return [];
+    const sides = (argumentsOf(claim.body, 'EQUAL') ?? []).filter((side) => !view.mentionsState(side));
+    return sides.map((side) => replaceVariable(side, claim.index, offset(view.counter, -view.step)));
+  });
+  return view.scalars.map(({ name }) => ({
+    tag: 'LAST',
+    forms: values.map((value) => equal(variable(name), value)),
+  }));
 }
 
 /** A claim together with itself one iteration on, for a recurrence that looks back two steps. */

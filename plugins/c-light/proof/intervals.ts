@@ -47,6 +47,8 @@ export function intervalOf(term: Term, view: LoopView): Interval | undefined {
     return view.limit && hull([view.start, view.limit.value].map((end) => intervalOf(end, view)));
   if (term.kind !== 'call' || term.fn === 'C-REF') return statedBounds(term, [...entry, completion]);
   if (term.fn === 'IF') return hull(term.args.slice(1).map((arm) => intervalOf(arm, view)));
+  const modulus = term.fn === 'MOD' ? integerOf(term.args[1]!) : undefined;
+  if (modulus) return [0n, modulus - 1n];
   const operation = OPERATIONS[term.fn];
   const [xs, ys] = operation ? term.args.map((argument) => intervalOf(argument, view)) : [];
   return xs && ys && extremes(xs.flatMap((x) => ys.map((y) => operation!(x, y))));

@@ -19,7 +19,7 @@ import {
   type Term,
 } from '../logic/term.js';
 import type { Exploration, Witness } from '../search/explore.js';
-import { generalisedDemands, lookaheads, withSuccessor, type Lookahead } from './generalise.js';
+import { generalisedDemands, lastCells, lookaheads, withSuccessor, type Lookahead } from './generalise.js';
 import { LoopView } from './loop-view.js';
 import {
   accumulators,
@@ -64,16 +64,14 @@ export function conditionEvent(name: string, formula: Datum, hints: Datum = lisp
 
 /** An event that succeeds only if the condition is false of the witness. */
 export function refutationEvent(
-  condition: Condition,
+  name: string,
+  [formula, variables]: [Datum, readonly string[]],
   witness: Witness,
-  verification: Verification,
-  printer: TermPrinter,
 ): Datum {
-  const [formula, variables] = printer.condition(condition, verification);
-  const bindings = variables.map((name) => [symbol(name), printValue(witness.assignment.get(name) ?? NIL)]);
+  const bindings = variables.map((free) => [symbol(free), printValue(witness.assignment.get(free) ?? NIL)]);
   const hints = lisp`(("Goal" :do-not-induct t
            :in-theory (c-evaluation-theory)))`;
-  return conditionEvent(`${condition.name}.REFUTED`, lisp`(not (let ${bindings} ${formula}))`, hints);
+  return conditionEvent(`${name}.REFUTED`, lisp`(not (let ${bindings} ${formula}))`, hints);
 }
 
 export function planProofs(
@@ -113,7 +111,8 @@ class Planner {
     const { logic } = this.context;
     this.#search();
     this.#guess((view) => [...counterBound(view), ...accumulators(view), ...positions(view)]);
-    this.#prove(conditions.filter(({ label }) => this.#views.length === 0 || SAFETY.includes(label.concept)));
+    const annotated = this.#views.every(({ iteration }) => iteration.loop.invariants.length > 0);
+    this.#prove(conditions.filter(({ label }) => annotated || SAFETY.includes(label.concept)));
 
     if (this.#views.length > 0) {
       const goals = new Map(
@@ -130,6 +129,7 @@ class Planner {
         ...untouchedCells(view, view.arrays),
         ...noExitYet(view),
         ...replacedCells(view),
+        ...lastCells(view, goals.get(view)!),
         ...goals.get(view)!,
       ]);
       for (const view of this.#views) this.#together(view, goals.get(view)!);
@@ -153,7 +153,7 @@ class Planner {
     const { printer } = this.context;
     for (const [condition, witness] of exploration.witnesses) {
       this.#add('refutation', condition.name, [], () =>
-        refutationEvent(condition, witness, verification, printer),
+        refutationEvent(condition.name, printer.condition(condition, verification), witness),
       );
     }
     if (exploration.satisfied) return;
@@ -167,6 +167,16 @@ class Planner {
     const { printer, hinted, file } = this.context;
     for (const condition of conditions) {
       const { name } = condition;
+      const [pathless, quantifiers] = printer.using(() => printer.pathless(condition, this.verification));
+      if (pathless && !hinted.has(name)) {
+        this.#attempts.push({
+          role: 'condition',
+          name,
+          event: conditionEvent(name, pathless, hints),
+          quantifiers,
+          unless: [[name]],
+        });
+      }
       this.#add('condition', name, [[name]], () => {
         const [formula] = printer.condition(condition, this.verification);
         return hinted.has(name)

@@ -4,6 +4,8 @@ import type { IntegerType } from '../types.js';
 
 const LONGEST_ARRAY = 2048n;
 
+const LONGEST_SIMPLIFIED = 16;
+
 const integersIn = (terms: readonly Term[]): bigint[] => [
   ...new Set(terms.flatMap((term) => subterms(term).flatMap((part) => integerOf(part) ?? []))),
 ];
@@ -112,21 +114,28 @@ export class Sampler {
   }
 }
 
+function smaller(value: Value): bigint[] {
+  if (typeof value !== 'bigint') return [];
+  const size = value < 0n ? -value : value;
+  // Large values are not counted down, which could take for ever.
+  return [0n, 1n, -1n, ...(size < 20n ? [value - 1n] : [])].filter((next) => next * next < size * size);
+}
+
 /** Simpler versions of an input, to make a witness easy to read. */
 export function* simplifications(
   variables: readonly Variable[],
   values: readonly Value[],
 ): Generator<Value[]> {
-  const smaller = (value: Value): bigint[] =>
-    typeof value !== 'bigint' || value === 0n
-      ? []
-      : [0n, ...(value > 1n ? [1n, value - 1n] : value < -1n ? [-1n] : [])].filter(
-          (next) => next !== value - 1n || value < 20n,
-        );
   for (const [index, value] of values.entries()) {
     for (const next of smaller(value)) yield values.with(index, next);
     const { type } = variables[index]!;
-    if (typeof value !== 'object' || type.kind !== 'array' || value.length > 16) continue;
+    if (typeof value !== 'object' || type.kind !== 'array') continue;
+    if (value.some((cell) => cell !== 0n))
+      yield values.with(
+        index,
+        value.map(() => 0n),
+      );
+    if (value.length > LONGEST_SIMPLIFIED) continue;
     if (type.length === undefined && value.length > 0) yield values.with(index, value.slice(0, -1));
     for (const [at, cell] of value.entries())
       for (const next of smaller(cell)) yield values.with(index, value.with(at, next));

@@ -8,8 +8,6 @@ import { fail, quote, unsupported } from '../problems.js';
 const GRAMMAR = 'tree-sitter-c.wasm';
 const MAX_NESTING = 400;
 
-let language: Promise<Language> | undefined;
-
 async function loadLanguage(): Promise<Language> {
   await Parser.init();
   // The build copies the grammar beside the bundle. Unbundled code finds it in its package.
@@ -19,13 +17,14 @@ async function loadLanguage(): Promise<Language> {
   );
 }
 
+const C = await loadLanguage();
+
 /** Parses a C file and lends it to `use`; the tree lives in WebAssembly memory and is freed afterwards. */
-export async function withCFile<T>(source: Source, use: (file: CFile) => T): Promise<T> {
+export function withCFile<T>(source: Source, use: (file: CFile) => T): T {
   // tree-sitter counts characters and spans count bytes, so each byte beyond ASCII gets a stand-in.
   const text = source.bytes.toString('latin1').replace(/[\x80-\xff]/g, '`');
   refuseTextualTricks(source, text);
-  const grammar = await (language ??= loadLanguage());
-  const parser = new Parser().setLanguage(grammar);
+  const parser = new Parser().setLanguage(C);
   const tree = parser.parse(text)!;
   try {
     return use(new CFile(source, text, tree.rootNode));

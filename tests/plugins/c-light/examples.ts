@@ -5,11 +5,13 @@ import { afterAll, expect } from 'vitest';
 import { inputsOf } from '../../../plugins/c-light/conditions/rules.js';
 import { lowerProgram } from '../../../plugins/c-light/lowering/program.js';
 import { Source } from '../../../src/plugin/index.js';
-import { Project, REPOSITORY, type JsonEvent } from '../../support/project.js';
+import { Project, REPOSITORY, type JsonEvent, type Run } from '../../support/project.js';
 import { declaration, printing, runSanitized } from './gcc.js';
 
 export const FIXTURES = join(REPOSITORY, 'fixtures/c-light');
 export const example = (name: string) => readFileSync(join(FIXTURES, `${name}.c`), 'utf8');
+
+export const summary = (run: Run) => run.diagnostics.map(({ file, line, code }) => `${file}:${line} ${code}`);
 
 /** Makes projects that share a cache, so that one test file certifies the shipped books once. */
 export function projects() {
@@ -70,8 +72,8 @@ function valuesIn(line: string) {
  * Runs a refutation's input under gcc. A broken postcondition must give the outcome that was reported,
  * and anything else must be stopped by a sanitizer at the line that was reported.
  */
-export async function expectReplay(source: string, { message, detail, line }: JsonEvent) {
-  const program = await lowerProgram(new Source('/replayed.c', source));
+export function expectReplay(source: string, { message, detail, line }: JsonEvent) {
+  const program = lowerProgram(new Source('/replayed.c', source));
   const routine = program.routines.find(({ name }) => message!.startsWith(`${name}:`))!;
   const inputs = valuesIn(/^Input: .*/m.exec(detail!)?.[0] ?? '');
   const outcome = /^Outcome: (.*)/m.exec(detail!)?.[1];

@@ -1,4 +1,5 @@
 // Correct functions that use what the examples do not.
+#include <stddef.h>
 #include <stdint.h>
 
 typedef struct { int x, y; } point;
@@ -68,4 +69,25 @@ int larger(int x, int y) {
   if (x < y) swap(*pp, &y);
   //@ assert p == &x && *p >= y;
   return **pp;
+}
+
+/*@ requires 0 <= n <= len(a); */
+void many_paths(int n, int a[], int x, int z) {
+  if (x == 0 && n > 0) a[0] = z; else if (z > 0) z--;
+  if (x == 1 && n > 1) a[1] = z; else if (z > 1) z--;
+  if (x == 2 && n > 2) a[2] = z; else if (z > 2) z--;
+  if (x == 3 && n > 3) a[3] = z; else if (z > 3) z--;
+  if (x == 4 && n > 4) a[4] = z; else if (z > 4) z--;
+  if (x == 5 && n > 5) a[5] = z; else if (z > 5) z--;
+  if (x == 6 && n > 6) a[6] = z; else if (z > 6) z--;
+  if (x == 7 && n > 7) a[7] = z; else if (z > 7) z--;
+  if (x == 8 && n > 8) a[8] = z; else if (z > 8) z--;
+}
+
+/*@ requires n <= len(a); ensures \result <= n; */
+size_t leading_zeros(size_t n, const int a[]) {
+  size_t count = 0;
+  //@ loop invariant count <= i;
+  for (size_t i = 0; i < n; i++) count += count == i && a[i] == 0;
+  return count;
 }

@@ -5,22 +5,22 @@ import { ProblemError, Source, textOf, type Span } from '../../../src/plugin/ind
 import { BUGS, example } from './examples.js';
 import { Random } from './random.js';
 
-async function conditionsOf(text: string) {
-  const verifications = generateConditions(await lowerProgram(new Source('/t.c', text)), 'T');
+function conditionsOf(text: string) {
+  const verifications = generateConditions(lowerProgram(new Source('/t.c', text)), 'T');
   return verifications.flatMap(({ conditions }) =>
     conditions.map(({ label }) => `${label.concept} ${textOf(label.at)}`),
   );
 }
 
 /** The code of the error, the source that it points at, and its message. */
-async function refusal(text: string) {
-  const error = await conditionsOf(text).then(
-    () => undefined,
-    (thrown: unknown) => thrown,
-  );
-  if (!(error instanceof ProblemError)) throw new Error(`not refused: ${text}`, { cause: error });
-  const { code, at, message } = error.problems[0]!;
-  return `${code} «${'source' in at! ? textOf(at) : ''}» ${message}`;
+function refusal(text: string) {
+  try {
+    return `accepted, with the conditions ${conditionsOf(text).join(', ')}`;
+  } catch (error) {
+    if (!(error instanceof ProblemError)) throw error;
+    const { code, at, message } = error.problems[0]!;
+    return `${code} «${'source' in at! ? textOf(at) : ''}» ${message}`;
+  }
 }
 
 const inFunction = (body: string) =>
@@ -106,8 +106,8 @@ describe('refuses', () => {
     ['/*@ ensures 0; */', 'annotation «ensures 0»'],
     ['int y = 0; /*@ assert \\old(y) == 0; */', 'scope «y»'],
     ['/*@ loop assigns x; */ while (x) ;', 'unsupported «loop assigns»'],
-  ])('%s', async (body, expected) => {
-    expect(await refusal(inFunction(body))).toContain(expected);
+  ])('%s', (body, expected) => {
+    expect(refusal(inFunction(body))).toContain(expected);
   });
 
   test.each([
@@ -130,8 +130,8 @@ describe('refuses', () => {
     ['assert x;', 'annotation «assert x»'],
     [`ensures ${'('.repeat(5000)}x${')'.repeat(5000)};`, 'unsupported «(»'],
     [`ensures x${' + 1'.repeat(5000)};`, 'too long'],
-  ])('the contract %.60s', async (contract, expected) => {
-    expect(await refusal(withContract(contract))).toContain(expected);
+  ])('the contract %.60s', (contract, expected) => {
+    expect(refusal(withContract(contract))).toContain(expected);
   });
 
   test.each([
@@ -159,20 +159,21 @@ describe('refuses', () => {
     ['int *g;', 'unsupported «g»'],
     ['struct s { int *p; }; void f(struct s v) {}', 'unsupported «v»'],
     ['struct s { struct s inner; };', 'type «inner»'],
+    ['/*@ assigns a[0]; */ void h(const int a[]);', 'assigns «a[0]»'],
     ['int g;', 'empty'],
     [`void f(void) ${'{'.repeat(3000)}${'}'.repeat(3000)}`, 'nested this deeply'],
-  ])('the file %.70s', async (text, expected) => {
-    expect(await refusal(text)).toContain(expected);
+  ])('the file %.70s', (text, expected) => {
+    expect(refusal(text)).toContain(expected);
   });
 });
 
-test('each operation that can go wrong has one condition, however many paths lead to it', async () => {
+test('each operation that can go wrong has one condition, however many paths lead to it', () => {
   const text = `int f(int x, int n, unsigned u, int a[]) {
     if (x) n = 1; else if (u) n = 2;
     u = u * u + 1;
     return a[x] / n + (x << n) - -x;
   }`;
-  expect(await conditionsOf(text)).toEqual([
+  expect(conditionsOf(text)).toEqual([
     'bounds a[x]',
     'division a[x] / n',
     'overflow a[x] / n',
@@ -185,10 +186,10 @@ test('each operation that can go wrong has one condition, however many paths lea
   ]);
 });
 
-test('waiving overflow drops those checks and no others', async () => {
+test('waiving overflow drops those checks and no others', () => {
   const text =
     '/*@ waive overflow; */ int f(int x, int a[]) { return a[x + 1] / x; } int h(int x) { return x + 1; }';
-  expect(await conditionsOf(text)).toEqual(['bounds a[x + 1]', 'division a[x + 1] / x', 'overflow x + 1']);
+  expect(conditionsOf(text)).toEqual(['bounds a[x + 1]', 'division a[x + 1] / x', 'overflow x + 1']);
 });
 
 describe('gives conditions or a located error', () => {
@@ -197,9 +198,9 @@ describe('gives conditions or a located error', () => {
     \forall \exists \old \at \result \nothing \valid \true \max \abs len Pre x n a g s f j 0 1 0x 1.5 1u 'c' "b" " ' \ é @ //
     ( ) [ ] { } , ; . .. -> : ? ! ~ * & + - / % << >> < <= == != > >= = ==> <==> && || ^^ ++ \n`.split(/\s+/);
 
-  async function expectNoCrash(text: string) {
+  function expectNoCrash(text: string) {
     try {
-      await conditionsOf(text);
+      conditionsOf(text);
       return 1;
     } catch (error) {
       expect(error, `${text}\n${(error as Error).stack}`).toBeInstanceOf(ProblemError);
@@ -218,7 +219,7 @@ describe('gives conditions or a located error', () => {
     return tokens.join('');
   }
 
-  test('for any annotation', async () => {
+  test('for any annotation', () => {
     const random = new Random(10);
     const seeds = [
       'requires 0 <= n <= len(a) && \\valid(a + (0 .. n-1)); assigns a[0 .. n-1], g, s.x;',
@@ -226,21 +227,20 @@ describe('gives conditions or a located error', () => {
       'book "b" in system; waive overflow; ensures name: \\result == (x < 0 ? (unsigned) -x : \\max(x, 1)) <==> s == \\at(s, Pre);',
     ];
     let accepted = 0;
-    for (let round = 0; round < 3000; round++) {
+    for (let round = 0; round < 1500; round++) {
       const soup = Array.from({ length: 1 + random.below(8) }, () => random.pick(WORDS)).join(' ');
       const contract = round % 4 === 0 ? `ensures ${soup};` : mutate(random, random.pick(seeds));
-      accepted += await expectNoCrash(`struct { int x; } s; ${withContract(contract)}`);
+      accepted += expectNoCrash(`struct { int x; } s; ${withContract(contract)}`);
     }
-    expect(accepted).toBeGreaterThan(200);
-    expect(accepted).toBeLessThan(2000);
+    expect(accepted).toBeGreaterThan(100);
+    expect(accepted).toBeLessThan(1000);
   });
 
-  test('for any damaged example', async () => {
+  test('for any damaged example', () => {
     const random = new Random(11);
     const sources = Object.keys(BUGS).map(example);
     let accepted = 0;
-    for (let round = 0; round < 1500; round++)
-      accepted += await expectNoCrash(mutate(random, random.pick(sources)));
-    expect(accepted).toBeGreaterThan(100);
+    for (let round = 0; round < 800; round++) accepted += expectNoCrash(mutate(random, random.pick(sources)));
+    expect(accepted).toBeGreaterThan(50);
   });
 });

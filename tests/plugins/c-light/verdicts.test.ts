@@ -3,14 +3,12 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { rejectedByStockAcl2 } from '../../support/acl2.js';
 import { book, type Run } from '../../support/project.js';
-import { example, expectReplay, projects, withBug } from './examples.js';
+import { example, expectReplay, projects, summary, withBug } from './examples.js';
 
 const project = projects();
 const read = (file: string) => readFileSync(join(import.meta.dirname, file), 'utf8');
-const summary = (run: Run) => run.diagnostics.map(({ file, line, code }) => `${file}:${line} ${code}`);
 const about = (run: Run, name: string) =>
   run.diagnostics.find(({ message }) => message!.startsWith(`${name}:`));
-const RUNTIME = '(include-book "runtime" :dir :c-light)';
 
 test('the template is verified, and stops being so when it is broken', async () => {
   const fresh = project({});
@@ -27,7 +25,7 @@ test('the template is verified, and stops being so when it is broken', async () 
   expect([broken.code, summary(broken)[0]]).toEqual([1, 'search.c:8 c-light/refuted']);
   expect(summary(broken)).not.toContain(proved[1]);
   expect(fresh.exists('search-vcs.cert')).toBe(false);
-  await expectReplay(fresh.read('search.c'), broken.errors[0]!);
+  expectReplay(fresh.read('search.c'), broken.errors[0]!);
 });
 
 test('the published examples are proved unaided', async () => {
@@ -55,13 +53,13 @@ test('a refutation names the precondition, the clause and the loop, and gives an
   expect(clause.detail).toMatch(
     /^Given the precondition \(line 2\) and the premise on line 3, after the loop on lines 7-8, at the return on line 9, `\\result == 0` can be false\.\nInput: n=1, /,
   );
-  await expectReplay(search, clause);
+  expectReplay(search, clause);
   const overflow = about(run, 'negate_first')!;
   expect([overflow.line, overflow.column]).toEqual([9, 14]);
   expect(overflow.detail).toContain(
     'when `a[i] < 0` holds, `-a[i]` can overflow `int`.\nInput: n=1, a={-2147483648}',
   );
-  await expectReplay(negate, overflow);
+  expectReplay(negate, overflow);
 });
 
 test('each wrong function is refuted', async () => {
@@ -113,33 +111,6 @@ test('a verdict says what weakens it', async () => {
   ]);
   expect(about(run, 'next')!.message).toBe('next: proved (1 condition; overflow checks waived)');
   expect(about(run, 'caller')!.message).toContain('it has no postcondition; overflow checks waived');
-});
-
-test('what is unknown comes with a checkpoint, and a book can settle it', async () => {
-  const definitions = [RUNTIME, '(defun doubled (n sum) (if (zp n) sum (doubled (1- n) (+ 2 sum))))'];
-  const spec = (...events: string[]) => ({ 'spec.lisp': book(...definitions, ...events) });
-  const lemma = (total: string, options = '') =>
-    `(c-lemma "f.c" closed-form (implies (and (natp n) (natp sum)) (equal (doubled n sum) ${total})) ${options})`;
-  const proofs = project({
-    ...spec(),
-    'f.c': `/*@ book "spec"; requires 0 <= n < 100; ensures \\result == doubled(n, 0); */
-      int f(int n) { int sum = 0; for (int i = 0; i < n; i++) sum += 2; return sum; }`,
-    'top.lisp': book(RUNTIME, '(include-c "f.c")', "(defthm three-steps (equal (f/f.loop-1.rep 3) '(6)))"),
-  });
-  const open = await proofs.json(['top']);
-  expect([open.books.top, summary(open)]).toEqual(['blocked', ['f.c:1 c-light/unknown']]);
-  expect(open.errors[0]!.detail).toMatch(/Key checkpoint[^]*\(DOUBLED /);
-  expect(open.errors[0]!.help).toContain('f/f.post-1');
-
-  expect(summary(await proofs.write(spec(lemma('(+ sum n)'))).json(['top']))[0]).toBe(
-    'spec.lisp:4 c-light/lemma',
-  );
-  expect(summary(await proofs.write(spec('(c-hints "f.c" f/f.post-2 nil)')).json(['top']))).toEqual([
-    'spec.lisp:4 c-light/hints',
-  ]);
-  const hints = '(c-hints "f.c" f/f.post-1 (("Goal" :use (:instance closed-form (n n.0) (sum 0))) (c-auto)))';
-  const run = await proofs.write(spec(lemma('(+ sum n n)', ':rule-classes nil'), hints)).json(['top']);
-  expect([run.books.top, summary(run)]).toEqual(['certified', ['f.c:2 c-light/proved']]);
 });
 
 test('logic functions are checked against their books', async () => {

@@ -125,3 +125,16 @@ int wrong_lent(void) { int x = 1; clear(&x); return x; }
 
 /*@ requires 0 <= n < 9; ensures \result == 0; */
 int wrong_alias_in_loop(int n) { int x = 0, *p = &x; for (int i = 0; i < n; i++) *p = i; return x; }
+
+int wrong_after_many_paths(int x, int y) {
+  int z = 0;
+  if (x > 0) z = 0;
+  if (x > 1) z = 1;
+  if (x > 2) z = 2;
+  if (x > 3) z = 3;
+  if (x > 4) z = 4;
+  if (x > 5) z = 5;
+  if (x > 6) z = 6;
+  if (y == 1) z = INT_MAX;
+  return z + 1;
+}
