@@ -37,7 +37,7 @@ function integerType(name: string, rank: number, bits: number, signed: boolean):
   return { kind: 'integer', name, rank, bits, signed, min, max: min + size - 1n };
 }
 
-/** The integer types of gcc and clang on x86-64. */
+/** The integer types of gcc on x86-64 Linux. */
 export const INTEGER_TYPES: ReadonlyMap<string, IntegerType> = new Map(
   [
     integerType('_Bool', 0, 1, false),
