@@ -1,8 +1,11 @@
-import { join } from 'node:path';
-import { CONFIG_FILE } from '../config/load.js';
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { fileMatcher, isGlob } from '../config/globs.js';
+import { CONFIG_FILE, listOf } from '../config/load.js';
 import type { Book } from '../graph/book.js';
 import { closureOf } from '../graph/queries.js';
 import { isError, ProblemError } from '../report/diagnostic.js';
+import { ancestorsOf, isInside, realPath, statOf } from '../system/files.js';
 import type { Workspace } from './workspace.js';
 
 /** The targets that the changes since a git revision can touch. In doubt, a target counts. */
@@ -12,23 +15,75 @@ export async function affectedBy(
   workspace: Workspace,
 ): Promise<readonly Book[]> {
   const changed = await changedFiles(revision, workspace);
-  if (changed.has(join(workspace.root, CONFIG_FILE))) return targets;
-  const generationChanged = [...workspace.generated.inputs].some((file) => changed.has(file));
-  const affected = new Set<Book>();
-  for (const book of closureOf(targets)) {
-    // A deleted .acl2 file is no input any more, but its going is a change.
-    const files = [
-      `${book.path}.acl2`,
-      join(book.path, '../cert.acl2'),
-      ...book.inputs.map((file) => file.path),
-    ];
-    const touched = files.some(
-      (file) => changed.has(file) || (generationChanged && workspace.generated.makes(file)),
+  if (touchesEverything([...changed], workspace)) return targets;
+  // Git names a submodule by its directory.
+  const hasChanged = (file: string): boolean => ancestorsOf(file).some((path) => changed.has(path));
+  const { generated, state } = workspace;
+  const generatorsReadBooks =
+    [...generated.inputs].some((file) => file.endsWith('.cert')) ||
+    [...generated.origins.keys()].some((book) =>
+      generated.records
+        .get(workspace.portableName(`${book}.lisp`))
+        ?.observations?.some(([kind]) => kind === 'book'),
     );
-    if (touched || book.diagnostics.some(isError) || book.edges.some((edge) => affected.has(edge.book)))
-      affected.add(book);
+  const generationChanged =
+    [...generated.inputs].some(hasChanged) ||
+    (changed.size > 0 && (generatorsReadBooks || [...changed].some((file) => !statOf(file))));
+
+  const includers = new Map<Book, Book[]>();
+  const affected = new Set<Book>();
+  const books = new Set(closureOf(targets));
+  for (const book of books) {
+    // A deleted .acl2 or .image file is no input any more, but its going is a change.
+    const files = [
+      ...['.acl2', '.image'].flatMap((extension) => [
+        book.path + extension,
+        join(book.path, `../cert${extension}`),
+      ]),
+      ...book.inputs.map((file) => file.path),
+      ...book.tools.map(({ command }) => resolve(workspace.root, command)),
+    ];
+    const touched = files.some((file) => hasChanged(file) || (generationChanged && generated.makes(file)));
+    if (touched || book.diagnostics.some(isError)) affected.add(book);
+    const learned = (state.get(workspace.portableName(book.path))?.record?.learned ?? []).map((name) =>
+      workspace.pathOf(name),
+    );
+    const present = learned.filter((path) => workspace.files.exists(`${path}.lisp`));
+    if (present.length < learned.length) affected.add(book);
+    const hidden = present.length > 0 ? await workspace.graph.add(present) : [];
+    for (const under of [...book.edges.map((edge) => edge.book), ...book.sourcesOf, ...hidden]) {
+      books.add(under);
+      if (!includers.has(under)) includers.set(under, []);
+      includers.get(under)!.push(book);
+    }
   }
+  for (const book of affected) for (const includer of includers.get(book) ?? []) affected.add(includer);
   return targets.filter((book) => affected.has(book));
+}
+
+/** Whether the change is to something whose reach the graph does not show. */
+function touchesEverything(
+  changed: readonly string[],
+  { root, config, prover, plugins }: Workspace,
+): boolean {
+  const globs = (config.books ?? []).flatMap(({ inputs }) => listOf(inputs).filter(isGlob));
+  const matchers = globs.map((glob) => fileMatcher(root, glob));
+  const libraries = plugins.flatMap(({ plugin }) => plugin.books ?? []).map(({ path }) => libraryPath(path));
+  return changed.some(
+    (file) =>
+      file === join(root, CONFIG_FILE) ||
+      file.endsWith('/cert_pl_exclude') ||
+      (prover !== undefined && isInside(file, prover.launcher.path)) ||
+      (plugins.length > 0 && /(\.[cm]?[jt]s|\/package(-lock)?\.json)$/.test(file)) ||
+      libraries.some((directory) => isInside(directory, file)) ||
+      (!statOf(file) && matchers.some((matches) => matches(file))),
+  );
+}
+
+function libraryPath(path: string | URL): string {
+  return realPath(
+    typeof path === 'string' && !path.startsWith('file:') ? resolve(path) : fileURLToPath(path),
+  );
 }
 
 async function changedFiles(revision: string, { tools }: Workspace): Promise<Set<string>> {

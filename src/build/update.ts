@@ -5,6 +5,20 @@ import { pinnedKey } from './key.js';
 import { prove } from './prove.js';
 import type { BookEntryData } from './record.js';
 
+/** A store without signatures may hold anything. */
+function isBookData({ learned, certificate }: BookEntryData): boolean {
+  const areNames = (list: unknown): boolean =>
+    Array.isArray(list) && list.every((name) => typeof name === 'string');
+  return (
+    areNames(learned) &&
+    (!certificate ||
+      (typeof certificate.identity === 'string' &&
+        areNames(certificate.skipProofs) &&
+        areNames(certificate.axioms) &&
+        Array.isArray(certificate.trustTags)))
+  );
+}
+
 /** Replaces outputs that will not do: by adoption, from the cache, or else with ACL2. */
 export async function update(task: BookTask): Promise<Placed> {
   const reason = task.staleness!;
@@ -59,12 +73,10 @@ async function restore(task: BookTask, reason: string): Promise<Placed | undefin
   const cache = await workspace.cache();
   if (!cache) return undefined;
   const started = performance.now();
-  const first = await cache.get<BookEntryData>(task.base);
+  const first = await cache.get(task.base, isBookData);
   if (first) await task.learn(first.data.learned);
-  const movable = task.key === task.base ? first : await cache.get<BookEntryData>(task.key);
-  const entry = movable?.data.certificate
-    ? movable
-    : await cache.get<BookEntryData>(pinnedKey(task.key, book));
+  const movable = task.key === task.base ? first : await cache.get(task.key, isBookData);
+  const entry = movable?.data.certificate ? movable : await cache.get(pinnedKey(task.key, book), isBookData);
   if (!entry?.data.certificate) return undefined;
 
   const { directory, certificate, tracked, declared, log } = placement.outputs;
@@ -73,6 +85,8 @@ async function restore(task: BookTask, reason: string): Promise<Placed | undefin
     workspace.warn({ code: 'cache-damaged', message });
     return undefined;
   }
+  if (Math.random() < (workspace.options.recheck ?? 0))
+    return (await import('./recheck.js')).recheck(task, entry, cache);
   site.prepareToWrite(book);
   const release = await site.lock(`book ${book.path}`);
   try {

@@ -20,6 +20,10 @@ export interface StoredEntry {
 /** Long enough that no running build can still be writing it. */
 const ABANDONED_MS = 60 * 60 * 1000;
 
+export function entryPath(directory: string, key: Digest): string {
+  return join(directory, 'entries', key.slice(0, 2), key);
+}
+
 /** One file an entry, so a rename publishes it and no lock is needed. Its date is that of its last use. */
 export class DirectoryStore implements Store {
   readonly #entries: string;
@@ -33,6 +37,10 @@ export class DirectoryStore implements Store {
     const now = new Date();
     if (bytes) orNothing(() => utimesSync(this.#pathOf(key), now, now));
     return Promise.resolve(bytes);
+  }
+
+  has(key: Digest): Promise<boolean> {
+    return Promise.resolve(statOf(this.#pathOf(key)) !== undefined);
   }
 
   /** Reads without counting as a use. */
@@ -76,6 +84,6 @@ export class DirectoryStore implements Store {
   }
 
   #pathOf(key: Digest): string {
-    return join(this.#entries, key.slice(0, 2), key);
+    return entryPath(this.name, key);
   }
 }

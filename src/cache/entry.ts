@@ -36,7 +36,20 @@ const MAGIC = 'cert-entry 1 ';
 
 export class DamagedEntry extends Error {}
 
-export function packEntry({ files, ...rest }: Entry): Buffer {
+export interface Signature {
+  /** The signer's public key. */
+  readonly key: string;
+  readonly signature: string;
+}
+
+export interface Signer {
+  sign(message: Buffer): Signature;
+}
+
+/** With the format's name in front, so that a signature means nothing anywhere else. */
+const signedText = (header: Buffer): Buffer => Buffer.concat([Buffer.from(MAGIC), header]);
+
+export function packEntry({ files, ...rest }: Entry, signer?: Signer): Buffer {
   const described = files.map(({ content, ...file }) => ({
     ...file,
     size: content.length,
@@ -44,11 +57,11 @@ export function packEntry({ files, ...rest }: Entry): Buffer {
   }));
   const header = JSON.stringify({ ...rest, files: described } satisfies Header);
   const body = gzipSync(Buffer.concat(files.map((file) => file.content)), { level: 3 });
-  return Buffer.concat([Buffer.from(`${MAGIC}${digestOf(header)}\n${header}\n[]\n`), body]);
+  const signatures = JSON.stringify(signer ? [signer.sign(signedText(Buffer.from(header)))] : []);
+  return Buffer.concat([Buffer.from(`${MAGIC}${digestOf(header)}\n${header}\n${signatures}\n`), body]);
 }
 
-/** Throws `DamagedEntry` unless every byte is as it was packed under this key. */
-export function unpackEntry(key: string, bytes: Buffer): Entry {
+function split(bytes: Buffer): { header: Buffer; signatures: Signature[]; body: Buffer } {
   const lines: Buffer[] = [];
   let rest = bytes;
   while (lines.length < 3) {
@@ -59,11 +72,23 @@ export function unpackEntry(key: string, bytes: Buffer): Entry {
   }
   if (lines[0]!.toString('latin1', 0, 200) !== MAGIC + digestOf(lines[1]!))
     throw new DamagedEntry('its header is damaged');
-  const header = parseHeader(lines[1]!);
+  return { header: lines[1]!, signatures: parseSignatures(lines[2]!), body: rest };
+}
+
+/** An entry's signatures, and what they claim to sign. That fixes its key, its data and every file. */
+export function signaturesOf(bytes: Buffer): { message: Buffer; signatures: Signature[] } {
+  const { header, signatures } = split(bytes);
+  return { message: signedText(header), signatures };
+}
+
+/** Throws `DamagedEntry` unless its contents are as they were packed under this key. */
+export function unpackEntry(key: string, bytes: Buffer): Entry {
+  const parts = split(bytes);
+  const header = parseHeader(parts.header);
   if (header.key !== key) throw new DamagedEntry('it belongs to another key');
   const total = header.files.reduce((sum, file) => sum + file.size, 0);
   if (total > MAX_ENTRY_BYTES) throw new DamagedEntry('it is larger than the limit of 2 GB');
-  const body = inflate(rest, total);
+  const body = inflate(parts.body, total);
   let offset = 0;
   const files = header.files.map(({ name, size, digest, executable }) => {
     const content = body.subarray(offset, (offset += size));
@@ -84,6 +109,17 @@ function parseHeader(line: Buffer): Header {
     // Reported below.
   }
   throw new DamagedEntry('its header is malformed');
+}
+
+function parseSignatures(line: Buffer): Signature[] {
+  try {
+    const all = JSON.parse(line.toString()) as Signature[];
+    if (all.every(({ key, signature }) => typeof key === 'string' && typeof signature === 'string'))
+      return all;
+  } catch {
+    // Reported below.
+  }
+  throw new DamagedEntry('its signatures are malformed');
 }
 
 function inflate(body: Buffer, size: number): Buffer {

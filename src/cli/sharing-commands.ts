@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { size, withProjectOptions } from './options.js';
 import type { Define } from './program.js';
 
@@ -25,6 +25,32 @@ export function defineSharingCommands(program: Command, define: Define): void {
     () => import('./commands/cache-verify.js'),
     'cert cache verify',
   );
+  define(
+    cacheCommand('export', 'pack the entries that targets need into one file')
+      .argument('<file>', 'the bundle to write')
+      .argument('[targets...]', 'as for cert build'),
+    () => import('./commands/cache-export.js'),
+    'cert cache export top.bundle top',
+  );
+  define(
+    cacheCommand('import', 'add the entries of bundles to the local cache').argument('<files...>'),
+    () => import('./commands/cache-import.js'),
+    'cert cache import top.bundle',
+  );
+  define(
+    cacheCommand('key', "print the prover's identity, for use in a CI cache key"),
+    () => import('./commands/cache-key.js'),
+    'cert cache key',
+  );
+  define(
+    cache
+      .command('keygen')
+      .description('make a key pair for signing entries')
+      .argument('<file>', 'where to write the secret key')
+      .option('--json', 'print one JSON object a line'),
+    () => import('./commands/cache-keygen.js'),
+    'cert cache keygen ~/cert-signing.key',
+  );
 
   define(
     program
@@ -32,10 +58,17 @@ export function defineSharingCommands(program: Command, define: Define): void {
       .description('write a working project from a template')
       .argument('[template]', 'see --list', 'plain')
       .argument('[directory]', 'where to write it', '.')
+      .addOption(
+        new Option('--ci <service>', 'write a CI workflow; with no template named, only that').choices([
+          'github',
+          'gitlab',
+        ]),
+      )
       .option('--list', 'list the templates')
       .option('--json', 'print one JSON object a line'),
     () => import('./commands/init.js'),
     'cert init',
     'cert init package my-project',
+    'cert init --ci github',
   );
 }

@@ -12,7 +12,7 @@ export interface Job {
   readonly input: string;
   /** Appended to. */
   readonly log: string;
-  /** What a successful run leaves. An executor on a shared file system waits for them to show. */
+  /** What a run may leave. An executor on a shared file system waits for those that were written. */
   readonly expects: readonly string[];
   readonly timeoutSeconds?: number;
   /** From the config, the book's directives and earlier runs. */
@@ -30,6 +30,8 @@ export interface Job {
 export interface JobResult extends ProcessResult {
   /** Why the job never ran to its end, if that was no fault of the book's. */
   readonly lost?: string;
+  /** How long it ran, if it first waited in a queue. */
+  readonly seconds?: number;
 }
 
 /** Runs jobs somewhere. Scheduling, keys and caching are the same whichever it is. */

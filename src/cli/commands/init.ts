@@ -1,19 +1,23 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
+import { findRoot } from '../../config/load.js';
 import { ProblemError } from '../../report/diagnostic.js';
 import { nearest } from '../../report/nearest.js';
-import { readIfPresent, statOf, writeAtomically } from '../../system/files.js';
-import { DISTRIBUTION } from '../../version.js';
+import { ancestorsOf, isInside, readIfPresent, statOf, writeAtomically } from '../../system/files.js';
+import { DISTRIBUTION, VERSION } from '../../version.js';
 import { EXIT, type Session } from '../session.js';
 
 const TEMPLATES = join(DISTRIBUTION, '../templates');
 const IGNORED = '*.cert\n*.cert.out\n*.port\n*.acl2x\n*.o\n*.fasl\n*.lx64fsl\n';
 const BUILD_PRODUCT = /(^|\/)\.cert\/|\.(cert|cert\.out|port|o|fasl|lx64fsl)$/;
 
+const WORKFLOWS = { github: '.github/workflows/cert.yml', gitlab: '.gitlab-ci.yml' };
+type Service = keyof typeof WORKFLOWS;
+
 /** Files that a project can do without, so that the user's own are no obstacle. */
 const OPTIONAL = ['README.md', '.gitignore'];
 
-export default function init(session: Session<{ list?: boolean }>): number {
+export default function init(session: Session<{ list?: boolean; ci?: Service }>): number {
   const names = readdirSync(TEMPLATES)
     .filter((name) => statOf(join(TEMPLATES, name, 'cert.config.yaml')))
     .sort();
@@ -29,6 +33,15 @@ export default function init(session: Session<{ list?: boolean }>): number {
     }
     return EXIT.ok;
   }
+  const { ci } = session.flags;
+  if (ci && session.args.length === 0) {
+    // A service reads its workflow only at the top of the repository.
+    const top = ancestorsOf(session.cwd).find((directory) => statOf(join(directory, '.git')));
+    const root = findRoot(session.cwd) ?? session.cwd;
+    const project = top && isInside(top, root) ? root : session.cwd;
+    writeNewFiles(session, top ?? project, new Map([workflow(ci, relative(top ?? project, project))]));
+    return EXIT.ok;
+  }
   if (!names.includes(name)) {
     const guess = nearest(name, names);
     const message = `there is no template "${name}"${guess ? `; did you mean "${guess}"?` : ''}`;
@@ -36,7 +49,7 @@ export default function init(session: Session<{ list?: boolean }>): number {
   }
   const from = join(TEMPLATES, name);
   // npm leaves .gitignore files out of a package, so a template's is called gitignore.
-  const files = new Map([
+  const files = new Map<string, Buffer>([
     ['.gitignore', Buffer.from(IGNORED + (readIfPresent(join(from, 'gitignore'))?.toString() ?? ''))],
   ]);
   for (const file of readdirSync(from, { recursive: true, encoding: 'utf8' }).sort()) {
@@ -44,9 +57,18 @@ export default function init(session: Session<{ list?: boolean }>): number {
       statOf(join(from, file))?.isFile() && !BUILD_PRODUCT.test(file) && !/^\.?gitignore$/.test(file);
     if (wanted) files.set(file, readFileSync(join(from, file)));
   }
+  if (ci) files.set(...workflow(ci, ''));
   writeNewFiles(session, resolve(target), files);
   if (!session.flags.json) session.print(`Now run: ${target === '.' ? '' : `cd ${target} && `}cert`);
   return EXIT.ok;
+}
+
+/** The path and text of a workflow for the project in this directory of the repository. */
+function workflow(service: Service, project: string): [string, Buffer] {
+  const text = readFileSync(join(TEMPLATES, 'ci', `${service}.yml`), 'utf8')
+    .replace('__VERSION__', VERSION)
+    .replace('__PROJECT__', () => JSON.stringify(project || '.'));
+  return [WORKFLOWS[service], Buffer.from(text)];
 }
 
 /** Writes nothing at all if a needed file would replace one of the user's. */

@@ -1,0 +1,85 @@
+# Certifies the books. A push fills the caches; a pull request only reads them.
+name: cert
+
+on:
+  push:
+    branches: [main, master]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  certify:
+    runs-on: ubuntu-latest
+    # Debian 12, which packages ACL2 8.5 with its certified books.
+    container: node:22-bookworm
+    defaults:
+      run:
+        working-directory: __PROJECT__
+    env:
+      CERT_CACHE_DIR: /tmp/cert-cache
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          persist-credentials: false
+
+      - name: Find the prover's packages
+        id: packages
+        run: |
+          rm -f /etc/apt/apt.conf.d/docker-clean
+          apt-get update
+          echo "key=acl2-packages-$(apt-cache show acl2 acl2-books | sha256sum | cut -c1-16)" >> "$GITHUB_OUTPUT"
+
+      - name: Restore the prover's packages
+        id: restored
+        uses: actions/cache/restore@v4
+        with:
+          path: /var/cache/apt/archives/*.deb
+          key: ${{ steps.packages.outputs.key }}
+
+      - name: Install cert and ACL2
+        run: |
+          npm install --global acl2-cert@__VERSION__
+          cert setup
+
+      - name: Save the prover's packages
+        if: github.event_name == 'push' && steps.restored.outputs.cache-hit != 'true'
+        uses: actions/cache/save@v4
+        with:
+          path: /var/cache/apt/archives/*.deb
+          key: ${{ steps.packages.outputs.key }}
+
+      - name: Identify the prover
+        id: prover
+        run: |
+          key=$(cert cache key)
+          echo "key=$key" >> "$GITHUB_OUTPUT"
+
+      - name: Restore certificates
+        uses: actions/cache/restore@v4
+        with:
+          path: /tmp/cert-cache/entries
+          key: ${{ steps.prover.outputs.key }}-${{ github.run_id }}-${{ github.run_attempt }}
+          restore-keys: ${{ steps.prover.outputs.key }}-
+
+      - name: Certify
+        id: certify
+        run: cert --keep-going
+        # All optional: they serve a remote store and signing.
+        env:
+          CERT_REMOTE_WRITE: ${{ github.event_name == 'push' }}
+          CERT_REMOTE_TOKEN: ${{ github.event_name == 'push' && secrets.CERT_WRITE_TOKEN || secrets.CERT_READ_TOKEN }}
+          CERT_SIGNING_KEY: ${{ github.event_name == 'push' && secrets.CERT_SIGNING_KEY || '' }}
+
+      # These also run after a failed proof, so that the books that did certify are kept.
+      - name: Trim the cache
+        if: ${{ !cancelled() && github.event_name == 'push' && steps.certify.outcome != 'skipped' }}
+        run: cert cache prune --max-size 2G
+
+      - name: Save certificates
+        if: ${{ !cancelled() && github.event_name == 'push' && steps.certify.outcome != 'skipped' }}
+        uses: actions/cache/save@v4
+        with:
+          path: /tmp/cert-cache/entries
+          key: ${{ steps.prover.outputs.key }}-${{ github.run_id }}-${{ github.run_attempt }}

@@ -1,0 +1,55 @@
+# Certifies the books. The default branch fills the caches; a merge request only reads them.
+.certify:
+  # Debian 12, which packages ACL2 8.5 with its certified books.
+  image: node:22-bookworm
+  variables:
+    CERT_CACHE_DIR: $CI_PROJECT_DIR/.ci-cache/cert
+    PROJECT_DIRECTORY: __PROJECT__
+  before_script:
+    - mkdir -p .ci-cache/apt/partial
+    - rm -f /etc/apt/apt.conf.d/docker-clean
+    - echo "Dir::Cache::archives \"$CI_PROJECT_DIR/.ci-cache/apt\";" > /etc/apt/apt.conf.d/90cert
+    - npm install --global acl2-cert@__VERSION__
+    - cd "$PROJECT_DIRECTORY"
+    - cert setup
+    - apt-get autoclean
+  script:
+    - cert --keep-going --junit "$CI_PROJECT_DIR/cert-junit.xml"
+  after_script:
+    - cert cache prune --max-size 2G
+  artifacts:
+    when: always
+    reports:
+      junit: cert-junit.xml
+
+certify:
+  extends: .certify
+  rules:
+    - if: $CI_COMMIT_BRANCH == $CI_DEFAULT_BRANCH
+  variables:
+    CERT_REMOTE_WRITE: 'true'
+  cache:
+    # Only protected branches can reach this cache, so protect the default branch.
+    - key: cert
+      paths: &cached
+        - .ci-cache/apt/*.deb
+        - .ci-cache/cert/entries
+      when: always
+    # A copy for merge requests. Any branch could overwrite it, so this job never reads it.
+    - key: cert-copy
+      paths: *cached
+      unprotect: true
+      policy: push
+      when: always
+
+certify-merge-request:
+  extends: .certify
+  rules:
+    - if: $CI_PIPELINE_SOURCE == "merge_request_event"
+  variables:
+    CERT_REMOTE_WRITE: 'false'
+  cache:
+    - key: cert-copy
+      paths: *cached
+      unprotect: true
+      policy: pull
