@@ -1,4 +1,5 @@
 import * as fs from 'node:fs';
+import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { LIMITS } from '../sharing/support.js';
 import { rejectedByStockAcl2 } from '../support/acl2.js';
@@ -18,6 +19,8 @@ afterAll(async () => {
     await cluster.stop();
   }
 });
+
+const close = (gate: Gate) => fs.rmSync(join(gate.directory, 'all.go'));
 
 function onCluster(files: Record<string, string>, gate?: Gate) {
   const project = new Project({ 'cert.config.yaml': 'executor: slurm\njobs: 4\n', ...files });
@@ -93,7 +96,7 @@ test('a job that outgrows the memory that history suggested gets more', async ()
   const gate = new Gate().open();
   const project = onCluster({ 'grows.lisp': book(MEASURABLE) }, gate);
   expect((await project.json()).code).toBe(0);
-  gate.close();
+  close(gate);
   const { done } = project.write({ 'grows.lisp': book() }).start(['--json']);
   // As the kernel does at a memory limit.
   process.kill(await gate.reached('grows', 2), 'SIGKILL');
@@ -109,7 +112,7 @@ test('at its time limit, a job gets longer if history set the limit, and otherwi
   const gate = new Gate().open();
   const project = onCluster({ 'slower.lisp': book(MEASURABLE) }, gate);
   expect((await project.json()).code).toBe(0);
-  gate.close();
+  close(gate);
   const { done } = project
     .write({ 'slower.lisp': book(), 'stated.lisp': book(LIMITS) })
     .start(['-k', '--json']);
