@@ -1,4 +1,4 @@
-; Settings that save time and bear only on memory, never on what is checked.
+; Settings that save time and bear only on memory and compilation, never on what is checked.
 
 (in-package "ACL2-CERT-DRIVER")
 
@@ -10,3 +10,7 @@
           (if (and (not skipped) (global 'acl2::certify-book-info))
               (setq skipped t)
             (funcall original kind)))))
+
+; Debian's GCL has gcc write debugging information that GCL's loader never reads.
+#+gcl
+(setq compiler::*cc* (concatenate 'string compiler::*cc* " -g0 "))

@@ -52,7 +52,7 @@ export async function runStep(task: BookTask, step: Step, signal: AbortSignal): 
       },
       signal,
     });
-    const seconds = (performance.now() - started) / 1000;
+    const seconds = result.seconds ?? (performance.now() - started) / 1000;
     const reply = result.status === 0 && statOf(goal) ? readReply(answer) : undefined;
     if (!reply) return { ok: false, result, seconds, cpuSeconds: 0 };
     const properties = new Properties(reply);

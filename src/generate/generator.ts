@@ -77,7 +77,7 @@ export async function runGenerator(run: GeneratorRun, workspace: Workspace): Pro
   )
     return accept(record);
   const cache = await workspace.cache();
-  const entry = await cache?.get<GeneratorResult>(key);
+  const entry = await cache?.get<GeneratorResult>(key, (data) => Array.isArray(data.observations));
   if (
     entry &&
     holdsOnly(entry.files, dirname(book), paths, [paths[0]!]) &&
