@@ -16,7 +16,8 @@ export function copyOfArithmetic({ systemBooks }: Setting): string {
 }
 
 function expectOutput(sample: Sample, pattern: RegExp): Sample {
-  if (!pattern.test(sample.output)) throw new Error(`expected ${pattern}, and got:\n${sample.output.slice(-1000)}`);
+  if (!pattern.test(sample.output))
+    throw new Error(`expected ${pattern}, and got:\n${sample.output.slice(-1000)}`);
   return sample;
 }
 
@@ -38,8 +39,14 @@ export async function arithmetic(setting: Setting): Promise<void> {
       return buildTheirs();
     },
   );
-  await compare('No-op on those books', 21, async () => expectOutput(await buildOurs(), /32 fresh/), buildTheirs);
-  const edit = (directory: string): void => fs.appendFileSync(join(directory, 'pass1/basic-arithmetic-helper.lisp'), '; a comment\n');
+  await compare(
+    'No-op on those books',
+    21,
+    async () => expectOutput(await buildOurs(), /32 fresh/),
+    buildTheirs,
+  );
+  const edit = (directory: string): void =>
+    fs.appendFileSync(join(directory, 'pass1/basic-arithmetic-helper.lisp'), '; a comment\n');
   await compare(
     'Comment edit at the bottom',
     setting.runs,
@@ -50,11 +57,17 @@ export async function arithmetic(setting: Setting): Promise<void> {
 
 /** Many small books over the same heavy includes. */
 export async function fanOut(setting: Setting): Promise<void> {
-  const includes = ['centaur/fty/top', 'std/lists/top', 'arithmetic-5/top'].map((name) => `(include-book "${name}" :dir :system)`);
+  const includes = ['centaur/fty/top', 'std/lists/top', 'arithmetic-5/top'].map(
+    (name) => `(include-book "${name}" :dir :system)`,
+  );
   const files = Object.fromEntries(
     Array.from({ length: 20 }, (_, n) => [
       `b${n}.lisp`,
-      book(...includes, `(defun scale (x) (* ${n + 2} (nfix x)))`, '(defthm scale-grows (<= (nfix x) (scale x)))'),
+      book(
+        ...includes,
+        `(defun scale (x) (* ${n + 2} (nfix x)))`,
+        '(defthm scale-grows (<= (nfix x) (scale x)))',
+      ),
     ]),
   );
   await compare(

@@ -21,11 +21,20 @@ const WORKLOADS: Record<string, (setting: Setting) => Promise<void>> = {
 };
 
 try {
-  const { values, positionals } = parseArgs({ options: { runs: { type: 'string', default: '3' } }, allowPositionals: true });
+  const { values, positionals } = parseArgs({
+    options: { runs: { type: 'string', default: '3' } },
+    allowPositionals: true,
+  });
   const unknown = positionals.find((name) => !(name in WORKLOADS));
-  if (unknown !== undefined) throw new Error(`Unknown workload ${unknown}. There are: ${Object.keys(WORKLOADS).join(', ')}`);
-  const { prover, systemBooks } = await Workspace.open({ cwd: newDirectory(), cache: false }, { prover: true });
-  console.log(`ACL2 ${prover!.version} on ${prover!.host}; Node ${process.version}; ${availableParallelism()} x ${cpus()[0]?.model}; ${formatSize(totalmem())}`);
+  if (unknown !== undefined)
+    throw new Error(`Unknown workload ${unknown}. There are: ${Object.keys(WORKLOADS).join(', ')}`);
+  const { prover, systemBooks } = await Workspace.open(
+    { cwd: newDirectory(), cache: false },
+    { prover: true },
+  );
+  console.log(
+    `ACL2 ${prover!.version} on ${prover!.host}; Node ${process.version}; ${availableParallelism()} x ${cpus()[0]?.model}; ${formatSize(totalmem())}`,
+  );
   console.log(`Baseline: ${BASELINE_NAME}. Times are medians; peaks are those of the largest process.\n`);
   printCells('', ['runs', 'cert', 'baseline', 'ratio', 'cert peak', 'its peak']);
   for (const name of positionals.length > 0 ? positionals : Object.keys(WORKLOADS)) {

@@ -18,11 +18,19 @@ export interface Sample {
 export type Command = readonly [string, ...string[]];
 
 /** Runs a command to its end. A failure would make the time meaningless, so it throws. */
-export async function measure([command, ...args]: Command, cwd: string, env: NodeJS.ProcessEnv = {}): Promise<Sample> {
+export async function measure(
+  [command, ...args]: Command,
+  cwd: string,
+  env: NodeJS.ProcessEnv = {},
+): Promise<Sample> {
   const file = join(SCRATCH, 'output');
   const descriptor = fs.openSync(file, 'w');
   const started = performance.now();
-  const child = spawn(command, args, { cwd, env: { ...process.env, ...env }, stdio: ['ignore', descriptor, descriptor] });
+  const child = spawn(command, args, {
+    cwd,
+    env: { ...process.env, ...env },
+    stdio: ['ignore', descriptor, descriptor],
+  });
   let peakBytes = 0;
   const poll = setInterval(() => (peakBytes = Math.max(peakBytes, peakOfTree(child.pid))), 40);
   const status = await new Promise((settle, reject) => child.on('exit', settle).on('error', reject));
@@ -30,11 +38,17 @@ export async function measure([command, ...args]: Command, cwd: string, env: Nod
   clearInterval(poll);
   fs.closeSync(descriptor);
   const output = fs.readFileSync(file, 'latin1');
-  if (status !== 0) throw new Error(`${[command, ...args].slice(0, 6).join(' ')} failed in ${cwd}:\n${output.slice(-3000)}`);
+  if (status !== 0)
+    throw new Error(`${[command, ...args].slice(0, 6).join(' ')} failed in ${cwd}:\n${output.slice(-3000)}`);
   return { seconds, peakBytes, output };
 }
 
-export function cert(args: readonly string[], cwd: string, cache: string, env: NodeJS.ProcessEnv = {}): Promise<Sample> {
+export function cert(
+  args: readonly string[],
+  cwd: string,
+  cache: string,
+  env: NodeJS.ProcessEnv = {},
+): Promise<Sample> {
   return measure([process.execPath, CLI, ...args], cwd, { CERT_CACHE_DIR: cache, ...env });
 }
 
@@ -57,7 +71,12 @@ export function median(values: readonly number[]): number {
 type Timing = Pick<Sample, 'seconds' | 'peakBytes'>;
 
 /** Runs the two in turn, so that both meet the same machine, and prints a row. */
-export async function compare(name: string, runs: number, ours: () => Promise<Timing>, theirs: () => Promise<Timing>): Promise<void> {
+export async function compare(
+  name: string,
+  runs: number,
+  ours: () => Promise<Timing>,
+  theirs: () => Promise<Timing>,
+): Promise<void> {
   const samples: [Timing[], Timing[]] = [[], []];
   for (let run = 0; run < runs; run++) {
     samples[1].push(await theirs());
@@ -68,8 +87,16 @@ export async function compare(name: string, runs: number, ours: () => Promise<Ti
 
 export function printRow(name: string, ...sides: [readonly Timing[], readonly Timing[]]): void {
   const [ours, theirs] = sides.map((side) => median(side.map(({ seconds }) => seconds))) as [number, number];
-  const peaks = sides.map((side) => Math.max(...side.map(({ peakBytes }) => peakBytes))).map((bytes) => (bytes > 0 ? formatSize(bytes) : '-'));
-  const cells = [sides[0].length, `${ours.toPrecision(3)} s`, `${theirs.toPrecision(3)} s`, (ours / theirs).toPrecision(2), ...peaks];
+  const peaks = sides
+    .map((side) => Math.max(...side.map(({ peakBytes }) => peakBytes)))
+    .map((bytes) => (bytes > 0 ? formatSize(bytes) : '-'));
+  const cells = [
+    sides[0].length,
+    `${ours.toPrecision(3)} s`,
+    `${theirs.toPrecision(3)} s`,
+    (ours / theirs).toPrecision(2),
+    ...peaks,
+  ];
   printCells(name, cells);
 }
 

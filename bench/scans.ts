@@ -6,12 +6,29 @@ import { book, cert, compare, measure, newDirectory, printRow, type Sample } fro
 
 /** Without cert.pl there is no other scanner, so the baseline is the least that one could do. */
 export async function community({ systemBooks, runs }: Setting): Promise<void> {
-  const names = fs.readdirSync(systemBooks, { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith('.lisp'));
+  const names = fs
+    .readdirSync(systemBooks, { recursive: true, encoding: 'utf8' })
+    .filter((name) => name.endsWith('.lisp'));
   const list = join(newDirectory({ list: names.join('\n') }), 'list');
   let [ourCache, theirCache] = ['', ''];
   const theirs = (floor: string): Promise<Sample> =>
     CERT_PL
-      ? measure(['perl', CERT_PL, '-n', '-q', '-b', systemBooks, '--include-excludes', '--cache', join(theirCache, 'scan'), '-t', list], systemBooks)
+      ? measure(
+          [
+            'perl',
+            CERT_PL,
+            '-n',
+            '-q',
+            '-b',
+            systemBooks,
+            '--include-excludes',
+            '--cache',
+            join(theirCache, 'scan'),
+            '-t',
+            list,
+          ],
+          systemBooks,
+        )
       : measure(['xargs', '-d', '\n', '-a', list, floor], systemBooks);
   const ours = (): Promise<Sample> => cert(['graph'], systemBooks, ourCache);
   await compare(
@@ -20,7 +37,9 @@ export async function community({ systemBooks, runs }: Setting): Promise<void> {
     () => ((ourCache = newDirectory()), ours()),
     () => ((theirCache = newDirectory()), theirs('sha256sum')),
   );
-  await compare(`Repeated scan${CERT_PL ? '' : ', against stat'}`, Math.max(runs, 5), ours, () => theirs('stat'));
+  await compare(`Repeated scan${CERT_PL ? '' : ', against stat'}`, Math.max(runs, 5), ours, () =>
+    theirs('stat'),
+  );
 }
 
 /** Ten times the books should cost about ten times the time and memory, or less. */
@@ -32,10 +51,18 @@ export async function scale(): Promise<void> {
   for (const [name, size, below] of shapes) {
     const pathOf = (n: number): string => `d${n % 100}/b${n}`;
     const planOf = (count: number): Promise<Sample> => {
-      const includesOf = (n: number): string[] => (n > 0 ? below(n) : []).map((other) => `(include-book "../${pathOf(other)}")`);
-      const files = Array.from({ length: count }, (_, n) => [`${pathOf(n)}.lisp`, book(...includesOf(n))] as const);
+      const includesOf = (n: number): string[] =>
+        (n > 0 ? below(n) : []).map((other) => `(include-book "../${pathOf(other)}")`);
+      const files = Array.from(
+        { length: count },
+        (_, n) => [`${pathOf(n)}.lisp`, book(...includesOf(n))] as const,
+      );
       // This scans, keys and looks up every book, and runs no proof.
-      return cert(['-n', '--out-of-date-cmd', 'true'], newDirectory(Object.fromEntries(files)), newDirectory());
+      return cert(
+        ['-n', '--out-of-date-cmd', 'true'],
+        newDirectory(Object.fromEntries(files)),
+        newDirectory(),
+      );
     };
     printRow(name, [await planOf(size)], [await planOf(size / 10)]);
   }

@@ -20,12 +20,21 @@ export function scheduling({ systemBooks }: Setting): Promise<void> {
     for (const workers of [8, 64, 512]) {
       const bound = Math.max(work / workers, criticalPath(books, secondsOf).seconds);
       const span = await makespan(books, secondsOf, workers);
-      printCells(`Simulated, ${workers} workers, against the bound`, [1, `${span.toFixed(0)} s`, `${bound.toFixed(0)} s`, (span / bound).toFixed(3)]);
+      printCells(`Simulated, ${workers} workers, against the bound`, [
+        1,
+        `${span.toFixed(0)} s`,
+        `${bound.toFixed(0)} s`,
+        (span / bound).toFixed(3),
+      ]);
     }
   });
 }
 
-async function makespan(books: readonly Book[], secondsOf: (book: Book) => number, workers: number): Promise<number> {
+async function makespan(
+  books: readonly Book[],
+  secondsOf: (book: Book) => number,
+  workers: number,
+): Promise<number> {
   const scheduler = new Scheduler(workers, Infinity);
   const progress = new Progress(workers, secondsOf);
   // As in a checkout, where system books are built like any other.

@@ -14,7 +14,11 @@ class Watch {
 
   constructor(private readonly directory: string) {
     const env = { ...process.env, CERT_CACHE_DIR: newDirectory() };
-    this.#child = spawn(process.execPath, [CLI, 'watch', '--json', 'a'], { cwd: directory, env, stdio: ['ignore', 'pipe', 'inherit'] });
+    this.#child = spawn(process.execPath, [CLI, 'watch', '--json', 'a'], {
+      cwd: directory,
+      env,
+      stdio: ['ignore', 'pipe', 'inherit'],
+    });
     this.#lines = createInterface(this.#child.stdout)[Symbol.asyncIterator]();
   }
 
@@ -33,7 +37,8 @@ class Watch {
 
   /** Resident bytes of `cert` itself, and of its warm sessions. */
   get memory(): number[] {
-    const resident = (pid: unknown): number => Number(/VmRSS:\s*(\d+)/.exec(fs.readFileSync(`/proc/${String(pid)}/status`, 'utf8'))?.[1] ?? 0) * 1024;
+    const resident = (pid: unknown): number =>
+      Number(/VmRSS:\s*(\d+)/.exec(fs.readFileSync(`/proc/${String(pid)}/status`, 'utf8'))?.[1] ?? 0) * 1024;
     const { pid } = this.#child;
     const children = fs.readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean);
     return [resident(pid), children.reduce((sum, child) => sum + resident(child), 0)];
@@ -47,15 +52,25 @@ class Watch {
 const theorem = (n: number): string => `(defthm last-one (equal (len (append x (list ${n}))) (+ 1 (len x))))`;
 
 export async function watchLatency(setting: Setting): Promise<void> {
-  const text = (n: number): string => book('(include-book "centaur/fty/top" :dir :system)', '(defun f (x) (cons x x))', theorem(n));
+  const text = (n: number): string =>
+    book('(include-book "centaur/fty/top" :dir :system)', '(defun f (x) (cons x x))', theorem(n));
   const watch = new Watch(newDirectory({ 'a.lisp': text(0) }));
-  const stock = async (): ReturnType<Awaited<ReturnType<typeof baselineFor>>> => (await baselineFor(newDirectory({ 'a.lisp': text(0) }), setting.systemBooks))();
+  const stock = async (): ReturnType<Awaited<ReturnType<typeof baselineFor>>> =>
+    (await baselineFor(newDirectory({ 'a.lisp': text(0) }), setting.systemBooks))();
   let edits = 0;
   try {
     await watch.round();
-    await compare('Watch: save to preview, against recertifying', 5, async () => ({ seconds: (await watch.round(text(++edits))).get('preview')!, peakBytes: 0 }), stock);
+    await compare(
+      'Watch: save to preview, against recertifying',
+      5,
+      async () => ({ seconds: (await watch.round(text(++edits))).get('preview')!, peakBytes: 0 }),
+      stock,
+    );
     const times = await watch.round(`; a comment\n${text(edits)}`);
-    printCells(`Watch: comment edit, ${times.has('start') || times.has('preview') ? 'ACL2 RAN' : 'no prover run'}`, [1, `${times.get('done')!.toPrecision(3)} s`]);
+    printCells(
+      `Watch: comment edit, ${times.has('start') || times.has('preview') ? 'ACL2 RAN' : 'no prover run'}`,
+      [1, `${times.get('done')!.toPrecision(3)} s`],
+    );
   } finally {
     watch.stop();
   }
@@ -74,5 +89,10 @@ export async function watchMemory(): Promise<void> {
   } finally {
     watch.stop();
   }
-  ['cert', 'its session'].forEach((whose, index) => printCells(`Watch: ${whose}, at rounds 50, 100, 150, 200`, samples.map((sample) => formatSize(sample[index]!))));
+  ['cert', 'its session'].forEach((whose, index) =>
+    printCells(
+      `Watch: ${whose}, at rounds 50, 100, 150, 200`,
+      samples.map((sample) => formatSize(sample[index]!)),
+    ),
+  );
 }
