@@ -29,13 +29,28 @@ const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
 
 rmSync('dist', { recursive: true, force: true });
 
+const define = { PACKAGE_VERSION: JSON.stringify(version), SOURCE_DIGEST: JSON.stringify(sourceDigest) };
 await build({
   ...common,
-  entryPoints: { cli: 'src/cli/main.ts', index: 'src/index.ts', plugin: 'src/plugin/index.ts' },
+  entryPoints: { index: 'src/index.ts', 'scan-worker': 'src/scan/scan-worker.ts' },
   outdir: 'dist',
-  define: { PACKAGE_VERSION: JSON.stringify(version), SOURCE_DIGEST: JSON.stringify(sourceDigest) },
+  define,
 });
-chmodSync('dist/cli.js', 0o755);
+await build({ ...common, entryPoints: { plugin: 'src/plugin/index.ts' }, outdir: 'dist' });
+
+// The command is one CommonJS file, whose parts still start lazily. Loading it as some fifty ES modules
+// took longer than all the rest of a build with nothing to do.
+await build({
+  ...common,
+  splitting: false,
+  format: 'cjs',
+  entryPoints: ['src/cli/main.ts'],
+  outfile: 'dist/cli.cjs',
+  minifyWhitespace: true,
+  lineLimit: 200,
+  define: { ...define, 'import.meta.dirname': '__dirname', 'import.meta.url': '__filename' },
+});
+chmodSync('dist/cli.cjs', 0o755);
 await build({ entryPoints: ['src/insight/page/report-page.ts'], bundle: true, minify: true, outdir: 'dist' });
 
 const isPluginFile = (path) => !/\.(ts|cert|cert\.out|port|o|fasl)$/.test(path);

@@ -17,7 +17,7 @@ const modified = (file) => statSync(file, { throwIfNoEntry: false })?.mtimeMs ??
 if (modified('node_modules/.package-lock.json') < modified('package-lock.json'))
   run('npm', 'ci', '--ignore-scripts', '--include=dev');
 run(process.execPath, 'scripts/build.js');
-run(process.execPath, 'dist/cli.js', 'setup');
+run(process.execPath, 'dist/cli.cjs', 'setup');
 
 if (process.argv.includes('--tests')) {
   const directories = [...process.env.PATH.split(delimiter), '/usr/sbin'];

@@ -2,6 +2,7 @@ import type { BookSettings } from '../config/settings.js';
 import type { LoadedPlugin } from '../plugin/hooks.js';
 import type { Diagnostic } from '../report/diagnostic.js';
 import type { FileIndex } from '../scan/file-index.js';
+import type { Snapshot } from '../scan/snapshot.js';
 import type { Environment } from '../system/process.js';
 
 export interface SystemBooks {
@@ -27,6 +28,7 @@ export interface GraphContext {
   readonly cwd: string;
   readonly env: Environment;
   readonly files: FileIndex;
+  readonly snapshot: Snapshot;
   /** Unknown when there is no ACL2. */
   readonly systemBooks: SystemBooks | undefined;
   /** `:dir` keywords of the config and the plugins, in upper case. */

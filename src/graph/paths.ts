@@ -12,9 +12,19 @@ export function resolveName(directory: string, name: string): string {
   return name.startsWith('~/') ? join(homedir(), name.slice(2)) : resolve(directory, name);
 }
 
+/** The directory of a `:dir` keyword that a plugin uses. */
+export function directoryOfKeyword(
+  dir: string | undefined,
+  { systemBooks, providedDirs }: GraphContext,
+): string | undefined {
+  const keyword = dir?.toUpperCase();
+  return keyword === 'SYSTEM' ? systemBooks?.directory : providedDirs.get(keyword ?? '');
+}
+
 /** Answers questions about paths, asking the file system once for each. */
 export class Paths {
   readonly #books = new Map<string, string>();
+  readonly #resolved = new Map<string, Map<string, string>>();
   readonly #excluded = new Map<string, boolean>();
 
   constructor(private readonly context: GraphContext) {}
@@ -23,11 +33,20 @@ export class Paths {
   canonical(book: string): string {
     let real = this.#books.get(book);
     if (real === undefined) {
-      const file = realPath(`${book}.lisp`);
+      const file = this.context.snapshot.realPath(`${book}.lisp`);
       real = file.endsWith('.lisp') ? file.slice(0, -5) : join(realPath(dirname(book)), basename(book));
       this.#books.set(book, real);
     }
     return real;
+  }
+
+  /** `resolveName`, remembered, as many books include the same ones by the same names. */
+  resolve(directory: string, name: string): string {
+    let names = this.#resolved.get(directory);
+    if (!names) this.#resolved.set(directory, (names = new Map<string, string>()));
+    let path = names.get(name);
+    if (path === undefined) names.set(name, (path = resolveName(directory, name)));
+    return path;
   }
 
   isPrebuilt(book: string): boolean {

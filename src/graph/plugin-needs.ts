@@ -10,6 +10,7 @@ import { certainEvents } from '../scan/form-directives.js';
 import { textOfBook } from './book-text.js';
 import type { Book } from './book.js';
 import type { GraphContext } from './context.js';
+import { directoryOfKeyword } from './paths.js';
 
 export interface PluginNeeds {
   readonly books: { reference: Reference; at: Location }[];
@@ -25,8 +26,8 @@ export function pluginNeeds(book: Book, context: GraphContext): PluginNeeds {
   const needs: PluginNeeds = { books: [], files: [], outputs: [], tools: [], variables: [], diagnostics: [] };
   const text = textOfBook(book, context);
   const source = `${book.path}.lisp`;
-  const placed = ({ file, at }: FileReference): { file: string; at: Location } => ({
-    file: resolve(dirname(source), file),
+  const placed = ({ file, dir, at }: FileReference): { file: string; at: Location } => ({
+    file: resolve(directoryOfKeyword(dir, context) ?? dirname(source), file),
     at: locate(at ?? { file: source }),
   });
   try {

@@ -10,7 +10,9 @@ export interface GraphData {
 
 export function graphData(books: readonly Book[], cwd: string): GraphData {
   const names = new Map<string, string>();
-  const nameOf = (path: string): string => names.get(path) ?? names.set(path, relative(cwd, path)).get(path)!;
+  const nameOf = (path: string): string =>
+    names.get(path) ??
+    names.set(path, path.startsWith(`${cwd}/`) ? path.slice(cwd.length + 1) : relative(cwd, path)).get(path)!;
   const namesOf = (items: readonly { path: string }[]): string[] => [
     ...new Set(items.map(({ path }) => nameOf(path))),
   ];

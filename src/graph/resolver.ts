@@ -16,7 +16,7 @@ import { resolveName, type Paths } from './paths.js';
 import { pluginNeeds } from './plugin-needs.js';
 
 /** The resolver yields the edge it wants to add, and gets back its book, or nothing if it must be dropped. */
-export type Request = Omit<Edge, 'book'> & { readonly path: string };
+export type Request = Pick<Edge, 'at' | 'certain'> & { readonly path: string };
 export type Resolution = Generator<Request, void, Book | undefined>;
 
 /** Thrown when a file must be generated before resolving can go on. */
@@ -94,21 +94,22 @@ export class Resolver {
 
   /** `foo.acl2`, else `cert.acl2`; likewise for images. */
   #companion(extension: string): string | undefined {
-    return [`${this.book.path}.${extension}`, join(dirname(this.book.path), `cert.${extension}`)].find(
-      (file) => this.#exists(file),
+    return [`${this.book.path}.${extension}`, `${dirname(this.book.path)}/cert.${extension}`].find((file) =>
+      this.#exists(file),
     );
   }
 
   #exists(file: string): boolean {
     this.#generate(file);
-    return this.#context.files.exists(file);
+    return this.#context.snapshot.isFile(file);
   }
 
   /** One that could not be generated counts: it fails as a book of its own, and blocks this one. */
   #isBookFile(file: string): boolean {
-    const { generated, files } = this.#context;
+    const { generated, files, snapshot } = this.#context;
     if (generated.isPending(file)) throw new Postponed(file);
-    return files.exists(file) || generated.diagnosticsFor(file).length > 0;
+    // Where letter case does not count, a file can exist under a name that is not listed.
+    return snapshot.isFile(file) || files.exists(file) || generated.diagnosticsFor(file).length > 0;
   }
 
   #generate(file: string): void {
@@ -122,7 +123,7 @@ export class Resolver {
   #scan(file: string): ScannedFile | undefined {
     this.#generate(file);
     if (this.#context.generated.diagnosticsFor(file).some(isError)) return undefined;
-    const scanned = this.#context.files.scan(file);
+    const scanned = this.#context.snapshot.scan(file);
     if (scanned?.scan.error) this.book.diagnostics.push(scanned.scan.error);
     return scanned;
   }
@@ -223,7 +224,7 @@ export class Resolver {
     if (kind === 'ld' && role !== 'portcullis') return;
     const directory = this.#directoryOf(reference, at);
     if (directory === undefined) return;
-    const path = resolveName(directory, reference.name);
+    const path = this.host.paths.resolve(directory, reference.name);
     if (kind === 'include-book' || kind === 'depends-rec') {
       const loadsPort =
         kind === 'include-book' && role === 'include' && !reference.noPort && this.#settings.loadPorts;
@@ -290,9 +291,11 @@ export class Resolver {
       this.#report({ ...missing(), at: edge.at });
       return undefined;
     }
-    const book = yield { ...edge, path: this.host.paths.canonical(written) };
+    // Spreading objects is slow, and this runs for every edge.
+    const { at, kind, certain, loadsPort } = edge;
+    const book = yield { at, certain, path: this.host.paths.canonical(written) };
     if (!book) return undefined;
-    this.book.edges.push({ ...edge, book });
+    this.book.edges.push({ book, at, kind, certain, loadsPort });
     if (edge.kind === 'order') return book;
     for (const [keyword, directory] of book.exportedDirs)
       if (!this.#dirs.has(keyword)) this.#dirs.set(keyword, directory);

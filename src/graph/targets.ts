@@ -1,11 +1,10 @@
-import { readdirSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { bookMatcher, directoriesUnder, expandGlobs, isGlob } from '../config/globs.js';
 import { listOf, locateInConfig } from '../config/load.js';
 import type { Config } from '../config/schema.js';
 import { ProblemError } from '../report/diagnostic.js';
 import { nearest } from '../report/nearest.js';
-import { isInside, orNothing, realPath, statOf } from '../system/files.js';
+import { isInside, realPath, statOf } from '../system/files.js';
 import type { GraphContext } from './context.js';
 import { EXCLUDE_MARKER, similarBook } from './paths.js';
 
@@ -85,8 +84,8 @@ class TargetFinder {
     if (outright !== undefined) {
       this.books.add(outright);
       this.named.add(outright);
-    } else if (isDirectory) this.#addDirectory(realPath(path));
-    else if (!isGlob(target) || !this.#addGlob(target, directory)) {
+    } else if (isDirectory) await this.#addDirectory(realPath(path));
+    else if (!isGlob(target) || !(await this.#addGlob(target, directory))) {
       const at = place && (await locateInConfig(this.context.root, ...place));
       const guess = similarBook(directory, target) ?? nearest(target, Object.keys(this.#groups));
       const problem = isGlob(target)
@@ -103,12 +102,12 @@ class TargetFinder {
     }
   }
 
-  #addGlob(pattern: string, directory: string): boolean {
+  async #addGlob(pattern: string, directory: string): Promise<boolean> {
     const bare = pattern.replace(/\.cert$/, '');
     const patterns = bare.endsWith('.lisp') ? [bare] : [bare, `${bare}.lisp`];
     const found = expandGlobs(directory, patterns, false);
     for (const path of found) {
-      if (statOf(path)?.isDirectory()) this.#addDirectory(realPath(path));
+      if (statOf(path)?.isDirectory()) await this.#addDirectory(realPath(path));
       else this.#addFound(path);
     }
     const generated = this.context.generated.ruleBooks.filter(bookMatcher(directory, [pattern]));
@@ -119,19 +118,22 @@ class TargetFinder {
     return found.length + generated.length > 0;
   }
 
-  #addDirectory(top: string): void {
+  async #addDirectory(top: string): Promise<void> {
+    const found: string[] = [];
     const directories = [top];
     for (const directory of directories) {
       this.searched.add(directory);
-      const entries = orNothing(() => readdirSync(directory, { withFileTypes: true })) ?? [];
+      const entries = [...this.context.snapshot.list(directory).values()];
       const excluded =
         entries.some((entry) => entry.name === EXCLUDE_MARKER) && !this.context.includeExcludes;
       for (const entry of excluded ? [] : entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
         if (entry.name.startsWith('.') || entry.name === 'node_modules') continue;
         if (entry.isDirectory()) directories.push(join(directory, entry.name));
-        else this.#addFound(join(directory, entry.name));
+        else found.push(directory === '/' ? `/${entry.name}` : `${directory}/${entry.name}`);
       }
     }
+    await this.context.files.prefetch(found.filter((file) => file.endsWith('.lisp')));
+    for (const file of found) this.#addFound(file);
     for (const book of this.context.generated.ruleBooks)
       if (isInside(top, book)) this.#addUnlessExcluded(book);
   }
@@ -142,7 +144,7 @@ class TargetFinder {
       if (book !== undefined && !this.#isExcluded(file)) this.#addUnlessExcluded(book);
     } else if (!/^TMP1?@/.test(basename(file)) && !this.#isExcluded(file.slice(0, -5))) {
       // Scripts are often named .lisp, too. ACL2's own temporary files start with TMP@.
-      if (this.context.files.scan(file)?.scan.isBook) this.books.add(file.slice(0, -5));
+      if (this.context.snapshot.scan(file)?.scan.isBook) this.books.add(file.slice(0, -5));
     }
   }
 

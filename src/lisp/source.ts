@@ -36,7 +36,8 @@ export class Source {
   }
 
   text(start = 0, end = this.bytes.length): string {
-    return decodeText(this.bytes.subarray(start, end));
+    const text = this.bytes.toString('latin1', start, end);
+    return /[\x80-\xff]/.test(text) ? decodeText(this.bytes.subarray(start, end)) : text;
   }
 
   position(offset: number): { line: number; column: number } {

@@ -41,6 +41,7 @@ export function visitStructure(
   // How many forms the prefixes at each open level still wait for.
   const outerAwaited: number[] = [];
   let awaited = 0;
+  let prefixes = 0;
   let formStart = -1;
   let prefixStart = 0;
   let firstUnindented = -1;
@@ -59,18 +60,18 @@ export function visitStructure(
         firstUnindented = start;
       outerAwaited.push(awaited);
       awaited = 0;
-      if (opens.push(start) > MAX_NESTING) {
-        lexer.fail(`lists nest more than ${MAX_NESTING} deep here`, 'Split the form into smaller ones.');
-      }
+      if (opens.push(start) > MAX_NESTING) failTooDeep(lexer);
     } else if (token === Token.Prefix || token === Token.PairPrefix) {
       awaited = Math.max(awaited, 1) + (token === Token.PairPrefix ? 1 : 0);
       prefixStart = start;
+      if (++prefixes + opens.length > MAX_NESTING) failTooDeep(lexer);
     } else {
       if (token === Token.Close) {
         opens.pop();
         awaited = outerAwaited.pop()!;
       }
       if (awaited > 0) awaited--;
+      if (awaited === 0) prefixes = 0;
       if (awaited === 0 && opens.length === 0) {
         visitor.form(formStart, end);
         formStart = -1;
@@ -87,6 +88,10 @@ export function visitStructure(
     );
   }
   if (awaited > 0) failDanglingPrefix(lexer, prefixStart);
+}
+
+function failTooDeep(lexer: Lexer): never {
+  return lexer.fail(`lists nest more than ${MAX_NESTING} deep here`, 'Split the form into smaller ones.');
 }
 
 function failDanglingPrefix(lexer: Lexer, start: number): never {

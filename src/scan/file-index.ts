@@ -37,7 +37,7 @@ export class FileIndex {
 
   constructor(
     private readonly file: string,
-    private readonly watchedWords: readonly string[],
+    readonly watchedWords: readonly string[],
   ) {
     this.#stamp = digestOfValue([BUILD_ID, watchedWords]);
     const stored = readIfPresent(file);
@@ -55,6 +55,10 @@ export class FileIndex {
   /** Whether scans record if a file holds this word, which is in lower case. */
   watches(word: string): boolean {
     return this.watchedWords.includes(word);
+  }
+
+  pretends(path: string): boolean {
+    return this.#virtual.size > 0 && this.#virtual.has(path);
   }
 
   exists(path: string): boolean {
@@ -121,13 +125,28 @@ export class FileIndex {
     return now.signature === facts.signature && now.digest === facts.digest;
   }
 
+  /** Scans many new files at once. Threads take long enough to start that a few hundred are not worth it. */
+  async prefetch(paths: readonly string[]): Promise<void> {
+    const unknown = paths.filter((path) => !this.#entries.has(path));
+    if (unknown.length > 500) await (await import('./parallel.js')).scanInParallel(this, unknown);
+  }
+
+  serialize(): string {
+    const keepUnused = this.#entries.size - this.#used.size < MAX_UNUSED_ENTRIES;
+    const entries = [...this.#entries].filter(([path]) => keepUnused || this.#used.has(path));
+    return JSON.stringify(
+      entries.map(([path, entry]) => [path, this.#racy.has(path) ? entry.with(0, '') : entry]),
+    );
+  }
+
+  absorb(serialized: string): void {
+    for (const [path, entry] of JSON.parse(serialized) as [string, Entry][]) this.#entries.set(path, entry);
+    this.#dirty = true;
+  }
+
   save(): void {
     if (!this.#dirty) return;
-    const keepUnused = this.#entries.size - this.#used.size < MAX_UNUSED_ENTRIES;
-    const entries = [...this.#entries]
-      .filter(([path]) => keepUnused || this.#used.has(path))
-      .map(([path, entry]) => [path, this.#racy.has(path) ? entry.with(0, '') : entry]);
-    const body = Buffer.from(JSON.stringify(entries));
+    const body = Buffer.from(this.serialize());
     orNothing(() => writeAtomically(this.file, Buffer.concat([Buffer.from(this.#header(body)), body])));
     this.#dirty = false;
   }

@@ -93,7 +93,14 @@ function instructionOf(
   }
   if (keyword !== undefined) return undefined;
   const kind = REFERENCES[head];
-  if (kind) return { kind, name: text, dir, certain, ...(/;.*no[_-]port/i.test(line) && { noPort: true }) };
+  if (kind)
+    return {
+      kind,
+      name: text,
+      dir,
+      certain,
+      ...(/no[_-]port/i.test(line.replace(/^[^;]*/, '')) && { noPort: true }),
+    };
   if (head === 'IFDEF' || head === 'IFNDEF')
     return { kind: 'ifdef', variable: text, negated: head === 'IFNDEF' };
   if (head.startsWith('IFDEF-'))

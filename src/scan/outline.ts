@@ -17,6 +17,8 @@ export interface Outline {
 }
 
 const SPACE = 32;
+/** From here on, a native copy beats a loop. */
+const LONG_TOKEN = 100;
 
 /** Checks a source's syntax and digests its tokens, in one pass that builds no forms. `offsets` ascend. */
 export function outline(source: Source, offsets: readonly number[]): Outline {
@@ -47,7 +49,8 @@ class Outliner implements StructureVisitor {
     if (token === Token.Comment) return;
     const { bytes, joined } = this;
     let length = this.length;
-    for (let at = start; at < end; at++) joined[length++] = bytes[at]!;
+    if (end - start > LONG_TOKEN) length += bytes.copy(joined, length, start, end);
+    else for (let at = start; at < end; at++) joined[length++] = bytes[at]!;
     joined[length++] = SPACE;
     this.length = length;
   }

@@ -24,6 +24,8 @@ export interface FileScan {
 
 const DIRECTIVE = new RegExp(`${FORM_DIRECTIVE}|:endif\\s*\\)|${COMMENT_DIRECTIVE}`, 'gi');
 
+const LINE_REACH = 4096;
+
 /** Finds every directive that cert.pl finds, and the real ones that it misses because of a line break. */
 export function scanFile(source: Source, watchedWords: readonly string[] = []): FileScan {
   const text = source.bytes.toString('latin1');
@@ -76,9 +78,13 @@ class DirectiveReader {
       this.#lineEnd = this.#endOfLine(this.#lineStart);
       this.#line++;
     }
-    const instruction = this.#instruction(match, setting, this.text.slice(this.#lineStart, this.#lineEnd));
-    const column = instruction ? this.source.text(this.#lineStart, offset).length + 1 : 0;
-    return instruction && { ...instruction, offset, line: this.#line, column };
+    // Only the text near a directive can bear on it, and some books are one enormous line.
+    const from = Math.max(this.#lineStart, offset - LINE_REACH);
+    const line = this.text.slice(from, Math.min(this.#lineEnd, offset + LINE_REACH));
+    const instruction = this.#instruction(match, setting, line, offset - from);
+    if (!instruction) return undefined;
+    const column = from - this.#lineStart + (offset === from ? 0 : this.source.text(from, offset).length) + 1;
+    return Object.assign(instruction, { offset, line: this.#line, column });
   }
 
   #endOfLine(from: number): number {
@@ -86,8 +92,12 @@ class DirectiveReader {
     return end < 0 ? this.text.length : end;
   }
 
-  #instruction(match: RegExpExecArray, setting: Setting, line: string): Instruction | undefined {
-    const column = match.index - this.#lineStart;
+  #instruction(
+    match: RegExpExecArray,
+    setting: Setting,
+    line: string,
+    column: number,
+  ): Instruction | undefined {
     const head = match[1]?.toUpperCase();
     const isEndif = match[0].startsWith(':');
     // A conditional quoted in documentation must not hide the includes after it.

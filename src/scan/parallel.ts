@@ -1,0 +1,35 @@
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+import { Worker } from 'node:worker_threads';
+import { DISTRIBUTION } from '../version.js';
+import type { FileIndex } from './file-index.js';
+
+export interface ScanWork {
+  readonly paths: readonly string[];
+  readonly watchedWords: readonly string[];
+  /** Shared between threads: the index of the next path. */
+  readonly next: Int32Array;
+}
+
+const MAX_WORKERS = 3;
+
+export function* takeFrom({ paths, next }: ScanWork): Generator<string> {
+  for (let index; (index = Atomics.add(next, 0, 1)) < paths.length;) yield paths[index]!;
+}
+
+/** Scans files into the index on several cores. What a worker fails to deliver is scanned when it is needed. */
+export async function scanInParallel(files: FileIndex, paths: readonly string[]): Promise<void> {
+  const work: ScanWork = {
+    paths,
+    watchedWords: files.watchedWords,
+    next: new Int32Array(new SharedArrayBuffer(4)),
+  };
+  const results = Array.from({ length: Math.min(availableParallelism() - 1, MAX_WORKERS) }, () => {
+    const worker = new Worker(join(DISTRIBUTION, 'scan-worker.js'), { workerData: work });
+    return new Promise<string>((resolve) =>
+      worker.once('message', resolve).once('error', () => resolve('[]')),
+    );
+  });
+  for (const path of takeFrom(work)) files.scan(path);
+  for (const result of results) files.absorb(await result);
+}
