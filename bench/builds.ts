@@ -1,7 +1,8 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
+import { startNginx } from '../tests/support/nginx.js';
 import { baselineFor } from './baseline.js';
-import { book, cert, compare, newDirectory, type Sample } from './measure.js';
+import { book, cert, compare, newDirectory, printRow, type Sample } from './measure.js';
 
 export interface Setting {
   readonly systemBooks: string;
@@ -70,10 +71,32 @@ export async function fanOut(setting: Setting): Promise<void> {
       ),
     ]),
   );
-  await compare(
-    'Cold fan-out, 20 books over heavy includes',
-    setting.runs,
-    async () => expectOutput(await cert(['-j', '2'], newDirectory(files), newDirectory()), /^20 certified/m),
-    async () => (await baselineFor(newDirectory(files), setting.systemBooks))(),
-  );
+  const ours = async (...flags: string[]): Promise<Sample> =>
+    expectOutput(await cert(['-j', '2', ...flags], newDirectory(files), newDirectory()), /^20 certified/m);
+  const [plain, shared, theirs]: [Sample[], Sample[], Sample[]] = [[], [], []];
+  for (let run = 0; run < setting.runs; run++) {
+    theirs.push(await (await baselineFor(newDirectory(files), setting.systemBooks))());
+    plain.push(await ours());
+    shared.push(await ours('--share-includes'));
+  }
+  printRow('Cold fan-out, 20 books over heavy includes', plain, theirs);
+  printRow('The same with --share-includes', shared, theirs);
+}
+
+/** A CI run in a new checkout with a new home, against the cold run that filled the store. */
+export async function remoteCache(setting: Setting): Promise<void> {
+  const nginx = await startNginx();
+  try {
+    const run = (write: string): Promise<Sample> =>
+      cert(['-j', '2'], copyOfArithmetic(setting), newDirectory(), {
+        CERT_REMOTE_CACHE: nginx.url,
+        CERT_REMOTE_WRITE: write,
+      });
+    const cold = expectOutput(await run('1'), /^32 certified/m);
+    const cached: Sample[] = [];
+    while (cached.length < 5) cached.push(expectOutput(await run(''), /^0 certified, 32 restored/m));
+    printRow('arithmetic-3 through nginx, against cold cert', cached, [cold]);
+  } finally {
+    await nginx.stop();
+  }
 }

@@ -4,7 +4,7 @@ import { parseArgs } from 'node:util';
 import { Workspace } from '../src/build/workspace.js';
 import { formatSize } from '../src/system/units.js';
 import { BASELINE_NAME } from './baseline.js';
-import { arithmetic, fanOut, type Setting } from './builds.js';
+import { arithmetic, fanOut, remoteCache, type Setting } from './builds.js';
 import { newDirectory, printCells, SCRATCH } from './measure.js';
 import { community, scale } from './scans.js';
 import { scheduling } from './scheduling.js';
@@ -13,6 +13,7 @@ import { watchLatency, watchMemory } from './watching.js';
 const WORKLOADS: Record<string, (setting: Setting) => Promise<void>> = {
   arithmetic,
   'fan-out': fanOut,
+  'remote-cache': remoteCache,
   scan: community,
   scale,
   scheduling,

@@ -5,7 +5,7 @@ import { dirname, join, resolve } from 'node:path';
 import { peakOfTree } from '../src/system/process.js';
 import { formatSize } from '../src/system/units.js';
 
-export const CLI = resolve('dist/cli.js');
+export const CLI = resolve('dist/cli.cjs');
 export const SCRATCH = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'cert-bench-')));
 
 export interface Sample {

@@ -11,6 +11,11 @@ import {
 import { explain } from './explain.js';
 import { findSetup, pythonWithZ3, type Setup } from './setup.js';
 
+const INTERFACE = ['ACL2_to_Z3.py', 'RewriteExpt.py'].map((name) => ({
+  file: `projects/smtlink/z3_interface/${name}`,
+  dir: 'system',
+}));
+
 /** The book's first Smtlink hint, or its start if only its `cert_param` says that it has some. */
 function useOf(book: BookText): Span | Location | undefined {
   let hint: Span | undefined;
@@ -43,7 +48,7 @@ export default definePlugin(({ python, ...others }) => {
     name: 'smtlink',
     version: '1.0.0',
     mentions: [':smtlink'],
-    inputs: (book) => (useOf(book) ? setup().files : []),
+    inputs: (book) => (useOf(book) ? [...setup().files, ...INTERFACE] : []),
     tools(book) {
       const at = useOf(book);
       return at ? [{ ...pythonWithZ3(setup()), at }] : [];

@@ -219,3 +219,9 @@
               :current (every (lambda (entry) (equal (cddr (bare entry)) (cddr (car (entries (book-of entry))))))
                               (cdr (entries book)))
               (summarize book))))
+
+; On GCL, save-exec can only write to the current directory.
+(defun save-image (directory)
+  #+gcl (si::chdir directory)
+  (acl2::f-put-global 'acl2::connected-book-directory directory acl2::*the-live-state*)
+  (eval (list 'acl2::save-exec #+gcl "image" #-gcl (concatenate 'string directory "image") nil)))

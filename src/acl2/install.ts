@@ -27,7 +27,7 @@ export async function installationPlan(project: Project): Promise<string[][]> {
   const asRoot = process.getuid?.() === 0 ? [] : ['sudo'];
   const repair = [
     process.execPath,
-    join(DISTRIBUTION, 'cli.js'),
+    join(DISTRIBUTION, 'cli.cjs'),
     'doctor',
     '--fix',
     ...(launcher ? ['--acl2', launcher.path] : []),

@@ -98,7 +98,8 @@ export function checkpointsIn(output: string): Checkpoint[] {
     for (const [, goal, formula] of body.matchAll(
       /^((?:\[\d+\])?(?:Goal|Subgoal \S+?)(?:'[\d']*)?)\n([^]*?)(?=\n\s*\n|\s*$(?![^]))/gm,
     )) {
-      checkpoints.push({ heading, goal: goal!, formula: formula! });
+      // ACL2 prints <GOAL> for a conjecture that went straight to induction, which tells nothing.
+      if (formula !== '<GOAL>') checkpoints.push({ heading, goal: goal!, formula: formula! });
     }
   }
   return checkpoints;

@@ -44,12 +44,12 @@ export class PortcullisWriter {
   }
 
   /** As bytes, since the user's file may be in any encoding. */
-  commands(ports: readonly Port[]): Buffer {
+  commands(ports: readonly Port[], portsOnly = false): Buffer {
     const dirs = [...(this.book.providedDirs ?? [])].map(
       ([name, directory]) =>
         lisp`(add-include-book-dir! ${keyword(name)} ${`${relative(this.#home, directory) || '.'}/`})`,
     );
-    const acl2File = this.book.portcullis[0];
+    const acl2File = portsOnly ? undefined : this.book.portcullis[0];
     return Buffer.concat([
       bytesOf(...dirs),
       acl2File ? this.#rewrite(this.files.source(acl2File.path), [acl2File.path]) : Buffer.alloc(0),
@@ -154,8 +154,9 @@ export class PortcullisWriter {
   }
 }
 
-function mark(text: string): Datum {
-  return lisp`(acl2::prog2$ (acl2::cw "~%~S0~%" ${text}) (acl2::value :invisible))`;
+/** A command that prints a line of ours, whatever output the user's forms have turned off. */
+export function mark(text: string): Datum {
+  return lisp`#!acl2(pprogn (fms "~S0~%" (list (cons #\\0 ${text})) *standard-co* state nil) (value :invisible))`;
 }
 
 export function bytesOf(...data: Datum[]): Buffer {

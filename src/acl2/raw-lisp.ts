@@ -22,7 +22,16 @@ export function loadDriver(directory: string, tuned = false): Code {
   (load ${write('driver.lsp', driver + (tuned ? tuning : ''))} :verbose nil)
   #+gcl (load ${write('gcl-compile.lsp', gclCompile)} :verbose nil)
   (values))
-#+gcl (progn (acl2-cert-driver::compile-in (or (si::getenv "CERT_SCRATCH") ${directory})) (values))`;
+${useScratch(directory)}`;
+}
+
+/** For a saved image, which has our raw Lisp already. It leaves ACL2 in its loop. */
+export function resumeDriver(directory: string, home: string): Code {
+  return lisp`(acl2::value :q) ${useScratch(directory)} (acl2::lp) (set-cbd ${`${home}/`})`;
+}
+
+function useScratch(directory: string): Code {
+  return lisp`#+gcl (progn (setq acl2-cert-driver::*scratch* (or (si::getenv "CERT_SCRATCH") ${directory})) (values))`;
 }
 
 /** The raw form that writes the value of `expression` to a file, for `readReply`. */

@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { basename, dirname } from 'node:path';
 import type { Book } from '../graph/book.js';
 import { lisp, splice, type Datum } from '../lisp/printer.js';
 import { readForms } from '../lisp/reader.js';
@@ -6,8 +6,8 @@ import { Source } from '../lisp/source.js';
 import type { FileIndex } from '../scan/file-index.js';
 import type { Environment } from '../system/process.js';
 import { Flags } from './flags.js';
-import { bytesOf, PortcullisWriter, type Port } from './portcullis.js';
-import { loadDriver, reply } from './raw-lisp.js';
+import { bytesOf, mark, PortcullisWriter, type Port } from './portcullis.js';
+import { loadDriver, reply, resumeDriver } from './raw-lisp.js';
 
 export const CERTIFY_MARK = '; cert: certify-book';
 
@@ -34,20 +34,24 @@ export interface ScriptRequest {
   readonly tuning: Environment | undefined;
   /** cert.pl's `INHIBIT`: commands that choose what ACL2 prints. */
   readonly inhibit?: string;
+  /** The prover is an image that has run the `.acl2` file already. */
+  readonly preloaded?: boolean;
 }
 
 /** Leaves ACL2 in the book's certification world, with any error so far having ended the process. */
 export function portcullisScript(request: ScriptRequest, before?: Datum): Buffer {
-  const { book, files, ports, directory, tuning, inhibit } = request;
+  const { book, files, ports, directory, tuning, inhibit, preloaded } = request;
   const quiet = lisp`(set-inhibit-output-lst '(prove proof-tree proof-builder)) (set-print-clause-ids nil)`;
   return Buffer.concat([
     bytesOf(
-      loadDriver(directory, tuning !== undefined),
-      lisp`(acl2::lp) (set-ld-error-action '(:exit 1) state)`,
+      ...(preloaded
+        ? [resumeDriver(directory, dirname(book.path))]
+        : [loadDriver(directory, tuning !== undefined), lisp`(acl2::lp)`]),
+      lisp`(set-ld-error-action '(:exit 1) state)`,
       inhibit ? splice(readForms(new Source('$INHIBIT', inhibit))) : quiet,
       ...(before ? [before] : []),
     ),
-    new PortcullisWriter(book, files, directory).commands(ports),
+    new PortcullisWriter(book, files, directory).commands(ports, preloaded),
     bytesOf(lisp`(set-ld-error-action :continue state)`),
   ]);
 }
@@ -69,7 +73,7 @@ export function certifyScript(
   return Buffer.concat([
     portcullisScript(request, step.before),
     bytesOf(lisp`(assign cert-succeeded nil)
-(cw "~%~S0~%" ${CERTIFY_MARK})
+${mark(CERTIFY_MARK)}
 (er-progn (certify-book ${basename(book.path)} ${flags}) (assign cert-succeeded t))
 (acl2::value :q)
 (when (acl2-cert-driver::global 'acl2::cert-succeeded)

@@ -2,7 +2,7 @@ import type { ChildProcess } from 'node:child_process';
 import { decodeText } from '../lisp/source.js';
 import { lisp, type Datum } from '../lisp/printer.js';
 import { killGroup, peakOfTree, startSupervised, type Environment } from '../system/process.js';
-import { bytesOf } from './portcullis.js';
+import { bytesOf, mark } from './portcullis.js';
 
 const MAX_OUTPUT_BYTES = 16 * 1024 * 1024;
 const PROMPT = /(?:^|\n)[^\s>]+ [!a-z]*>$/;
@@ -77,9 +77,7 @@ export class LiveAcl2 {
 
   #sendMark(pending: Pending): void {
     pending.mark = `; cert: idle ${++this.#marks}.`;
-    this.#child.stdin!.write(
-      bytesOf(lisp`(acl2::prog2$ (acl2::cw "~%~S0~%" ${pending.mark}) (acl2::value :invisible))`),
-    );
+    this.#child.stdin!.write(bytesOf(mark(pending.mark)));
   }
 
   #receive(chunk: Buffer): void {

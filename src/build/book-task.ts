@@ -141,6 +141,7 @@ export class BookTask {
   async learn(names: readonly string[]): Promise<void> {
     const { book, workspace } = this;
     if (names.length + this.learned.length === 0) return;
+    workspace.snapshot.forget();
     const exists = (path: string): boolean =>
       workspace.files.exists(`${path}.lisp`) || workspace.generated.isPending(`${path}.lisp`);
     const found = await workspace.graph.add(

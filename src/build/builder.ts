@@ -45,7 +45,7 @@ export class Builder {
   async finish(): Promise<Map<Book, Outcome>> {
     const outcomes = new Map<Book, Outcome>();
     for (const [book, outcome] of this.#outcomes) outcomes.set(book, await outcome);
-    await this.#checks.save();
+    await Promise.all([this.#checks.save(), this.site.close()]);
     if (this.#fatal) throw this.#fatal;
     return outcomes;
   }

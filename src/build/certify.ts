@@ -18,8 +18,13 @@ export interface StepResult {
   readonly certificate?: NewCertificate;
 }
 
-/** Runs ACL2 once on a book, appending to its log. */
-export async function runStep(task: BookTask, step: Step, signal: AbortSignal): Promise<StepResult> {
+/** Runs ACL2, or an image with the book's first includes, once on a book. It appends to the log. */
+export async function runStep(
+  task: BookTask,
+  step: Step,
+  signal: AbortSignal,
+  image?: string,
+): Promise<StepResult> {
   const { book, prover, site, workspace, placement } = task;
   const settings = workspace.settingsOf(book.path);
   const [executor, script] = await Promise.all([site.executor(), task.script()]);
@@ -30,11 +35,14 @@ export async function runStep(task: BookTask, step: Step, signal: AbortSignal): 
     const goal = `${book.path}.${step.makes}`;
     writeFileSync(
       input,
-      certifyScript({ ...script, directory }, step, { file: answer, directories: projectDirectories(task) }),
+      certifyScript({ ...script, directory, preloaded: image !== undefined }, step, {
+        file: answer,
+        directories: projectDirectories(task),
+      }),
     );
     const result = await executor.run({
       name: placement.name,
-      command: prover.launcher.path,
+      command: image ?? prover.launcher.path,
       cwd: placement.outputs.directory,
       env: { ...prover.env, ...script.tuning, ...settings.env },
       directory,

@@ -45,6 +45,8 @@ export function keyParts(
     ]),
     'the declared outputs': book.outputs.map(({ file }) => fromBook(file)),
   };
+  // Such a certificate may have a longer portcullis, which no one who did not ask for it should get.
+  if (workspace.sharesIncludes) parts['the sharing of includes'] = true;
   for (const file of book.portcullis) parts[`file ${name(file.path)}`] = file.scan.tokens;
   const sources = closureOf(book.sourcesOf).flatMap((source) => source.inputs);
   for (const file of [...book.files, ...sources]) parts[`file ${name(file.path)}`] = file.digest ?? 'absent';

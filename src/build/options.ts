@@ -37,6 +37,8 @@ export interface BuildOptions extends ProjectOptions, SharingOptions {
   readonly memoryBytes?: number;
   /** `false` runs the prover with its stock memory settings. */
   readonly tuning?: boolean;
+  /** Start books from a saved image that holds the includes that they begin with. It changes their portcullis. */
+  readonly shareIncludes?: boolean;
   /** Certify every book provisionally, as if it had `cert_param: (pcert)`. */
   readonly pcertAll?: boolean;
   /** `false` leaves out the warnings about includes of relocation stubs. */

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { readLog } from '../acl2/log.js';
-import { bytesOf } from '../acl2/portcullis.js';
+import { bytesOf, mark } from '../acl2/portcullis.js';
 import type { Prover } from '../acl2/prover.js';
 import { portcullisScript } from '../acl2/script.js';
 import type { Book } from '../graph/book.js';
@@ -44,11 +44,10 @@ export async function runProbe(
         tuning: site.tuningFor(prover),
       };
       const loads = includes.map(({ path }) => lisp`(include-book ${path} :ttags :all)`);
-      const say = (text: string): ReturnType<typeof lisp> => lisp`(acl2::cw "~%~S0~%" ${text})`;
-      const ending = [say(END), lisp`(acl2::good-bye)`];
+      const ending = [mark(END), lisp`(acl2::good-bye)`];
       writeFileSync(
         input,
-        Buffer.concat([portcullisScript(script), bytesOf(...loads, say(BEGIN), ...forms, ...ending)]),
+        Buffer.concat([portcullisScript(script), bytesOf(...loads, mark(BEGIN), ...forms, ...ending)]),
       );
       const env = { ...prover.env, ...script.tuning, ...workspace.settingsOf(book.path).env };
       const { signal } = workspace;

@@ -29,7 +29,7 @@ export async function prove(task: BookTask, reason: string): Promise<Placed> {
   task.site.prepareToWrite(task.book);
   const known = await task.site.observer?.beforeProving(task);
   if (known && statOf(task.placement.outputs.runLog)) throw await failure(task, known, 0);
-  const proving = new Proving(task, reason);
+  const proving = new Proving(task, reason, await task.site.sharedImageFor(task));
   try {
     return await proving.run();
   } finally {
@@ -53,6 +53,7 @@ class Proving {
   constructor(
     private readonly task: BookTask,
     private reason: string,
+    private readonly image: string | undefined,
   ) {
     this.#provisional = isProvisional(task.book, task.workspace.options);
     this.#signal = task.workspace.signal;
@@ -107,7 +108,7 @@ class Proving {
           await task.finishDependencies();
         }
         release ??= await this.#takePlace();
-        const ran = await runStep(task, step, this.#signal);
+        const ran = await runStep(task, step, this.#signal, this.image);
         seconds += ran.seconds;
         cpuSeconds += ran.cpuSeconds;
         peakBytes = Math.max(peakBytes, ran.result.peakBytes ?? 0);

@@ -1,4 +1,4 @@
-import { resolveName } from '../graph/paths.js';
+import { directoryOfKeyword, resolveName } from '../graph/paths.js';
 import type { BookReference } from '../plugin/api/book.js';
 import { coreProblem } from '../plugin/hooks.js';
 import type { Workspace } from './workspace.js';
@@ -9,13 +9,7 @@ export function resolveReference(
   directory: string,
   workspace: Workspace,
 ): string {
-  const keyword = dir?.toUpperCase();
-  const base =
-    keyword === undefined
-      ? directory
-      : keyword === 'SYSTEM'
-        ? workspace.systemBooks?.directory
-        : workspace.providedDirs.get(keyword);
+  const base = dir === undefined ? directory : directoryOfKeyword(dir, workspace);
   if (base === undefined) throw coreProblem({ code: 'unknown-dir', message: `unknown :dir :${dir}` });
   return resolveName(base, book);
 }

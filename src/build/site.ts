@@ -13,12 +13,14 @@ import { acquireLock } from '../system/lock.js';
 import type { Environment } from '../system/process.js';
 import { parseSize } from '../system/units.js';
 import type { Adoption } from './adopt.js';
+import type { BookTask } from './book-task.js';
 import type { BuildObserver } from './observer.js';
 import { Stopped } from './outcome.js';
 import { removeAbandonedFiles } from './outputs.js';
 import { Prebuilt } from './prebuilt.js';
 import { Progress } from './progress.js';
 import { Scheduler, type Demand } from './scheduler.js';
+import type { SharedIncludes } from './shared-includes.js';
 import type { Workspace } from './workspace.js';
 
 const MEMORY_SHARE = 0.8;
@@ -44,6 +46,7 @@ export class Site {
   readonly #images = new Map<string, Promise<Prover>>();
   readonly #writable = new Set<string>();
   #adoption: Promise<Adoption> | undefined;
+  #shared: Promise<SharedIncludes> | undefined;
   #executor: Promise<Executor> | undefined;
 
   constructor(
@@ -74,6 +77,16 @@ export class Site {
     return (this.#executor ??= import('../executors/open.js').then(({ openExecutor }) =>
       openExecutor(this.workspace),
     ));
+  }
+
+  async sharedImageFor(task: BookTask): Promise<string | undefined> {
+    if (!this.workspace.sharesIncludes || this.observer || !(await this.executor()).local) return undefined;
+    this.#shared ??= import('./shared-includes.js').then(({ SharedIncludes }) => new SharedIncludes());
+    return (await this.#shared).imageFor(task);
+  }
+
+  async close(): Promise<void> {
+    (await this.#shared)?.close();
   }
 
   adoption(): Promise<Adoption> {

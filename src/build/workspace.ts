@@ -13,6 +13,7 @@ import type { LoadedPlugin } from '../plugin/hooks.js';
 import { toDiagnostic, type Diagnostic, type Problem } from '../report/diagnostic.js';
 import type { BuildEvent } from '../report/events.js';
 import { FileIndex } from '../scan/file-index.js';
+import { Snapshot } from '../scan/snapshot.js';
 import { isInside, realPath, statOf } from '../system/files.js';
 import type { Memo } from '../system/memo.js';
 import type { Environment } from '../system/process.js';
@@ -36,6 +37,7 @@ export class Workspace implements GraphContext {
   readonly signal: AbortSignal;
   readonly includeExcludes: boolean | undefined;
   readonly files: FileIndex;
+  readonly snapshot: Snapshot;
   readonly tools: Tools;
   readonly generated: Generation;
   readonly providedDirs: ReadonlyMap<string, string>;
@@ -78,6 +80,7 @@ export class Workspace implements GraphContext {
     this.binDirectory = bin
       ? resolve(bin === this.config.imageDir && !this.options.binDir ? this.root : this.cwd, bin)
       : undefined;
+    this.snapshot = new Snapshot(this.files);
     this.tools = new Tools(this.root, this.env, this.signal);
     this.generated = new Generation(this);
     const configured = Object.entries(this.config.includeDirs ?? {}).map(
@@ -119,6 +122,12 @@ export class Workspace implements GraphContext {
       });
     }
     return workspace;
+  }
+
+  get sharesIncludes(): boolean {
+    return (
+      this.options.tuning !== false && (this.options.shareIncludes ?? this.config.shareIncludes ?? false)
+    );
   }
 
   get graph(): Graph {

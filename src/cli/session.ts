@@ -28,6 +28,7 @@ export interface Flags {
   readonly tuning?: boolean;
   readonly bin?: string;
   readonly pcertAll?: boolean;
+  readonly shareIncludes?: boolean;
 }
 
 /** One run of a command: its arguments, its output, and the signal that interrupts it. */
@@ -72,6 +73,7 @@ export class Session<Own = unknown> {
       memoryBytes: memory,
       binDir: bin,
       pcertAll: this.flags.pcertAll,
+      shareIncludes: this.flags.shareIncludes,
       relocationWarnings: !this.flags.quiet,
       targets: this.args,
       signal: this.signal,

@@ -166,10 +166,12 @@ export class Generation implements GeneratedFiles, GeneratedBooks {
       if (!isProblemError(error)) throw error;
       found = error.diagnostics;
     }
+    this.workspace.snapshot.forget();
     if (!this.#results.has(producer.id)) this.#results.set(producer.id, found);
   }
 
   #producerOf(file: string): Producer | undefined {
+    if (this.#ruleOutputs.size + this.#libraries.length + this.#generators.length === 0) return undefined;
     const made =
       this.#ruleOutputs.get(file) ??
       this.#libraries.find(({ directory }) => isInside(directory, file))?.producer;

@@ -168,7 +168,7 @@ function recipeCommand({ flags }: CertPlSession, { workspace }: Survey): string[
     '--no-tuning': flags.tuning === false,
   };
   return [
-    ...[process.execPath, join(DISTRIBUTION, 'cli.js'), 'build'],
+    ...[process.execPath, join(DISTRIBUTION, 'cli.cjs'), 'build'],
     ...Object.entries(paths).flatMap(([flag, path]) => (path ? [flag, resolve(path)] : [])),
     ...Object.entries(switches).flatMap(([flag, on]) => (on ? [flag] : [])),
     ...(flags.timeout === undefined ? [] : ['--timeout', String(flags.timeout)]),

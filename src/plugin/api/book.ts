@@ -36,7 +36,9 @@ export interface Tool {
 
 /** A file that a book reads or writes while it is certified. */
 export interface FileReference {
-  /** Absolute, or relative to the book's directory. */
+  /** Absolute, or relative to the book's directory or to `dir`. */
   readonly file: string;
+  /** A `:dir` keyword of the system books, the config or a plugin. */
+  readonly dir?: string;
   readonly at?: Span | Location;
 }
