@@ -200,6 +200,7 @@
 
 (defun describe-new (book directories)
   (list* :includes (outermost (remove book (included-books) :test 'equal))
+         :contents-end (list (getf (certificate book) :contents-end))
          :pinned (and (pinned-p book directories) t)
          (summarize book)))
 

@@ -82,7 +82,7 @@ export async function buildOnce(
     if (workspace.failed && !workspace.options.keepGoing) site.halt('of an earlier error');
     const outcomes = await builder.build(books);
     outcomes.forEach((outcome, index) => {
-      if (named.has(books[index]!)) explainNamed(books[index]!, outcome, workspace);
+      explainTarget(books[index]!, outcome, named.has(books[index]!), workspace);
     });
   } catch (error) {
     // No prover may be left running.
@@ -110,12 +110,12 @@ async function notify(workspace: Workspace, hook: string, call: (plugin: Plugin)
   found.forEach((diagnostic) => workspace.report(diagnostic));
 }
 
-/** Passing over a book that was named outright would look like having certified it. */
-function explainNamed(book: Book, outcome: Outcome, workspace: Workspace): void {
+/** Passing over an uncertified prebuilt target, or a book that was named outright, would look like having certified it. */
+function explainTarget(book: Book, outcome: Outcome, named: boolean, workspace: Workspace): void {
   if (isUsable(outcome)) return;
   const at = { file: `${book.path}.lisp` };
   if (outcome.problem) workspace.report(toDiagnostic({ ...outcome.problem, at }));
-  if (outcome.status !== 'skipped') return;
+  if (outcome.status !== 'skipped' || !named) return;
   const message = `${relative(workspace.cwd, book.path)} cannot be certified here: it ${outcome.reason}`;
   workspace.report(
     toDiagnostic({

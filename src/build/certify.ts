@@ -1,9 +1,10 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { summaryOf } from '../acl2/questions.js';
 import { numberOf, Properties, readReply } from '../acl2/raw-lisp.js';
 import { certifyScript, type Step } from '../acl2/script.js';
 import type { JobResult } from '../executors/executor.js';
+import { digestOf } from '../system/digest.js';
 import { isInside, removeDirectory, statOf } from '../system/files.js';
 import type { BookTask } from './book-task.js';
 import type { NewCertificate } from './record.js';
@@ -64,9 +65,7 @@ export async function runStep(
     const reply = result.status === 0 && statOf(goal) ? readReply(answer) : undefined;
     if (!reply) return { ok: false, result, seconds, cpuSeconds: 0 };
     const properties = new Properties(reply);
-    const certificate = step.describes
-      ? { ...summaryOf(properties), pinned: properties.flag('PINNED') }
-      : undefined;
+    const certificate = step.describes ? certificateOf(properties, goal) : undefined;
     return {
       ok: true,
       result,
@@ -77,6 +76,16 @@ export async function runStep(
   } finally {
     removeDirectory(directory);
   }
+}
+
+/**
+ * ACL2's checksum has 31 bits and takes integers modulo 2^31 - 1, so expansions that differ in a word size
+ * can collide. A digest of the portcullis and expansions, as they were written, cannot.
+ */
+function certificateOf(properties: Properties, file: string): NewCertificate {
+  const summary = summaryOf(properties);
+  const contents = digestOf(readFileSync(file).subarray(0, numberOf(properties.list('CONTENTS-END')[0])));
+  return { ...summary, identity: `${summary.identity} ${contents}`, pinned: properties.flag('PINNED') };
 }
 
 /** The directories that could be somewhere else in another checkout. */

@@ -95,6 +95,11 @@ export class Placement {
   startAfresh(): void {
     const { runLog, log } = this.outputs;
     this.outputs.remove();
+    // An earlier run's output must not pass for this one's. One that was changed since is not ours to remove.
+    const recorded = this.state.record?.outputs ?? {};
+    for (const [name, digest] of Object.entries(this.#digests(this.outputs.declared))) {
+      if (recorded[name] === digest) removeFile(resolve(this.outputs.directory, name));
+    }
     removeFile(log);
     writeAtomically(runLog, `${LOG_HEADER}\n`);
     this.update({ steps: undefined });

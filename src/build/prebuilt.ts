@@ -3,7 +3,7 @@ import type { Port } from '../acl2/portcullis.js';
 import type { Prover } from '../acl2/prover.js';
 import type { Assumptions, InspectedCertificate, Stamp } from '../acl2/questions.js';
 import type { Problem } from '../report/diagnostic.js';
-import type { Digest } from '../system/digest.js';
+import { digestOfValue, type Digest } from '../system/digest.js';
 import { isInside, statOf } from '../system/files.js';
 import { Batch } from './batch.js';
 import type { Workspace } from './workspace.js';
@@ -74,7 +74,17 @@ export class Prebuilt {
         'stale-system-book',
       );
     }
-    return { identity, assumptions: certificate };
+    // Only ACL2 can compare a checksum, so an edit to such a book must send its includers back to ACL2.
+    const { files } = this.workspace;
+    const unchecked = stamps.flatMap(([path, length]) =>
+      length === undefined
+        ? [files.scan(`${path}.lisp`)?.scan.tokens, files.facts(`${path}.cert`).digest]
+        : [],
+    );
+    return {
+      identity: unchecked.length > 0 ? digestOfValue([identity, unchecked]) : identity,
+      assumptions: certificate,
+    };
   }
 
   /** Where to read a certified book's portcullis. `undefined` if it is known to be empty. */

@@ -1,5 +1,5 @@
-import { mkdirSync } from 'node:fs';
-import { dirname, relative } from 'node:path';
+import { mkdirSync, renameSync } from 'node:fs';
+import { basename, dirname, join, relative } from 'node:path';
 import type { Workspace } from '../build/workspace.js';
 import { holdsOnly, readEntryFiles, writeEntryFiles } from '../cache/files.js';
 import { listOf, locateInConfig } from '../config/load.js';
@@ -7,7 +7,7 @@ import type { RuleConfig } from '../config/schema.js';
 import { environmentOf, toolOf } from '../config/settings.js';
 import { isProblemError, ProblemError, toDiagnostic, type Diagnostic } from '../report/diagnostic.js';
 import { digestOfValue } from '../system/digest.js';
-import { statOf } from '../system/files.js';
+import { removeFile, statOf } from '../system/files.js';
 import { parseDuration } from '../system/units.js';
 import { digestsOf, inPlace, whileLocked } from './outputs.js';
 
@@ -73,13 +73,28 @@ async function update({ rule, inputs, outputs, waiting }: RuleRun, workspace: Wo
     const entry = await cache?.get(key);
     if (entry && holdsOnly(entry.files, root, outputs, outputs)) writeEntryFiles(root, entry.files);
     else {
-      await execute(rule, name, outputs, workspace);
+      await withOutputsAside(outputs, () => execute(rule, name, outputs, workspace));
       if (!facts.every((file) => files.unchanged(file)))
         throw failure(name, 'had an input change while it ran', undefined, 'Run cert again.');
       await cache?.put({ key, label: `rule ${name}`, data: {}, files: readEntryFiles(root, outputs) });
     }
     generated.records.set(id, { key, outputs: digestsOf(outputs, workspace) });
   });
+}
+
+/** An old output must not pass for one that the command wrote. If the command fails, the old ones come back. */
+async function withOutputsAside(outputs: readonly string[], work: () => Promise<void>): Promise<void> {
+  const moved = outputs
+    .filter((file) => statOf(file)?.isFile())
+    .map((file) => [file, join(dirname(file), `.${basename(file)}.previous`)] as const);
+  for (const [file, aside] of moved) renameSync(file, aside);
+  try {
+    await work();
+  } catch (error) {
+    for (const [file, aside] of moved) renameSync(aside, file);
+    throw error;
+  }
+  for (const [, aside] of moved) removeFile(aside);
 }
 
 async function execute(

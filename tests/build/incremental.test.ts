@@ -176,3 +176,31 @@ test('a hidden include is learned when it is certified already, and when its cer
   project.write({ 'hidden.lisp': book('(defconst *data* "one")') });
   expect((await project.json(['top'])).books).toMatchObject({ hidden: 'certified', top: 'certified' });
 });
+
+test('expansions whose checksums collide in ACL2 do not share their includers', async () => {
+  const project = new Project({
+    'n.txt': '2',
+    'a.lisp': book(
+      '; (depends-on "n.txt")',
+      `(make-event (er-let* ((forms (read-file "n.txt" state))) (value (list 'defconst '*n* (car forms)))))`,
+    ),
+    'b.lisp': book('(include-book "a")', '(defthm small (< *n* 100) :rule-classes nil)'),
+  });
+  await project.json();
+  expect((await project.write({ 'n.txt': String(2 ** 32) }).json()).books).toEqual({
+    a: 'certified',
+    b: 'failed',
+  });
+});
+
+test('an edit to an excluded book that has a checksum is noticed, and such a target is never passed over', async () => {
+  const project = new Project({
+    'v/lib.lisp': book('(defun f (x) x)'),
+    'top.lisp': book('(include-book "v/lib")'),
+  });
+  await project.json();
+  expect((await project.write({ 'v/cert_pl_exclude': '', 'v/bad.lisp': book() }).json()).code).toBe(0);
+  project.edit('v/lib.lisp', '(x) x', '(y) y');
+  expect((await project.json()).books).toEqual({ top: 'failed' });
+  expect(await project.json(['v/b*.lisp'])).toMatchObject({ code: 1, errors: [{ file: 'v/bad.lisp' }] });
+});

@@ -65,3 +65,15 @@ test('rules that need each other are an error, not a hang', async () => {
     'rules:\n  - { inputs: b.lisp, command: "true", outputs: a.lisp }\n  - { inputs: a.lisp, command: "true", outputs: b.lisp }';
   expect((await new Project({ 'cert.config.yaml': rules }).json()).errors).toMatchObject([{ code: 'cycle' }]);
 });
+
+test('a rule that stops writing its output fails, and the old file is kept', async () => {
+  const project = new Project({
+    'cert.config.yaml': 'rules: [{ inputs: gen.sh, command: sh gen.sh, outputs: g.lisp }]',
+    'gen.sh': `echo '(in-package "ACL2")' > g.lisp`,
+  });
+  expect((await project.json(['check'])).code).toBe(0);
+  expect((await project.write({ 'gen.sh': 'true' }).json(['check'])).errors).toMatchObject([
+    { code: 'rule-failed' },
+  ]);
+  expect(project.read('g.lisp')).toContain('in-package');
+});

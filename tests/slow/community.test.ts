@@ -79,13 +79,13 @@ test("on a seeded sample, the reader's forms are those that ACL2 reads", async (
 (loop for book in '${sample} for n from 0 do
   (with-open-file (out (format nil "~d" n) :direction :output)
     (dolist (form (nth 1 (multiple-value-list (mv-let (erp forms state) (read-file (concatenate 'string book ".lisp") state) (values erp forms)))))
-      (note form out) (princ (code-char 0) out))))`;
+      (note form out) (princ (code-char 255) out))))`;
   await stockAcl2(print(script), directory);
   let compared = 0;
   sample.forEach((book, index) => {
     const theirs = fs
       .readFileSync(join(directory, String(index)), 'latin1')
-      .split('\0')
+      .split('\xff')
       .slice(0, -1);
     const ours = readForms(sourceOf(book)).map(notation);
     expect(
