@@ -1,3 +1,5 @@
+// @ts-check
+import { Buffer } from 'node:buffer';
 import { basename } from 'node:path';
 import { decodeUserText, definePlugin, headOf, itemsOf, lisp, printFile, symbol } from 'acl2-cert/plugin';
 
@@ -40,7 +42,9 @@ export default definePlugin({
       suffix: '-numbers',
       generate({ source, readFile, report }) {
         const numbers = [];
-        for (const [index, line] of decodeUserText(readFile(source)).split('\n').entries()) {
+        for (const [index, line] of decodeUserText(readFile(source) ?? Buffer.alloc(0))
+          .split('\n')
+          .entries()) {
           if (/^\s*-?\d+\s*$/.test(line)) numbers.push(BigInt(line));
           else if (line.trim())
             report({ code: 'syntax', message: 'expected an integer', at: { file: source, line: index + 1 } });
