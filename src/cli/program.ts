@@ -155,10 +155,7 @@ export async function run(argv: readonly string[]): Promise<number> {
     'eval "$(cert completion bash)"    in ~/.bashrc; likewise for zsh',
     'cert completion fish > ~/.config/fish/completions/cert.fish',
   );
-  program.addHelpText(
-    'after',
-    "\nWith no command, cert builds: cert [options] [targets...]. For its options, and cert.pl's, see: cert build --help",
-  );
+  program.addHelpText('after', () => `\nWith no command, cert builds.\n\n${build.helpInformation()}`);
 
   try {
     const isBuild = !program.commands.some((command) => command !== build && command.name() === argv[0]);
