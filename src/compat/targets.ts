@@ -1,4 +1,4 @@
-import { relative, resolve } from 'node:path';
+import { basename, dirname, join, relative, resolve } from 'node:path';
 import type { ProjectOptions } from '../build/options.js';
 import { withSurvey } from '../build/survey.js';
 import { isError, ProblemError } from '../report/diagnostic.js';
@@ -68,10 +68,8 @@ export type Params = Record<string, Record<string, string>>;
 
 /** How `BuildOptions.params` names a book. */
 export function paramsKey(book: string, cwd: string): string {
-  return relative(
-    cwd,
-    realPath(`${resolve(cwd, book).replace(/\.(lisp|cert|acl2x|pcert[01])$/, '')}.lisp`),
-  ).slice(0, -5);
+  const path = resolve(cwd, book).replace(/\.(lisp|cert|acl2x|pcert[01])$/, '');
+  return relative(cwd, join(realPath(dirname(path)), basename(path)));
 }
 
 export function readParams(file: string, cwd: string): Params {

@@ -22,6 +22,8 @@ export class Book {
   loaded: Map<string, string> | undefined;
   /** Other inputs, whose bytes count. */
   readonly files: FileFacts[] = [];
+  /** Those of them that `include-raw` loads. */
+  rawFiles: string[] | undefined;
   /** Books whose sources, with all under them, are inputs. */
   readonly sourcesOf: Book[] = [];
   readonly edges: Edge[] = [];

@@ -1,17 +1,19 @@
 import { resolve } from 'node:path';
 import { ProblemError } from '../report/diagnostic.js';
-import { realPath } from '../system/files.js';
 import type { GraphContext } from './context.js';
 import { similarBook } from './paths.js';
 
 /** The book that a user means: named from the current directory, or else from the system books. */
-export function findBook(name: string, { cwd, systemBooks, files, generated }: GraphContext): string {
+export function findBook(
+  name: string,
+  { cwd, systemBooks, files, generated, snapshot }: GraphContext,
+): string {
   const bare = name.replace(/\.(lisp|cert)$/, '').replace(/^\[system\]\//, '');
   const candidates = [cwd, ...(systemBooks ? [systemBooks.directory] : [])].map(
     (directory) => `${resolve(directory, bare)}.lisp`,
   );
   const found = candidates.find((file) => files.exists(file) || generated.isPending(file));
-  if (found !== undefined) return realPath(found).slice(0, -5);
+  if (found !== undefined) return snapshot.inRealDirectory(found.slice(0, -5));
   const guess = similarBook(cwd, bare);
   throw new ProblemError({
     code: 'unknown-target',

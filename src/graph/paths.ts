@@ -1,8 +1,8 @@
 import { readdirSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { basename, dirname, join, relative, resolve } from 'node:path';
+import { dirname, join, relative, resolve } from 'node:path';
 import { nearest } from '../report/nearest.js';
-import { isInside, orNothing, realPath, statOf } from '../system/files.js';
+import { isInside, orNothing, statOf } from '../system/files.js';
 import type { GraphContext } from './context.js';
 
 export const EXCLUDE_MARKER = 'cert_pl_exclude';
@@ -23,21 +23,14 @@ export function directoryOfKeyword(
 
 /** Answers questions about paths, asking the file system once for each. */
 export class Paths {
-  readonly #books = new Map<string, string>();
   readonly #resolved = new Map<string, Map<string, string>>();
   readonly #excluded = new Map<string, boolean>();
 
   constructor(private readonly context: GraphContext) {}
 
-  /** ACL2 follows symbolic links and puts the certificate beside the real file, so books go by real path. */
+  /** ACL2 resolves links to directories, but takes a link to a file for a book of its own. */
   canonical(book: string): string {
-    let real = this.#books.get(book);
-    if (real === undefined) {
-      const file = this.context.snapshot.realPath(`${book}.lisp`);
-      real = file.endsWith('.lisp') ? file.slice(0, -5) : join(realPath(dirname(book)), basename(book));
-      this.#books.set(book, real);
-    }
-    return real;
+    return this.context.snapshot.inRealDirectory(book);
   }
 
   /** `resolveName`, remembered, as many books include the same ones by the same names. */

@@ -7,7 +7,7 @@ import { Source, type Location } from '../lisp/source.js';
 import { isError, isProblemError, toDiagnostic, type Problem } from '../report/diagnostic.js';
 import type { Directive, Reference, ReferenceKind } from '../scan/directive.js';
 import type { ScannedFile } from '../scan/file-index.js';
-import { readIfPresent, realPath, statOf } from '../system/files.js';
+import { readIfPresent, statOf } from '../system/files.js';
 import { decodeUserText } from '../system/text.js';
 import type { Book, Edge } from './book.js';
 import type { GraphContext } from './context.js';
@@ -78,6 +78,9 @@ export class Resolver {
     yield* this.#applySettings();
     yield* this.#applyPlugins();
     this.#noteUselessRunes();
+    // Without the parameter, nothing writes the file that these flags make ACL2 read.
+    if (!book.has('acl2x') && /:acl2x/i.test(book.flags?.text ?? ''))
+      book.files.push(this.#context.files.facts(`${book.path}.acl2x`));
   }
 
   #noteUselessRunes(): void {
@@ -233,6 +236,7 @@ export class Resolver {
       if (book && kind === 'depends-rec') this.book.sourcesOf.push(book);
     } else if (kind === 'depends-on' || kind === 'include-raw') {
       if (!(yield* this.#addFile(path, at))) this.#report({ ...missingFile(reference, path), at });
+      else if (kind === 'include-raw') (this.book.rawFiles ??= []).push(path);
     } else {
       const file = kind === 'include-events' && !this.#exists(path) ? `${path}.lisp` : path;
       if (!this.#exists(file)) {
@@ -242,8 +246,12 @@ export class Resolver {
           kind === 'ld' && /:ld-missing-input-ok/i.test(this.#context.files.source(at.file).text());
         if (!optional) this.#report({ ...missingFile(reference, file), at });
       } else if (kind === 'ld') {
-        (this.book.loaded ??= new Map()).set(`${at.file}:${at.offset}`, realPath(file));
-        if (!this.#reading.has(realPath(file))) yield* this.#readPortcullis(realPath(file));
+        (this.book.loaded ??= new Map()).set(
+          `${at.file}:${at.offset}`,
+          this.#context.snapshot.inRealDirectory(file),
+        );
+        if (!this.#reading.has(this.#context.snapshot.inRealDirectory(file)))
+          yield* this.#readPortcullis(this.#context.snapshot.inRealDirectory(file));
       } else {
         // It may be data in another syntax, so only its bytes are sure to count.
         const scanned = this.#context.files.scan(file)!;

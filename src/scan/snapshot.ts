@@ -34,8 +34,8 @@ export class Snapshot {
     return entry?.isSymbolicLink() ? this.files.exists(path) : (entry?.isFile() ?? this.files.pretends(path));
   }
 
-  realPath(path: string): string {
-    if (!this.#entryOf(path)?.isFile()) return realPath(path);
+  /** The path with the links in its directory resolved. */
+  inRealDirectory(path: string): string {
     const slash = path.lastIndexOf('/');
     const directory = path.slice(0, slash);
     let real = this.#realDirectories.get(directory);
