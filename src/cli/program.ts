@@ -1,7 +1,7 @@
 import { Argument, Command, CommanderError, Option } from 'commander';
 import { respellArguments, usesCertPlFeatures, withCertPlFlags } from '../compat/flags.js';
 import { isProblemError, messageOf, toDiagnostic, type Diagnostic } from '../report/diagnostic.js';
-import { isSystemError } from '../system/files.js';
+import { isSystemError, statOf } from '../system/files.js';
 import { VERSION } from '../version.js';
 import type { Shell } from './completion.js';
 import { positiveInteger, size, wholeNumber, withBuildOptions, withProjectOptions } from './options.js';
@@ -33,6 +33,14 @@ export async function run(argv: readonly string[]): Promise<number> {
       .addHelpText('after', `\nExamples:\n${examples.map((example) => `  ${example}`).join('\n')}`)
       .action(async () => {
         session = new Session(command.args, command.opts());
+        const name = argv[0] ?? '';
+        if (command.name() === name && command.args.length === 0 && statOf(`${name}.lisp`)) {
+          session.complain({
+            severity: 'warning',
+            code: 'command-or-book',
+            message: `"${name}" is taken for the command; for the book here, run: cert ./${name}`,
+          });
+        }
         status = await (await load()).default(session as Session<never>);
       });
   };

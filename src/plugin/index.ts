@@ -11,6 +11,12 @@ export * from '../lisp/printer.js';
 export { readForms } from '../lisp/reader.js';
 export { locate, Source, textOf, type Location, type Span } from '../lisp/source.js';
 export { decodeUserText } from '../system/text.js';
-export { isProblemError, ProblemError, type Diagnostic, type Problem, type Severity } from '../report/diagnostic.js';
+export {
+  isProblemError,
+  ProblemError,
+  type Diagnostic,
+  type Problem,
+  type Severity,
+} from '../report/diagnostic.js';
 export type { BookEvent, BookStatus } from '../report/events.js';
 export { nearest } from '../report/nearest.js';

@@ -49,7 +49,7 @@ export function startSupervised(
     env,
     scratch = '',
   }: Pick<ProcessRequest, 'command' | 'args' | 'cwd' | 'env' | 'scratch'>,
-  stdio: readonly (number | 'pipe')[],
+  stdio: readonly (number | 'pipe' | 'ignore')[],
 ): ChildProcess {
   return spawn('/bin/sh', ['-c', SUPERVISOR, 'cert', scratch, command, ...args], {
     cwd,

@@ -1,4 +1,4 @@
-import { spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
 import { build } from '../../build/build.js';
@@ -11,6 +11,7 @@ import { paramsKey, readParams, readTargets, type LabelledTargets } from '../../
 import { expandTargets } from '../../graph/targets.js';
 import { isError, ProblemError } from '../../report/diagnostic.js';
 import { readIfPresent, realPath, writeAtomically } from '../../system/files.js';
+import { killGroup, startSupervised } from '../../system/process.js';
 import { DISTRIBUTION } from '../../version.js';
 import { exitStatusOf, type Session } from '../session.js';
 import { sharingOptions, type SharingFlags } from '../sharing-flags.js';
@@ -48,7 +49,7 @@ export default async function certPlCommand(session: CertPlSession): Promise<num
     return true;
   });
   if (!buildsHere)
-    return finish(session, sound && (noBuild || onlyMakefile || runMake(makefile!, session, base)));
+    return finish(session, sound && (noBuild || onlyMakefile || (await runMake(makefile!, session, base))));
 
   // Whoever removes certificates first wants them proved again.
   const result = await build(flags.cleanCerts ? { ...options, cache: false } : options);
@@ -176,7 +177,7 @@ function recipeCommand({ flags }: CertPlSession, { workspace }: Survey): string[
 }
 
 /** Included makefiles and make's own arguments can only mean something to make. */
-function runMake(makefile: string, { flags }: CertPlSession, base: string): boolean {
+async function runMake(makefile: string, { flags, signal }: CertPlSession, base: string): Promise<boolean> {
   const args = [
     '-j',
     String(flags.jobs ?? availableParallelism()),
@@ -187,10 +188,10 @@ function runMake(makefile: string, { flags }: CertPlSession, base: string): bool
   ];
   // As in cert.pl, the shell splits --make-args.
   const script = `make "$@" ${(flags.makeArgs ?? []).join(' ')} all-cert-pl-certs`;
-  return (
-    spawnSync('/bin/sh', ['-c', script, 'cert', ...args], {
-      cwd: base,
-      stdio: ['ignore', flags.json ? 2 : 1, 'inherit'],
-    }).status === 0
-  );
+  const request = { command: '/bin/sh', args: ['-c', script, 'cert', ...args], cwd: base, env: process.env };
+  const make = startSupervised(request, ['ignore', flags.json ? 2 : 1, 2]);
+  signal.addEventListener('abort', () => killGroup(make.pid));
+  const [status] = (await once(make, 'exit')) as [number | null];
+  make.stdio[3]?.destroy();
+  return status === 0;
 }
