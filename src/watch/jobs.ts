@@ -5,11 +5,13 @@ import type { BuildObserver } from '../build/observer.js';
 import type { JobResult } from '../executors/executor.js';
 import type { Book } from '../graph/book.js';
 import { closureOf } from '../graph/queries.js';
+import { ProblemError } from '../report/diagnostic.js';
 import type { Digest } from '../system/digest.js';
 import type { Previews } from './previews.js';
 
 /** How long real certification leaves the processor to a preview. */
 const PREVIEW_HEAD_START_MS = 2000;
+const MAX_TRIES = 10;
 
 interface Job {
   readonly task: BookTask;
@@ -23,6 +25,8 @@ export class Jobs implements BuildObserver {
   readonly edited = new Set<string>();
   /** Books to warm a session up for, before any edit. */
   readonly toWarm = new Set<string>();
+  /** How often each book has been started in this round, since its own text last changed. */
+  readonly #tries = new Map<string, { tokens: string | undefined; count: number }>();
   readonly #running = new Map<string, Job>();
   readonly #failures = new Map<string, { key: Digest; result: JobResult }>();
 
@@ -39,7 +43,13 @@ export class Jobs implements BuildObserver {
     this.#cancel(({ book }) => !wanted.has(book.path));
   }
 
+  endRound(): void {
+    this.edited.clear();
+    this.#tries.clear();
+  }
+
   forgetFailures(): void {
+    this.#tries.clear();
     this.#failures.clear();
   }
 
@@ -63,6 +73,16 @@ export class Jobs implements BuildObserver {
     const { path } = task.book;
     const known = this.#failures.get(path);
     if (known?.key === task.key) return known.result;
+    // A book that changes its own input would otherwise start itself again for ever.
+    const tries = this.#tries.get(path);
+    if (tries && tries.tokens === task.book.source?.scan.tokens && tries.count >= MAX_TRIES) {
+      const help = 'If the book itself writes one, declare that under outputs in the config. Else press r.';
+      throw new ProblemError({
+        code: 'input-changed',
+        message: 'its inputs kept changing while it was certified',
+        help,
+      });
+    }
     if (this.edited.has(path) && !task.site.halted.aborted) {
       await Promise.race([
         this.previews.run(task, true),
@@ -78,6 +98,8 @@ export class Jobs implements BuildObserver {
     const interrupt = (): void => stop.abort();
     let resolve!: () => void;
     this.#failures.delete(path);
+    const [tokens, tries] = [task.book.source?.scan.tokens, this.#tries.get(path)];
+    this.#tries.set(path, { tokens, count: tries && tries.tokens === tokens ? tries.count + 1 : 1 });
     this.#running.set(path, { task, stop, ended: new Promise((settle) => (resolve = settle)) });
     // Not AbortSignal.any, which keeps every derived signal alive for as long as its source.
     task.workspace.signal.addEventListener('abort', interrupt);

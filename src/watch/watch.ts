@@ -194,7 +194,7 @@ class Watcher implements Watching {
   #endRound(ok: boolean): void {
     const seconds = (performance.now() - this.#round!.startedAt) / 1000;
     [this.#round, this.#current] = [undefined, undefined];
-    this.#jobs.edited.clear();
+    this.#jobs.endRound();
     this.#emit({ type: 'done', ok, seconds });
   }
 
