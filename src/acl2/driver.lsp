@@ -117,13 +117,16 @@
   (mapcar #'book-of (cdr (entries book))))
 
 ; ACL2 knows an included book by the path where it was certified, which may be another checkout.
-; So note which certificates it opens.
+; So note which certificates it opens, and also which files the book writes.
 
 (defvar *opened* nil)
+(defvar *written* nil)
 (defvar *sees-opens* nil)
 
-(defun note-open (file)
+(defun note-open (file direction)
   (setq *sees-opens* t)
+  (when (and (stringp file) (eq direction :output))
+    (pushnew file *written* :test 'equal))
   (let ((dot (and (stringp file) (position #\. file :from-end t))))
     (when (and dot (member (subseq file dot) '(".cert" ".pcert0" ".pcert1") :test 'equal))
       (push (subseq file 0 dot) *opened*))))
@@ -133,7 +136,7 @@
            (setf (symbol-function 'open)
                  (lambda (file &rest options)
                    (let ((stream (apply original file options)))
-                     (when stream (note-open file))
+                     (when stream (note-open file (getf options :direction)))
                      stream)))))
     #+sbcl (progn (sb-ext:unlock-package "COMMON-LISP") (install) (sb-ext:lock-package "COMMON-LISP"))
     #+ccl (progv '(ccl:*warn-if-redefine-kernel*) '(nil) (install))
@@ -198,9 +201,14 @@
 (defun with-run-time (properties)
   (list* :run-time (list (floor (* 1000 (get-internal-run-time)) internal-time-units-per-second)) properties))
 
+(defun describe-run (book)
+  (list :written *written* :includes (outermost (remove book (included-books) :test 'equal))))
+
 (defun describe-new (book directories)
-  (list* :includes (outermost (remove book (included-books) :test 'equal))
-         :contents-end (list (getf (certificate book) :contents-end))
+  (append (describe-run book) (describe-certificate book directories)))
+
+(defun describe-certificate (book directories)
+  (list* :contents-end (list (getf (certificate book) :contents-end))
          :pinned (and (pinned-p book directories) t)
          (summarize book)))
 
@@ -217,6 +225,7 @@
   (and (entries book)
        (list* :includes (outermost (listed-books book))
               :stamps (list (stamp (car (entries book))))
+              :portcullis (getf (certificate book) :portcullis)
               :current (every (lambda (entry) (equal (cddr (bare entry)) (cddr (car (entries (book-of entry))))))
                               (cdr (entries book)))
               (summarize book))))

@@ -9,6 +9,8 @@ import { Flags } from './flags.js';
 import { bytesOf, mark, PortcullisWriter, type Port } from './portcullis.js';
 import { loadDriver, reply, resumeDriver } from './raw-lisp.js';
 
+/** After a failure the reply goes to another file, so that it cannot be taken for success. */
+export const FAILURE_SUFFIX = '.failed';
 export const CERTIFY_MARK = '; cert: certify-book';
 
 /** One run of ACL2 towards a certificate. */
@@ -76,8 +78,9 @@ export function certifyScript(
 ${mark(CERTIFY_MARK)}
 (er-progn (certify-book ${basename(book.path)} ${flags}) (assign cert-succeeded t))
 (acl2::value :q)
-(when (acl2-cert-driver::global 'acl2::cert-succeeded)
-  ${reply(answer.file, lisp`(acl2-cert-driver::with-run-time ${description})`)})
+(if (acl2-cert-driver::global 'acl2::cert-succeeded)
+    ${reply(answer.file, lisp`(acl2-cert-driver::with-run-time ${description})`)}
+  ${reply(answer.file + FAILURE_SUFFIX, lisp`(acl2-cert-driver::describe-run ${book.path})`)})
 (acl2::exit-lisp (if (acl2-cert-driver::global 'acl2::cert-succeeded) 0 1))`),
   ]);
 }

@@ -10,7 +10,6 @@ const UNKNOWN: CertificateFacts = {
   skipProofs: [],
   axioms: [],
   trustTags: [],
-  readsWhenIncluded: false,
 };
 
 /** What a build would do about a book whose outputs will not do. It writes none of them. */

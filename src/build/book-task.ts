@@ -48,7 +48,13 @@ export class BookTask {
 
   /** Why the outputs in place will not do. */
   get staleness(): string | undefined {
-    return this.placement.staleness(this.key, this.parts);
+    const reason = this.placement.staleness(this.key, this.parts);
+    if (
+      reason !== undefined ||
+      this.site.claimOrigin(this.book, this.placement.state.record?.certificate.origin)
+    )
+      return reason;
+    return 'its certificate goes by the path of another book in this build';
   }
 
   async run(dependencies: readonly SettledDependency[]): Promise<Outcome> {
@@ -210,7 +216,7 @@ export class BookTask {
     record: Parameters<typeof identityOf>[1],
   ): Pick<Usable, 'identity' | 'assumptions' | 'runtimeFiles'> {
     const all = [...this.dependencies, ...this.learned];
-    const own = record.certificate.readsWhenIncluded ? [new Set(this.book.files)] : [];
+    const own = this.book.files.length > 0 ? [new Set(this.book.files)] : [];
     const runtimeFiles = union([...own, ...all.map((dependency) => dependency.runtimeFiles)]);
     return { identity: identityOf(this.book, record, all), assumptions: record.certificate, runtimeFiles };
   }

@@ -8,6 +8,7 @@ import { toDiagnostic, type Diagnostic } from '../report/diagnostic.js';
 import type { BookEvent, Reporter } from '../report/events.js';
 import { Builder } from './builder.js';
 import { certifierFor } from './certifier.js';
+import { firstEdited } from './changes.js';
 import type { BuildOptions } from './options.js';
 import { isUsable, type Outcome } from './outcome.js';
 import { collect, type Result } from './result.js';
@@ -34,7 +35,13 @@ export function build(options: BuildOptions = {}): Promise<Result> {
         const site = new Site(workspace);
         const outcomes = await buildOnce(site, pass === 1);
         const outdated = [...outcomes].filter(([, outcome]) => outcome.status === 'outdated');
-        if (outdated.length > 0 && pass < MAX_PASSES && !site.halted.aborted) continue;
+        // A book can also be edited after its own turn, while those above it are being proved.
+        const overtaken = [...outcomes.values()].some(({ status }) => status === 'certified')
+          ? firstEdited([...outcomes.keys()], workspace.files)
+          : undefined;
+        if ((outdated.length > 0 || overtaken) && pass < MAX_PASSES && !site.halted.aborted) continue;
+        if (overtaken && outdated.length === 0 && !site.halted.aborted)
+          reportOutdated(overtaken, 'it kept changing during the build', site);
         for (const [book, { reason }] of outdated) reportOutdated(book, reason, site);
         const ok = await endBuild(workspace, outcomes);
         history.save(workspace);

@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { summaryOf } from '../acl2/questions.js';
 import { numberOf, Properties, readReply } from '../acl2/raw-lisp.js';
-import { certifyScript, type Step } from '../acl2/script.js';
+import { certifyScript, FAILURE_SUFFIX, type Step } from '../acl2/script.js';
 import type { JobResult } from '../executors/executor.js';
 import { digestOf } from '../system/digest.js';
 import { isInside, removeDirectory, statOf } from '../system/files.js';
@@ -17,6 +17,8 @@ export interface StepResult {
   readonly cpuSeconds: number;
   /** From the step that fixes the certificate's contents. */
   readonly certificate?: NewCertificate;
+  /** After a failure, the books that had been included by then. */
+  readonly included?: readonly string[];
 }
 
 /** Runs ACL2, or an image with the book's first includes, once on a book. It appends to the log. */
@@ -49,7 +51,7 @@ export async function runStep(
       directory,
       input,
       log: placement.outputs.runLog,
-      expects: [answer, goal, ...placement.outputs.tracked],
+      expects: [answer, answer + FAILURE_SUFFIX, goal, ...placement.outputs.tracked],
       timeoutSeconds: workspace.options.timeoutSeconds ?? settings.timeoutSeconds,
       resources: {
         configuredBytes: settings.memoryBytes,
@@ -63,7 +65,16 @@ export async function runStep(
     });
     const seconds = result.seconds ?? (performance.now() - started) / 1000;
     const reply = result.status === 0 && statOf(goal) ? readReply(answer) : undefined;
-    if (!reply) return { ok: false, result, seconds, cpuSeconds: 0 };
+    if (!reply) {
+      const traces = readReply(answer + FAILURE_SUFFIX);
+      return {
+        ok: false,
+        result,
+        seconds,
+        cpuSeconds: 0,
+        included: traces && new Properties(traces).strings('INCLUDES'),
+      };
+    }
     const properties = new Properties(reply);
     const certificate = step.describes ? certificateOf(properties, goal) : undefined;
     return {
@@ -85,7 +96,12 @@ export async function runStep(
 function certificateOf(properties: Properties, file: string): NewCertificate {
   const summary = summaryOf(properties);
   const contents = digestOf(readFileSync(file).subarray(0, numberOf(properties.list('CONTENTS-END')[0])));
-  return { ...summary, identity: `${summary.identity} ${contents}`, pinned: properties.flag('PINNED') };
+  return {
+    ...summary,
+    identity: `${summary.identity} ${contents}`,
+    pinned: properties.flag('PINNED'),
+    written: properties.strings('WRITTEN').map((name) => resolve(dirname(file), name)),
+  };
 }
 
 /** The directories that could be somewhere else in another checkout. */

@@ -30,7 +30,11 @@ export function meansTheSame(before: ScannedFile, files: FileIndex): boolean {
 
 /** Whether the book or one under it has really been edited since it was scanned. */
 export function editedSinceScan(book: Book, files: FileIndex): boolean {
-  return closureOf([book]).some(
+  return firstEdited(closureOf([book]), files) !== undefined;
+}
+
+export function firstEdited(books: readonly Book[], files: FileIndex): Book | undefined {
+  return books.find(
     ({ source, portcullis, files: others }) =>
       [...(source ? [source] : []), ...portcullis].some((file) => !meansTheSame(file, files)) ||
       others.some((file) => files.facts(file.path).digest !== file.digest),

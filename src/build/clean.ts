@@ -10,7 +10,7 @@ import type { BookState } from './record.js';
 
 /** Files beside a book that only ACL2 or a build tool writes. */
 export const BUILD_ENDINGS = [
-  ...['.cert', '.port', '.acl2x', '.pcert0', '.pcert1', '.cert.out', '.cert.time'],
+  ...['.cert', '.port', '.pcert0', '.pcert1', '.cert.out', '.cert.time'],
   ...['.cert.temp', '.pcert0.temp', '.pcert1.temp', '@expansion.lsp'],
 ];
 

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { basename, relative } from 'node:path';
 import { readEntryFiles } from '../cache/files.js';
 import { ProblemError } from '../report/diagnostic.js';
-import { statOf, writeAtomically } from '../system/files.js';
+import { isInside, statOf, writeAtomically } from '../system/files.js';
 import type { BookTask } from './book-task.js';
 import { pinnedKey } from './key.js';
 import type { BookEntryData, BookRecord, NewCertificate } from './record.js';
@@ -19,7 +19,7 @@ export interface Proof {
 export async function keep(task: BookTask, proof: Proof): Promise<BookRecord> {
   const { book, workspace, placement } = task;
   const { certificate, seconds, peakBytes } = proof;
-  const { directory, tracked, log, runLog } = placement.outputs;
+  const { directory, cached, log, runLog } = placement.outputs;
   const missing = book.outputs.find(({ file }) => !statOf(file));
   if (missing) {
     placement.outputs.remove();
@@ -40,9 +40,30 @@ export async function keep(task: BookTask, proof: Proof): Promise<BookRecord> {
   const cache = await workspace.cache();
   if (!cache) return record;
   const { name: label } = placement;
+  const isOurs = (file: string): boolean =>
+    cached.includes(file) || /\.(pcert[01]|temp)$/.test(file) || book.files.some(({ path }) => path === file);
+  const undeclared = certificate.written.find(
+    (file) =>
+      isInside(workspace.root, file) &&
+      !isInside(workspace.project.stateDirectory, file) &&
+      !isOurs(file) &&
+      statOf(file),
+  );
+  if (undeclared !== undefined) {
+    const message = `${label} is not cached, as a restore would not bring back ${relative(workspace.cwd, undeclared)}, which it wrote`;
+    const help = 'List the file under outputs for this book in cert.config.yaml.';
+    workspace.report({
+      severity: 'note',
+      code: 'undeclared-output',
+      message,
+      help,
+      file: `${book.path}.lisp`,
+    });
+    return record;
+  }
   const data: BookEntryData = { learned: record.learned, certificate: facts, seconds, peakBytes };
   const files = [
-    ...readEntryFiles(directory, tracked.filter(statOf)),
+    ...readEntryFiles(directory, cached.filter(statOf)),
     ...(statOf(runLog) ? [{ name: basename(log), content: readFileSync(runLog) }] : []),
   ];
   await cache.put({ key: certificate.pinned ? pinnedKey(task.key, book) : task.key, label, data, files });

@@ -74,7 +74,7 @@ export function pinnedKey(key: Digest, book: Book): Digest {
 /**
  * What an includer's key holds of this book. It is ACL2's view of the certificate and not our key, since
  * `make-event` can give one source two book-hashes. Tokens are added because ACL2's checksum has 31 bits,
- * and files because raw Lisp runs again in every includer without being in the book-hash.
+ * and any other inputs because the book's macros and raw Lisp can read them again in an includer.
  */
 export function identityOf(
   book: Book,
@@ -85,7 +85,9 @@ export function identityOf(
     record.certificate.identity,
     book.source?.scan.tokens,
     book.portcullis.map((file) => file.scan.tokens),
-    record.certificate.readsWhenIncluded ? [book.files.map((file) => file.digest), record.key] : [],
+    book.files.length + book.sourcesOf.length + book.variables.length + book.tools.length > 0
+      ? record.key
+      : '',
     // A length and a date say nothing of the portcullis or the expansions.
     record.adopted ? record.outputs : {},
     dependencies.map(({ identity }) => identity),

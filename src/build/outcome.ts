@@ -15,7 +15,7 @@ export interface Usable {
   readonly writtenAt: number;
   /** Its certificate, which must stay as it is while an includer is certified. */
   readonly files: readonly FileFacts[];
-  /** Files that it or a book under it may read whenever it is included. */
+  /** Files that it or a book under it declares, and so may read again in an includer. */
   readonly runtimeFiles: ReadonlySet<FileFacts>;
   /** Set while the book has only a provisional certificate, whose proofs may yet fail. */
   readonly provisional?: boolean;

@@ -25,6 +25,8 @@ export class Outputs {
   readonly declared: readonly string[];
   /** The certificate first. All but the log, whose loss does not matter. */
   readonly tracked: readonly string[];
+  /** With the compiled raw Lisp, which `include-raw` loads by date. Books may share it, so it is not tracked. */
+  readonly cached: readonly string[];
 
   constructor(
     private readonly book: Book,
@@ -40,11 +42,20 @@ export class Outputs {
     this.declared = [...new Set(book.outputs.map((output) => output.file))];
     const twoPass = book.has('acl2x') ? [`${book.path}.acl2x`] : [];
     this.tracked = [this.certificate, `${book.path}.port`, this.compiled, ...twoPass, ...this.declared];
+    const raw = (book.rawFiles ?? []).map((file) => [file, file.replace(/\.[^./]*$/, '')] as const);
+    const isAnotherBooks = ([file, base]: readonly [string, string]): boolean =>
+      file !== `${base}.lisp` && !!statOf(`${base}.lisp`);
+    this.cached = [
+      ...new Set([
+        ...this.tracked,
+        ...raw.filter((pair) => !isAnotherBooks(pair)).map(([, base]) => `${base}.${prover.extension}`),
+      ]),
+    ];
   }
 
   /** Removes ACL2's own outputs, the certificate first. Declared ones are the book's to overwrite. */
   remove(): void {
-    for (const file of this.tracked) if (!this.declared.includes(file)) removeFile(file);
+    for (const file of this.cached) if (!this.declared.includes(file)) removeFile(file);
     for (const extension of ['pcert0', 'pcert1', 'cert']) this.removeStep(extension);
   }
 

@@ -5,7 +5,7 @@ import type { Book } from '../graph/book.js';
 import { closureOf } from '../graph/queries.js';
 import type { Source } from '../lisp/source.js';
 import { digestOf, type Digest } from '../system/digest.js';
-import { readIfPresent, removeFile, writeAtomically } from '../system/files.js';
+import { removeFile, writeAtomically } from '../system/files.js';
 import { describeFirstChange, digestForms } from './forms.js';
 import { describeChange, shortParts, type KeyParts } from './key.js';
 import { LOG_HEADER, Outputs } from './outputs.js';
@@ -66,17 +66,12 @@ export class Placement {
       books.map((path) =>
         this.workspace.portableName(path === summary.book ? this.book.path : this.#here(path)),
       );
-    const rechecks = (file: string): boolean =>
-      /check-expansion/i.test(readIfPresent(file)?.toString('latin1') ?? '');
-    const hasOtherInputs = this.book.files.length + this.book.variables.length + this.book.tools.length > 0;
     return {
       identity: digestOf(summary.identity),
       skipProofs: portable(summary.skipProofs),
       axioms: portable(summary.axioms),
       trustTags: summary.trustTags,
-      readsWhenIncluded:
-        hasOtherInputs &&
-        (summary.trustTags.length > 0 || [this.outputs.certificate, `${this.book.path}.lisp`].some(rechecks)),
+      origin: summary.book,
     };
   }
 
@@ -87,7 +82,7 @@ export class Placement {
       : undefined;
     const record = { ...made, parts: shortParts(parts), outputs: this.#digests(this.outputs.tracked), forms };
     const { seconds = this.state.seconds, peakBytes = this.state.peakBytes } = cost;
-    this.update({ record, seconds, peakBytes, steps: undefined });
+    this.update({ record, seconds, peakBytes, steps: undefined, failedKey: undefined });
     return record;
   }
 

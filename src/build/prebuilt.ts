@@ -61,12 +61,16 @@ export class Prebuilt {
         : [[book, ...certificate.stamps[0]!.slice(1)] as unknown as Stamp];
     for (const stamp of stamps) {
       const key = stamp.join('\0');
-      if (!this.#faults.has(key)) this.#faults.set(key, stampFault(stamp));
+      if (!this.#faults.has(key))
+        this.#faults.set(key, statOf(`${stamp[0]}.cert`) ? stampFault(stamp) : 'missing');
       const fault = this.#faults.get(key);
       if (!fault) continue;
       const file = `${this.workspace.portableName(stamp[0])}.lisp`;
       if (fault !== 'date' || !this.#isSystem(stamp[0]))
-        return refuse(`${name} counts as uncertified, as ${file} is not what was certified`, rebuild);
+        return refuse(
+          `${name} counts as uncertified, as ${file} ${fault === 'missing' ? 'or its certificate is missing' : 'is not what was certified'}`,
+          rebuild,
+        );
       const help = "This is a known fault of Debian's package. To repair the dates, run: cert doctor --fix";
       return refuse(
         `${name} counts as uncertified, as ${file} has the wrong write date`,

@@ -18,6 +18,7 @@ const DEFAULT_BYTES = 512 * 1024 * 1024;
 interface Failed {
   readonly result: JobResult;
   readonly step: Step;
+  readonly included: readonly string[];
   readonly seconds: number;
 }
 
@@ -66,9 +67,13 @@ class Proving {
       if ('record' in outcome) return outcome;
       await task.finishDependencies();
       const proof = 'certificate' in outcome ? outcome : undefined;
-      await this.#discardIfOutdated(proof !== undefined);
+      await this.#discardIfOutdated(proof);
       const log = proof ? '' : readLog(task.placement.outputs.runLog);
-      if (await this.#learnsMore(proof?.certificate.includes, log)) continue;
+      const included =
+        'certificate' in outcome
+          ? outcome.certificate.includes
+          : [...outcome.included, ...uncertifiedBooks(log)];
+      if (await this.#learnsMore(included)) continue;
       if ('certificate' in outcome)
         return {
           status: 'certified',
@@ -77,6 +82,7 @@ class Proving {
           record: await keep(task, outcome),
         };
       if (await this.#mayHelpToRetry(outcome, log)) continue;
+      if (outcome.result.status === 1) task.placement.update({ failedKey: task.key });
       task.site.observer?.failed(task, outcome.result);
       await runFailureCommand(task);
       throw await failure(task, outcome.result, outcome.seconds);
@@ -92,9 +98,11 @@ class Proving {
     const { task } = this;
     const { book, placement } = task;
     const steps = stepsFor(book, this.#provisional);
-    let release: (() => void) | undefined = await this.#takePlace();
+    let release: (() => void) | undefined = await (this.#endings
+      ? this.#takePlace()
+      : this.#takePlaceAndBook());
     try {
-      const done = await this.#begin();
+      const done = this.#begin();
       if (done) return done;
       const resumed = placement.finishedSteps(task.key, steps[0]!.makes);
       if (!resumed) placement.startAfresh();
@@ -113,7 +121,11 @@ class Proving {
         cpuSeconds += ran.cpuSeconds;
         peakBytes = Math.max(peakBytes, ran.result.peakBytes ?? 0);
         certificate = ran.certificate ?? certificate;
-        if (!ran.ok) return this.#abandon({ result: ran.result, step, seconds }, count > 0);
+        if (!ran.ok)
+          return this.#abandon(
+            { result: ran.result, step, seconds, included: ran.included ?? [] },
+            count > 0,
+          );
         if (step.makes === 'cert') break;
         if (changedInputs(task).length > 0) throw outdated();
         placement.finishStep({ key: task.key, count: ++count, seconds, certificate });
@@ -128,18 +140,35 @@ class Proving {
     }
   }
 
+  /** Never waits for the book while holding a place, which the run that has the book might need. */
+  async #takePlaceAndBook(): Promise<() => void> {
+    const { book, site } = this.task;
+    let release: (() => void) | undefined = await this.#takePlace();
+    try {
+      let unlock = await site.tryLock(`book ${book.path}`);
+      if (!unlock) {
+        release();
+        release = undefined;
+        unlock = await site.lock(`book ${book.path}`);
+      }
+      this.#endings = [unlock];
+      release ??= await this.#takePlace();
+    } catch (error) {
+      release?.();
+      throw error;
+    }
+    const job = site.observer?.starting(this.task);
+    if (job) {
+      this.#signal = job.signal;
+      this.#endings.push(() => job.end());
+    }
+    return release;
+  }
+
   /** Returns the certificate if another run in this tree has made it meanwhile. */
-  async #begin(): Promise<Placed | undefined> {
+  #begin(): Placed | undefined {
     const { task } = this;
     const { book, site, workspace } = task;
-    if (!this.#endings) {
-      this.#endings = [await site.lock(`book ${book.path}`)];
-      const job = site.observer?.starting(task);
-      if (job) {
-        this.#signal = job.signal;
-        this.#endings.push(() => job.end());
-      }
-    }
     workspace.state.refresh();
     const done = task.fresh();
     if (done) return done;
@@ -180,9 +209,15 @@ class Proving {
   }
 
   /** A result says nothing about a key if the inputs moved under it. */
-  async #discardIfOutdated(certified: boolean): Promise<void> {
+  async #discardIfOutdated(proof: Proof | undefined): Promise<void> {
     const { book, workspace, prover, placement } = this.task;
-    const changed = changedInputs(this.task);
+    const certified = proof !== undefined;
+    // A book may write one of its own inputs again, as it was.
+    const rewritten = book.files.filter(
+      ({ path, digest }) =>
+        proof?.certificate.written.includes(path) && workspace.files.facts(path).digest === digest,
+    );
+    const changed = changedInputs(this.task).filter((file) => !rewritten.some(({ path }) => path === file));
     if (changed.length === 0 && (certified || !editedSinceScan(book, workspace.files))) return;
     // A comment edit need not waste the proof. But ACL2 may have read a version in between, so ask it.
     const onlyLayout =
@@ -200,18 +235,15 @@ class Proving {
   }
 
   /** Takes in the includes that only ACL2 saw. Returns whether one of them was not ready for this run. */
-  async #learnsMore(included: readonly string[] | undefined, log: string): Promise<boolean> {
+  async #learnsMore(included: readonly string[]): Promise<boolean> {
     const { task } = this;
-    const earlier = (task.placement.state.record?.learned ?? []).map((name) => task.workspace.pathOf(name));
-    const hidden = task.unknownAmong(included ?? [...uncertifiedBooks(log), ...earlier]);
+    const hidden = task.unknownAmong(included);
     if (hidden.length === 0) return false;
     const known = task.learnedNames;
     try {
       await task.learn([...known, ...hidden]);
     } catch (error) {
       task.placement.outputs.remove();
-      // A book that only an earlier version included is no reason to hide this failure.
-      if (!included && uncertifiedBooks(log).length === 0 && error instanceof Stopped) return false;
       throw error;
     }
     const names = task.learnedNames;

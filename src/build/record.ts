@@ -5,8 +5,8 @@ import type { Digest } from '../system/digest.js';
 export interface CertificateFacts extends Assumptions {
   /** Of the name, annotations and book-hash, which is what ACL2 compares. */
   readonly identity: Digest;
-  /** Whether including the book may run code that reads its other inputs. */
-  readonly readsWhenIncluded: boolean;
+  /** The path under which it was made, by which ACL2 knows the book wherever it is put. */
+  readonly origin?: string;
 }
 
 /** The certificate that is in place for a book, and what it was made from. */
@@ -32,8 +32,12 @@ export interface BookRecord {
   readonly reviewedBy?: Digest;
 }
 
-/** With whether it names its own place. */
-export type NewCertificate = CertificateSummary & { readonly pinned: boolean };
+export interface NewCertificate extends CertificateSummary {
+  /** Whether it names its own place. */
+  readonly pinned: boolean;
+  /** The files that were opened for writing while it was made. */
+  readonly written: readonly string[];
+}
 
 /** How far a certification of several steps has come. */
 export interface FinishedSteps {
@@ -53,6 +57,8 @@ export interface Cost {
 export interface BookState extends Cost {
   readonly record?: BookRecord;
   readonly steps?: FinishedSteps;
+  /** The key under which ACL2 last refused the book. */
+  readonly failedKey?: Digest;
 }
 
 /** The `data` of a book's cache entry. One with only `learned` points to the key that includes those books. */

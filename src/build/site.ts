@@ -44,6 +44,7 @@ export class Site {
   readonly halted: AbortSignal;
   readonly #halt = new AbortController();
   readonly #images = new Map<string, Promise<Prover>>();
+  readonly #origins = new Map<string, Book>();
   readonly #writable = new Set<string>();
   #adoption: Promise<Adoption> | undefined;
   #shared: Promise<SharedIncludes> | undefined;
@@ -93,6 +94,16 @@ export class Site {
     return (this.#adoption ??= import('./adopt.js').then(
       ({ Adoption }) => new Adoption(this.prover, () => this.#unrecorded(), this.workspace.signal),
     ));
+  }
+
+  /**
+   * ACL2 knows a book by the path under which it was certified, and skips the include of a path that it has
+   * seen. So a moved certificate will not do if another book of this build has, or goes by, that path.
+   */
+  claimOrigin(book: Book, origin = book.path): boolean {
+    if (origin === book.path) return true;
+    if (!this.#origins.has(origin)) this.#origins.set(origin, book);
+    return this.#origins.get(origin) === book && !this.workspace.graph.has(origin);
   }
 
   /** The default prover, or the one that the book's `.image` file names. */
@@ -164,6 +175,10 @@ export class Site {
     );
     if (!release) throw this.#notStarted();
     return release;
+  }
+
+  tryLock(name: string): Promise<(() => void) | undefined> {
+    return acquireLock(join(this.workspace.project.stateDirectory, 'locks'), name, AbortSignal.abort());
   }
 
   /** Throws a `Fatal` unless the book's outputs and the build state can be written. */

@@ -1,5 +1,7 @@
-import { holdsOnly, writeEntryFiles } from '../cache/files.js';
 import { basename } from 'node:path';
+import type { InspectedCertificate } from '../acl2/questions.js';
+import { holdsOnly, writeEntryFiles } from '../cache/files.js';
+import { closureOf } from '../graph/queries.js';
 import type { BookTask, Placed } from './book-task.js';
 import { pinnedKey } from './key.js';
 import { prove } from './prove.js';
@@ -38,10 +40,13 @@ export async function adopt(task: BookTask): Promise<Placed | undefined> {
   const { record } = placement.state;
   const movedSinceAdoption = record?.adopted && record.key === task.key;
   if (!placement.holdsUnknownCertificate && !movedSinceAdoption) return undefined;
+  // Then it was made in some other world than the one that the book's files describe.
+  if (placement.state.failedKey === task.key) return undefined;
   const before = workspace.files.facts(placement.outputs.certificate);
   const adoption = await site.adoption();
   const certificate = await adoption.examine(book, prover);
-  if (!certificate) return undefined;
+  if (!certificate || !site.claimOrigin(book, certificate.book)) return undefined;
+  if (await hasForeignWorld(task, certificate)) return undefined;
   const hidden = certificate.book === book.path ? task.unknownAmong(certificate.includes) : [];
   // A name outside the project may be where a dependency was first certified, in another checkout.
   if (hidden.some((name) => name.startsWith('../'))) return undefined;
@@ -68,6 +73,17 @@ export async function adopt(task: BookTask): Promise<Placed | undefined> {
   return { status: 'fresh', reason: "adopted another tool's certificate", record: task.record(made) };
 }
 
+/** Whether it was certified by hand, after commands that nothing in the project would run. */
+async function hasForeignWorld(
+  { book, site }: BookTask,
+  { portcullis: [start, end] }: InspectedCertificate,
+): Promise<boolean> {
+  if (start === end || book.image || book.providedDirs) return false;
+  const under = closureOf([book]);
+  if (under.some(({ portcullis }) => portcullis.length > 0)) return false;
+  return (await site.portsOf(under.filter(({ prebuilt }) => prebuilt))).length === 0;
+}
+
 async function restore(task: BookTask, reason: string): Promise<Placed | undefined> {
   const { book, site, placement, workspace } = task;
   const cache = await workspace.cache();
@@ -77,10 +93,10 @@ async function restore(task: BookTask, reason: string): Promise<Placed | undefin
   if (first) await task.learn(first.data.learned);
   const movable = task.key === task.base ? first : await cache.get(task.key, isBookData);
   const entry = movable?.data.certificate ? movable : await cache.get(pinnedKey(task.key, book), isBookData);
-  if (!entry?.data.certificate) return undefined;
+  if (!entry?.data.certificate || !site.claimOrigin(book, entry.data.certificate.origin)) return undefined;
 
-  const { directory, certificate, tracked, declared, log } = placement.outputs;
-  if (!holdsOnly(entry.files, directory, [...tracked, log], [certificate, ...declared])) {
+  const { directory, certificate, cached, declared, log } = placement.outputs;
+  if (!holdsOnly(entry.files, directory, [...cached, log], [certificate, ...declared])) {
     const message = `the cache entry for ${placement.name} is not used, as it holds other files than the book's outputs`;
     workspace.warn({ code: 'cache-damaged', message });
     return undefined;

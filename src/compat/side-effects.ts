@@ -12,8 +12,10 @@ import { runOnName, shellQuote } from './shell.js';
 
 /** cert.pl's `--cc`: for every book in the graph, whoever certified it. */
 export function removeCertificates({ books }: Survey): void {
-  for (const { path } of books.filter(({ prebuilt }) => !prebuilt))
-    for (const ending of BUILD_ENDINGS) removeFile(path + ending);
+  for (const book of books.filter(({ prebuilt }) => !prebuilt)) {
+    for (const ending of [...BUILD_ENDINGS, ...(book.has('acl2x') ? ['.acl2x'] : [])])
+      removeFile(book.path + ending);
+  }
 }
 
 /** Writes the lists of files, and runs the commands on them, that the flags ask for. */

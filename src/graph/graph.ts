@@ -33,6 +33,10 @@ export class Graph implements ResolverHost {
     return [...this.#books.values()];
   }
 
+  has(path: string): boolean {
+    return this.#books.has(path);
+  }
+
   /** Adds books and all under them, generating files as they are needed. */
   async add(paths: readonly string[], waiting: readonly string[] = []): Promise<Book[]> {
     for (let rest = paths; rest.length > 0;) {

@@ -11,7 +11,7 @@ const RETRY_MS = 50;
 
 export type Release = () => void;
 
-/** Takes a lock shared with other runs. Resolves to `undefined` if `signal` aborts first. */
+/** Takes a lock shared with other runs. Resolves to `undefined` if it is held and `signal` has aborted. */
 export async function acquireLock(
   directory: string,
   name: string,
@@ -20,7 +20,7 @@ export async function acquireLock(
   const { lockSync } = await import('proper-lockfile');
   mkdirSync(directory, { recursive: true });
   const ownerFile = join(directory, digestOf(name).slice(0, 32));
-  while (!signal.aborted) {
+  for (;;) {
     try {
       const release = lockSync(ownerFile, { realpath: false, stale: STALE_MS, onCompromised: () => {} });
       orNothing(() => writeFileSync(ownerFile, `${process.pid} ${hostname()}`));
@@ -30,10 +30,11 @@ export async function acquireLock(
       };
     } catch (error) {
       if (errorCode(error) !== 'ELOCKED') throw error;
-      if (!breakIfOwnerDied(ownerFile)) await sleep(RETRY_MS);
+      if (breakIfOwnerDied(ownerFile)) continue;
+      if (signal.aborted) return undefined;
+      await sleep(RETRY_MS);
     }
   }
-  return undefined;
 }
 
 function releaseQuietly(release: Release): void {

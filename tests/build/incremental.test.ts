@@ -10,20 +10,25 @@ testIncrementalBuilds(() => ({}), true);
 const READS_DATA = `; (depends-on "data.txt")
 (make-event (list 'defconst '*data* (read-file-into-string "data.txt")))`;
 
-test('a depends-on file rebuilds its reader, and includers only if the certificate changes', async () => {
+test('a depends-on file rebuilds its reader and the includers, whose macros may read it too', async () => {
   const project = new Project({
     'data.txt': 'one',
-    'unread.txt': 'one',
-    'a.lisp': book(READS_DATA, '; (depends-on "unread.txt")'),
-    'b.lisp': book('(include-book "a")', '(defthm data (equal *data* "one") :rule-classes nil)'),
+    'a.lisp': book(`(defmacro load-data () '${READS_DATA.split('\n')[1]})`, '; (depends-on "data.txt")'),
+    'b.lisp': book('(include-book "a")', '(load-data)', '(assert-event (equal *data* "one"))'),
+    'c.lisp': book(),
   });
   expect((await project.json()).code).toBe(0);
-  project.write({ 'unread.txt': 'two' });
-  expect((await project.json()).books).toEqual({ a: 'certified', b: 'fresh' });
-  expect(await rejectedByStockAcl2(project.root, ['b'])).toEqual([]);
   project.write({ 'data.txt': 'two' });
-  expect((await project.json()).books).toEqual({ a: 'certified', b: 'failed' });
+  expect((await project.json()).books).toEqual({ a: 'certified', b: 'failed', c: 'fresh' });
   expect(project.exists('b.cert')).toBe(false);
+});
+
+test('a book that is certified again with the same result leaves its includers alone', async () => {
+  const project = new Project({ 'a.lisp': book('(defun f (x) x)'), 'b.lisp': book('(include-book "a")') });
+  await project.json();
+  project.remove('a.cert');
+  expect((await project.json(['--no-cache'])).books).toEqual({ a: 'certified', b: 'fresh' });
+  expect(await rejectedByStockAcl2(project.root, ['b'])).toEqual([]);
 });
 
 test('raw Lisp rebuilds includers, though the book-hash stays the same', async () => {
