@@ -46,7 +46,8 @@ export class Adoption {
     const certificate = await this.#inspect(book);
     if (certificate?.banner !== prover.banner || !flags.admit(certificate)) return undefined;
     const [, length, seconds] = certificate.stamps[0]!;
-    if (length === undefined && hasOurLog) return undefined;
+    // One with a checksum may be ours even without the log, and made with other variables or tools.
+    if (length === undefined && (hasOurLog || book.variables.length + book.tools.length > 0)) return undefined;
     if (stampFault([book.path, length, seconds])) return undefined;
     if (certificate.book === book.path && !certificate.current) return undefined;
     return certificate;

@@ -42,6 +42,8 @@ export async function adopt(task: BookTask): Promise<Placed | undefined> {
   if (!placement.holdsUnknownCertificate && !movedSinceAdoption) return undefined;
   // Then it was made in some other world than the one that the book's files describe.
   if (placement.state.failedKey === task.key) return undefined;
+  // A certificate does not say in which environment it was made.
+  if (book.conditional || Object.keys(workspace.settingsOf(book.path).env).length > 0) return undefined;
   const before = workspace.files.facts(placement.outputs.certificate);
   const adoption = await site.adoption();
   const certificate = await adoption.examine(book, prover);

@@ -32,6 +32,8 @@ export class Book {
   readonly tools: Tool[] = [];
   /** Environment variables that it reads. */
   readonly variables: string[] = [];
+  /** Whether an `ifdef` on one of them decides what the book says. */
+  conditional = false;
   readonly params: Record<string, string> = {};
   /** The arguments of `certify-book` after the name, if not the default. */
   flags: { readonly text: string; readonly at: Location } | undefined;

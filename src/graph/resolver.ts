@@ -161,6 +161,7 @@ export class Resolver {
 
   #isDefined(variable: string): boolean {
     this.book.variables.push(variable);
+    if (!this.#defines.has(variable)) this.book.conditional = true;
     return this.#defines.get(variable) ?? !!(this.#settings.env[variable] ?? this.#context.env[variable]);
   }
 

@@ -81,3 +81,32 @@ test('our own certificates are not trusted once their record is gone', async () 
   project.remove('.cert');
   expect((await project.json(['a', '--no-cache'])).books).toEqual({ a: 'certified' });
 });
+
+test('a certificate is not adopted if the environment decides what the book says', async () => {
+  const files = {
+    ...FILES,
+    'c.lisp': book(
+      '(include-book "build/ifdef" :dir :system)',
+      '(ifdef "STRICT"',
+      '  (defthm wrong nil :rule-classes nil)',
+      '  :endif)',
+    ),
+    'cert.config.yaml': 'books: [{ match: a, env: { MODE: fast } }]',
+  };
+  const project = await certifiedByHand(files, ['a', 'c']);
+  expect(project.exists('c.cert')).toBe(true);
+  const run = await project.json(['-k', 'a', 'c'], { env: { STRICT: '1' } });
+  expect(run.books).toEqual({ a: 'certified', c: 'failed' });
+});
+
+test('our own certificate of a book that reads a variable is not adopted, even without its log', async () => {
+  const project = new Project({
+    'a.lisp': book(
+      '(make-event (er-let* ((mode (getenv$ "MODE" state))) (value `(defconst *mode* ,mode))))',
+      '(defthm mode-is-safe (equal *mode* "safe") :rule-classes nil)',
+    ),
+  });
+  expect((await project.json([], { env: { MODE: 'safe' } })).books).toEqual({ a: 'certified' });
+  project.remove('.cert', 'a.cert.out');
+  expect((await project.json([], { env: { MODE: 'other' } })).books).toEqual({ a: 'failed' });
+});
