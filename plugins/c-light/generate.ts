@@ -32,7 +32,7 @@ import { conditionEvent, planProofs, type Attempt } from './proof/plan.js';
 import { runTrials, type Outcome, type Trial } from './proof/probe.js';
 import { EMPTY_SURVEY, nameOf, probeBooks, survey, type Survey } from './proof/survey.js';
 import { explore, type Exploration } from './search/explore.js';
-import { proved, refuted, unknown, unsatisfiable } from './verdicts.js';
+import { proved, refuted, unknown, unknownBesideRefutation, unsatisfiable } from './verdicts.js';
 
 /** What the probe could not prove is still in the book, where it should fail quickly. */
 const STEPS_FOR_OPEN_CONDITIONS = 2000;
@@ -183,13 +183,13 @@ class Generation {
       new Set(passed.flatMap(({ attempt }) => (attempt?.role === role ? [attempt.name] : [])));
     const [theorems, refutations] = [having('condition'), having('refutation')];
     const open = verification.conditions.filter(({ name }) => !theorems.has(name));
+    const broken = open.filter(({ name }) => refutations.has(name));
     const failures = [
-      ...open
-        .filter(({ name }) => refutations.has(name))
-        .map((condition) => refuted(verification, condition, exploration.witnesses.get(condition)!)),
+      ...broken.map((condition) => refuted(verification, condition, exploration.witnesses.get(condition)!)),
       ...open
         .filter(({ name }) => !refutations.has(name))
         .map((condition) => {
+          if (broken.length > 0) return unknownBesideRefutation(verification, condition);
           const tried = trials.filter(
             (trial) => trial.attempt?.name === condition.name && trial.attempt.role === 'condition',
           );

@@ -77,6 +77,14 @@ export function unknown(
   };
 }
 
+/** Beside a refutation, the checkpoint is mostly a long consequence of the same bug, and would bury it. */
+export function unknownBesideRefutation(verification: Verification, condition: Condition): Problem {
+  return {
+    ...unknown(verification, condition, ''),
+    help: `Mend what is refuted in \`${verification.routine.name}\` first: it may be the cause.`,
+  };
+}
+
 export function unsatisfiable({ routine: { name, contract, at } }: Verification, proved: boolean): Problem {
   const [first] = contract.requires;
   return {

@@ -24,6 +24,9 @@ test('the template is verified, and stops being so when it is broken', async () 
   const broken = await fresh.json();
   expect([broken.code, summary(broken)[0]]).toEqual([1, 'search.c:8 c-light/refuted']);
   expect(summary(broken)).not.toContain(proved[1]);
+  const open = broken.errors.find(({ code }) => code === 'c-light/unknown')!;
+  expect(open.detail).toMatch(/No input that was tried shows it\.$/);
+  expect(open.help).toBe('Mend what is refuted in `count` first: it may be the cause.');
   expect(fresh.exists('search-vcs.cert')).toBe(false);
   expectReplay(fresh.read('search.c'), broken.errors[0]!);
 });
