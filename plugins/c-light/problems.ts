@@ -23,6 +23,18 @@ export function unsupported(at: Span, what: string, help?: string): never {
   return fail('unsupported', at, `C-light does not support ${what}`, help);
 }
 
+/** Refuses the character at the start of `at`. One outside ASCII may be invisible, so it gets its number. */
+export function unexpectedCharacter(code: ErrorCode, at: Span): never {
+  const point = textOf(at).codePointAt(0)!;
+  const character = String.fromCodePoint(point);
+  const own = { ...at, end: at.start + Buffer.byteLength(character) };
+  const message = `unexpected character ${JSON.stringify(character)}`;
+  if (point < 0x80) return fail(code, own, message);
+  const number = point.toString(16).toUpperCase().padStart(4, '0');
+  const help = /\s/.test(character) ? 'Replace it with an ordinary space.' : 'Write it in ASCII.';
+  return fail(code, own, `${message} (U+${number})`, help);
+}
+
 export function spanning(first: Span, last: Span): Span {
   return { source: first.source, start: first.start, end: last.end };
 }

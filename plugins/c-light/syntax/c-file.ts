@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import type { Source, Span } from 'acl2-cert/plugin';
 import { Language, Parser, type Node } from 'web-tree-sitter';
-import { fail, quote, unsupported } from '../problems.js';
+import { fail, quote, unexpectedCharacter, unsupported } from '../problems.js';
 
 const GRAMMAR = 'tree-sitter-c.wasm';
 const MAX_NESTING = 400;
@@ -131,6 +131,7 @@ export class CFile {
         at,
         `expected ${node.isNamed ? `a ${node.type.replaceAll('_', ' ')}` : `\`${node.type}\``} here`,
       );
+    if (this.source.bytes[at.start]! >= 0x80) unexpectedCharacter('syntax', at);
     fail('syntax', at, `${quote(at)} is not valid C`, 'Macros are not expanded, so none may be used.');
   }
 }

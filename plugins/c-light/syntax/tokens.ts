@@ -1,5 +1,5 @@
 import type { Span } from 'acl2-cert/plugin';
-import { fail, quote, type ErrorCode } from '../problems.js';
+import { fail, quote, unexpectedCharacter, type ErrorCode } from '../problems.js';
 
 export interface Token extends Span {
   readonly kind: 'word' | 'number' | 'character' | 'string' | 'punctuator' | 'end';
@@ -27,11 +27,7 @@ export function tokenize({ source, start, end }: Span, dialect: Dialect): Token[
   while (pattern.lastIndex < text.length) {
     const from = start + pattern.lastIndex;
     const match = pattern.exec(text);
-    if (!match) {
-      const character = String.fromCodePoint(source.text(from, end).codePointAt(0)!);
-      const at = { source, start: from, end: from + Buffer.byteLength(character) };
-      fail(codeOf(dialect), at, `unexpected character ${JSON.stringify(character)}`);
-    }
+    if (!match) unexpectedCharacter(codeOf(dialect), { source, start: from, end });
     const kind = KINDS.find((name) => match.groups![name] !== undefined);
     if (kind) tokens.push({ kind, text: match[0], source, start: from, end: start + pattern.lastIndex });
   }

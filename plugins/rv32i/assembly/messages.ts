@@ -33,6 +33,12 @@ export function assemblerProblems(output: string, locate: Locate): Problem[] {
 }
 
 function explainError(message: string): Problem {
+  const blank = /[^\S\t-\r ]/.exec(message)?.[0];
+  if (blank) {
+    const number = blank.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0');
+    const help = `This line holds the character U+${number}. Replace it with an ordinary space.`;
+    return { code: 'assembler', message: requote(message), help };
+  }
   const [, kind, mnemonic = '', operands = ''] =
     /^(unrecognized opcode|illegal operands) `(\S+) ?(.*?)'/.exec(message) ?? [];
   const extension = /, extension (.*) required$/.exec(message)?.[1]?.replace(/[`']/g, '');

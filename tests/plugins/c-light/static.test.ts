@@ -28,6 +28,15 @@ const inFunction = (body: string) =>
 const withContract = (contract: string) =>
   `int g;\n/*@ ${contract} */ int f(int x, int n, int a[]) { return 0; }`;
 
+test.each([
+  [inFunction('\u00a0 int y = 0;'), 'syntax «\u00a0» unexpected character "\u00a0" (U+00A0)'],
+  [inFunction('x = n \u2212 1;'), 'syntax «\u2212» unexpected character "\u2212" (U+2212)'],
+  [withContract('requires\u00a0x > 0;'), 'annotation «\u00a0» unexpected character "\u00a0" (U+00A0)'],
+  [withContract('requires x ≤ 0;'), 'annotation «≤» unexpected character "≤" (U+2264)'],
+])('a character outside ASCII is named: %#', (text, expected) => {
+  expect(refusal(text)).toBe(expected);
+});
+
 describe('refuses', () => {
   test.each([
     ['float y;', 'unsupported «float»'],

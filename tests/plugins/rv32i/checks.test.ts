@@ -148,6 +148,16 @@ describe('assembly files', () => {
       expect(found).toEqual(['2 warning write-to-zero']);
   });
 
+  test('a no-break space is named', async () => {
+    const run = await expectCases('.s', assembly, [
+      ['indent', ['nop', '\u00a0 li a0, 0'], '2 error assembler'],
+      ['between', ['nop', 'li\u00a0a0, 0'], '2 error assembler'],
+      ['operand', ['nop', 'add a0,\u00a0a0, a1'], '2 error assembler'],
+    ]);
+    for (const { help } of run.errors)
+      expect(help).toBe('This line holds the character U+00A0. Replace it with an ordinary space.');
+  });
+
   test('the config can allow a deliberate trap', async () => {
     const run = await new Project({
       'cert.config.yaml': 'plugins: [rv32i]\nchecks: { rv32i/illegal-instruction: warning }\n',
