@@ -24,8 +24,17 @@ export function coreProblem(problem: Problem): ProblemError {
   return new ProblemError(problem);
 }
 
-/** Puts the plugin's name before the code. */
+/** What is wrong with a problem that plain JavaScript made. A misspelled severity would let an error pass. */
+function flawOf({ code, message, severity = 'error' }: Problem): string | undefined {
+  if (typeof code !== 'string' || typeof message !== 'string') return 'a problem needs a code and a message';
+  if (['error', 'warning', 'note'].includes(severity)) return undefined;
+  return `the severity of ${code} must be error, warning or note, not "${severity}"`;
+}
+
+/** Puts the plugin's name before the code. Throws if the problem is malformed. */
 export function ownProblem({ plugin }: LoadedPlugin, problem: Problem, file: string | undefined): Problem {
+  const flaw = flawOf(problem);
+  if (flaw) throw new Error(flaw);
   const keepsCode = coreProblems.has(problem) || problem.code.includes('/');
   const at = problem.at ?? (file === undefined ? undefined : { file });
   return { ...problem, code: keepsCode ? problem.code : `${plugin.name}/${problem.code}`, at };
@@ -33,13 +42,18 @@ export function ownProblem({ plugin }: LoadedPlugin, problem: Problem, file: str
 
 /** What a hook threw, as problems. At least one is an error, so a hook that throws cannot pass. */
 function problemsOf(loaded: LoadedPlugin, hook: string, file: string | undefined, error: unknown): Problem[] {
-  if (isProblemError(error) && error.problems.some(({ severity = 'error' }) => severity === 'error')) {
+  const flaw = isProblemError(error) ? error.problems.map(flawOf).find(Boolean) : undefined;
+  if (
+    !flaw &&
+    isProblemError(error) &&
+    error.problems.some(({ severity = 'error' }) => severity === 'error')
+  ) {
     return error.problems.map((problem) => ownProblem(loaded, problem, file));
   }
   return [
     {
       code: 'plugin-error',
-      message: `plugin ${loaded.plugin.name} threw in its ${hook} hook: ${messageOf(error)}`,
+      message: `plugin ${loaded.plugin.name} threw in its ${hook} hook: ${flaw ?? messageOf(error)}`,
       detail: error instanceof Error ? error.stack?.split('\n').slice(1, 6).join('\n') : undefined,
       help: "Report this to the plugin's author, or take the plugin out of the config.",
       at: file === undefined ? undefined : { file },

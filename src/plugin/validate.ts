@@ -1,51 +1,111 @@
 import { nearest } from '../report/nearest.js';
-import type { Plugin } from './api/plugin.js';
+import type { Check } from './api/checks.js';
+import type { EventShape, EventType } from './api/events.js';
+import type { Generator } from './api/generators.js';
+import type { BookLibrary, Plugin } from './api/plugin.js';
 
-type Type = 'string' | 'function' | 'array';
+/** Throws unless the value fits. `name` is its path in the plugin, such as `checks[0].run`. */
+type Rule = (value: unknown, name: string) => void;
 
-/** For a list, the types that each item's required fields must have. */
-const FIELDS: Readonly<Record<keyof Plugin, readonly [Type, Readonly<Record<string, Type>>?]>> = {
-  name: ['string'],
-  version: ['string'],
-  eventTypes: ['array', { name: 'string' }],
-  checks: ['array', { name: 'string', run: 'function' }],
-  generators: ['array', { extensions: 'array', suffix: 'string', generate: 'function' }],
-  books: ['array', { dir: 'string' }],
-  mentions: ['array'],
-  inputs: ['function'],
-  outputs: ['function'],
-  tools: ['function'],
-  environment: ['function'],
-  explain: ['function'],
-  review: ['function'],
-  buildStart: ['function'],
-  bookEnd: ['function'],
-  buildEnd: ['function'],
-};
+const must =
+  (what: string, fits: (value: unknown) => boolean): Rule =>
+  (value, name) => {
+    if (!fits(value)) throw new Error(`its ${name} must be ${what}`);
+  };
 
-function expect(value: unknown, type: Type, name: string): void {
-  if ((Array.isArray(value) ? 'array' : typeof value) !== type)
-    throw new Error(`its ${name} must be ${type === 'array' ? 'an' : 'a'} ${type}`);
-}
+const optional =
+  (rule: Rule): Rule =>
+  (value, name) => {
+    if (value !== undefined) rule(value, name);
+  };
+
+const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
+const string = must('a string', (value) => typeof value === 'string');
+const number = must('a number', (value) => typeof value === 'number');
+const method = must('a function', (value) => typeof value === 'function');
+const symbolName = must(
+  'a name in upper case, without a colon',
+  (value) => typeof value === 'string' && /^[^a-z:]+$/.test(value),
+);
+
+const arrayOf =
+  (rule: Rule): Rule =>
+  (value, name) => {
+    must('an array', Array.isArray)(value, name);
+    (value as unknown[]).forEach((item, index) => rule(item, `${name}[${index}]`));
+  };
+
+const objectOf =
+  <T>(fields: Readonly<Record<keyof T, Rule>>): Rule =>
+  (value, name) => {
+    must('an object', isObject)(value, name);
+    const object = value as Record<string, unknown>;
+    const unknown = Object.keys(object).find((key) => !Object.hasOwn(fields, key));
+    if (unknown !== undefined) {
+      const guess = nearest(unknown, Object.keys(fields));
+      const what = name ? `its ${name} has an unknown field` : 'it has an unknown hook';
+      throw new Error(`${what} "${unknown}"${guess ? `; did you mean "${guess}"?` : ''}`);
+    }
+    for (const [key, rule] of Object.entries<Rule>(fields)) rule(object[key], name ? `${name}.${key}` : key);
+  };
+
+const strings = optional(arrayOf(string));
+const hook = optional(method);
+
+const shape = objectOf<EventShape>({
+  usage: string,
+  minArguments: optional(number),
+  maxArguments: optional(number),
+  keywords: optional(arrayOf(symbolName)),
+});
+
+const eventType = objectOf<EventType>({
+  name: symbolName,
+  shape: optional(shape),
+  defines: hook,
+  mayDefine: strings,
+  contains: hook,
+  scope: optional(must('"local" or "encapsulate"', (value) => value === 'local' || value === 'encapsulate')),
+  dependsOn: hook,
+});
+
+const check = objectOf<Check>({ name: string, mentions: strings, testedOn: strings, run: method });
+
+const generator = objectOf<Generator>({
+  extensions: arrayOf(string),
+  suffix: string,
+  claims: hook,
+  generate: method,
+});
+
+const library = objectOf<BookLibrary>({
+  dir: must('a name without a colon', (value) => typeof value === 'string' && /^[^:]+$/.test(value)),
+  path: must('a URL or a string', (value) => value instanceof URL || typeof value === 'string'),
+});
+
+const plugin = objectOf<Plugin>({
+  name: string,
+  version: string,
+  eventTypes: optional(arrayOf(eventType)),
+  checks: optional(arrayOf(check)),
+  generators: optional(arrayOf(generator)),
+  books: optional(arrayOf(library)),
+  mentions: strings,
+  inputs: hook,
+  outputs: hook,
+  tools: hook,
+  environment: hook,
+  explain: hook,
+  review: hook,
+  buildStart: hook,
+  bookEnd: hook,
+  buildEnd: hook,
+});
 
 /** Plugins are often plain JavaScript, and a misspelled hook would otherwise just never run. */
 export function validatePlugin(exported: unknown): Plugin {
-  if (typeof exported !== 'object' || exported === null)
+  if (!isObject(exported))
     throw new Error('its default export must be a plugin, or a function that returns one');
-  const plugin = exported as Record<string, unknown>;
-  for (const key of new Set(['name', 'version', ...Object.keys(plugin)])) {
-    if (!Object.hasOwn(FIELDS, key)) {
-      const guess = nearest(key, Object.keys(FIELDS));
-      throw new Error(`it has an unknown hook "${key}"${guess ? `; did you mean "${guess}"?` : ''}`);
-    }
-    if (plugin[key] === undefined && key !== 'name' && key !== 'version') continue;
-    const [type, required = {}] = FIELDS[key as keyof Plugin];
-    expect(plugin[key], type, key);
-    for (const [field, fieldType] of Object.entries(required)) {
-      (plugin[key] as (Record<string, unknown> | undefined)[]).forEach((item, index) =>
-        expect(item?.[field], fieldType, `${key}[${index}].${field}`),
-      );
-    }
-  }
+  plugin(exported, '');
   return exported as Plugin;
 }

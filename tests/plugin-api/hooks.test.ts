@@ -143,3 +143,29 @@ test.each([
     errors: [{ file: 'cert.config.yaml', line: 2, message: expect.stringContaining(message) }],
   });
 });
+
+test.each([
+  [`eventTypes: [{ name: 'def-x' }]`, 'eventTypes[0].name must be a name in upper case'],
+  [`eventTypes: [{ name: 'X', dependOn() {} }]`, 'unknown field "dependOn"; did you mean "dependsOn"'],
+  [`eventTypes: [{ name: 'X', shape: { usage: '', keywords: [':A'] } }]`, 'shape.keywords[0] must be a name'],
+  [`checks: [{ name: 'c', mentions: 'x', run() {} }]`, 'checks[0].mentions must be an array'],
+  [`books: [{ dir: 'x' }]`, 'books[0].path must be a URL or a string'],
+])('a plugin with %s is refused', async (hooks, message) => {
+  expect(await withPlugin(hooks).json(['check'])).toMatchObject({
+    code: 2,
+    errors: [{ code: 'plugin-load', message: expect.stringContaining(message) }],
+  });
+});
+
+test.each([
+  [`report({ code: 'c', message: 'm', severity: 'Error' })`, 'must be error, warning or note, not "Error"'],
+  [`report({ message: 'm' })`, 'needs a code and a message'],
+  [`throw new api.ProblemError({ message: 'm' })`, 'needs a code and a message'],
+])('the malformed problem in %s fails the book', async (body, message) => {
+  expect(
+    await withPlugin(`checks: [{ name: 'c', run({ report }) { ${body}; } }]`).json(['check']),
+  ).toMatchObject({
+    code: 1,
+    errors: [{ code: 'plugin-error', message: expect.stringContaining(message) }],
+  });
+});
