@@ -9,7 +9,7 @@ export interface Setting {
   readonly runs: number;
 }
 
-export function copyOfArithmetic({ systemBooks }: Setting): string {
+function copyOfArithmetic({ systemBooks }: Setting): string {
   const directory = newDirectory();
   const filter = (path: string): boolean => !/\/extra$|\.(cert|o|port|fasl|out)$/.test(path);
   fs.cpSync(join(systemBooks, 'arithmetic-3'), directory, { recursive: true, filter });

@@ -3,7 +3,7 @@ import { readForms } from '../lisp/reader.js';
 import { Source, textOf } from '../lisp/source.js';
 import type { Assumptions } from './questions.js';
 
-export const DEFAULT_FLAGS = '? t';
+const DEFAULT_FLAGS = '? t';
 
 /** The arguments of `certify-book` after the book's name: two by position, then keywords. */
 export class Flags {

@@ -3,7 +3,7 @@ import { remainingPaths } from '../graph/queries.js';
 import type { BuildEvent } from '../report/events.js';
 
 /** For a book that has never been timed. Only the proportions matter for ordering. */
-export function guessSeconds(book: Book): number {
+function guessSeconds(book: Book): number {
   const bytes = Number.parseInt(book.source?.signature ?? '', 10) || 0;
   return 1 + bytes / 20_000;
 }

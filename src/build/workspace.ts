@@ -199,7 +199,7 @@ export class Workspace implements GraphContext {
 }
 
 /** Such a target may be for a bundled plugin, which then needs no config. */
-export function isForeignFile(path: string): boolean {
+function isForeignFile(path: string): boolean {
   return !/\.(lisp|cert)$/.test(path) && statOf(path)?.isFile() === true;
 }
 

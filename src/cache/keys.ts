@@ -1,7 +1,7 @@
 import { createPrivateKey, createPublicKey, randomBytes, sign, verify, type KeyObject } from 'node:crypto';
 import type { Signature, Signer } from './entry.js';
 
-export const PUBLIC_PREFIX = 'ed25519:';
+const PUBLIC_PREFIX = 'ed25519:';
 export const SECRET_PREFIX = 'ed25519-secret:';
 export const PUBLIC_KEY_PATTERN = /^ed25519:[\w-]{43}$/;
 const SECRET_KEY_PATTERN = /^ed25519-secret:[\w-]{43}$/;

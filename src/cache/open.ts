@@ -53,7 +53,7 @@ function switchOf(env: Environment, name: string): boolean | undefined {
   throw badSetting(`$${name} is neither true nor false`, 'Set it to true, false, 1 or 0.');
 }
 
-export function trustOf({ config, env }: Project): Trust {
+function trustOf({ config, env }: Project): Trust {
   const keys = [...listOf(config.cache?.trustedKeys), ...(env.CERT_TRUSTED_KEYS?.match(/[^\s,]+/g) ?? [])];
   if (keys.some((key) => key.startsWith(SECRET_PREFIX)))
     throw badSetting(

@@ -34,7 +34,7 @@ export class StoreError extends Error {
 }
 
 /** Small enough that a slow link still shows progress. */
-export const PIECE_BYTES = 64 * 1024;
+const PIECE_BYTES = 64 * 1024;
 
 export function* piecesOf(bytes: Buffer, transfer?: Transfer): Generator<Buffer> {
   for (let start = 0; start < bytes.length; start += PIECE_BYTES) {

@@ -10,7 +10,7 @@ import type { Config } from './schema.js';
 
 export const CONFIG_FILE = 'cert.config.yaml';
 export const STATE_DIRECTORY = '.cert';
-export const MAX_CONFIG_BYTES = 1024 * 1024;
+const MAX_CONFIG_BYTES = 1024 * 1024;
 
 /** The nearest directory with a config; else the nearest with build state or a git checkout. */
 export function findRoot(start: string): string | undefined {

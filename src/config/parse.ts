@@ -6,7 +6,7 @@ import { nearest } from '../report/nearest.js';
 import { decodeUserText } from '../system/text.js';
 import { configSchema, jsonSchema, type Config } from './schema.js';
 
-export const MAX_ALIASES = 1000;
+const MAX_ALIASES = 1000;
 
 type Path = readonly PropertyKey[];
 type Issue = z.core.$ZodIssue;

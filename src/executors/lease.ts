@@ -7,7 +7,7 @@ import { signalOfStatus, type Environment } from '../system/process.js';
 import type { Job, JobResult } from './executor.js';
 import { filesOf, jobScript, type ScriptRequest } from './job-script.js';
 
-export const POLL_MS = 250;
+const POLL_MS = 250;
 export const CANCELLED: JobResult = { status: null, stopped: 'cancelled' };
 
 /** Its input ends when `cert` does, even by SIGKILL. It then withdraws the job that it was last told of. */

@@ -2,7 +2,7 @@ import { relative } from 'node:path';
 import type { BuildEvent, Reporter } from './events.js';
 
 /** An event as `--json` prints it: with paths relative to `cwd`, and times to the millisecond. */
-export function eventAsJson(event: BuildEvent, cwd: string): string {
+function eventAsJson(event: BuildEvent, cwd: string): string {
   return JSON.stringify(event, (key, value: unknown) => {
     if (typeof value === 'string' && ['book', 'file', 'log'].includes(key)) return relative(cwd, value);
     if (key === 'files' && Array.isArray(value)) return value.map((file: string) => relative(cwd, file));

@@ -7,7 +7,7 @@ import { formatSize } from '../system/units.js';
 import { BUILD_ID } from '../version.js';
 import { scanFile, type FileScan } from './scan-file.js';
 
-export const MAX_SOURCE_BYTES = 256 * 1024 * 1024;
+const MAX_SOURCE_BYTES = 256 * 1024 * 1024;
 
 const MAX_UNUSED_ENTRIES = 50_000;
 

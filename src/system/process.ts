@@ -33,7 +33,7 @@ export interface ProcessResult {
  * Runs "$@" beside a watchdog that reads descriptor 3. The kernel closes the other end when `cert` dies,
  * even by SIGKILL, and the watchdog then ends the whole process group.
  */
-export const SUPERVISOR = `scratch=$1; shift
+const SUPERVISOR = `scratch=$1; shift
 ( (trap '' INT; read -r _ <&3; kill -KILL $$; [ -z "$scratch" ] || rm -rf -- "$scratch"; kill -KILL 0) >/dev/null 2>&1 & )
 exec "$@" 3<&-`;
 

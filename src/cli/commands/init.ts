@@ -72,7 +72,7 @@ function workflow(service: Service, project: string): [string, Buffer] {
 }
 
 /** Writes nothing at all if a needed file would replace one of the user's. */
-export function writeNewFiles(session: Session, directory: string, files: ReadonlyMap<string, Buffer>): void {
+function writeNewFiles(session: Session, directory: string, files: ReadonlyMap<string, Buffer>): void {
   const missing = [...files].filter(([file]) => !statOf(join(directory, file)));
   const clash = [...files].find(
     ([file, content]) =>

@@ -9,7 +9,7 @@ const COLOURS: Readonly<Record<string, string>> = {
 
 export const INK = '#1d2430';
 
-export function colourOf(status: string): string {
+function colourOf(status: string): string {
   return COLOURS[status] ?? '#d5d9df';
 }
 
