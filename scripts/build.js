@@ -4,8 +4,10 @@ import { hash } from 'node:crypto';
 import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { isModuleNamespaceObject } from 'node:util/types';
 import { build } from 'esbuild';
 
+const require = createRequire(import.meta.url);
 process.chdir(join(import.meta.dirname, '..'));
 
 const common = {
@@ -25,7 +27,7 @@ const sources = readdirSync('src', { recursive: true })
   .filter((name) => /\.\w+$/.test(name))
   .sort();
 const sourceDigest = hash('sha256', sources.map((name) => readFileSync(join('src', name), 'utf8')).join());
-const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
+const { version, dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 
 rmSync('dist', { recursive: true, force: true });
 
@@ -40,8 +42,13 @@ await build({ ...common, entryPoints: { plugin: 'src/plugin/index.ts' }, outdir:
 
 // The command is one CommonJS file, whose parts still start lazily. Loading it as some fifty ES modules
 // took longer than all the rest of a build with nothing to do.
-await build({
+// It cannot require an ES module on every Node that we support, so those are bundled or imported lazily.
+const BUNDLED = ['p-limit', 'yocto-queue'];
+const { metafile } = await build({
   ...common,
+  packages: 'bundle',
+  external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
+  metafile: true,
   splitting: false,
   format: 'cjs',
   entryPoints: ['src/cli/main.ts'],
@@ -51,6 +58,11 @@ await build({
   define: { ...define, 'import.meta.dirname': '__dirname', 'import.meta.url': '__filename' },
 });
 chmodSync('dist/cli.cjs', 0o755);
+for (const name of BUNDLED) cpSync(join('node_modules', name, 'license'), `dist/${name}.LICENSE`);
+const required = metafile.outputs['dist/cli.cjs'].imports.filter(({ kind }) => kind === 'require-call');
+for (const name of new Set(required.map(({ path }) => path))) {
+  if (isModuleNamespaceObject(require(name))) throw new Error(`${name} is an ES module: add it to BUNDLED`);
+}
 await build({ entryPoints: ['src/insight/page/report-page.ts'], bundle: true, minify: true, outdir: 'dist' });
 
 const isPluginFile = (path) => !/\.(ts|cert|cert\.out|port|o|fasl)$/.test(path);
@@ -61,11 +73,10 @@ for (const name of existsSync('plugins') ? readdirSync('plugins') : []) {
 }
 
 // The C grammar's package has a native install script, so we ship its WebAssembly file instead.
-const { resolve } = createRequire(import.meta.url);
-cpSync(resolve('tree-sitter-c/tree-sitter-c.wasm'), 'dist/plugins/c-light/tree-sitter-c.wasm');
-cpSync(resolve('tree-sitter-c/LICENSE'), 'dist/plugins/c-light/tree-sitter-c.LICENSE');
+cpSync(require.resolve('tree-sitter-c/tree-sitter-c.wasm'), 'dist/plugins/c-light/tree-sitter-c.wasm');
+cpSync(require.resolve('tree-sitter-c/LICENSE'), 'dist/plugins/c-light/tree-sitter-c.LICENSE');
 
 if (process.argv.includes('--types')) {
-  const tsc = resolve('typescript/bin/tsc');
+  const tsc = require.resolve('typescript/bin/tsc');
   execFileSync(process.execPath, [tsc, '--declaration', '--emitDeclarationOnly'], { stdio: 'inherit' });
 }

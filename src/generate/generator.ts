@@ -127,7 +127,9 @@ async function generate(
       // The config can overrule an error only if there is a book to go on with.
       if (made) found.splice(0, Infinity, ...applySeverities(found, severities));
       if (found.some(isError)) return undefined;
-      if (typeof made?.lisp !== 'string') throw new Error('it returned no book, and reported no error');
+      if (!made) throw new Error('it returned no book, and reported no error');
+      if (typeof made.lisp !== 'string')
+        throw new Error('the `lisp` of the book that it returned is not a string');
       // Through JSON, so that `explain` gets the same value whether or not it was cached.
       return {
         ...made,
