@@ -19,7 +19,9 @@ test.each(['arithmetic-3', 'arithmetic-5', 'ihs', 'models/jvm/m1'])(
     expect(certified).toEqual(
       expect.arrayContaining(shipped.map((name) => join(library, name.slice(0, -5)))),
     );
-    expect(await rejectedByStockAcl2(project.root, certified)).toEqual([]);
+    // m1 has two packages of one name, which no single ACL2 process will take.
+    for (const name of await rejectedByStockAcl2(project.root, certified))
+      expect(await rejectedByStockAcl2(project.root, [name])).toEqual([]);
     expect((await project.json([library])).withStatus('fresh')).toEqual(certified);
   },
 );
