@@ -1,10 +1,10 @@
-import { closeSync, openSync, readSync } from 'node:fs';
 import { Flags } from '../acl2/flags.js';
 import type { Prover } from '../acl2/prover.js';
 import { includeAsCertified, inspectCertificates, type InspectedCertificate } from '../acl2/questions.js';
 import type { Book } from '../graph/book.js';
 import { closureOf } from '../graph/queries.js';
 import { orNothing, statOf } from '../system/files.js';
+import { startOf } from '../system/replace.js';
 import { LOG_HEADER, Outputs } from './outputs.js';
 import { stampFault } from './prebuilt.js';
 
@@ -41,13 +41,14 @@ export class Adoption {
     if (!outputs.declared.every(statOf)) return undefined;
 
     // One of ours without a record may be from a run whose inputs changed under it.
-    const hasOurLog = startsWith(outputs.runLog, LOG_HEADER);
+    const hasOurLog = orNothing(() => startOf(outputs.runLog).startsWith(LOG_HEADER));
     if (hasOurLog && statOf(outputs.runLog)!.mtimeMs >= madeMs) return undefined;
     const certificate = await this.#inspect(book);
     if (certificate?.banner !== prover.banner || !flags.admit(certificate)) return undefined;
     const [, length, seconds] = certificate.stamps[0]!;
     // One with a checksum may be ours even without the log, and made with other variables or tools.
-    if (length === undefined && (hasOurLog || book.variables.length + book.tools.length > 0)) return undefined;
+    if (length === undefined && (hasOurLog || book.variables.length + book.tools.length > 0))
+      return undefined;
     if (stampFault([book.path, length, seconds])) return undefined;
     if (certificate.book === book.path && !certificate.current) return undefined;
     return certificate;
@@ -85,14 +86,4 @@ export class Adoption {
     }
     return this.#inspected.get(book)!;
   }
-}
-
-function startsWith(file: string, text: string): boolean {
-  const start = Buffer.alloc(text.length);
-  orNothing(() => {
-    const descriptor = openSync(file, 'r');
-    readSync(descriptor, start);
-    closeSync(descriptor);
-  });
-  return start.toString() === text;
 }

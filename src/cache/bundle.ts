@@ -2,6 +2,7 @@ import { closeSync, fstatSync, openSync, readSync, renameSync, writeFileSync } f
 import { ProblemError } from '../report/diagnostic.js';
 import type { Digest } from '../system/digest.js';
 import { removeFile, statOf, writeTemporary } from '../system/files.js';
+import { startOf } from '../system/replace.js';
 import { MAX_ENTRY_BYTES } from './entry.js';
 
 /** A bundle is this line, then each entry after a line `KEY SIZE`, then the last line. */
@@ -20,26 +21,7 @@ function lineAt(descriptor: number, position: number): string | undefined {
   return /^([^\n]*)\n/.exec(text)?.[1];
 }
 
-function isBundle(file: string): boolean {
-  if (!statOf(file)?.isFile()) return false;
-  const descriptor = openSync(file, 'r');
-  try {
-    return lineAt(descriptor, 0) === FIRST_LINE;
-  } finally {
-    closeSync(descriptor);
-  }
-}
-
-/** Throws if writing a bundle here would replace anything but an older one. */
-export function checkReplaceable(file: string): void {
-  const stats = statOf(file);
-  if (!stats || (stats.isFile() && stats.size === 0) || isBundle(file)) return;
-  throw new ProblemError({
-    code: 'would-overwrite',
-    message: `${file} exists, and is not a bundle`,
-    help: 'The file to write comes first: cert cache export FILE [TARGET...]',
-  });
-}
+export const startsLikeBundle = (start: string): boolean => start.startsWith(`${FIRST_LINE}\n`);
 
 /** One entry at a time is in memory, and the file appears whole or not at all. */
 export async function writeBundle(
@@ -68,7 +50,8 @@ export function* readBundle(file: string): Generator<Packed> {
       message: `${file} ${fault}`,
       help: 'Write one with cert cache export.',
     });
-  if (!isBundle(file)) throw bad(statOf(file) ? 'is not a bundle' : 'does not exist');
+  if (!statOf(file)?.isFile() || !startsLikeBundle(startOf(file)))
+    throw bad(statOf(file) ? 'is not a bundle' : 'does not exist');
   const descriptor = openSync(file, 'r');
   try {
     const { size } = fstatSync(descriptor);

@@ -6,6 +6,7 @@ import type { Survey } from '../build/survey.js';
 import type { Book } from '../graph/book.js';
 import { status } from '../insight/status.js';
 import { removeFile, statOf, writeAtomically } from '../system/files.js';
+import { checkReplaceable } from '../system/replace.js';
 import type { CertPlFlags } from './flags.js';
 import { inventoryOf } from './inventory.js';
 import { runOnName, shellQuote } from './shell.js';
@@ -32,13 +33,16 @@ export async function listAndRun(
     [flags.writeSources, sources],
     [flags.writeOtherdeps, others],
   ] as const) {
-    if (file !== undefined)
-      writeAtomically(
-        resolve(file),
-        names(paths)
-          .map((name) => `${name}\n`)
-          .join(''),
-      );
+    if (file === undefined) continue;
+    // A list has no mark of its own, so only what may be an input is refused.
+    const isInput = /\.(lisp|lsp|acl2|yaml)$/.test(file) || [...sources, ...others].includes(resolve(file));
+    checkReplaceable(resolve(file), 'list', () => !isInput);
+    writeAtomically(
+      resolve(file),
+      names(paths)
+        .map((name) => `${name}\n`)
+        .join(''),
+    );
   }
   const runAll = (templates: readonly string[] | undefined, paths: readonly string[]): void => {
     // Under --json, standard output carries nothing else.
@@ -46,6 +50,8 @@ export async function listAndRun(
       for (const name of names(paths)) runOnName(template, name, base, flags.json ? 2 : 1);
   };
   const tags = flags.tagsFile === undefined ? [] : [`etags -a -o ${shellQuote(resolve(flags.tagsFile))} {}`];
+  if (flags.tagsFile !== undefined)
+    checkReplaceable(resolve(flags.tagsFile), 'tags file', (start) => start.startsWith('\f'));
   if (tags.length > 0) survey.workspace.tools.locate({ command: 'etags', install: 'It comes with Emacs.' });
   runAll(
     [...(flags.sourceCmd ?? []), ...tags, ...(flags.svnStatus ? ['svn status --no-ignore {}'] : [])],

@@ -1,5 +1,6 @@
 import { dirname, relative } from 'node:path';
 import { writeAtomically } from '../system/files.js';
+import { checkReplaceable } from '../system/replace.js';
 import { isError, type Diagnostic } from './diagnostic.js';
 import type { BookEvent, Reporter } from './events.js';
 import { formatDiagnostic } from './format.js';
@@ -28,6 +29,7 @@ export function withJunit(inner: Reporter, file: string, cwd: string): Reporter 
   const books = new Map<string, BookEvent>();
   const errors: Diagnostic[] = [];
   const unfinished: TestCase = { name: 'cert', verdict: 'error', message: 'the build did not finish' };
+  checkReplaceable(file, 'JUnit report', (start) => start.includes('<testsuite'));
   // So that a build that dies leaves no report of an earlier success, and a bad path costs no proofs.
   writeAtomically(file, render([unfinished], 0));
   return (event) => {

@@ -1,9 +1,10 @@
 import { resolve } from 'node:path';
 import { Workspace } from '../../build/workspace.js';
-import { checkReplaceable, writeBundle, type Packed } from '../../cache/bundle.js';
+import { startsLikeBundle, writeBundle, type Packed } from '../../cache/bundle.js';
 import { neededEntries } from '../../cache/needed.js';
 import { ProblemError } from '../../report/diagnostic.js';
 import type { Reporter } from '../../report/events.js';
+import { checkReplaceable } from '../../system/replace.js';
 import { count, formatSize } from '../../system/units.js';
 import { EXIT, type Session } from '../session.js';
 
@@ -11,7 +12,7 @@ export default async function cacheExport(session: Session): Promise<number> {
   const [file, ...targets] = session.args as [string, ...string[]];
   if (session.flags.cache === false)
     throw new ProblemError({ code: 'usage', message: 'export needs the cache' });
-  checkReplaceable(resolve(file));
+  checkReplaceable(resolve(file), 'bundle', startsLikeBundle);
   const onEvent: Reporter = (event) => {
     if (event.type === 'diagnostic') session.report(event);
   };

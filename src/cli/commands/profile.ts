@@ -4,6 +4,7 @@ import { readHistory, timelineOf } from '../../insight/history.js';
 import { profile, type Profile } from '../../insight/profile.js';
 import { oneLine } from '../../report/style.js';
 import { writeAtomically } from '../../system/files.js';
+import { checkReplaceable } from '../../system/replace.js';
 import { count, formatDuration, formatSize } from '../../system/units.js';
 import { EXIT, type Session } from '../session.js';
 
@@ -24,7 +25,9 @@ export default function profileCommand(session: Session<{ top: number; trace?: s
           tid: lane + 1,
         }),
       );
-      writeAtomically(resolve(session.flags.trace), JSON.stringify({ traceEvents }));
+      const file = resolve(session.flags.trace);
+      checkReplaceable(file, 'trace', (start) => start.startsWith('{"traceEvents":'));
+      writeAtomically(file, JSON.stringify({ traceEvents }));
     }
     return EXIT.ok;
   });

@@ -1,0 +1,28 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { ProblemError } from '../report/diagnostic.js';
+import { statOf } from './files.js';
+
+/**
+ * Throws unless a file that the user named for output is new, empty, or starts like an earlier `kind`.
+ * A flag that takes a file is easily mistaken for a switch, and then given a book.
+ */
+export function checkReplaceable(file: string, kind: string, isEarlier: (start: string) => boolean): void {
+  const stats = statOf(file);
+  if (!stats || (!stats.isDirectory() && (stats.size === 0 || isEarlier(startOf(file))))) return;
+  throw new ProblemError({
+    code: 'would-overwrite',
+    message: `this would be overwritten, and is not an earlier ${kind}`,
+    help: `Name a new file for the ${kind}, or remove this one.`,
+    at: { file },
+  });
+}
+
+export function startOf(file: string): string {
+  const bytes = Buffer.alloc(4096);
+  const descriptor = openSync(file, 'r');
+  try {
+    return bytes.toString('latin1', 0, readSync(descriptor, bytes));
+  } finally {
+    closeSync(descriptor);
+  }
+}
