@@ -79,6 +79,10 @@ export async function buildOnce(
       affected === undefined
         ? all
         : await (await import('./affected.js')).affectedBy(affected, all, workspace);
+    if (all.length > 0 && books.length === 0) {
+      const message = `no target depends on what has changed since ${affected}`;
+      workspace.report({ severity: 'note', code: 'affected', message });
+    }
     const planned = closureOf(books);
     onPlan?.(planned);
     const own = planned.filter((book) => !book.prebuilt).map((book) => book.path);
@@ -122,7 +126,7 @@ function explainTarget(book: Book, outcome: Outcome, named: boolean, workspace: 
   if (isUsable(outcome)) return;
   const at = { file: `${book.path}.lisp` };
   if (outcome.problem) workspace.report(toDiagnostic({ ...outcome.problem, at }));
-  if (outcome.status !== 'skipped' || !named) return;
+  if (outcome.status !== 'skipped' || !named || workspace.options.skipUnmet) return;
   const message = `${relative(workspace.cwd, book.path)} cannot be certified here: it ${outcome.reason}`;
   workspace.report(
     toDiagnostic({

@@ -41,6 +41,8 @@ export interface BuildOptions extends ProjectOptions, SharingOptions {
   readonly shareIncludes?: boolean;
   /** Certify every book provisionally, as if it had `cert_param: (pcert)`. */
   readonly pcertAll?: boolean;
+  /** Skip a book whose requirement is not met even if it is named outright, which is otherwise an error. */
+  readonly skipUnmet?: boolean;
   /** `false` leaves out the warnings about includes of relocation stubs. */
   readonly relocationWarnings?: boolean;
 }

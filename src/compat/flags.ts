@@ -30,6 +30,7 @@ export interface CertPlFlags {
   readonly printRelocs?: boolean;
   readonly acl2Projects?: string;
   readonly touch?: boolean;
+  readonly skipUnmet?: boolean;
 }
 
 const GROUP = 'Options of cert.pl:';
@@ -105,7 +106,8 @@ export function withCertPlFlags(command: Command): Command {
     .option('--svn-status', 'run svn status on each source')
     .option('--print-relocs', 'warn of relocation stubs even with -q')
     .option('--acl2-projects <file>', 'set ACL2_PROJECTS')
-    .option('--touch', 'give the targets the present date, for make');
+    .option('--touch', 'give the targets the present date, for make')
+    .option('--skip-unmet', 'skip a book that is not for this prover, even if it is named');
   for (const flags of Object.keys(IDLE_FLAGS)) command.addOption(new Option(flags).hideHelp());
   return command;
 }

@@ -1,11 +1,13 @@
-import { relative } from 'node:path';
+import { join, relative } from 'node:path';
 import { launcherChain } from '../acl2/find.js';
 import { REQUIREMENTS } from '../build/requirements.js';
 import { isProvisional, stepsFor } from '../build/steps.js';
 import type { Survey } from '../build/survey.js';
+import { CONFIG_FILE } from '../config/load.js';
 import type { Book } from '../graph/book.js';
 import { closureOf } from '../graph/queries.js';
 import { ProblemError } from '../report/diagnostic.js';
+import { statOf } from '../system/files.js';
 import { inventoryOf } from './inventory.js';
 import { shellQuote } from './shell.js';
 
@@ -20,6 +22,8 @@ export interface MakefileRequest {
   readonly after: readonly string[];
   /** What runs `cert` in the recipe. Without it, the makefile has only variables and dependencies. */
   readonly command: readonly string[] | undefined;
+  /** Books to build whatever their dates say. */
+  readonly forced: ReadonlySet<string>;
 }
 
 /** A file's name as make reads it in a list of prerequisites. */
@@ -68,15 +72,32 @@ export function renderMakefile({ books, workspace }: Survey, request: MakefileRe
 
   const launcher = command && workspace.project.findLauncherIfAny();
   const provers = launcher ? launcherChain(launcher.path, workspace.env) : [];
+  const { generated } = workspace;
+  const settingFiles = [
+    join(workspace.root, CONFIG_FILE),
+    ...workspace.plugins.flatMap(({ file }) => file ?? []),
+  ].filter((file) => command && statOf(file));
+  // Our recipe generates what a book needs, so make has to know only what that is made from.
+  const generatorInputs = generated.inputs
+    .map((file) => file.replace(/\.cert$/, '.lisp'))
+    .filter((file) => !generated.makes(file) && statOf(file));
+  const isGenerated = (file: string): boolean => command !== undefined && generated.makes(file);
+  const generatedFiles = new Set<string>();
   const rulesFor = (book: Book): string => {
     const { sources, others } = inventoryOf([book]);
     const dependencies = book.edges
       .filter((edge) => !edge.book.prebuilt)
       .map((edge) => `${edge.book.path}.cert`);
     const image = book.image && workspace.binDirectory ? [book.image.file] : [];
-    const inputs = [...new Set([...dependencies, ...sources, ...others, ...image])];
     const [cert, steps] = [`${book.path}.cert`, stepFiles(book)];
-    const rule = [list(`${target(cert)} :`, inputs), ...provers.map(escape)].join(' ');
+    const made = [...sources, ...others].filter(isGenerated);
+    for (const file of made) generatedFiles.add(file);
+    const origins = made.length > 0 ? generatorInputs : [];
+    const inputs = [
+      ...new Set([...dependencies, ...sources, ...others, ...image, ...origins, ...settingFiles]),
+    ];
+    const forced = request.forced.has(book.path) ? ['cert-out-of-date'] : [];
+    const rule = [list(`${target(cert)} :`, inputs), ...provers.map(escape), ...forced].join(' ');
     // Our recipe runs all of a book's steps. A recipe from elsewhere, such as make_cert's, runs one at a time.
     if (command) return [rule, ...steps.map((step) => `${target(step)} : ${word(cert)} ;`)].join('\n');
     const settings = { acl2x: book.has('acl2x'), acl2xskip: book.has('acl2xskip'), pcert: steps.length > 1 };
@@ -94,8 +115,11 @@ export function renderMakefile({ books, workspace }: Survey, request: MakefileRe
 
   const recipe = command && [
     `CERT ?= ${command.map(shellQuote).join(' ').replaceAll('$', '$$$$').replaceAll('#', '\\#')}`,
-    `%.cert : %.lisp\n\t@$(CERT) -j 1 --touch -- './$(subst ','\\'',$@)'`,
+    // A policy can fail a book that ACL2 has certified.
+    '.DELETE_ON_ERROR:',
+    `%.cert : %.lisp\n\t@$(CERT) -j 1 --touch $(if $(filter $@,$(MAKECMDGOALS)),,--skip-unmet) -- './$(subst ','\\'',$@)'`,
   ];
+  const rules = own.map(rulesFor);
   return `${[
     MAKEFILE_MARK,
     'CERT_EQUALS := =',
@@ -107,7 +131,9 @@ export function renderMakefile({ books, workspace }: Survey, request: MakefileRe
     `all-cert-pl-certs: $(${prefix}_CERTS)`,
     ...requirements,
     ...[...request.labels].flatMap(([label, tops]) => variables(label, closureOf(tops))),
-    ...own.map(rulesFor),
+    ...rules,
+    ...[...generatedFiles].map((file) => `${target(file)} : ;`),
+    ...(request.forced.size > 0 ? ['.PHONY: cert-out-of-date\ncert-out-of-date:'] : []),
     ...request.after.map((file) => `include ${escape(file)}`),
   ].join('\n\n')}\n`;
 }

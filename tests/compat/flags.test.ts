@@ -57,6 +57,39 @@ test('GNU make builds from the makefile that -s writes, whatever the names', asy
   expect([make(project).status, project.exists('b.cert')]).toEqual([2, false]);
 });
 
+test('make follows rules, the config and the policy, and passes over books for other provers', async () => {
+  const rule = 'rules: [{ inputs: n.in, command: cp n.in n.lisp, outputs: n.lisp }]';
+  const project = new Project({
+    'cert.config.yaml': rule,
+    'n.in': book('(defconst *n* 1)'),
+    'top.acl2': '; cert-flags: ? nil :skip-proofs-okp t',
+    'top.lisp': book('(include-book "n")', '(assert-event (= *n* 1))', '(skip-proofs (defun f (x) x))'),
+    'elsewhere.lisp': book('; cert_param: (ccl-only)'),
+  });
+  const later = (file: string, text: string) => {
+    project.write({ [file]: text });
+    for (const cert of ['n.cert', 'top.cert'].filter((name) => project.exists(name)))
+      fs.utimesSync(project.path(cert), new Date(), new Date(Date.now() - 2000));
+  };
+  await project.cert(['-s', 'Makefile']);
+  await project.cert(['clean']);
+  expect([make(project).status, make(project, 'elsewhere.cert').status]).toEqual([0, 2]);
+  expect(make(project, '-q', 'top.cert').status).toBe(0);
+  later('n.in', book('(defconst *n* 2)'));
+  expect(make(project).status).toBe(2);
+  later('n.in', book('(defconst *n* 1)'));
+  later('cert.config.yaml', `${rule}\npolicy: { skipProofs: false }`);
+  expect([make(project).status, make(project).status]).toEqual([2, 2]);
+});
+
+test('a build through make does not go by dates alone', async () => {
+  const project = new Project({
+    'a.lisp': book('(make-event (er-let* ((bad (getenv$ "BAD" state))) (value `(assert-event ,(not bad)))))'),
+  });
+  expect((await project.cert(['a', '--make-args=-s'])).code).toBe(0);
+  expect((await project.cert(['a', '--make-args=-s'], { env: { BAD: '1' } })).code).toBe(1);
+});
+
 test('included makefiles and --make-args build through make', async () => {
   const project = new Project({
     'a.lisp': book('; (depends-on "made.txt")'),
