@@ -2,10 +2,14 @@ import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { fileMatcher, isGlob } from '../config/globs.js';
 import { CONFIG_FILE, listOf } from '../config/load.js';
+import { toolOf } from '../config/settings.js';
 import type { Book } from '../graph/book.js';
 import { closureOf } from '../graph/queries.js';
+import { walk } from '../lisp/form.js';
+import { readForms } from '../lisp/reader.js';
 import { isError, ProblemError } from '../report/diagnostic.js';
 import { ancestorsOf, isInside, realPath, statOf } from '../system/files.js';
+import type { BookRecord } from './record.js';
 import type { Workspace } from './workspace.js';
 
 /** The targets that the changes since a git revision can touch. In doubt, a target counts. */
@@ -17,8 +21,13 @@ export async function affectedBy(
   const changed = await changedFiles(revision, workspace);
   if (touchesEverything([...changed], workspace)) return targets;
   // Git names a submodule by its directory.
-  const hasChanged = (file: string): boolean => ancestorsOf(file).some((path) => changed.has(path));
-  const { generated, state } = workspace;
+  const hasChanged = (file: string): boolean =>
+    [file, realPath(file)].flatMap((path) => ancestorsOf(path)).some((path) => changed.has(path));
+  const { generated, state, config, root } = workspace;
+  const ruleTools = (config.rules ?? []).flatMap(({ command, tools = [] }) => [
+    ...(typeof command === 'string' ? command.split(/[\s<>;&|'"]+/) : command),
+    ...tools.map((tool) => toolOf(root, tool).command),
+  ]);
   const generatorsReadBooks =
     [...generated.inputs].some((file) => file.endsWith('.cert')) ||
     [...generated.origins.keys()].some((book) =>
@@ -27,9 +36,11 @@ export async function affectedBy(
         ?.observations?.some(([kind]) => kind === 'book'),
     );
   const generationChanged =
-    [...generated.inputs].some(hasChanged) ||
+    [...generated.inputs, ...ruleTools.map((name) => resolve(root, name))].some(hasChanged) ||
     (changed.size > 0 && (generatorsReadBooks || [...changed].some((file) => !statOf(file))));
 
+  const recordOf = (book: Book): BookRecord | undefined =>
+    state.get(workspace.portableName(book.path))?.record;
   const includers = new Map<Book, Book[]>();
   const affected = new Set<Book>();
   const books = new Set(closureOf(targets));
@@ -41,13 +52,12 @@ export async function affectedBy(
         join(book.path, `../cert${extension}`),
       ]),
       ...book.inputs.map((file) => file.path),
-      ...book.tools.map(({ command }) => resolve(workspace.root, command)),
+      ...(book.image ? [book.image.file] : []),
+      ...book.tools.map(({ command }) => resolve(root, command)),
     ];
     const touched = files.some((file) => hasChanged(file) || (generationChanged && generated.makes(file)));
     if (touched || book.diagnostics.some(isError)) affected.add(book);
-    const learned = (state.get(workspace.portableName(book.path))?.record?.learned ?? []).map((name) =>
-      workspace.pathOf(name),
-    );
+    const learned = (recordOf(book)?.learned ?? []).map((name) => workspace.pathOf(name));
     const present = learned.filter((path) => workspace.files.exists(`${path}.lisp`));
     if (present.length < learned.length) affected.add(book);
     const hidden = present.length > 0 ? await workspace.graph.add(present) : [];
@@ -57,14 +67,42 @@ export async function affectedBy(
       includers.get(under)!.push(book);
     }
   }
+  // Only a build can tell what a macro includes, so without one anything may lie under its users.
+  const nearMacro = new Set(
+    changed.size > 0 ? [...books].filter((book) => hidesIncludes(book, workspace)) : [],
+  );
+  for (const book of nearMacro) {
+    if (!recordOf(book)) affected.add(book);
+    for (const includer of includers.get(book) ?? []) nearMacro.add(includer);
+  }
   for (const book of affected) for (const includer of includers.get(book) ?? []) affected.add(includer);
   return targets.filter((book) => affected.has(book));
+}
+
+/** Whether its code says `include-book` anywhere that the scan made no edge of. */
+function hidesIncludes(book: Book, { files }: Workspace): boolean {
+  if (book.prebuilt || !book.source) return false;
+  return [book.source, ...book.portcullis].some(({ path, scan }) => {
+    const source = files.source(path);
+    const edges = scan.directives.filter(({ kind }) => kind === 'include-book');
+    const mentions = source.bytes.toString('latin1').match(/include-book(?![\w-])/gi) ?? [];
+    if (scan.error || mentions.length <= edges.length) return false;
+    const offsets = new Set(edges.map(({ offset }) => offset));
+    let found = false;
+    for (const top of readForms(source)) {
+      walk(top, (form) => {
+        found ||= form.kind === 'symbol' && form.name === 'INCLUDE-BOOK';
+        return !offsets.has(form.start);
+      });
+    }
+    return found;
+  });
 }
 
 /** Whether the change is to something whose reach the graph does not show. */
 function touchesEverything(
   changed: readonly string[],
-  { root, config, prover, plugins }: Workspace,
+  { root, config, prover, plugins, graph }: Workspace,
 ): boolean {
   const globs = (config.books ?? []).flatMap(({ inputs }) => listOf(inputs).filter(isGlob));
   const matchers = globs.map((glob) => fileMatcher(root, glob));
@@ -73,6 +111,8 @@ function touchesEverything(
     (file) =>
       file === join(root, CONFIG_FILE) ||
       file.endsWith('/cert_pl_exclude') ||
+      // Prebuilt books are not scanned, so their inputs are not known.
+      graph.paths.isPrebuilt(file) ||
       (prover !== undefined && isInside(file, prover.launcher.path)) ||
       (plugins.length > 0 && /(\.[cm]?[jt]s|\/package(-lock)?\.json)$/.test(file)) ||
       libraries.some((directory) => isInside(directory, file)) ||

@@ -39,7 +39,10 @@ function git(project: Project, ...args: string[]) {
 
 /** The project lies below the top of its repository. */
 function repository(files: Record<string, string> = FILES) {
-  const project = new Project(files, { name: 'repository/proofs' });
+  return commit(new Project(files, { name: 'repository/proofs' }));
+}
+
+function commit(project: Project) {
   git(project, 'init', '-q', '-b', 'main', '..');
   git(project, 'add', '.');
   git(project, 'commit', '-qm', 'Start');
@@ -81,6 +84,48 @@ test.each([
   expect(await affected(project)).toContain(name);
 });
 
+test.each([
+  ['real/lib.lisp', ['lib', 'real/lib', 'top']],
+  ['make.sh', ['made', 'top']],
+  ['vendor/v.lisp', ['lib', 'made', 'other', 'real/lib', 'top', 'vendored']],
+])(
+  'an edit of %s, which reaches books by a link, a command or a prebuilt book, touches %j',
+  async (file, books) => {
+    const project = new Project(
+      {
+        'cert.config.yaml': 'rules: [{ command: sh make.sh > made.lisp, outputs: made.lisp }]',
+        '.gitignore': 'made.lisp',
+        'make.sh': `echo '${book()}'`,
+        'real/lib.lisp': book(),
+        'vendor/cert_pl_exclude': '',
+        'vendor/v.lisp': book(),
+        'vendored.lisp': book('(include-book "vendor/v")'),
+        'other.lisp': book(),
+        'top.lisp': book('(include-book "lib")', '(include-book "made")'),
+      },
+      { name: 'repository/proofs' },
+    );
+    fs.symlinkSync('real/lib.lisp', project.path('lib.lisp'));
+    fs.appendFileSync(commit(project).path(file), '\n');
+    expect(await affected(project)).toEqual(books);
+  },
+);
+
+test('until it has been built, a book over a macro that makes includes counts for any change', async () => {
+  const project = repository({
+    'cert.config.yaml': '',
+    'hidden.lisp': book(),
+    'macros.lisp': book("(defmacro fetch (name) (list 'include-book name))"),
+    'other.lisp': book('; an include-book in prose'),
+    'top.lisp': book('(include-book "macros")', '(fetch "hidden")'),
+  });
+  expect(await affected(project.write({ 'hidden.lisp': book('(progn)') }))).toEqual([
+    'hidden',
+    'macros',
+    'top',
+  ]);
+});
+
 test('a new book counts, and later commits on the other branch do not', async () => {
   const project = repository();
   git(project, 'checkout', '-q', 'main');
@@ -98,7 +143,8 @@ test('--affected builds just those books, follows includes that only ACL2 saw, a
     'top.lisp': book("(defmacro fetch (name) (list 'include-book name))", '(fetch "hidden")'),
   });
   const nothing = await project.json(['--affected', 'main']);
-  expect([nothing.code, nothing.books]).toEqual([0, {}]);
+  expect(nothing).toMatchObject({ code: 0, diagnostics: [{ severity: 'note', code: 'affected' }] });
+  expect(nothing.books).toEqual({});
   expect((await project.json(['-j1', 'hidden', 'top'])).code).toBe(0);
   project.write({ 'hidden.lisp': book('(defun f (x) x)') });
   expect((await project.json(['--affected', 'main'])).books).toEqual({
