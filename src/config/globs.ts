@@ -42,6 +42,12 @@ export function fileMatcher(root: string, pattern: string): (file: string) => bo
   return (file) => matches(relative(root, file));
 }
 
+/** The directory that holds all of a glob's matches, and whether they can lie in its subdirectories. */
+export function baseOfGlob(from: string, pattern: string): { directory: string; deep: boolean } {
+  const start = pattern.search(/[^/]*[*?[\]{}]/);
+  return { directory: resolve(from, pattern.slice(0, start)), deep: /\/|\*\*/.test(pattern.slice(start)) };
+}
+
 export function directoriesUnder(directory: string): string[] {
   const options = {
     cwd: directory,

@@ -1,5 +1,5 @@
 import { basename, join, resolve } from 'node:path';
-import { bookMatcher, directoriesUnder, expandGlobs, isGlob } from '../config/globs.js';
+import { baseOfGlob, bookMatcher, directoriesUnder, expandGlobs, isGlob } from '../config/globs.js';
 import { listOf, locateInConfig } from '../config/load.js';
 import type { Config } from '../config/schema.js';
 import { ProblemError } from '../report/diagnostic.js';
@@ -96,7 +96,9 @@ class TargetFinder {
       throw new ProblemError({
         code: 'unknown-target',
         message: `${problem} "${target}"${guess && !isGlob(target) ? `; did you mean "${guess}"?` : ''}`,
-        help: "A target is a book, a directory, a glob, a plugin's source file or a group from the config.",
+        help: /\.[^./]*[A-Z][^./]*$/.test(target)
+          ? 'Extensions are matched in lower case.'
+          : "A target is a book, a directory, a glob, a plugin's source file or a group from the config.",
         at,
       });
     }
@@ -112,7 +114,7 @@ class TargetFinder {
     }
     const generated = this.context.generated.ruleBooks.filter(bookMatcher(directory, [pattern]));
     for (const book of generated) this.#addUnlessExcluded(book);
-    const base = resolve(directory, pattern.replace(/[^/]*[*?[\]{}].*/s, ''));
+    const base = baseOfGlob(directory, pattern).directory;
     if (this.context.listsDirectories)
       for (const path of [base, ...directoriesUnder(base)]) this.searched.add(path);
     return found.length + generated.length > 0;

@@ -1,5 +1,5 @@
 import { watch, type FSWatcher } from 'chokidar';
-import { statOf } from '../system/files.js';
+import { signatureOf, statOf } from '../system/files.js';
 import type { Interest } from './interest.js';
 
 /** A burst is over when no file has changed for this long. A rename leaves a longer gap. */
@@ -95,7 +95,10 @@ export class FileEvents {
       this.#batch.clear();
       this.#interest!.acknowledge(files);
       clearTimeout(this.#recheck);
-      this.#recheck = setTimeout(() => this.recheck(files), RECHECK_MS);
+      // The next pass may have no use for one of these, and so no signature to compare it with.
+      const seen = files.map((file) => signatureOf(statOf(file)));
+      const moved = (file: string, index: number): boolean => signatureOf(statOf(file)) !== seen[index];
+      this.#recheck = setTimeout(() => this.recheck(files.filter(moved)), RECHECK_MS);
       this.onChange(files);
     }, quietMs);
   }

@@ -1,8 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { Workspace } from '../build/workspace.js';
-import { fileMatcher, isGlob } from '../config/globs.js';
+import { baseOfGlob, directoriesUnder, fileMatcher, isGlob } from '../config/globs.js';
 import { CONFIG_FILE, listOf } from '../config/load.js';
+import { EXCLUDE_MARKER } from '../graph/paths.js';
 import type { FileFacts } from '../scan/file-index.js';
 import { digestOfValue } from '../system/digest.js';
 import { ancestorsOf, isInside, orNothing, signatureOf, statOf } from '../system/files.js';
@@ -17,6 +18,8 @@ export class Interest {
   readonly #files = new Map<string, string>();
   /** Where any new book is a target. */
   readonly #searched = new Set<string>();
+  /** Where the globs of inputs start, and whether they reach below. */
+  #globBases: { directory: string; deep: boolean }[] = [];
   #tests: ((file: string) => boolean)[] = [];
   #isOutput: (file: string) => boolean = () => false;
   #sourceEndings: readonly string[] = ['.lisp'];
@@ -54,6 +57,11 @@ export class Interest {
       listOf(inputs),
     );
     this.#tests = patterns.filter(isGlob).map((pattern) => fileMatcher(root, pattern));
+    this.#globBases = patterns.filter(isGlob).map((pattern) => baseOfGlob(root, pattern));
+    for (const { directory, deep } of this.#globBases) {
+      this.directories.add(ancestorsOf(directory).find(statOf)!);
+      for (const below of deep ? directoriesUnder(directory) : []) this.directories.add(below);
+    }
     for (const directory of searched) this.#search(directory);
     this.#isOutput = isOutput;
     this.#sourceEndings = [
@@ -88,7 +96,9 @@ export class Interest {
   matters(path: string): boolean {
     if (this.#files.has(path) || this.#files.has(dirname(path))) return true;
     if (NOISE.test(basename(path)) || this.#isOutput(path)) return false;
-    return this.#isSource(path) || this.#tests.some((test) => test(path));
+    return (
+      basename(path) === EXCLUDE_MARKER || this.#isSource(path) || this.#tests.some((test) => test(path))
+    );
   }
 
   #isSource(path: string): boolean {
@@ -100,7 +110,12 @@ export class Interest {
   enter(directory: string): string[] {
     if (NOISE.test(basename(directory)) || basename(directory) === 'node_modules') return [];
     if (this.#searched.has(dirname(directory))) this.#search(directory);
-    else if ([...this.#files.keys()].some((file) => isInside(directory, file)))
+    else if (
+      [...this.#files.keys()].some((file) => isInside(directory, file)) ||
+      this.#globBases.some(
+        (base) => isInside(directory, base.directory) || (base.deep && isInside(base.directory, directory)),
+      )
+    )
       this.directories.add(directory);
     else return [];
     return (orNothing(() => readdirSync(directory, { withFileTypes: true })) ?? []).flatMap((entry) => {

@@ -28,7 +28,7 @@ export class Jobs implements BuildObserver {
   /** How often each book has been started in this round, since its own text last changed. */
   readonly #tries = new Map<string, { tokens: string | undefined; count: number }>();
   readonly #running = new Map<string, Job>();
-  readonly #failures = new Map<string, { key: Digest; result: JobResult }>();
+  readonly #failures = new Map<string, { base: Digest; key: Digest; result: JobResult }>();
 
   constructor(private readonly previews: Previews) {}
 
@@ -56,6 +56,8 @@ export class Jobs implements BuildObserver {
   async prepared(task: BookTask): Promise<void> {
     const { path } = task.book;
     this.previews.revalidate(task);
+    // A failure is retold from the book's log, which another version of the book replaces.
+    if (this.#failures.get(path)?.base !== task.base) this.#failures.delete(path);
     if (task.site.halted.aborted) return;
     if (this.toWarm.delete(path)) void this.previews.run(task, false);
     const own = this.#running.get(path);
@@ -116,7 +118,7 @@ export class Jobs implements BuildObserver {
 
   failed(task: BookTask, result: JobResult): void {
     if (!result.signal && !result.stopped && !result.lost)
-      this.#failures.set(task.book.path, { key: task.key, result });
+      this.#failures.set(task.book.path, { base: task.base, key: task.key, result });
   }
 
   #cancel(isOutdated: (task: BookTask) => boolean): void {

@@ -152,3 +152,43 @@ test('off a terminal it prints plain lines, and Ctrl-C ends it; without ACL2 it 
   child.kill('SIGINT');
   expect((await done).code).toBe(130);
 });
+
+test('a file that is no target starts one round, and a failure is told in full after undo and redo', async () => {
+  const [good, bad] = [value(1), book('(defthm wrong (equal x 1) :rule-classes nil)')];
+  const project = new Project({ 'a.lisp': good });
+  const watch = new Watch(project, ...NO_PREVIEWS);
+  await watch.round();
+  project.write({ 'script.lisp': '(print 1)' });
+  expect((await watch.round()).changed).toEqual(['script.lisp']);
+  for (const text of [bad, good, bad]) {
+    project.write({ 'a.lisp': text });
+    const { changed, errors } = await watch.round();
+    expect([changed, errors.map(({ code }) => code)]).toEqual([
+      ['a.lisp'],
+      text === bad ? ['proof-failed'] : [],
+    ]);
+  }
+});
+
+test('follows new matches of input globs, and a book that a macro includes', async () => {
+  const project = new Project({
+    'cert.config.yaml': "books: [{ match: a, inputs: ['tables/*.dat', 'data/**/*.txt'] }]",
+    'tables/.keep': '',
+    'k.lisp': value(1),
+    'a.lisp': book(
+      "(defmacro fetch (name) (list 'include-book name))",
+      '(fetch "k")',
+      '(assert-event (= *a* 2))',
+    ),
+  });
+  const watch = new Watch(project, 'a', ...NO_PREVIEWS);
+  expect((await watch.round()).books.a).toBe('failed');
+  for (const [file, text] of [
+    ['k.lisp', value(2)],
+    ['tables/one.dat', '1'],
+    ['data/new/deep/one.txt', '1'],
+  ] as const) {
+    project.write({ [file]: text });
+    expect(await watch.round()).toMatchObject({ ok: true, changed: [file], books: { a: 'certified' } });
+  }
+});
