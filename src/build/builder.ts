@@ -112,6 +112,10 @@ export class Builder {
 
   async #run(book: Book): Promise<Outcome> {
     const { edges } = book;
+    const { overdue } = this.workspace.generated;
+    const needed = overdue.size > 0 ? [book.image?.file, ...book.inputs.map(({ path }) => path)] : [];
+    const reason = needed.map((file) => overdue.get(file ?? '')).find(Boolean);
+    if (reason !== undefined) return { status: 'outdated', reason };
     const early = isProvisional(book, this.workspace.options);
     const outcomeOf = ({ book: dependency }: Edge): Promise<Outcome> => {
       const final = this.#outcomes.get(dependency)!;

@@ -31,6 +31,8 @@ export class Generation implements GeneratedFiles, GeneratedBooks {
   readonly inputFacts = new Map<string, FileFacts>();
   /** The plugin, source and data of each generated book. */
   readonly origins = new Map<string, { loaded: LoadedPlugin; source: string; data: unknown }>();
+  /** Outputs that only a real build can bring up to date, with the reason. */
+  readonly overdue = new Map<string, string>();
   readonly #generators: { loaded: LoadedPlugin; generator: Generator }[];
   readonly #libraries: { directory: string; producer: Producer }[] = [];
   readonly #ruleOutputs = new Map<string, Producer>();

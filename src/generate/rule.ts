@@ -9,7 +9,7 @@ import { isProblemError, ProblemError, toDiagnostic, type Diagnostic } from '../
 import { digestOfValue } from '../system/digest.js';
 import { removeFile, statOf } from '../system/files.js';
 import { parseDuration } from '../system/units.js';
-import { digestsOf, inPlace, whileLocked } from './outputs.js';
+import { digestsOf, inPlace, keepingEdits, whileLocked } from './outputs.js';
 
 interface RuleRun {
   readonly rule: RuleConfig;
@@ -39,7 +39,7 @@ async function update({ rule, inputs, outputs, waiting }: RuleRun, workspace: Wo
   const env = environmentOf(rule.env);
   const certificates = inputs.filter((file) => file.endsWith('.cert'));
   // Without a prover the certificates cannot be made, so the outputs are taken as they are.
-  if (certificates.length > 0 && !generated.certifier?.proves) return;
+  if (certificates.length > 0 && !generated.certifier) return;
   const identities = await Promise.all(
     certificates.map((file) => generated.certifier!.identityOf(file.slice(0, -5), waiting)),
   );
@@ -65,19 +65,22 @@ async function update({ rule, inputs, outputs, waiting }: RuleRun, workspace: Wo
   const isCurrent = (): boolean =>
     generated.records.get(id)?.key === key && inPlace(generated.records.get(id)!, workspace);
   if (isCurrent()) return;
+  if (certificates.length > 0 && !generated.certifier!.proves) {
+    for (const file of outputs) generated.overdue.set(file, `the rule for ${name} has to run`);
+    return;
+  }
 
   await whileLocked(id, workspace, async () => {
     if (isCurrent()) return;
-    generated.records.set(id, undefined);
     const cache = await workspace.cache();
     const entry = await cache?.get(key);
-    if (entry && holdsOnly(entry.files, root, outputs, outputs)) writeEntryFiles(root, entry.files);
-    else {
+    await keepingEdits(outputs, generated.records.get(id), workspace, async () => {
+      if (entry && holdsOnly(entry.files, root, outputs, outputs)) return writeEntryFiles(root, entry.files);
       await withOutputsAside(outputs, () => execute(rule, name, outputs, workspace));
       if (!facts.every((file) => files.unchanged(file)))
         throw failure(name, 'had an input change while it ran', undefined, 'Run cert again.');
       await cache?.put({ key, label: `rule ${name}`, data: {}, files: readEntryFiles(root, outputs) });
-    }
+    });
     generated.records.set(id, { key, outputs: digestsOf(outputs, workspace) });
   });
 }

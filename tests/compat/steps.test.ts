@@ -90,7 +90,12 @@ test('an image is built by a rule, certifies its books, and is in their keys', a
   });
   expect(await rejectedByStockAcl2(project.root, ['a'])).toEqual([]);
   expect((await project.json(['a', '--no-cache'])).books).toEqual({ base: 'fresh', a: 'fresh' });
+  expect((await project.cert(['status', 'a', '--no-cache'])).code).toBe(0);
   project.edit('base.lisp', '1', '2');
+  expect(await project.cert(['status', 'a', '--no-cache'])).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(/^certify +a: the rule for bin\/with-base has to run/m),
+  });
   expect((await project.json(['a', '--no-cache'])).books).toEqual({ base: 'certified', a: 'failed' });
 });
 

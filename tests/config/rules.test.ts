@@ -77,3 +77,22 @@ test('a rule that stops writing its output fails, and the old file is kept', asy
   ]);
   expect(project.read('g.lisp')).toContain('in-package');
 });
+
+test("an output that holds the user's text is kept when its rule replaces it", async () => {
+  const project = new Project({
+    'cert.config.yaml': 'rules: [{ inputs: g.in, command: cp g.in g.lisp, outputs: g.lisp }]',
+    'g.in': book(),
+    'g.lisp': book('; by hand'),
+  });
+  const kept = async () =>
+    (await project.json(['check'])).warnings.map(({ help }) => project.read(/in (.*)\.$/.exec(help!)![1]!));
+  expect(await kept()).toEqual([book('; by hand')]);
+  expect(project.read('g.lisp')).toBe(book());
+  project.write({ 'g.lisp': book('; edited') });
+  expect(await kept()).toEqual([book('; edited')]);
+  project.write({ 'g.in': book('; newer') });
+  expect(await kept()).toEqual([]);
+  // As in a checkout that has the generated file.
+  project.remove('.cert');
+  expect(await kept()).toEqual([]);
+});
