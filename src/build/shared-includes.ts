@@ -85,15 +85,12 @@ export class SharedIncludes {
       string,
       string,
     ];
-    const ports = await site.portsOf(
-      includes
-        .filter(({ dependency }) => dependency.edge.loadsPort)
-        .map(({ dependency }) => dependency.edge.book),
-    );
+    const ports = await site.portsOf(includes.map(({ dependency }) => dependency.edge.book));
     const script = { ...(await task.script()), ports, directory: scratch };
     const forms = includes.map(({ form }) => form);
     const saving = [
-      lisp`(set-ld-error-action '(:exit 1) state)`,
+      lisp`(set-ld-error-action '(:exit 1) state)
+(assign cert-portcullis-end (max-absolute-command-number (w state)))`,
       ...forms,
       lisp`(value :q) (acl2-cert-driver::save-image ${`${scratch}/`})`,
     ];
@@ -128,6 +125,7 @@ function candidateOf(task: BookTask): Candidate | undefined {
     if (
       headOf(form) !== 'INCLUDE-BOOK' ||
       !dependency ||
+      !dependency.edge.loadsPort ||
       dependency.provisional ||
       dependency.assumptions.trustTags.length > 0
     )
@@ -141,6 +139,6 @@ function candidateOf(task: BookTask): Candidate | undefined {
     [...(book.providedDirs ?? [])],
     workspace.settingsOf(book.path).env,
   ]);
-  const ids = includes.map(({ form, dependency }) => (id += `${textOf(form)} ${dependency.edge.loadsPort}`));
+  const ids = includes.map(({ form }) => (id += textOf(form)));
   return { includes, ids };
 }
