@@ -1,8 +1,8 @@
 import type { Book } from '../graph/book.js';
-import { headOf, itemsOf, keywordName, walk, type Form } from '../lisp/form.js';
+import { findForm, headOf, itemsOf, keywordName, walk, type Form } from '../lisp/form.js';
 import { Lexer, Token } from '../lisp/lexer.js';
 import { readForms } from '../lisp/reader.js';
-import { Source } from '../lisp/source.js';
+import { Source, textOf } from '../lisp/source.js';
 import type { Failure } from '../plugin/api/explain.js';
 import { checkpointsIn, echoedEvents, errorsIn, eventOf, type LoggedError } from './log.js';
 import { PORT_MARK, PORTCULLIS_MARK } from './portcullis.js';
@@ -17,6 +17,10 @@ export interface LocatedFailure extends Failure {
 }
 
 const COMPARED_ATOMS = 6;
+const NO_EVENT = /^\S+ [!a-z]*>>.*\n\s*ACL2 Error in CERTIFY-BOOK: +The form/m;
+/** How the reader's errors quote what it could not read. */
+const UNREADABLE =
+  /displays as (\S+) is thus illegal|However, (\S+) is neither a single|the form (#\.\S+) is illegal/;
 
 /** Finds in a failed certification's log what failed, and where that stands in the user's files. */
 export function locateFailure(
@@ -78,13 +82,24 @@ function locateInBook(output: string, forms: readonly Form[], features: readonly
   const echoes = checkStart < 0 ? echoedEvents(output) : [];
   let index: number | undefined;
   let next = 1;
-  for (const echo of echoes) {
+  let matchedAt = -1;
+  const skipUnread = (): void => {
     while (next < events.length && !events[next]) next++;
-    if (next < events.length && isEchoOf(echo.text, events[next]!)) index = next++;
+  };
+  for (const echo of echoes) {
+    skipUnread();
+    if (next < events.length && isEchoOf(echo.text, events[next]!))
+      [index, matchedAt] = [next++, echo.offset];
   }
+  // What is no event at all, such as a stray keyword, may not be known by its echo.
+  skipUnread();
+  if (output.search(NO_EVENT) > matchedAt && next < events.length) index = next;
   const rest = checkStart < 0 ? outputOfLastEvent(output) : output.slice(checkStart);
   const failure = describeFailure('book', rest, index === undefined ? undefined : events[index], index);
   const { event } = failure;
+  if (index === undefined && !event) return { ...failure, form: unreadableIn(forms, failure.message) };
+  if (event && checkStart >= 0 && event.name === undefined)
+    return { ...failure, form: namelessEventIn(events, event.type, failure.message) };
   if (!event || (failure.form && findEvent(failure.form, event))) return failure;
   // The failure came after the events were echoed, or the book turned echoing off.
   const echoedAll = !/INHIBIT-OUTPUT/.test(echoes.at(-1)?.text ?? '') && index !== undefined;
@@ -92,6 +107,31 @@ function locateInBook(output: string, forms: readonly Form[], features: readonly
     ? -1
     : events.findIndex((form, at) => at >= (index ?? 0) && form && findEvent(form, event));
   return found < 0 ? failure : describeFailure('book', rest, events[found], found);
+}
+
+function unreadableIn(forms: readonly Form[], message: string): Form | undefined {
+  const [, object, character, constant] = UNREADABLE.exec(message) ?? [];
+  const token = (character === undefined ? (object ?? constant) : `#\\${character}`)?.toUpperCase();
+  return findForm(
+    forms,
+    (form) => form.end - form.start === token?.length && textOf(form).toUpperCase() === token,
+  );
+}
+
+/** The non-local event of this type that the message is about: the one with a name that it mentions, or the only one. */
+function namelessEventIn(
+  events: readonly (Form | undefined)[],
+  type: string,
+  message: string,
+): Form | undefined {
+  const candidates: Form[] = [];
+  for (const top of events.filter((form) => form !== undefined))
+    walk(top, (form) => (headOf(form) === type ? !candidates.push(form) : headOf(form) !== 'LOCAL'));
+  const words = new Set(message.split(/[\s,().]+/));
+  const isMentioned = (form: Form): boolean => form.kind === 'symbol' && words.has(form.name);
+  return candidates.length === 1
+    ? candidates[0]
+    : candidates.find((form) => findForm(itemsOf(form).slice(1), isMentioned));
 }
 
 /** Each echo follows a success, so errors before the last one were caught, as by `must-fail`. */

@@ -1,6 +1,7 @@
 import { Argument, Command, CommanderError, Option } from 'commander';
 import { respellArguments, usesCertPlFeatures, withCertPlFlags } from '../compat/flags.js';
 import { isProblemError, messageOf, toDiagnostic, type Diagnostic } from '../report/diagnostic.js';
+import { nearest } from '../report/nearest.js';
 import { isSystemError, statOf } from '../system/files.js';
 import { VERSION } from '../version.js';
 import type { Shell } from './completion.js';
@@ -73,7 +74,10 @@ export async function run(argv: readonly string[]): Promise<number> {
     'cert watch proofs/main    also warms a session up for that book',
   );
   define(
-    withProjectOptions(withTargets('check', 'scan books and run static checks, with no prover')),
+    withProjectOptions(withTargets('check', 'scan books and run static checks, with no prover')).option(
+      '-q, --quiet',
+      'print only problems',
+    ),
     () => import('./commands/check.js'),
     'cert check',
   );
@@ -174,7 +178,7 @@ export async function run(argv: readonly string[]): Promise<number> {
       return error.exitCode === 0 ? EXIT.ok : EXIT.usage;
     if (session?.signal.aborted) return EXIT.interrupted;
     session ??= new Session([], { json: argv.includes('--json') });
-    for (const diagnostic of diagnosticsOf(error)) {
+    for (const diagnostic of diagnosticsOf(error, program, argv)) {
       if (session.flags.json) session.report({ type: 'diagnostic', ...diagnostic });
       else session.complain(diagnostic);
     }
@@ -183,13 +187,29 @@ export async function run(argv: readonly string[]): Promise<number> {
   }
 }
 
-function diagnosticsOf(error: unknown): Diagnostic[] {
-  if (isProblemError(error)) return error.diagnostics;
+function diagnosticsOf(error: unknown, program: Command, argv: readonly string[]): Diagnostic[] {
+  const commands = program.commands.map((command) => command.name());
+  const given = commands.find((name) => name === argv[0]);
+  if (isProblemError(error)) {
+    return error.diagnostics.map((diagnostic) => {
+      const target = /^unknown target "(\w+)"$/.exec(diagnostic.message)?.[1];
+      const meant = given === undefined && target !== undefined ? nearest(target, commands) : undefined;
+      return meant
+        ? { ...diagnostic, help: `For the command, which comes first, run: cert ${meant}` }
+        : diagnostic;
+    });
+  }
   if (error instanceof CommanderError) {
     const message = error.message
       .replace(/^error: /, '')
       .replace(/\n\(Did you mean (.*)\)/, '; did you mean $1');
-    return [toDiagnostic({ code: 'usage', message, help: 'See cert --help, and cert build --help.' })];
+    return [
+      toDiagnostic({
+        code: 'usage',
+        message,
+        help: `See cert ${given === undefined ? '' : `${given} `}--help.`,
+      }),
+    ];
   }
   if (isSystemError(error))
     return [

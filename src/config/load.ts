@@ -10,6 +10,7 @@ import type { Config } from './schema.js';
 
 export const CONFIG_FILE = 'cert.config.yaml';
 export const STATE_DIRECTORY = '.cert';
+const MISNAMED = ['cert.config.yml', 'cert.config.YAML'];
 const MAX_CONFIG_BYTES = 1024 * 1024;
 
 /** The nearest directory with a config; else the nearest with build state or a git checkout. */
@@ -18,7 +19,7 @@ export function findRoot(start: string): string | undefined {
   const has = (directory: string, ...names: string[]): boolean =>
     names.some((name) => statOf(join(directory, name)));
   return (
-    ancestors.find((directory) => has(directory, CONFIG_FILE, 'cert.config.yml')) ??
+    ancestors.find((directory) => has(directory, CONFIG_FILE, ...MISNAMED)) ??
     ancestors.find((directory) => has(directory, `${STATE_DIRECTORY}/books.jsonl`, '.git'))
   );
 }
@@ -28,8 +29,8 @@ export async function loadConfig(root: string, memo: Memo): Promise<Config> {
   const file = join(root, CONFIG_FILE);
   const stats = statOf(file);
   if (!stats) {
-    const misnamed = join(root, 'cert.config.yml');
-    if (!statOf(misnamed)) return {};
+    const misnamed = MISNAMED.map((name) => join(root, name)).find(statOf);
+    if (misnamed === undefined) return {};
     throw new ProblemError({
       code: 'config',
       message: `rename this file to ${CONFIG_FILE}`,

@@ -14,13 +14,15 @@ type Issue = z.core.$ZodIssue;
 /** A config file's text, with the means to point at any part of it. */
 export class ConfigText {
   readonly #lines = new LineCounter();
+  readonly #text: string;
   readonly #document: Document;
 
   constructor(
     private readonly file: string,
     bytes: Buffer,
   ) {
-    this.#document = parseDocument(decodeUserText(bytes), {
+    this.#text = decodeUserText(bytes);
+    this.#document = parseDocument(this.#text, {
       lineCounter: this.#lines,
       prettyErrors: false,
       merge: true,
@@ -30,6 +32,14 @@ export class ConfigText {
   /** Throws a located `ProblemError` for each thing that is wrong. */
   validate(): Config {
     const [syntax] = this.#document.errors;
+    const result = syntax ? undefined : configSchema.safeParse(this.#value());
+    if (result?.success) return result.data;
+    const stray = /^[^#'"\n]*?\u00a0/m.exec(this.#text);
+    if (stray) {
+      const message = 'YAML does not take this no-break space for a space';
+      const at = this.#at(stray.index + stray[0].length - 1);
+      throw new ProblemError({ code: 'config', message, help: 'Type a plain one.', at });
+    }
     if (syntax) {
       const help =
         syntax.code === 'TAB_AS_INDENT'
@@ -39,9 +49,7 @@ export class ConfigText {
             : undefined;
       throw new ProblemError({ code: 'config', message: syntax.message, help, at: this.#at(syntax.pos[0]) });
     }
-    const result = configSchema.safeParse(this.#value());
-    if (result.success) return result.data;
-    const problems = result.error.issues.flatMap((issue) => this.#problems(issue, []));
+    const problems = result!.error.issues.flatMap((issue) => this.#problems(issue, []));
     throw new ProblemError(...(problems as [Problem]));
   }
 

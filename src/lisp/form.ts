@@ -87,6 +87,13 @@ export function isNil(form: Form | undefined): boolean {
   return form?.kind === 'symbol' && form.name === 'NIL' && form.package !== 'KEYWORD';
 }
 
+/** The first form, at any depth, that passes the test. */
+export function findForm(forms: readonly Form[], test: (form: Form) => boolean): Form | undefined {
+  let found: Form | undefined;
+  for (const top of forms) walk(top, (form) => !(found ??= test(form) ? form : undefined));
+  return found;
+}
+
 /** Visits a form and those inside it, in source order. Return `false` to skip what is inside one. */
 export function walk(root: Form, visit: (form: Form) => boolean | void): void {
   const pending = [root];

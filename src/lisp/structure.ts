@@ -14,12 +14,25 @@ const FOREIGN_ENCODINGS: readonly [name: string, start: RegExp][] = [
 export function checkEncoding(source: Source): void {
   const start = source.bytes.toString('hex', 0, 4);
   const found = FOREIGN_ENCODINGS.find(([, pattern]) => pattern.test(start));
-  if (!found) return;
+  if (!found) return checkLineEnds(source);
   throw new ProblemError({
     code: 'encoding',
     message: `this file is saved as ${found[0]}, which ACL2 cannot read`,
     help: 'Save it as UTF-8 without a byte-order mark, or as Latin-1.',
     at: { file: source.path, line: 1, column: 1 },
+  });
+}
+
+/** Only a line feed ends a comment, so without any, ACL2 would certify a book cut short at the first one. */
+function checkLineEnds({ bytes, path }: Source): void {
+  const comment = bytes.includes('\n') ? -1 : bytes.indexOf(';');
+  const end = comment < 0 ? -1 : bytes.indexOf('\r', comment);
+  if (end < 0 || !bytes.includes('(', end)) return;
+  throw new ProblemError({
+    code: 'encoding',
+    message: 'the lines of this file end in CR alone, so ACL2 would take all after the first ; for a comment',
+    help: 'Save it with LF or CRLF line ends.',
+    at: { file: path, line: 1, column: 1 },
   });
 }
 

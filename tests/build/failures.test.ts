@@ -91,6 +91,34 @@ test.each([
     ['(defun f (x) (declare (xargs :mode :program)) (symbol-name x))', '(value-triple (f 1))'],
     { line: 3 },
   ],
+  ['a stray keyword', ['(defun f (x) x)', ':pe f'], { line: 3 }],
+  [
+    'a no-break space',
+    ['(defun g (x) x)', '(defun\u00a0f (x) x)'],
+    { line: 3, help: expect.stringContaining('no-break') },
+  ],
+  ['a decimal fraction', ['(progn)', '(defconst *a* 1.5)'], { line: 3, column: 15 }],
+  ['an unknown character', ['(progn)', '(defconst *a* #\\foo)'], { line: 3, column: 15 }],
+  ['a constant read too early', ['(defconst *a* 1)', '(defconst *b* #.*a*)'], { line: 3, column: 15 }],
+  [
+    'a redefinition',
+    ['(defun f (x) x)', '(defun f (x) (list x))'],
+    { line: 3, detail: expect.stringMatching(/existing\sbody,\sX\.$/) },
+  ],
+  [
+    'a local rule in a theory',
+    [
+      '(in-theory (disable len))',
+      '(local (defthm foo (equal (car (cons x y)) x)))',
+      '(in-theory (disable foo))',
+    ],
+    { line: 4, help: expect.stringContaining('non-local') },
+  ],
+  [
+    'a local function in an encapsulate',
+    ['(encapsulate () (local (defun g (x) x))', '(defthm g-id (equal (g x) x)))'],
+    { line: 3, help: expect.stringContaining('non-local') },
+  ],
   ['a form that is no event', ['(defun f (x) x)', '(f 1)'], { line: 3 }],
   ['an exit with status 0', ['(value-triple (good-bye 0))'], { line: 2, code: 'no-certificate' }],
 ])('%s is located', async (_, forms, expected) => {
@@ -170,4 +198,30 @@ test('clashing portcullises are reported at the include', async () => {
     'sub/b.lisp': book('(include-book "../a")'),
   };
   expect(await failureOf(files)).toMatchObject({ code: 'port-failed', file: 'sub/b.lisp', line: 2 });
+});
+
+test.each(['? t :ttag :all', ':ttags :all', '? t :ttags'])(
+  'the flags %s are blamed, and not the book',
+  async (flags) => {
+    expect(await failureOf({ 'a.lisp': book(), 'a.acl2': `\n; cert-flags: ${flags}` })).toMatchObject({
+      code: 'bad-flags',
+      file: 'a.acl2',
+      line: 2,
+    });
+  },
+);
+
+test('advice names the include, the other book or the spelling that is at fault', async () => {
+  const run = await new Project({
+    'cert.acl2': '; cert-flags: ? nil :ttags :all',
+    'tagged.lisp': book('(defttag :x)', '(defun f (x) x)'),
+    'strict.lisp': book('(include-book "tagged" :ttags nil)'),
+    'twice.lisp': book('(include-book "tagged")', '(defun f (x) (list x))'),
+    'lower.lisp': '(in-package "acl2")',
+  }).json(['-k']);
+  expect(Object.fromEntries(run.errors.map(({ file, help }) => [file, help]))).toEqual({
+    'strict.lisp': expect.stringContaining('Remove its :ttags'),
+    'twice.lisp': 'F is already defined in tagged.lisp.',
+    'lower.lisp': expect.stringContaining('Did you mean "ACL2"?'),
+  });
 });

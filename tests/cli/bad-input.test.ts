@@ -102,3 +102,35 @@ test('a read-only tree gets one error, unless there is nothing to do', async () 
     `error: cannot write in ${dirname(project.path('a'))} [read-only]`,
   ]);
 });
+
+test.each([
+  ['--junit'],
+  ['--write-sources'],
+  ['--tags-file'],
+  ['-s'],
+  ['profile', '--trace'],
+  ['report', '-o'],
+  ['cache', 'export'],
+])('cert %s %s never writes over a book', async (...args) => {
+  const project = new Project({ 'top.lisp': book() });
+  expect(await project.json([...args, 'top.lisp'])).toMatchObject({
+    code: 2,
+    errors: [{ code: 'would-overwrite', file: 'top.lisp' }],
+  });
+  expect(project.read('top.lisp')).toBe(book());
+});
+
+test.each([
+  ['a.lisp', '; first\r(in-package "ACL2")\r(defthm no nil)\r', 'CR alone'],
+  ['a.acl2', '; cert-flags: ? t\r(defconst *a* 1)\r', 'CR alone'],
+  ['cert.config.yaml', 'includeDirs:\u00a0\n  lib: lib\n', 'no-break space'],
+])('what cannot be seen in %s is named', async (file, text, cause) => {
+  expect((await new Project({ 'a.lisp': book(), [file]: text }).json(['check'])).errors).toMatchObject([
+    { file, line: 1, message: expect.stringContaining(cause) },
+  ]);
+});
+
+test('a misspelled or misplaced command is pointed out', async () => {
+  for (const args of [['stauts'], ['-j2', 'status']])
+    expect((await new Project().json(args)).errors[0]!.help).toMatch(/run: cert status$/);
+});

@@ -87,6 +87,7 @@ function writeNewFiles(session: Session, directory: string, files: ReadonlyMap<s
       at: { file: join(directory, clash[0]) },
     });
   }
+  if (missing.length === 0 && !session.flags.json) session.print('Every file is there already.');
   for (const [name, content] of missing) {
     const file = relative(session.cwd, join(directory, name));
     writeAtomically(join(directory, name), content);
