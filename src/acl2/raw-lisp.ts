@@ -25,9 +25,9 @@ export function loadDriver(directory: string, tuned = false): Code {
 ${useScratch(directory)}`;
 }
 
-/** For a saved image, which has our raw Lisp already. It leaves ACL2 in its loop. */
-export function resumeDriver(directory: string, home: string): Code {
-  return lisp`(acl2::value :q) ${useScratch(directory)} (acl2::lp) (set-cbd ${`${home}/`})`;
+/** For a saved image, which has our raw Lisp already. */
+export function resumeDriver(directory: string): Code {
+  return lisp`(acl2::value :q) ${useScratch(directory)}`;
 }
 
 function useScratch(directory: string): Code {

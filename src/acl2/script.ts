@@ -41,17 +41,19 @@ export interface ScriptRequest {
 }
 
 /** Leaves ACL2 in the book's certification world, with any error so far having ended the process. */
-export function portcullisScript(request: ScriptRequest, before?: Datum): Buffer {
+export function portcullisScript(request: ScriptRequest, step?: Step): Buffer {
   const { book, files, ports, directory, tuning, inhibit, preloaded } = request;
   const quiet = lisp`(set-inhibit-output-lst '(prove proof-tree proof-builder)) (set-print-clause-ids nil)`;
   return Buffer.concat([
     bytesOf(
-      ...(preloaded
-        ? [resumeDriver(directory, dirname(book.path))]
-        : [loadDriver(directory, tuning !== undefined), lisp`(acl2::lp)`]),
+      preloaded ? resumeDriver(directory) : loadDriver(directory, tuning !== undefined),
+      // Only a certification is sure to write to a file, and not to be saved as an image.
+      ...(step && tuning ? [lisp`(acl2-cert-driver::reopen-output)`] : []),
+      lisp`(acl2::lp)`,
+      ...(preloaded ? [lisp`(set-cbd ${`${dirname(book.path)}/`})`] : []),
       lisp`(set-ld-error-action '(:exit 1) state)`,
       inhibit ? splice(readForms(new Source('$INHIBIT', inhibit))) : quiet,
-      ...(before ? [before] : []),
+      ...(step?.before ? [step.before] : []),
     ),
     new PortcullisWriter(book, files, directory).commands(ports, preloaded),
     bytesOf(lisp`(set-ld-error-action :continue state)`),
@@ -73,7 +75,7 @@ export function certifyScript(
     ? lisp`(acl2-cert-driver::describe-new ${book.path} '${answer.directories})`
     : false;
   return Buffer.concat([
-    portcullisScript(request, step.before),
+    portcullisScript(request, step),
     bytesOf(lisp`(assign cert-succeeded nil)
 ${mark(CERTIFY_MARK)}
 (er-progn (certify-book ${basename(book.path)} ${flags}) (assign cert-succeeded t))

@@ -14,3 +14,13 @@
 ; Debian's GCL has gcc write debugging information that GCL's loader never reads.
 #+gcl
 (setq compiler::*cc* (concatenate 'string compiler::*cc* " -g0 "))
+
+; For every character that it writes to standard output, GCL asks the system whether that is a terminal.
+; It does not for a second stream to the same log.
+(defun reopen-output ()
+  #+gcl
+  (let ((log (ignore-errors (open "/dev/stdout" :direction :output :if-exists :append))))
+    (when log
+      (force-output *terminal-io*)
+      (setq *terminal-io* (make-two-way-stream (two-way-stream-input-stream *terminal-io*) log))))
+  (values))
