@@ -29,8 +29,7 @@ const LINE_REACH = 4096;
 /** Finds every directive that cert.pl finds, and the real ones that it misses because of a line break. */
 export function scanFile(source: Source, watchedWords: readonly string[] = []): FileScan {
   const text = source.bytes.toString('latin1');
-  const lowerCase = watchedWords.length > 0 ? text.toLowerCase() : '';
-  const mentions = watchedWords.filter((word) => lowerCase.includes(word));
+  const mentions = wordsIn(text, watchedWords);
   const matches = [...text.matchAll(DIRECTIVE)];
   try {
     const { tokens, settings } = outline(
@@ -45,6 +44,14 @@ export function scanFile(source: Source, watchedWords: readonly string[] = []): 
     const isBook = /^\s*\(([\w-]+::?)?in-package\s/im.test(decodeUserText(source.bytes));
     return { directives: [], isBook, mentions, error: error.diagnostics[0] };
   }
+}
+
+function wordsIn(text: string, words: readonly string[]): string[] {
+  // Most files hold none, and one search for all of them is several times faster than one for each.
+  const any = new RegExp(words.map((word) => word.replace(/[^\w]/g, '\\$&')).join('|'), 'i');
+  if (words.length === 0 || !any.test(text)) return [];
+  const lowerCase = text.toLowerCase();
+  return words.filter((word) => lowerCase.includes(word));
 }
 
 function startsWithInPackage(source: Source): boolean {
