@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { hash } from 'node:crypto';
 import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { isModuleNamespaceObject } from 'node:util/types';
 import { build } from 'esbuild';
 
@@ -42,24 +42,40 @@ await build({ ...common, entryPoints: { plugin: 'src/plugin/index.ts' }, outdir:
 
 // The command is one CommonJS file, whose parts still start lazily. Loading it as some fifty ES modules
 // took longer than all the rest of a build with nothing to do.
-// It cannot require an ES module on every Node that we support, so those are bundled or imported lazily.
-const BUNDLED = ['p-limit', 'yocto-queue'];
+// It holds the packages that every run needs, and the ES modules, which not every Node can require.
+const BUNDLED = ['commander', 'fastest-levenshtein', 'picocolors', 'p-limit', 'yocto-queue'];
+/** Leaves large tables in files of their own, for the runs that need them. */
+const tablesApart = {
+  name: 'tables-apart',
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /\.json$/ }, ({ path, resolveDir }) => {
+      cpSync(join(resolveDir, path), join('dist', basename(path)));
+      return { path: `./${basename(path)}`, external: true };
+    }),
+};
 const { metafile } = await build({
   ...common,
   packages: 'bundle',
   external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
+  plugins: [tablesApart],
   metafile: true,
   splitting: false,
   format: 'cjs',
   entryPoints: ['src/cli/main.ts'],
   outfile: 'dist/cli.cjs',
   minifyWhitespace: true,
+  minifySyntax: true,
   lineLimit: 200,
   define: { ...define, 'import.meta.dirname': '__dirname', 'import.meta.url': '__filename' },
 });
 chmodSync('dist/cli.cjs', 0o755);
-for (const name of BUNDLED) cpSync(join('node_modules', name, 'license'), `dist/${name}.LICENSE`);
-const required = metafile.outputs['dist/cli.cjs'].imports.filter(({ kind }) => kind === 'require-call');
+for (const name of BUNDLED) {
+  const licence = readdirSync(join('node_modules', name)).find((file) => /^licen[sc]e/i.test(file));
+  cpSync(join('node_modules', name, licence), `dist/${name}.LICENSE`);
+}
+const required = metafile.outputs['dist/cli.cjs'].imports.filter(
+  ({ kind, path }) => kind === 'require-call' && !path.endsWith('.json'),
+);
 for (const name of new Set(required.map(({ path }) => path))) {
   if (isModuleNamespaceObject(require(name))) throw new Error(`${name} is an ES module: add it to BUNDLED`);
 }
