@@ -82,16 +82,16 @@ export async function watchMemory(): Promise<void> {
   const samples: number[][] = [];
   try {
     await watch.round();
-    for (let round = 1; round <= 200; round++) {
+    for (let round = 1; round <= 400; round++) {
       await watch.round(book(theorem(round)));
-      if (round % 50 === 0) samples.push(watch.memory);
+      if (round % 100 === 0) samples.push(watch.memory);
     }
   } finally {
     watch.stop();
   }
   ['cert', 'its session'].forEach((whose, index) =>
     printCells(
-      `Watch: ${whose}, at rounds 50, 100, 150, 200`,
+      `Watch: ${whose}, every 100 rounds`,
       samples.map((sample) => formatSize(sample[index]!)),
     ),
   );

@@ -44,7 +44,13 @@ export class Previews {
     slot.current?.abort();
     const { signal } = (slot.current = new AbortController());
     slot.overtaken = !announce;
-    return (slot.queue = slot.queue.then(() => this.#preview(task, slot, signal)));
+    const previewed = slot.queue.then(() => this.#preview(task, slot, signal));
+    // Whoever waits for the preview hears of its failure.
+    slot.queue = previewed.then(
+      () => slot.warm?.collectGarbageIfDue(),
+      () => {},
+    );
+    return previewed;
   }
 
   /** Drops the book's session if anything under the book is no longer what the session loaded. */

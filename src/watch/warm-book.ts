@@ -32,6 +32,7 @@ interface Checkpoint {
   readonly trustTags: number;
 }
 
+const PREVIEWS_PER_COLLECTION = 20;
 const MARK = /^; cert: ran (\d+) (\d+) (\d+) (T|NIL)$/gm;
 
 /** All that a session's world rests on besides the book's own forms. */
@@ -51,6 +52,7 @@ export class WarmBook {
   /** One for each form that stands; the first is for `in-package`. */
   #checkpoints: Checkpoint[] = [];
   #lastFormUnsafe = false;
+  #previews = 0;
 
   constructor({ book, prover, site, workspace, parts }: BookTask, shareBytes: number) {
     this.foundation = foundationOf(shortParts(parts));
@@ -130,6 +132,11 @@ export class WarmBook {
     if (signal.aborted || passed < Math.max(proved, 1)) return undefined;
     if (!failed) return { ok: true, forms: forms.length - kept };
     return { ok: false, forms: passed + 1 - kept, problem: explain(task, failed, rest) };
+  }
+
+  /** Lisp would let the undone worlds pile up to gigabytes, and then pause in the middle of a preview. */
+  async collectGarbageIfDue(): Promise<void> {
+    if (++this.#previews % PREVIEWS_PER_COLLECTION === 0) await this.#acl2.run(lisp`(acl2::gc$)`);
   }
 
   /** An interrupt or a raw Lisp error takes back the forms that passed before it, too. */
