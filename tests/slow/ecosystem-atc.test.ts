@@ -28,8 +28,7 @@ const XOR = book(
   '(c::atc |toggle| :output-file "toggle.c")',
 );
 
-// It takes minutes, so it runs only on request: see docs/ecosystem.md.
-test.runIf(process.env.CERT_TEST_ATC)("real ATC's C file is cached, restored and correct", async () => {
+test("real ATC's C file is cached, restored and correct", async () => {
   const directory = join(await systemBooks(), 'kestrel/c/atc');
   const privateCopy = (name: string) =>
     readFileSync(join(directory, `${name}.lisp`), 'latin1')
