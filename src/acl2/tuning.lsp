@@ -15,6 +15,18 @@
 #+gcl
 (setq compiler::*cc* (concatenate 'string compiler::*cc* " -g0 "))
 
+; ACL2 has SBCL allocate 1.6 GB between collections, and touching new memory costs more than collecting
+; a small heap. So the allowance follows the heap up to that size, unless the book sets its own.
+#+sbcl
+(let* ((stock (sb-ext:bytes-consed-between-gcs)) (ours stock))
+  (flet ((resize ()
+           (when (eql ours (sb-ext:bytes-consed-between-gcs))
+             (setq ours (min stock (max (* 200 1024 1024) (sb-kernel:dynamic-usage))))
+             (setf (sb-ext:bytes-consed-between-gcs) ours))))
+    (resize)
+    (push #'resize sb-ext:*after-gc-hooks*)
+    (sb-ext:gc)))
+
 ; For every character that it writes to standard output, GCL asks the system whether that is a terminal.
 ; It does not for a second stream to the same log.
 (defun reopen-output ()
