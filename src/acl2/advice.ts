@@ -20,10 +20,10 @@ export function diagnose(failed: Case): Problem {
   );
   const portEdge = book.edges.find((edge) => edge.book.path === failure.port);
   const at = problem?.at ?? failure.form ?? portEdge?.at ?? { file: `${book.path}.lisp`, line: 1, column: 1 };
-  return { ...(problem ?? generalFailure(failed)), at };
+  return { ...(problem ?? generalFailure(failed, text)), at };
 }
 
-function generalFailure({ failure, result, cwd }: Case): Problem {
+function generalFailure({ failure, result, cwd }: Case, text: string): Problem {
   const { event, checkpoints, phase } = failure;
   const subject = event
     ? `${event.type}${event.name === undefined ? '' : ` ${event.name}`}`
@@ -56,12 +56,11 @@ function generalFailure({ failure, result, cwd }: Case): Problem {
     code: proofFailed ? 'proof-failed' : 'event-failed',
     message: proofFailed ? `the proof of ${subject} failed` : `${subject} failed`,
     detail,
-    help: proofFailed ? undefined : hintFor(failure, cwd),
+    help: proofFailed ? undefined : hintFor(failure, text, cwd),
   };
 }
 
-function hintFor({ output, event, form }: Case['failure'], cwd: string): string | undefined {
-  const text = unwrap(output.slice(-200_000));
+function hintFor({ output, event, form }: Case['failure'], text: string, cwd: string): string | undefined {
   if (event && (/^\* Step 3:/.test(output) || text.includes('manifestation of a local incompatibility')))
     return 'It passed at first, and failed once the local events were left out. Make what it needs non-local.';
   const [, name, file] = /(\S+) was previously defined in the last of [^\]]*"([^"]+)" \]/.exec(text) ?? [];

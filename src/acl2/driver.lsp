@@ -205,12 +205,10 @@
   (list :written *written* :includes (outermost (remove book (included-books) :test 'equal))))
 
 (defun describe-new (book directories)
-  (append (describe-run book) (describe-certificate book directories)))
-
-(defun describe-certificate (book directories)
-  (list* :contents-end (list (getf (certificate book) :contents-end))
-         :pinned (and (pinned-p book directories) t)
-         (summarize book)))
+  (append (describe-run book)
+          (list :contents-end (list (getf (certificate book) :contents-end))
+                :pinned (and (pinned-p book directories) t))
+          (summarize book)))
 
 (defun describe-prebuilt (book)
   (and (entries book)

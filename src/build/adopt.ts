@@ -3,8 +3,7 @@ import type { Prover } from '../acl2/prover.js';
 import { includeAsCertified, inspectCertificates, type InspectedCertificate } from '../acl2/questions.js';
 import type { Book } from '../graph/book.js';
 import { closureOf } from '../graph/queries.js';
-import { orNothing, statOf } from '../system/files.js';
-import { startOf } from '../system/replace.js';
+import { orNothing, startOf, statOf } from '../system/files.js';
 import { LOG_HEADER, Outputs } from './outputs.js';
 import { stampFault } from './prebuilt.js';
 

@@ -42,15 +42,12 @@ export class Outputs {
     this.declared = [...new Set(book.outputs.map((output) => output.file))];
     const twoPass = book.has('acl2x') ? [`${book.path}.acl2x`] : [];
     this.tracked = [this.certificate, `${book.path}.port`, this.compiled, ...twoPass, ...this.declared];
-    const raw = (book.rawFiles ?? []).map((file) => [file, file.replace(/\.[^./]*$/, '')] as const);
-    const isAnotherBooks = ([file, base]: readonly [string, string]): boolean =>
-      file !== `${base}.lisp` && !!statOf(`${base}.lisp`);
-    this.cached = [
-      ...new Set([
-        ...this.tracked,
-        ...raw.filter((pair) => !isAnotherBooks(pair)).map(([, base]) => `${base}.${prover.extension}`),
-      ]),
-    ];
+    const compiledRaw = (book.rawFiles ?? []).flatMap((file) => {
+      const base = file.replace(/\.[^./]*$/, '');
+      const isAnotherBooks = file !== `${base}.lisp` && statOf(`${base}.lisp`);
+      return isAnotherBooks ? [] : [`${base}.${prover.extension}`];
+    });
+    this.cached = [...new Set([...this.tracked, ...compiledRaw])];
   }
 
   /** Removes ACL2's own outputs, the certificate first. Declared ones are the book's to overwrite. */

@@ -1,8 +1,7 @@
 import { closeSync, fstatSync, openSync, readSync, renameSync, writeFileSync } from 'node:fs';
 import { ProblemError } from '../report/diagnostic.js';
 import type { Digest } from '../system/digest.js';
-import { removeFile, statOf, writeTemporary } from '../system/files.js';
-import { startOf } from '../system/replace.js';
+import { removeFile, startOf, statOf, writeTemporary } from '../system/files.js';
 import { MAX_ENTRY_BYTES } from './entry.js';
 
 /** A bundle is this line, then each entry after a line `KEY SIZE`, then the last line. */

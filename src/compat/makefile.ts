@@ -82,7 +82,8 @@ export function renderMakefile({ books, workspace }: Survey, request: MakefileRe
     .map((file) => file.replace(/\.cert$/, '.lisp'))
     .filter((file) => !generated.makes(file) && statOf(file));
   const isGenerated = (file: string): boolean => command !== undefined && generated.makes(file);
-  const generatedFiles = new Set<string>();
+  const inventory = inventoryOf(own);
+  const generatedFiles = new Set([...inventory.sources, ...inventory.others].filter(isGenerated));
   const rulesFor = (book: Book): string => {
     const { sources, others } = inventoryOf([book]);
     const dependencies = book.edges
@@ -90,9 +91,7 @@ export function renderMakefile({ books, workspace }: Survey, request: MakefileRe
       .map((edge) => `${edge.book.path}.cert`);
     const image = book.image && workspace.binDirectory ? [book.image.file] : [];
     const [cert, steps] = [`${book.path}.cert`, stepFiles(book)];
-    const made = [...sources, ...others].filter(isGenerated);
-    for (const file of made) generatedFiles.add(file);
-    const origins = made.length > 0 ? generatorInputs : [];
+    const origins = [...sources, ...others].some((file) => generatedFiles.has(file)) ? generatorInputs : [];
     const inputs = [
       ...new Set([...dependencies, ...sources, ...others, ...image, ...origins, ...settingFiles]),
     ];
@@ -119,7 +118,6 @@ export function renderMakefile({ books, workspace }: Survey, request: MakefileRe
     '.DELETE_ON_ERROR:',
     `%.cert : %.lisp\n\t@$(CERT) -j 1 --touch $(if $(filter $@,$(MAKECMDGOALS)),,--skip-unmet) -- './$(subst ','\\'',$@)'`,
   ];
-  const rules = own.map(rulesFor);
   return `${[
     MAKEFILE_MARK,
     'CERT_EQUALS := =',
@@ -131,7 +129,7 @@ export function renderMakefile({ books, workspace }: Survey, request: MakefileRe
     `all-cert-pl-certs: $(${prefix}_CERTS)`,
     ...requirements,
     ...[...request.labels].flatMap(([label, tops]) => variables(label, closureOf(tops))),
-    ...rules,
+    ...own.map(rulesFor),
     ...[...generatedFiles].map((file) => `${target(file)} : ;`),
     ...(request.forced.size > 0 ? ['.PHONY: cert-out-of-date\ncert-out-of-date:'] : []),
     ...request.after.map((file) => `include ${escape(file)}`),

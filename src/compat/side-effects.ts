@@ -50,9 +50,10 @@ export async function listAndRun(
       for (const name of names(paths)) runOnName(template, name, base, flags.json ? 2 : 1);
   };
   const tags = flags.tagsFile === undefined ? [] : [`etags -a -o ${shellQuote(resolve(flags.tagsFile))} {}`];
-  if (flags.tagsFile !== undefined)
+  if (flags.tagsFile !== undefined) {
     checkReplaceable(resolve(flags.tagsFile), 'tags file', (start) => start.startsWith('\f'));
-  if (tags.length > 0) survey.workspace.tools.locate({ command: 'etags', install: 'It comes with Emacs.' });
+    survey.workspace.tools.locate({ command: 'etags', install: 'It comes with Emacs.' });
+  }
   runAll(
     [...(flags.sourceCmd ?? []), ...tags, ...(flags.svnStatus ? ['svn status --no-ignore {}'] : [])],
     sources,

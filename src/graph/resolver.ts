@@ -247,12 +247,9 @@ export class Resolver {
           kind === 'ld' && /:ld-missing-input-ok/i.test(this.#context.files.source(at.file).text());
         if (!optional) this.#report({ ...missingFile(reference, file), at });
       } else if (kind === 'ld') {
-        (this.book.loaded ??= new Map()).set(
-          `${at.file}:${at.offset}`,
-          this.#context.snapshot.inRealDirectory(file),
-        );
-        if (!this.#reading.has(this.#context.snapshot.inRealDirectory(file)))
-          yield* this.#readPortcullis(this.#context.snapshot.inRealDirectory(file));
+        const loaded = this.#context.snapshot.inRealDirectory(file);
+        (this.book.loaded ??= new Map()).set(`${at.file}:${at.offset}`, loaded);
+        if (!this.#reading.has(loaded)) yield* this.#readPortcullis(loaded);
       } else {
         // It may be data in another syntax, so only its bytes are sure to count.
         const scanned = this.#context.files.scan(file)!;

@@ -29,6 +29,17 @@ export function readIfPresent(path: string): Buffer | undefined {
   return orNothing(() => fs.readFileSync(path));
 }
 
+/** Enough of a file to tell what wrote it. */
+export function startOf(file: string): string {
+  const bytes = Buffer.alloc(4096);
+  const descriptor = fs.openSync(file, 'r');
+  try {
+    return bytes.toString('latin1', 0, fs.readSync(descriptor, bytes));
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
 /** `undefined` if the file is missing or damaged. */
 export function readJson(path: string): unknown {
   return orNothing((): unknown => JSON.parse(fs.readFileSync(path, 'utf8')));

@@ -1,6 +1,5 @@
-import { closeSync, openSync, readSync } from 'node:fs';
 import { ProblemError } from '../report/diagnostic.js';
-import { statOf } from './files.js';
+import { startOf, statOf } from './files.js';
 
 /**
  * Throws unless a file that the user named for output is new, empty, or starts like an earlier `kind`.
@@ -15,14 +14,4 @@ export function checkReplaceable(file: string, kind: string, isEarlier: (start: 
     help: `Name a new file for the ${kind}, or remove this one.`,
     at: { file },
   });
-}
-
-export function startOf(file: string): string {
-  const bytes = Buffer.alloc(4096);
-  const descriptor = openSync(file, 'r');
-  try {
-    return bytes.toString('latin1', 0, readSync(descriptor, bytes));
-  } finally {
-    closeSync(descriptor);
-  }
 }

@@ -160,10 +160,6 @@ export const ARRAY_TYPES = 'BOOLEAN CHAR FLOAT DOUBLE BYTE SHORT INT LONG'
   .split(' ')
   .map((name) => `T_${name}`);
 
-export function lengthOf(shape: Shape): number {
-  return LENGTHS[shape];
-}
-
 /** M5 counts one byte for an opcode that it does not know. */
 export function m5Length(name: string): number {
   return LENGTHS[M5_OPCODES.get(name)?.shape ?? 'none'];
