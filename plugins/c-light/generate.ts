@@ -2,22 +2,22 @@ import { basename, dirname, resolve } from 'node:path';
 import {
   comment,
   decodeUserText,
-  headOf,
-  itemsOf,
+  findLists,
   lisp,
   nearest,
   ProblemError,
   readForms,
   Source,
   textOf,
-  walk,
-  type Acl2Probe,
-  type Datum,
-  type Form,
-  type GeneratedBook,
-  type GeneratorContext,
-  type Problem,
-  type Span,
+} from 'acl2-cert/plugin';
+import type {
+  Acl2Probe,
+  Datum,
+  Form,
+  GeneratedBook,
+  GeneratorContext,
+  Problem,
+  Span,
 } from 'acl2-cert/plugin';
 import { stemOf } from './conditions/definitions.js';
 import { generateConditions, type Verification } from './conditions/engine.js';
@@ -239,16 +239,12 @@ class Generation {
 
   /** Where a book that the file names has this event; failing that, where the first book is named. */
   #findEvent(head: string, name: Form): Span {
-    let found: Span | undefined;
     for (const { book } of this.program.books.filter(({ dir }) => !dir)) {
       const path = resolve(dirname(this.context.source), `${book}.lisp`);
-      for (const root of readForms(new Source(path, this.context.readFile(path) ?? ''))) {
-        walk(root, (form) => {
-          const own = itemsOf(form)[2];
-          if (headOf(form) === head && own && nameOf(own) === nameOf(name)) found ??= own;
-        });
-      }
+      const events = findLists(readForms(new Source(path, this.context.readFile(path) ?? '')), head);
+      const found = events.map(({ items }) => items[2]).find((own) => own && nameOf(own) === nameOf(name));
+      if (found) return found;
     }
-    return found ?? this.program.books[0]!.at;
+    return this.program.books[0]!.at;
   }
 }

@@ -1,10 +1,10 @@
-import { decodeUserText, definePlugin } from 'acl2-cert/plugin';
+import { decodeUserText, definePlugin, readOptions } from 'acl2-cert/plugin';
 import { EVENT_TYPES } from './events.js';
 import { recall } from './findings.js';
-import { readOptions } from './options.js';
+import { OPTIONS } from './options.js';
 
 export default definePlugin((given) => {
-  const options = readOptions(given);
+  const options = readOptions(OPTIONS, given, 'c-light');
   return {
     name: 'c-light',
     version: '1.0.0',

@@ -1,4 +1,4 @@
-import type { EventType } from 'acl2-cert/plugin';
+import { definedName, type EventType } from 'acl2-cert/plugin';
 
 function theoremEvent(name: string, usage: string, keywords: string): EventType {
   return {
@@ -9,8 +9,7 @@ function theoremEvent(name: string, usage: string, keywords: string): EventType 
       maxArguments: 2,
       keywords: ['CLASSES', 'CLASS', 'ARGS', ...keywords.split(' ')],
     },
-    defines: ({ items: [, theorem] }) =>
-      theorem?.kind === 'symbol' ? [{ name: theorem, kind: 'theorem' }] : [],
+    defines: ({ items }) => definedName(items[1], 'theorem'),
   };
 }
 

@@ -1,11 +1,5 @@
-import {
-  itemsOf,
-  keywordValue,
-  type DefinedName,
-  type EventType,
-  type Form,
-  type ListForm,
-} from 'acl2-cert/plugin';
+import { definedName, itemsOf, keywordValue } from 'acl2-cert/plugin';
+import type { DefinedName, EventType, Form, ListForm } from 'acl2-cert/plugin';
 
 /** The kind of name that `:program` refers to. */
 export const PROGRAM = 'rv32-program';
@@ -67,7 +61,7 @@ export const EVENT_TYPES: readonly EventType[] = [
       maxArguments: 1,
       keywords: ['PROGRAM', 'ENDS', 'ROUTINE', 'REGISTERS', 'MEMORY', 'FUEL', 'ENSURES'],
     },
-    defines: ({ items: [, name] }) => (name?.kind === 'symbol' ? [{ name, kind: 'theorem' }] : []),
+    defines: ({ items }) => definedName(items[1], 'theorem'),
   },
   {
     name: 'DEF-RV32-SPEC',

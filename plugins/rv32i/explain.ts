@@ -1,4 +1,4 @@
-import { headOf, integerValue, itemsOf, keywordValue, textOf, walk } from 'acl2-cert/plugin';
+import { findLists, integerValue, itemsOf, keywordValue, textOf } from 'acl2-cert/plugin';
 import type { ExplainContext, Explanation, Form } from 'acl2-cert/plugin';
 
 const STUCK =
@@ -10,11 +10,8 @@ const UNPROVED =
 
 /** Names the path of a `def-rv32-spec` that failed, from the name that books/spec.lisp gives its theorem. */
 export function explainFailure({ failure }: ExplainContext): Explanation | undefined {
-  const theorem = failure.event?.name?.replace(/^.*::/, '').replaceAll('|', '');
-  const specs: (readonly Form[])[] = [];
-  if (failure.form)
-    walk(failure.form, (form) => void (headOf(form) === 'DEF-RV32-SPEC' && specs.push(itemsOf(form))));
-  for (const items of specs) {
+  const theorem = failure.event?.name;
+  for (const { items } of findLists(failure.form, 'DEF-RV32-SPEC')) {
     const name = items[1];
     if (name?.kind !== 'symbol') continue;
     const cut = itemsOf(keywordValue(items, 'CUTPOINTS'))

@@ -20,3 +20,11 @@ export {
 } from '../report/diagnostic.js';
 export type { BookEvent, BookStatus } from '../report/events.js';
 export { nearest } from '../report/nearest.js';
+
+export * from './toolkit/definitions.js';
+export * from './toolkit/events.js';
+export * from './toolkit/forms.js';
+export * from './toolkit/log.js';
+export * from './toolkit/options.js';
+export * from './toolkit/probe.js';
+export * from './toolkit/terms.js';

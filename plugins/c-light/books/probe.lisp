@@ -2,7 +2,6 @@
 (in-package "ACL2")
 (include-book "tactic")
 (program)
-(set-state-ok t)
 
 (defun c-arity (name world)
   (cond ((or (not (function-symbolp name world)) (member-eq name *stobjs-out-invalid*)) :undefined)
@@ -24,14 +23,10 @@
                    (c-definitions (append (all-fnnames (body name t world)) (cdr names))
                                   (cons name known) world))))))
 
-(defun c-survey (names known state)
-  (let ((world (w state)))
-    (pprogn (fms! "@survey ~x0 @end~%"
-                  `((#\0 ,(c-arities names world) ,(c-definitions names known world)
-                         ,(reverse (strip-cars (table-alist 'c-lemmas world)))
-                         ,(strip-cars (table-alist 'c-hints world))))
-                  *standard-co* state nil)
-            (value :invisible))))
+(defun c-survey (names known world)
+  (list (c-arities names world) (c-definitions names known world)
+        (reverse (strip-cars (table-alist 'c-lemmas world)))
+        (strip-cars (table-alist 'c-hints world))))
 
 (defun c-all-settled (names world)
   (or (endp names)
@@ -40,20 +35,6 @@
 
 (defun c-some-settled (groups world)
   (and groups (or (c-all-settled (car groups) world) (c-some-settled (cdr groups) world))))
-
-; Submits an event between two markers, unless all the names of one of the groups are proved or refuted.
-(defmacro c-try (number groups seconds event)
-  `(if (c-some-settled ',groups (w state))
-       (value :invisible)
-     (pprogn (fms! "@try ~x0~%" '((#\0 . ,number)) *standard-co* state nil)
-             (mv-let (failed result state)
-               ; ACL2 would undo a make-event that was not at the top level of an ld.
-               (with-prover-time-limit ,seconds
-                                       (ld '(,event) :ld-error-action :error :ld-prompt nil :ld-verbose nil
-                                           :ld-post-eval-print nil :ld-user-stobjs-modified-warning nil))
-               (declare (ignore result))
-               (pprogn (fms! "@~s0~%" (list (cons #\0 (if failed "failed" "passed"))) *standard-co* state nil)
-                       (value :invisible))))))
 
 (defun c-executable-counterparts (runes)
   (cond ((endp runes) nil)

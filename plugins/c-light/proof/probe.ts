@@ -1,4 +1,5 @@
-import { lisp, symbol, type Acl2Probe, type BookReference, type Datum } from 'acl2-cert/plugin';
+import { errorsIn, lisp, runTrials as runSession, symbol } from 'acl2-cert/plugin';
+import type { Acl2Probe, BookReference, Datum } from 'acl2-cert/plugin';
 
 export interface Trial {
   readonly event: Datum;
@@ -25,23 +26,21 @@ export async function runTrials<T extends Trial>(
   trials: readonly T[],
   seconds: number,
 ): Promise<{ outcomes: Map<T, Outcome>; finished: boolean }> {
-  const forms = trials.map(({ event, unless = [] }, index) => {
-    const groups = unless.map((names) => names.map((name) => symbol(name)));
-    return lisp`(c-try ${index} ${groups} ${seconds}\n${event})`;
+  const attempts = trials.map((trial) => {
+    const groups = (trial.unless ?? []).map((names) => names.map((name) => symbol(name)));
+    return { trial, event: trial.event, skipIf: lisp`(c-some-settled '${groups} (w state))`, seconds };
   });
   const timeoutSeconds = Math.min(300 + seconds * trials.length, MAX_SESSION_SECONDS);
-  const { output, finished } = await acl2.run({ books, forms: [QUIET, ...forms], timeoutSeconds });
+  const session = await runSession(acl2, { books, forms: [QUIET], timeoutSeconds }, attempts);
   const outcomes = new Map<T, Outcome>();
-  for (const part of output.split(/^@try /m).slice(1)) {
-    const passed = /^@passed$/m.test(part);
-    outcomes.set(trials[parseInt(part)]!, { passed, evidence: passed ? '' : evidenceIn(part) });
-  }
-  return { outcomes, finished };
+  for (const [{ trial }, { passed, output }] of session.outcomes)
+    outcomes.set(trial, { passed, evidence: passed ? '' : evidenceIn(output) });
+  return { outcomes, finished: session.finished };
 }
 
 function evidenceIn(output: string): string {
   const checkpoint = /^(?:\(\[ A|\*\*\*) key checkpoint.*\n\n([^]*?)\n\n/im.exec(output)?.[1];
-  const error = /^(?:HARD )?ACL2 Error[^]*?:\s+([^]*?)\n\n/im.exec(output)?.[1]?.replace(/\s+/g, ' ');
+  const error = errorsIn(output)[0]?.message;
   const limit = /(step|time)-limit|out of time/i.test(output)
     ? 'ACL2 reached the limit that `stepLimit` sets.'
     : undefined;

@@ -6,17 +6,13 @@ import {
   itemsOf,
   keywordName,
   lisp,
+  printAnswer,
   ProblemError,
-  readForms,
-  Source,
+  readAnswer,
   symbol,
   textOf,
-  type Acl2Probe,
-  type BookReference,
-  type Datum,
-  type Form,
-  type Problem,
 } from 'acl2-cert/plugin';
+import type { Acl2Probe, BookReference, Datum, Form, Problem } from 'acl2-cert/plugin';
 import type { LogicCall, Program } from '../kernel.js';
 import { BUILT_IN, type LogicFunction } from '../logic/evaluate.js';
 import { call, variable, type Term, type Value } from '../logic/term.js';
@@ -41,9 +37,9 @@ export async function survey(program: Program, file: string, acl2: Acl2Probe): P
   const { logicCalls, books } = program;
   if (logicCalls.length + books.length === 0) return EMPTY_SURVEY;
   const names = (list: readonly string[]): Datum => list.map((name) => symbol(name));
-  const request = lisp`(c-survey '${names(logicCalls.map(({ name }) => name))} '${names(BUILT_IN)} state)`;
-  const { output } = await acl2.run({ books: probeBooks(program), forms: [request] });
-  const answer = /^@survey\s([^]*)\s@end$/m.exec(output)?.[1];
+  const request = lisp`(c-survey '${names(logicCalls.map(({ name }) => name))} '${names(BUILT_IN)} (w state))`;
+  const { output } = await acl2.run({ books: probeBooks(program), forms: [printAnswer('survey', request)] });
+  const answer = readAnswer(output, 'survey');
   if (!answer) {
     const at = books[0]?.at ?? logicCalls[0]!.at;
     throw new ProblemError({
@@ -53,9 +49,7 @@ export async function survey(program: Program, file: string, acl2: Acl2Probe): P
       at,
     });
   }
-  const [arities, definitions, lemmas, hinted] = itemsOf(readForms(new Source('survey', answer))[0]).map(
-    itemsOf,
-  );
+  const [arities, definitions, lemmas, hinted] = itemsOf(answer).map(itemsOf);
   const [first, ...rest] = logicCalls.flatMap((use, index) => checkCall(use, arities![index]!, program));
   if (first) throw new ProblemError(first, ...rest);
 

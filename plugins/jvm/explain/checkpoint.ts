@@ -1,15 +1,5 @@
-import {
-  headOf,
-  itemsOf,
-  lisp,
-  print,
-  readForms,
-  Source,
-  textOf,
-  type Checkpoint,
-  type Datum,
-  type Form,
-} from 'acl2-cert/plugin';
+import { firstFormIn, flatText, headOf, itemsOf, lisp, print } from 'acl2-cert/plugin';
+import type { Checkpoint, Datum, Form } from 'acl2-cert/plugin';
 
 /** The user's variables, by slot. `undefined` is a slot without a name. */
 export interface Names {
@@ -35,16 +25,11 @@ const SETTING = new Set([
 /** Anything longer is a class table or a program. */
 const LONGEST_CONSTANT = 200;
 
-const flat = (form: Form): string => textOf(form).replace(/\s+/g, ' ').replaceAll('M5::', '');
+const flat = (form: Form): string => flatText(form).replaceAll('M5::', '');
 
 /** A checkpoint in terms of the user's variables instead of the machine state. */
 export function restate({ formula }: Checkpoint, given: Names): string {
-  let goal: Form | undefined;
-  try {
-    [goal] = readForms(new Source('checkpoint', formula));
-  } catch {
-    // ACL2 may have cut it short.
-  }
+  const goal = firstFormIn(formula);
   if (!goal) return formula;
   // A long or a double takes two slots, and the names would then land on the wrong ones.
   const [, kind, slots] = /'\(INVOKE(\w+) "[^"]*" "[^"]*" (\d+)\)/.exec(flat(goal)) ?? [];

@@ -1,17 +1,15 @@
 import {
+  errorsIn,
+  eventOf,
+  findForms,
   headOf,
   isNil,
   itemsOf,
   keywordValue,
+  symbolName,
   textOf,
-  walk,
-  type ExplainContext,
-  type Explanation,
-  type Failure,
-  type Form,
-  type ListForm,
-  type Problem,
 } from 'acl2-cert/plugin';
+import type { ExplainContext, Explanation, Failure, Form, ListForm, Problem } from 'acl2-cert/plugin';
 import { cutsOf } from '../check/cut-points.js';
 import { restate, type Names } from './checkpoint.js';
 
@@ -20,35 +18,28 @@ const MAX_CHECKPOINTS = 3;
 /** Reports a failure inside one of the shipped macros at the part of the call that it concerns. */
 export function explainFailure({ book, failure }: ExplainContext): Explanation | undefined {
   const top = failure.formIndex === undefined ? failure.form : book.forms[failure.formIndex];
-  const problems: Problem[] = [];
-  if (!top) return undefined;
-  walk(top, (form) => {
-    const [, theorem] = itemsOf(form);
-    if (form.kind !== 'list' || !headOf(form)?.startsWith('DEF-M5-') || theorem?.kind !== 'symbol') return;
-    const problem =
-      explainComplaint(form, theorem.name, failure) ?? explainProof(form, theorem.name, failure);
-    if (problem) problems.push(problem);
+  const problems = findForms(top, (form) => headOf(form)?.startsWith('DEF-M5-') === true).flatMap((form) => {
+    const name = symbolName(itemsOf(form)[1]);
+    if (form.kind !== 'list' || name === undefined) return [];
+    return explainComplaint(form, name, failure) ?? explainProof(form, name, failure) ?? [];
   });
   return problems.length > 0 ? { problems, replace: true } : undefined;
 }
 
 /** What a macro said itself, before any proof. */
 function explainComplaint(event: ListForm, name: string, { output }: Failure): Problem | undefined {
-  const paragraphs = output.split(/\n\s*\n/).map((paragraph) => paragraph.replace(/\s+/g, ' '));
-  for (const paragraph of paragraphs) {
-    const [, hard, subject, message] =
-      /(HARD )?ACL2 ERROR in \( ?(?:M5::)?DEF-M5-\w+ (\S+) \.\.\.\): (.*)/i.exec(paragraph) ?? [];
-    if (!message || withoutPackage(subject) !== name) continue;
-    const code = hard ? 'event' : headOf(event) === 'DEF-M5-TEST' ? 'test-failed' : 'clock-failed';
-    return { code, message: `${textOf(event.items[1]!)}: ${message.trim()}`, at: event };
+  for (const { context, message, offset } of errorsIn(output)) {
+    const subject = eventOf(context);
+    if (!subject?.type.startsWith('DEF-M5-') || subject.name !== name) continue;
+    const isHard = output.startsWith('HARD', offset);
+    const code = isHard ? 'event' : headOf(event) === 'DEF-M5-TEST' ? 'test-failed' : 'clock-failed';
+    return { code, message: `${textOf(event.items[1]!)}: ${message}`, at: event };
   }
   return undefined;
 }
 
-const withoutPackage = (name = ''): string => name.replace(/^.*::/, '').replace(/^\|(.*)\|$/, '$1');
-
 function explainProof(event: ListForm, name: string, failure: Failure): Problem | undefined {
-  const failed = withoutPackage(failure.event?.name);
+  const failed = failure.event?.name ?? '';
   const argument = (keyword: string): Form | undefined => keywordValue(event.items, keyword);
   const variables = (keyword: string): Names['locals'] =>
     itemsOf(argument(keyword)).map((item) =>

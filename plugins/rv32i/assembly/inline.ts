@@ -1,4 +1,4 @@
-import { integerValue, itemsOf, keywordValue, textOf, walk } from 'acl2-cert/plugin';
+import { flatText, integerValue, itemsOf, keywordValue, needsAcl2ToRead, symbolName } from 'acl2-cert/plugin';
 import type { Form, ListForm, Problem } from 'acl2-cert/plugin';
 import { Program, type Label, type Range } from '../image/program.js';
 import { addressValue } from '../image/read-book.js';
@@ -27,13 +27,10 @@ interface Statement {
 
 /** Assembles a `def-rv32-program` form as books/program.lisp does, but finds every mistake and its place. */
 export function assembleInline(event: ListForm): InlineProgram {
-  let readable = true;
-  walk(event, (form) => void (readable &&= form.kind !== 'conditional' && form.kind !== 'opaque'));
-  return readable ? new Assembler(event).assemble() : { problems: [], forms: new Map() };
+  return needsAcl2ToRead(event) ? { problems: [], forms: new Map() } : new Assembler(event).assemble();
 }
 
-const nameOf = (form: Form | undefined): string | undefined =>
-  form?.kind === 'symbol' ? form.name.toLowerCase() : undefined;
+const nameOf = (form: Form | undefined): string | undefined => symbolName(form)?.toLowerCase();
 
 class Assembler {
   readonly #problems: Problem[] = [];
@@ -77,7 +74,7 @@ class Assembler {
   }
 
   #malformed(at: Form, wanted: string): undefined {
-    const text = textOf(at).replace(/\s+/g, ' ');
+    const text = flatText(at);
     this.#report(at, { code: 'bad-operand', message: `expected ${wanted}, not ${text}` });
   }
 
@@ -145,8 +142,7 @@ class Assembler {
       else this.#setImmediate(statement, value, form);
     } else {
       const number = REGISTERS.get(nameOf(form) ?? '');
-      if (number === undefined)
-        this.#report(form, mistakes.unknownRegister(textOf(form).replace(/\s+/g, ' ')));
+      if (number === undefined) this.#report(form, mistakes.unknownRegister(flatText(form)));
       else statement.fields[operand] = number;
     }
   }
