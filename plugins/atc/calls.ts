@@ -1,30 +1,11 @@
 import { join } from 'node:path';
-import {
-  headOf,
-  isNil,
-  itemsOf,
-  keywordValue,
-  type FileReference,
-  type Form,
-  type Problem,
-} from 'acl2-cert/plugin';
+import { eventsIn, isNil, itemsOf, keywordValue, packageOfBook } from 'acl2-cert/plugin';
+import type { FileReference, Form, Problem } from 'acl2-cert/plugin';
 
-/** The forms whose events always run. A call anywhere else, as under `must-fail`, may write nothing. */
-const CONTAINERS = new Set(
-  'LOCAL PROGN ENCAPSULATE WITH-OUTPUT SKIP-PROOFS WITH-PROVER-STEP-LIMIT WITH-PROVER-TIME-LIMIT DEFSECTION DEFSECTION-PROGN'.split(
-    ' ',
-  ),
-);
-
-/** The calls of `c::atc` that certifying a book runs. */
+/** The calls of `c::atc` that certifying a book always runs. One under `must-fail` may write nothing. */
 export function atcCalls(forms: readonly Form[]): Form[] {
-  const bookPackage = itemsOf(forms[0])[1];
-  const inC = bookPackage?.kind === 'string' && bookPackage.value === 'C';
-  const events = [...forms];
-  for (const event of events) {
-    if (CONTAINERS.has(headOf(event) ?? '')) for (const inner of itemsOf(event)) events.push(inner);
-  }
-  return events.filter((event) => {
+  const inC = packageOfBook(forms) === 'C';
+  return eventsIn(forms).filter((event) => {
     const [operator, ...args] = itemsOf(event);
     if (operator?.kind !== 'symbol' || operator.name !== 'ATC') return false;
     if (operator.package !== undefined) return operator.package === 'C';
@@ -33,15 +14,15 @@ export function atcCalls(forms: readonly Form[]): Form[] {
   });
 }
 
-interface Reading {
+interface CallOutputs {
   readonly outputs: readonly FileReference[];
   readonly problems: readonly Problem[];
 }
 
-const refused = (problem: Problem): Reading => ({ outputs: [], problems: [problem] });
+const refused = (problem: Problem): CallOutputs => ({ outputs: [], problems: [problem] });
 
-/** A call that ATC would refuse has no outputs, so that a mistyped name never makes a user's file ours to delete. */
-export function readCall(call: Form): Reading {
+/** The files that a call writes. A call that ATC would refuse has none, so cert never claims a mistyped file. */
+export function readCall(call: Form): CallOutputs {
   const option = (name: string): Form | undefined => keywordValue(itemsOf(call), name);
   // Later versions of ATC take a directory and a name without its extension, in place of :output-file.
   const [file, directory, stem] = [option('OUTPUT-FILE'), option('OUTPUT-DIR'), option('FILE-NAME')];

@@ -1,10 +1,8 @@
-import { definePlugin, ProblemError } from 'acl2-cert/plugin';
+import { definePlugin, readOptions } from 'acl2-cert/plugin';
 import { atcCalls, readCall } from './calls.js';
 
 export default definePlugin((options) => {
-  const [option] = Object.keys(options);
-  if (option !== undefined)
-    throw new ProblemError({ code: 'bad-option', message: `the atc plugin has no option ${option}` });
+  readOptions({}, options, 'atc');
   return {
     name: 'atc',
     version: '1.0.0',

@@ -1,4 +1,4 @@
-import { itemsOf, readForms, Source, textOf, type Form } from 'acl2-cert/plugin';
+import { firstFormIn, itemsOf, textOf, type Form } from 'acl2-cert/plugin';
 
 /** A variable and the term for its value, as cgen printed them. */
 export type Counterexample = readonly (readonly [variable: string, value: string])[];
@@ -16,7 +16,7 @@ export function counterexamplesIn(output: string): Counterexample[] {
     .split(/^ -- /m)
     .slice(1)
     .flatMap((item) => {
-      const bindings = itemsOf(firstForm(item)).map(itemsOf);
+      const bindings = itemsOf(firstFormIn(item)).map(itemsOf);
       if (bindings.length === 0 || bindings.some((binding) => binding.length !== 2)) return [];
       const oneLine = (form: Form): string =>
         textOf(form).replace(/("(?:[^"\\]|\\[^])*")|\s*\n\s*/g, (_, text?: string) => text ?? ' ');
@@ -25,25 +25,7 @@ export function counterexamplesIn(output: string): Counterexample[] {
     });
 }
 
-/** The first form of some text that ACL2 printed, whatever comes after it. */
-export function firstForm(text: string): Form | undefined {
-  try {
-    return readForms(new Source('log', text), 0, endOfFirstForm(text))[0];
-  } catch {
-    return undefined;
-  }
-}
-
-function endOfFirstForm(text: string): number {
-  let depth = 0;
-  for (const { 0: token, index } of text.matchAll(/"(?:[^"\\]|\\[^])*"|\|[^|]*\||\\[^]|[()]/g)) {
-    if (token === '(') depth++;
-    if (token === ')' && --depth === 0) return Buffer.byteLength(text.slice(0, index + 1));
-  }
-  return Infinity;
-}
-
-/** Where cgen reports a run in which it tried examples, none of which met the hypotheses. */
+/** The runs of cgen in which no example met the hypotheses. */
 export function vacuousRunsIn(log: string): { offset: number; tried: number }[] {
   const summaries = log.matchAll(
     /^We tested\s+([1-9]\d*)\s+examples\s+across\s+\d+\s+subgoals,\s+of\s+which\s+0\s/gm,

@@ -1,15 +1,6 @@
-import {
-  headOf,
-  isNil,
-  keywordName,
-  keywordValue,
-  nearest,
-  walk,
-  type CheckContext,
-  type ListForm,
-  type SymbolForm,
-} from 'acl2-cert/plugin';
-import { brief, isName, parseDeclaration } from './declaration.js';
+import { briefText, findForm, headOf, isNil, keywordName, keywordValue, nearest } from 'acl2-cert/plugin';
+import type { CheckContext, ListForm, SymbolForm } from 'acl2-cert/plugin';
+import { isName, parseDeclaration } from './declaration.js';
 import { Environment } from './environment.js';
 import { relatedTypes, RELATION_EVENTS } from './events.js';
 import { ExpressionChecker } from './expressions.js';
@@ -41,19 +32,13 @@ export function checkBook(context: CheckContext): void {
   const { book } = context;
   for (const event of book.eventsNamed(...CHECKS.keys())) {
     const environment = new Environment(event, context);
-    if (isFromLibrary(event, environment) && !hasConditional(event))
+    if (isFromLibrary(event, environment) && !findForm([event], ({ kind }) => kind === 'conditional'))
       CHECKS.get(headOf(event)!)!(event, environment);
   }
   if (!book.mentions('defdata')) return;
   for (const event of book.eventsNamed('DEFUN', 'DEFUND', 'DEFUN$', 'DEFINE', 'DEFMACRO', 'DEFTHM')) {
     checkNameIsFree(event, new Environment(event, context));
   }
-}
-
-function hasConditional(event: ListForm): boolean {
-  let found = false;
-  walk(event, ({ kind }) => !(found ||= kind === 'conditional'));
-  return found;
 }
 
 /** Whether the event's macro is the library's. Reports one that is defined nowhere. */
@@ -68,7 +53,7 @@ function isFromLibrary(event: ListForm, environment: Environment): boolean {
   const isMisspelt = home !== undefined && home !== (isInDefdata ? 'DEFDATA' : 'ACL2');
   if (macros.length > 0 && !isMisspelt) return true;
 
-  const doubt = environment.doubt('macro');
+  const doubt = environment.unexpandedEvent('macro');
   const isLoaded = scope.includes(head.name === 'TEST?' ? library : BASE_BOOK);
   if (isLoaded && isMisspelt) {
     const help = `Write ${isInDefdata ? 'acl2s' : 'acl2'}::${head.name.toLowerCase()}.`;
@@ -76,7 +61,7 @@ function isFromLibrary(event: ListForm, environment: Environment): boolean {
     environment.errorUnless(doubt, { code: 'wrong-package', message, help, at: head });
   } else if (!doubt || (!isLoaded && head.name.startsWith('DEFDATA') && !book.mentions('acl2s/'))) {
     const help = `Add (include-book "${library}" :dir :system :ttags :all), and \`; cert-flags: ? t :ttags :all\` to the book's .acl2 file.`;
-    const message = `${brief(head)} needs ${library}, which is not included`;
+    const message = `${briefText(head)} needs ${library}, which is not included`;
     environment.errorUnless(doubt, { code: 'missing-include', message, help, at: head });
   }
   return false;
@@ -96,7 +81,7 @@ function checkDeclaration(event: ListForm, environment: Environment): void {
     const help = meant
       ? `Did you mean :${meant.toLowerCase()}?`
       : `It has :${DEFDATA_OPTIONS.join(' :').toLowerCase()}.`;
-    environment.error('unknown-option', option, `defdata has no option ${brief(option)}`, help);
+    environment.error('unknown-option', option, `defdata has no option ${briefText(option)}`, help);
   }
   const expressions = new ExpressionChecker(
     environment,
@@ -114,15 +99,15 @@ function checkRelation(event: ListForm, environment: Environment): void {
   const strictness = keywordValue(event.items, 'STRICTP');
   if (headOf(event)!.endsWith('-STRICT') || (strictness && !isNil(strictness))) return;
   const head = event.items[0]!;
-  const message = `${brief(head)} lets the book certify even if its proof fails`;
-  environment.warn('non-strict', head, message, `Write ${brief(head)}-strict.`);
+  const message = `${briefText(head)} lets the book certify even if its proof fails`;
+  environment.warn('non-strict', head, message, `Write ${briefText(head)}-strict.`);
 }
 
 function checkRegistration(event: ListForm, environment: Environment): void {
   const [head, name, ...options] = event.items;
   const missing = ['PREDICATE', 'ENUMERATOR'].filter((key) => !keywordValue(options, key));
   if (missing.length > 0) {
-    const message = `${brief(head)} needs :${missing.join(' and :').toLowerCase()}`;
+    const message = `${briefText(head)} needs :${missing.join(' and :').toLowerCase()}`;
     const help = 'The form is (register-type name :predicate recognizer :enumerator function).';
     return environment.error('incomplete-registration', event, message, help);
   }
@@ -132,12 +117,12 @@ function checkRegistration(event: ListForm, environment: Environment): void {
     isName(enumerator) &&
     environment.book.sameSymbol(enumerator, { name: `NTH-${name.name}` })
   ) {
-    const message = `register-type defines ${brief(enumerator)} itself, so the enumerator needs another name`;
+    const message = `register-type defines ${briefText(enumerator)} itself, so the enumerator needs another name`;
     environment.error(
       'enumerator-name',
       enumerator,
       message,
-      `Rename it, say to ${brief(enumerator)}-builtin.`,
+      `Rename it, say to ${briefText(enumerator)}-builtin.`,
     );
   }
 }

@@ -1,4 +1,4 @@
-import { headOf, keywordName, textOf, type Form, type ListForm, type SymbolForm } from 'acl2-cert/plugin';
+import { headOf, keywordName, type Form, type ListForm, type SymbolForm } from 'acl2-cert/plugin';
 
 /** One `name type-expression` pair of a `defdata`. */
 export interface TypeDefinition {
@@ -12,12 +12,6 @@ export interface Declaration {
   readonly options: readonly Form[];
   /** The part that fits neither form of `defdata`. */
   readonly malformed?: Form;
-}
-
-/** A form's text if it is short enough for a message. */
-export function brief(form: Form | undefined, fallback = '...'): string {
-  const text = form ? textOf(form).replace(/\s+/g, ' ') : '';
-  return text.length > 0 && text.length <= 60 ? text : fallback;
 }
 
 /** Splits off the longest ending that alternates keywords and values, as the library does. */
@@ -39,7 +33,7 @@ export function parseDeclaration(event: ListForm): Declaration {
   }
   const types: TypeDefinition[] = [];
   for (const definition of positional) {
-    const [name, body] = spliced(definition).items;
+    const [name, body] = flattenDots(definition).items;
     if (name?.kind !== 'symbol' || !body) return { types: [], options, malformed: definition };
     types.push({ name, body });
   }
@@ -47,7 +41,7 @@ export function parseDeclaration(event: ListForm): Declaration {
 }
 
 /** A list as Lisp reads it, where `(a . (b c))` is `(a b c)`. */
-export function spliced(form: Form): { items: readonly Form[]; tail: Form | undefined } {
+export function flattenDots(form: Form): { items: readonly Form[]; tail: Form | undefined } {
   const items: Form[] = [];
   let rest: Form | undefined = form;
   for (; rest?.kind === 'list'; rest = rest.tail) for (const item of rest.items) items.push(item);
@@ -61,7 +55,7 @@ export function isName(form: Form | undefined): form is SymbolForm {
 
 /** The label and the type of `(label . type)`. */
 export function labelled(form: Form): [label: SymbolForm, type: SymbolForm] | undefined {
-  const { items, tail } = spliced(form);
+  const { items, tail } = flattenDots(form);
   return items.length === 1 && isName(items[0]) && isName(tail) ? [items[0], tail] : undefined;
 }
 

@@ -1,19 +1,18 @@
-import {
-  locate,
-  nearest,
-  type CheckContext,
-  type CheckedBook,
-  type Definition,
-  type Form,
-  type ListForm,
-  type Location,
-  type Problem,
-  type Scope,
-  type Span,
-  type SymbolForm,
+import { briefText, locate, nearest } from 'acl2-cert/plugin';
+import type {
+  CheckContext,
+  CheckedBook,
+  Definition,
+  Form,
+  ListForm,
+  Location,
+  Problem,
+  Scope,
+  Span,
+  SymbolForm,
 } from 'acl2-cert/plugin';
 import { basename } from 'node:path';
-import { brief, spliced } from './declaration.js';
+import { flattenDots } from './declaration.js';
 import { BASE_BOOK, BUILT_IN_TYPES, KNOWN_BOOKS } from './library.js';
 
 /** Names from ACL2s that the defdata library alone does not define. */
@@ -42,13 +41,13 @@ export class Environment {
     this.context.report({ code, at, message, help, severity: 'warning' });
   }
 
-  /** An error, unless an event that was not expanded may have put things right. */
+  /** Reports an error, or only a warning if `doubt` names an unexpanded event that may define the name. */
   errorUnless(doubt: Span | Location | undefined, problem: Problem): void {
     this.context.report(problem, doubt);
   }
 
-  /** An event that may have defined more of these. Only one that comes after the library can define a type. */
-  doubt(kind: 'type' | 'macro'): Span | Location | undefined {
+  /** An unexpanded event that may define names of this kind. Only events after the library can define types. */
+  unexpandedEvent(kind: 'type' | 'macro'): Span | Location | undefined {
     const library = this.scope.lookup({ name: 'REGISTER-TYPE', package: 'DEFDATA' }, 'macro');
     const after = kind === 'type' && library.length > 0 ? library : undefined;
     return this.scope.unexpanded(kind, { after, except: KNOWN_BOOKS });
@@ -56,10 +55,10 @@ export class Environment {
 
   /** Whether a symbol names a type; `undefined` if that depends on an unknown package. */
   isType(symbol: SymbolForm): boolean | undefined {
-    // The table knows the packages of the library's own types, which its source may not show.
-    const isTabled = ({ book }: Definition): boolean =>
+    // For the library's own types, trust BUILT_IN_TYPES: the library's source may not show their packages.
+    const isFromLibrary = ({ book }: Definition): boolean =>
       this.#builtIns.has(symbol.name) && book.includes('/acl2s/defdata/');
-    const defined = this.scope.lookup(symbol, 'type').filter((type) => !isTabled(type));
+    const defined = this.scope.lookup(symbol, 'type').filter((type) => !isFromLibrary(type));
     const builtIn = this.isBuiltIn(symbol);
     if (builtIn || defined.some((type) => this.book.sameSymbol(symbol, type.symbol))) return true;
     return builtIn === false && defined.length === 0 ? false : undefined;
@@ -68,7 +67,7 @@ export class Environment {
   isBuiltIn(symbol: SymbolForm): boolean | undefined {
     const home = this.#builtIns.get(symbol.name);
     if (home === undefined) return false;
-    // ACL2S has a name for every one, even where its definition cannot be seen.
+    // Package ACL2S imports every built-in type, so its defpkg need not be visible.
     if ([home, 'ACL2S'].includes(symbol.package ?? this.book.package) && home !== 'DEFDATA') return true;
     const actual = this.book.packageOf(symbol);
     return actual === undefined ? undefined : actual === home;
@@ -78,8 +77,8 @@ export class Environment {
   requireType(symbol: SymbolForm, nearby: readonly SymbolForm[] = []): void {
     if (nearby.some((name) => this.book.sameSymbol(name, symbol) !== false) || this.isType(symbol) !== false)
       return;
-    const problem = { code: 'unknown-type', message: `${brief(symbol)} is not a type here`, at: symbol };
-    this.errorUnless(this.doubt('type'), { ...problem, help: this.#adviceOn(symbol, nearby) });
+    const problem = { code: 'unknown-type', message: `${briefText(symbol)} is not a type here`, at: symbol };
+    this.errorUnless(this.unexpandedEvent('type'), { ...problem, help: this.#adviceOn(symbol, nearby) });
   }
 
   #adviceOn(symbol: SymbolForm, nearby: readonly SymbolForm[]): string {
@@ -109,7 +108,7 @@ export class Environment {
     const abbreviated = ABBREVIATIONS.get(symbol.name);
     const meant =
       abbreviated && packages.has(abbreviated) ? abbreviated : nearest(symbol.name, packages.keys());
-    const quoted = `To mean the symbol itself, write '${brief(symbol)}.`;
+    const quoted = `To mean the symbol itself, write '${briefText(symbol)}.`;
     return meant ? `Did you mean ${spell(meant)}? ${quoted}` : `Define it with defdata first. ${quoted}`;
   }
 
@@ -119,7 +118,7 @@ export class Environment {
     const pairs: [Form | undefined, Form | undefined][] = [[first, second]];
     for (const [a, b] of pairs) {
       if (a?.kind === 'list' && b?.kind === 'list') {
-        const [left, right] = [spliced(a), spliced(b)];
+        const [left, right] = [flattenDots(a), flattenDots(b)];
         if (left.items.length !== right.items.length) return false;
         left.items.forEach((item, index) => pairs.push([item, right.items[index]]));
         pairs.push([left.tail, right.tail]);

@@ -1,11 +1,5 @@
-import {
-  headOf,
-  itemsOf,
-  type DefinedName,
-  type EventType,
-  type Form,
-  type ListForm,
-} from 'acl2-cert/plugin';
+import { definedName, headOf, itemsOf } from 'acl2-cert/plugin';
+import type { DefinedName, EventType, Form, ListForm } from 'acl2-cert/plugin';
 import { isRecord, labelled, parseDeclaration, type TypeDefinition } from './declaration.js';
 
 /** A relation's event, and what joins the two types in the name of its theorem. */
@@ -23,15 +17,11 @@ export const RELATION_EVENTS = Object.keys(RELATIONS).flatMap((relation) =>
 export const relatedTypes = (event: ListForm): readonly Form[] =>
   headOf(event)?.startsWith('DEFDATAS') ? itemsOf(event.items[1]) : event.items.slice(1, 3);
 
-function named(name: Form | undefined, kind: string): DefinedName[] {
-  return name?.kind === 'symbol' ? [{ name, kind }] : [];
-}
-
-/** A type, with the functions named after it. For an alias those are macros, which nobody can tell apart in use. */
+/** A type and the functions named after it. An alias gets macros instead, but they are used in the same way. */
 function typeNames(type: Form | undefined, ...patterns: string[]): DefinedName[] {
   if (type?.kind !== 'symbol') return [];
   const functions = ['NTH-*', 'NTH-*/ACC', ...patterns].map((pattern) => pattern.split('*').join(type.name));
-  return [...named(type, 'type'), ...functions.map((name) => ({ name, kind: 'function', at: type }))];
+  return [...definedName(type, 'type'), ...functions.map((name) => ({ name, kind: 'function', at: type }))];
 }
 
 function definitionNames({ name, body }: TypeDefinition): DefinedName[] {
@@ -40,8 +30,8 @@ function definitionNames({ name, body }: TypeDefinition): DefinedName[] {
   const fields = itemsOf(body).flatMap((field) => labelled(field)?.[0] ?? []);
   return [
     ...names,
-    ...named(name, 'constructor'),
-    ...named(name, 'function'),
+    ...definedName(name, 'constructor'),
+    ...definedName(name, 'function'),
     { name: `PATBIND-${name.name}`, kind: 'macro', at: name },
     ...fields.flatMap((field) =>
       ['', 'SET-'].map((prefix) => ({
@@ -95,7 +85,7 @@ export const EVENT_TYPES: readonly EventType[] = [
       minArguments: 2,
       maxArguments: 2,
     },
-    defines: (form) => named(itemsOf(form.items[1])[1], 'constructor'),
+    defines: (form) => definedName(itemsOf(form.items[1])[1], 'constructor'),
     mayDefine: ['theorem', 'theory'],
   },
   { name: 'SIG', mayDefine: HELPERS },

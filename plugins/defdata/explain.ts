@@ -1,11 +1,4 @@
-import {
-  headOf,
-  walk,
-  type ExplainContext,
-  type Explanation,
-  type Form,
-  type Problem,
-} from 'acl2-cert/plugin';
+import { findLists, type ExplainContext, type Explanation, type Form, type Problem } from 'acl2-cert/plugin';
 import { counterexamplesIn, type Counterexample } from './cgen.js';
 import { RELATION_EVENTS } from './events.js';
 
@@ -59,27 +52,23 @@ const PATTERNS: Readonly<Record<string, readonly Pattern[]>> = {
   ],
 };
 
-/** The one form inside `root` with such a head, or else `root`. */
-function narrow(
-  root: Form | undefined,
-  isWanted: (head: string) => boolean,
-): [Form | undefined, found: boolean] {
-  const found: Form[] = [];
-  if (root) walk(root, (form) => void (isWanted(headOf(form) ?? '') && found.push(form)));
+/** The only list inside `root` with one of these heads, or else `root`; and whether there is any. */
+function onlyListIn(root: Form | undefined, ...heads: readonly string[]): [Form | undefined, found: boolean] {
+  const found = findLists(root, ...heads);
   return [found.length === 1 ? found[0] : root, found.length > 0];
 }
 
 export function explain({ failure }: ExplainContext): Explanation | undefined {
   const counterexamples = counterexamplesIn(failure.output);
   if (counterexamples.length > 0) {
-    const [at] = narrow(failure.form, (head) => ['TEST?', 'DEFTHM', 'THM'].includes(head));
-    // A theorem's checkpoints say less than values that refute it, but an unrelated failure must still be shown.
+    const [at] = onlyListIn(failure.form, 'TEST?', 'DEFTHM', 'THM');
+    // Counterexamples replace the checkpoints, unless the log also holds an unrelated error.
     const isCause = !/ACL2 Error(?![^\n]*(\[Failure\]|CERTIFY-BOOK))/.test(failure.output);
     return { problems: [falsified(counterexamples, at)], replace: isCause };
   }
 
-  const [at, isDeclaration] = narrow(failure.form, (head) => head === 'DEFDATA' || head === 'SIG');
-  const [relation, isRelation] = narrow(failure.form, (head) => RELATION_EVENTS.includes(head));
+  const [at, isDeclaration] = onlyListIn(failure.form, 'DEFDATA', 'SIG');
+  const [relation, isRelation] = onlyListIn(failure.form, ...RELATION_EVENTS);
   const output = failure.output.replace(/\s+/g, '');
   const pattern = Object.values(PATTERNS)
     .flat()

@@ -1,5 +1,5 @@
-import { headOf, itemsOf, nearest, type Form, type SymbolForm } from 'acl2-cert/plugin';
-import { brief, isName, labelled, spliced } from './declaration.js';
+import { briefText, headOf, itemsOf, nearest, type Form, type SymbolForm } from 'acl2-cert/plugin';
+import { isName, labelled, flattenDots } from './declaration.js';
 import type { Environment } from './environment.js';
 import { COMBINATOR_ARITIES, COMBINATORS, CONSTRUCTOR_ARITIES, type Combinator } from './library.js';
 import { checkEnum, checkRange } from './ranges.js';
@@ -23,7 +23,7 @@ export class ExpressionChecker {
   check(expression: Form, labels: readonly SymbolForm[] = [], depth = 0): void {
     if (isName(expression)) return this.environment.requireType(expression, [...this.declared, ...labels]);
     if (expression.kind !== 'list' || expression.prefix || depth > MAX_DEPTH) return;
-    const { items, tail } = spliced(expression);
+    const { items, tail } = flattenDots(expression);
     const [head, ...args] = items;
     if (tail) return this.check(tail, labels, depth + 1);
     if (!isName(head) || head.name === 'QUOTE') return;
@@ -50,14 +50,14 @@ export class ExpressionChecker {
   }
 
   #reportArity(expression: Form, head: SymbolForm, arity: number, args: readonly Form[]): void {
-    const written = args.map((arg) => brief(arg)).join(' ');
+    const written = args.map((arg) => briefText(arg)).join(' ');
     const rewrites: Record<string, string> = {
       CONS: `(list* ${written})`,
       LISTOF: `(listof (oneof ${written}))`,
       ENUM: `(enum '(${written}))`,
     };
     const rewrite = args.length > arity && rewrites[head.name];
-    const message = `${brief(head)} takes ${arity} argument${arity === 1 ? '' : 's'}, but has ${args.length}`;
+    const message = `${briefText(head)} takes ${arity} argument${arity === 1 ? '' : 's'}, but has ${args.length}`;
     this.environment.error(
       'arity',
       expression,
@@ -76,7 +76,7 @@ export class ExpressionChecker {
     const { environment } = this;
     if (depth > 0 && OUTERMOST.includes(combinator)) {
       const message = `${combinator} can only be the whole of a type's definition`;
-      const help = `Give it a name first, (defdata my-${combinator} ${brief(expression)}), and use that here.`;
+      const help = `Give it a name first, (defdata my-${combinator} ${briefText(expression)}), and use that here.`;
       return environment.error('nested', expression, message, help);
     }
     if (combinator === 'range') return checkRange(args[0]!, args[1]!, environment);
@@ -87,7 +87,7 @@ export class ExpressionChecker {
       args.every((arg) => arg === args[0] || environment.sameForm(arg, args[0]!))
     ) {
       const help = args[0]
-        ? `Write just ${brief(args[0])}, or add an alternative.`
+        ? `Write just ${briefText(args[0])}, or add an alternative.`
         : 'List the alternatives.';
       return environment.error(
         'degenerate-union',
@@ -98,7 +98,7 @@ export class ExpressionChecker {
     }
     for (const arg of args) {
       if ((combinator === 'alistof' || combinator === 'map') && !isName(arg) && arg.kind !== 'opaque') {
-        const help = `Give it a name first, (defdata my-part ${brief(arg)}), and use that here.`;
+        const help = `Give it a name first, (defdata my-part ${briefText(arg)}), and use that here.`;
         environment.error(
           'compound-argument',
           arg,
@@ -114,8 +114,8 @@ export class ExpressionChecker {
       BAD_MAP_KEYS.includes(key.name) &&
       environment.isBuiltIn(key)
     ) {
-      const help = `Use (alistof ${brief(key)} ${brief(value)}), or keys such as keyword or integer.`;
-      environment.error('map-key', key, `${brief(key)} cannot be the key type of a map`, help);
+      const help = `Use (alistof ${briefText(key)} ${briefText(value)}), or keys such as keyword or integer.`;
+      environment.error('map-key', key, `${briefText(key)} cannot be the key type of a map`, help);
     }
   }
 
@@ -131,11 +131,11 @@ export class ExpressionChecker {
   #reportField(field: Form): void {
     const [label, second] = itemsOf(field);
     const type = (field.kind === 'list' && field.tail) || second;
-    const name = brief(label ?? field);
+    const name = briefText(label ?? field);
     const help =
       !type || isName(type)
-        ? `Write (${name} . ${brief(type, 'type')}), with the dot.`
-        : `Give the type a name first, (defdata my-${name} ${brief(type)}), and write (${name} . my-${name}).`;
+        ? `Write (${name} . ${briefText(type, 'type')}), with the dot.`
+        : `Give the type a name first, (defdata my-${name} ${briefText(type)}), and write (${name} . my-${name}).`;
     this.environment.error('bad-field', field, "a record's field must read (name . type-name)", help);
   }
 
@@ -144,7 +144,7 @@ export class ExpressionChecker {
     const { environment } = this;
     const labels = args.flatMap((arg) => labelled(arg)?.[0] ?? []);
     labels.forEach((label, index) => {
-      const name = brief(label);
+      const name = briefText(label);
       if (labels.slice(0, index).some((earlier) => environment.book.sameSymbol(earlier, label))) {
         environment.error('repeated-field', label, `there is already a field ${name}`, 'Rename one of them.');
       } else if (environment.isType(label)) {
@@ -157,9 +157,9 @@ export class ExpressionChecker {
 
   #unknownConstructor(head: SymbolForm, args: readonly Form[]): void {
     const { environment } = this;
-    const name = brief(head);
+    const name = briefText(head);
     if (args.every((arg) => labelled(arg)) && !COMBINATORS.has(head.name)) {
-      const types = args.map((arg) => ` ${brief(labelled(arg)![1])}`).join('');
+      const types = args.map((arg) => ` ${briefText(labelled(arg)![1])}`).join('');
       const help = `Define a record first, with (defdata ${name} (record ...)). For a tree, write (list '${name}${types}).`;
       return environment.warn(
         'new-constructor',
@@ -176,7 +176,7 @@ export class ExpressionChecker {
           ? `Did you mean ${meant.toLowerCase()}?`
           : 'Build types with oneof, enum, range, cons, list, listof, alistof, map and record.';
     const message = `${name} is not a way to build a type`;
-    environment.errorUnless(environment.doubt('macro'), {
+    environment.errorUnless(environment.unexpandedEvent('macro'), {
       code: 'unknown-constructor',
       message,
       help,

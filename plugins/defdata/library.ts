@@ -63,5 +63,5 @@ export const DEFDATA_PACKAGE_EVENTS = ['SIG', 'REGISTER-TYPE', 'REGISTER-DATA-CO
 
 /** The book that defines the built-in types. */
 export const BASE_BOOK = 'acl2s/defdata/base';
-/** Their macros define no type beyond those above. */
+/** Books whose macros define no types other than `BUILT_IN_TYPES`. */
 export const KNOWN_BOOKS = [BASE_BOOK, 'acl2s/defdata/top', 'acl2s/cgen/top'];

@@ -1,6 +1,7 @@
-import { headOf, itemsOf, locate, walk, type Definition, type Form, type ListForm } from 'acl2-cert/plugin';
+import { briefText, headOf, itemsOf, locate, walk } from 'acl2-cert/plugin';
+import type { Definition, Form, ListForm } from 'acl2-cert/plugin';
 import { basename } from 'node:path';
-import { brief, isName, isRecord, parseDeclaration, type TypeDefinition } from './declaration.js';
+import { isName, isRecord, parseDeclaration, type TypeDefinition } from './declaration.js';
 import type { Environment } from './environment.js';
 
 function placeOf({ at }: Definition): string {
@@ -15,16 +16,16 @@ export function checkRedeclaration({ name, body }: TypeDefinition, environment: 
   if (!earlier || headOf(earlier.event) !== 'DEFDATA') return;
   const before = parseDeclaration(earlier.event).types.find((type) => type.name.name === name.name)?.body;
   if (!before || environment.sameForm(before, body) !== false) return;
-  // Two spellings of one type can both be aliases of a third, and then the second is redundant.
+  // Different text may still mean the same type, which defdata accepts. Only a sure difference is an error.
   const areComparable =
     headOf(before) === headOf(body) && [before, body].every((form) => isPlain(form, environment));
   const report = isRecord(before) || isRecord(body) || areComparable ? 'error' : 'warn';
-  const message = `${brief(name)} is already defined differently, at ${placeOf(earlier)}`;
+  const message = `${briefText(name)} is already defined differently, at ${placeOf(earlier)}`;
   environment[report](
     'redeclared',
     name,
     message,
-    `Rename one of them. The earlier one is ${brief(before)}.`,
+    `Rename one of them. The earlier one is ${briefText(before)}.`,
   );
 }
 
@@ -49,6 +50,6 @@ export function checkNameIsFree(event: ListForm, environment: Environment): void
   // If the recognizer came first, defdata left it alone, and this may be a redundant copy.
   const generated = uses.every((use) => headOf(use.event) === 'DEFDATA') ? uses[0] : undefined;
   if (!generated || !environment.book.sameSymbol(generated.symbol, name)) return;
-  const message = `${brief(name)} is already defined, by the defdata at ${placeOf(generated)}`;
+  const message = `${briefText(name)} is already defined, by the defdata at ${placeOf(generated)}`;
   environment.error('name-in-use', name, message, 'Use the generated one, or choose another name.');
 }

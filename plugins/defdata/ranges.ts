@@ -1,9 +1,7 @@
-import { headOf, integerValue, isNil, itemsOf, type Form, type NumberForm } from 'acl2-cert/plugin';
-import { brief, isName, spliced } from './declaration.js';
+import { briefText, headOf, integerValue, isNil, itemsOf, symbolName } from 'acl2-cert/plugin';
+import type { Form, NumberForm } from 'acl2-cert/plugin';
+import { isName, flattenDots } from './declaration.js';
 import type { Environment } from './environment.js';
-
-const nameOf = (form: Form | undefined): string | undefined =>
-  form?.kind === 'symbol' ? form.name : undefined;
 
 interface Bound {
   readonly value: Form;
@@ -12,37 +10,37 @@ interface Bound {
 
 /** The bounds written before and after the underscore. */
 function parseBounds(bounds: Form): [low: Bound | undefined, high: Bound | undefined] | undefined {
-  const { items, tail } = spliced(bounds);
+  const { items, tail } = flattenDots(bounds);
   const bound = (value: number, relation: number): Bound => ({
     value: items[value]!,
     relation: items[relation]!,
   });
   const holeAt = (index: number, length: number): boolean =>
-    !tail && items.length === length && nameOf(items[index]) === '_';
+    !tail && items.length === length && symbolName(items[index]) === '_';
   if (holeAt(2, 5)) return [bound(0, 1), bound(4, 3)];
   if (holeAt(2, 3)) return [bound(0, 1), undefined];
   return holeAt(0, 3) ? [undefined, bound(2, 1)] : undefined;
 }
 
 export function checkRange(domain: Form, bounds: Form, environment: Environment): void {
-  const isInteger = nameOf(domain) === 'INTEGER';
-  if (!isInteger && nameOf(domain) !== 'RATIONAL') {
-    const message = `the domain of a range must be integer or rational, not ${brief(domain)}`;
-    return environment.error('range-domain', domain, message, `Write (range integer ${brief(bounds)}).`);
+  const isInteger = symbolName(domain) === 'INTEGER';
+  if (!isInteger && symbolName(domain) !== 'RATIONAL') {
+    const message = `the domain of a range must be integer or rational, not ${briefText(domain)}`;
+    return environment.error('range-domain', domain, message, `Write (range integer ${briefText(bounds)}).`);
   }
   const parsed = parseBounds(bounds);
   if (!parsed) {
     const variable = itemsOf(bounds).find((item) => isName(item) && !/^[<>=_]+$/.test(item.name));
     const shapes = '(low < _ < high), (low < _) or (_ < high), with < or <=';
-    const help = `${variable ? `Write _ in place of ${brief(variable)}. ` : ''}Bounds read ${shapes}.`;
+    const help = `${variable ? `Write _ in place of ${briefText(variable)}. ` : ''}Bounds read ${shapes}.`;
     return environment.error('range-bounds', variable ?? bounds, 'these are not the bounds of a range', help);
   }
   const present = parsed.filter((bound) => bound !== undefined);
-  const odd = present.find(({ relation }) => !['<', '<='].includes(nameOf(relation) ?? ''));
+  const odd = present.find(({ relation }) => !['<', '<='].includes(symbolName(relation) ?? ''));
   if (odd) reportRelation(odd.relation, bounds, environment);
   const fraction = present.find(({ value }) => value.kind === 'number' && integerValue(value) === undefined);
   if (isInteger && fraction) {
-    const message = `a range of integers cannot have the bound ${brief(fraction.value)}`;
+    const message = `a range of integers cannot have the bound ${briefText(fraction.value)}`;
     return environment.error(
       'range-bounds',
       fraction.value,
@@ -53,7 +51,7 @@ export function checkRange(domain: Form, bounds: Form, environment: Environment)
   const [low, high] = parsed;
   if (low?.value.kind !== 'number' || high?.value.kind !== 'number') return;
   // The library reads every relation but < as <=.
-  const strict = present.filter(({ relation }) => nameOf(relation) === '<').length;
+  const strict = present.filter(({ relation }) => symbolName(relation) === '<').length;
   if (isEmpty(low.value, high.value, strict, isInteger)) {
     const help = 'Put the smaller bound first, and use <= for a bound that belongs to the range.';
     environment.error('empty-range', bounds, 'this range is empty', help);
@@ -69,15 +67,15 @@ function isEmpty(low: NumberForm, high: NumberForm, strictBounds: number, isInte
 function reportRelation(relation: Form, bounds: Form, environment: Environment): void {
   const items = itemsOf(bounds);
   const isReversed = items.every(
-    (item, index) => index % 2 === 0 || ['>', '>='].includes(nameOf(item) ?? ''),
+    (item, index) => index % 2 === 0 || ['>', '>='].includes(symbolName(item) ?? ''),
   );
   const turned = items
-    .map((item, index) => (index % 2 ? brief(item).replace('>', '<') : brief(item)))
+    .map((item, index) => (index % 2 ? briefText(item).replace('>', '<') : briefText(item)))
     .reverse();
   environment.warn(
     'range-relation',
     relation,
-    `defdata reads ${brief(relation)} as <=, so this range is not the one written`,
+    `defdata reads ${briefText(relation)} as <=, so this range is not the one written`,
     isReversed ? `Write (${turned.join(' ')}).` : 'Use only < and <=, with the smaller bound first.',
   );
 }
@@ -97,10 +95,10 @@ export function checkEnum(values: Form, environment: Environment): void {
   const isMacro =
     head.kind === 'symbol' && (book.builtIn(head.name) === 'macro' || scope.lookup(head, 'macro')[0]);
   if (isName(head) && (isMacro || !args.some(isName))) return;
-  environment.errorUnless(isName(head) ? environment.doubt('macro') : undefined, {
+  environment.errorUnless(isName(head) ? environment.unexpandedEvent('macro') : undefined, {
     code: 'bad-enum',
     message: 'enum evaluates its argument, and this one cannot be evaluated',
-    help: `Quote the list: (enum '${brief(values, '(...)')}).`,
+    help: `Quote the list: (enum '${briefText(values, '(...)')}).`,
     at: values,
   });
 }

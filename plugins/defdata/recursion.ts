@@ -1,5 +1,5 @@
-import { headOf, itemsOf, walk, type Form } from 'acl2-cert/plugin';
-import { brief, isName, isRecord, type TypeDefinition } from './declaration.js';
+import { briefText, headOf, itemsOf, walk, type Form } from 'acl2-cert/plugin';
+import { isName, isRecord, type TypeDefinition } from './declaration.js';
 import type { Environment } from './environment.js';
 import { combinatorOf } from './expressions.js';
 
@@ -13,7 +13,7 @@ export function checkRecursion(types: readonly TypeDefinition[], environment: En
 
   const circular = types.find((type) => reachesItself(type, (body) => alternativesOf(body).map(named)));
   if (circular) {
-    const name = brief(circular.name);
+    const name = briefText(circular.name);
     const help = `Refer to it only inside cons or list, as in (oneof nil (cons ... ${name})).`;
     return environment.error(
       'unguarded-recursion',
@@ -33,7 +33,7 @@ export function checkRecursion(types: readonly TypeDefinition[], environment: En
     return found;
   };
   for (const type of types.filter((record) => isRecord(record.body) && reachesItself(record, mentioned))) {
-    const help = `Use a tagged list, such as (oneof 'leaf (list 'node ... ${brief(type.name)})).`;
+    const help = `Use a tagged list, such as (oneof 'leaf (list 'node ... ${briefText(type.name)})).`;
     environment.warn('recursive-record', type.name, 'defdata fails on a record that contains itself', help);
   }
 
@@ -52,8 +52,8 @@ export function checkRecursion(types: readonly TypeDefinition[], environment: En
   }
   const endless = types.find((type) => !inhabited.has(type));
   if (endless) {
-    const message = `${brief(endless.name)} has no base case, so it has no values`;
-    environment.error('no-base-case', endless.body, message, `Write (oneof nil ${brief(endless.body)}).`);
+    const message = `${briefText(endless.name)} has no base case, so it has no values`;
+    environment.error('no-base-case', endless.body, message, `Write (oneof nil ${briefText(endless.body)}).`);
   }
 }
 

@@ -1,9 +1,8 @@
-import { headOf, walk, type Form, type ListForm, type LogContext, type Problem } from 'acl2-cert/plugin';
-import { firstForm, vacuousRunsIn } from './cgen.js';
-import { brief } from './declaration.js';
+import { briefText, errorsIn, firstFormIn, headOf, symbolName, walk } from 'acl2-cert/plugin';
+import type { Form, ListForm, LogContext, Problem } from 'acl2-cert/plugin';
+import { vacuousRunsIn } from './cgen.js';
 import { relatedTypes, RELATION_EVENTS, RELATIONS } from './events.js';
 
-const FAILED_THEOREM = /^ACL2 Error(?: \[Failure\])?\s+in\s+\(\s+DEFTHM\s+([^]*?)\s+\.\.\.\)/gm;
 const RELATION_THEOREM = new RegExp(`^(?:.*::)?(.+)(${Object.values(RELATIONS).join('|')})(.+)$`);
 
 /** Finds what went wrong in a book that certified all the same. */
@@ -13,18 +12,18 @@ export function review(context: LogContext): Problem[] {
 
 function unprovedRelations(context: LogContext): Problem[] {
   const problems = new Map<string, Problem>();
-  for (const { 1: theorem = '', index } of context.log.matchAll(FAILED_THEOREM)) {
-    const [name, first = '', relation = '', second = ''] =
-      RELATION_THEOREM.exec(theorem.replace(/\s+/g, '')) ?? [];
+  for (const error of errorsIn(context.log)) {
+    // ACL2 breaks long lines even inside a name.
+    const theorem = /^\(DEFTHM(.*)\.\.\.\)$/.exec(error.context.replaceAll(' ', ''))?.[1] ?? '';
+    const [name, first = '', relation = '', second = ''] = RELATION_THEOREM.exec(theorem) ?? [];
     if (!name) continue;
-    const events = eventsRunningAt(index, context, RELATION_EVENTS).filter(
+    const events = eventsRunningAt(error.offset, context, RELATION_EVENTS).filter(
       (event) => !headOf(event)!.endsWith('-STRICT'),
     );
-    const names = (event: ListForm): string[] =>
-      relatedTypes(event).map((type) => (type.kind === 'symbol' ? type.name : ''));
+    const names = (event: ListForm): string[] => relatedTypes(event).map((type) => symbolName(type) ?? '');
     const event =
       events.find((one) => names(one).includes(first) && names(one).includes(second)) ?? events[0];
-    // Without such an event, the failure was one that the book asked for.
+    // With no such event, the book expected the failure, as under must-fail.
     if (!event) continue;
     const claim =
       `${first}${relation.replaceAll('-', ' ').replace('SUBTYPE', 'A SUBTYPE')}${second}`.toLowerCase();
@@ -32,7 +31,7 @@ function unprovedRelations(context: LogContext): Problem[] {
       code: 'unproved-relation',
       severity: 'warning',
       message: `ACL2 did not prove that ${claim}, and went on without it`,
-      help: `Correct or remove the claim, or give it :hints. ${brief(event.items[0])}-strict makes this an error.`,
+      help: `Correct or remove the claim, or give it :hints. ${briefText(event.items[0])}-strict makes this an error.`,
       at: event,
     });
   }
@@ -50,7 +49,7 @@ function vacuousTests(context: LogContext): Problem[] {
 }
 
 /** A form's symbols and numbers, which survive being printed again in another package and layout. */
-function skeletonOf(root: Form): string {
+function atomsOf(root: Form): string {
   const parts: string[] = [];
   walk(root, (form) => {
     if (form.kind === 'symbol' && form.name !== 'NIL') parts.push(form.name);
@@ -62,9 +61,9 @@ function skeletonOf(root: Form): string {
 /** The events with one of these heads inside the form that ACL2 last echoed before an offset of the log. */
 function eventsRunningAt(offset: number, { book, log }: LogContext, heads: readonly string[]): ListForm[] {
   const prompt = log.lastIndexOf('>>(', offset);
-  const echoed = prompt < 0 ? undefined : firstForm(log.slice(prompt + 2, offset));
+  const echoed = prompt < 0 ? undefined : firstFormIn(log.slice(prompt + 2, offset));
   if (!echoed) return [];
-  const skeleton = skeletonOf(echoed);
+  const atoms = atomsOf(echoed);
   const found: ListForm[] = [];
   const collect = (form: Form): boolean => {
     if (form.kind === 'list' && heads.includes(headOf(form) ?? '')) found.push(form);
@@ -72,7 +71,7 @@ function eventsRunningAt(offset: number, { book, log }: LogContext, heads: reado
   };
   for (const top of book.forms) {
     walk(top, (form) => {
-      if (headOf(form) !== headOf(echoed) || skeletonOf(form) !== skeleton) return true;
+      if (headOf(form) !== headOf(echoed) || atomsOf(form) !== atoms) return true;
       walk(form, collect);
       return false;
     });

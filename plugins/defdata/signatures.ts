@@ -1,13 +1,6 @@
-import {
-  headOf,
-  itemsOf,
-  keywordName,
-  walk,
-  type Form,
-  type ListForm,
-  type SymbolForm,
-} from 'acl2-cert/plugin';
-import { brief, isName, splitOptions } from './declaration.js';
+import { briefText, headOf, itemsOf, keywordName, walk } from 'acl2-cert/plugin';
+import type { Form, ListForm, SymbolForm } from 'acl2-cert/plugin';
+import { isName, splitOptions } from './declaration.js';
 import type { Environment } from './environment.js';
 import { combinatorOf } from './expressions.js';
 import { TYPE_VARIABLES } from './library.js';
@@ -40,13 +33,13 @@ export function checkSignature(event: ListForm, environment: Environment): void 
   const unusable = bound.find((variable) => !TYPE_VARIABLES.includes(variable.name));
   if (unusable) {
     const help = 'Use :a to :d, which may be followed by 1 or 2.';
-    environment.error('type-variable', unusable, `${brief(unusable)} cannot be a type variable`, help);
+    environment.error('type-variable', unusable, `${briefText(unusable)} cannot be a type variable`, help);
   }
   const mentioned = new Set<string | undefined>();
   walk(argumentTypes, (form) => void mentioned.add(keywordName(form)));
   const free = inResult.find((leaf) => keywordName(leaf) && !mentioned.has(leaf.name));
   if (free) {
-    const help = bound[0] ? `Use one that does, such as ${brief(bound[0])}.` : 'Name a type instead.';
-    environment.error('type-variable', free, `${brief(free)} occurs in no argument's type`, help);
+    const help = bound[0] ? `Use one that does, such as ${briefText(bound[0])}.` : 'Name a type instead.';
+    environment.error('type-variable', free, `${briefText(free)} occurs in no argument's type`, help);
   }
 }

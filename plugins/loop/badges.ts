@@ -1,33 +1,32 @@
-import {
-  headOf,
-  textOf,
-  type CheckContext,
-  type Definition,
-  type ListForm,
-  type Location,
-  type Problem,
-  type Scope,
-  type Span,
-  type SymbolForm,
+import { briefText, headOf, readDefinition, textOf, xargOf } from 'acl2-cert/plugin';
+import type {
+  CheckContext,
+  Definition,
+  FunctionDefinition,
+  ListForm,
+  Location,
+  Problem,
+  Scope,
+  Span,
+  SymbolForm,
 } from 'acl2-cert/plugin';
-import { functionDefinition, modeOf, PLAIN_DEFUNS, xarg, type FunctionDefinition } from './definitions.js';
-import { brief } from './syntax.js';
+import { modeOf, PLAIN_DEFUNS } from './definitions.js';
 import { factsOf } from './terms.js';
 
 export const INCLUDE_APPLY = '(include-book "projects/apply/top" :dir :system)';
 const APPLY_BASE = 'projects/apply/base';
 const APPLY_BOOKS = ['projects/apply/top', APPLY_BASE];
 
-/** How the event around a term treats it. */
-export interface Setting {
+/** How ACL2 translates the terms of one event. */
+export interface Translation {
   readonly isLogic: boolean;
   /** Whether the term is translated again in ACL2's second pass. */
-  readonly isRerun: boolean;
+  readonly inSecondPass: boolean;
   readonly beingDefined: readonly SymbolForm[];
 }
 
-/** Where a function may have got a badge or a warrant out of sight. */
-function doubtAbout(
+/** An unexpanded event that may have given a function its badge or warrant. */
+function hiddenSourceOf(
   kind: 'badge' | 'warrant',
   definitions: readonly Definition[],
   scope: Scope,
@@ -39,22 +38,22 @@ function doubtAbout(
 }
 
 /** Reports a function that lacks a badge or a warrant, in ACL2's first pass or only in its second. */
-function requireOf(
+function requireBadgeOrWarrant(
   kind: 'badge' | 'warrant',
   name: SymbolForm,
-  { isRerun }: Setting,
+  { inSecondPass }: Translation,
   context: CheckContext,
 ): boolean {
   const first = context.book.scopeAt(name);
-  const lacking = (isRerun ? [first, first.secondPass()] : [first]).find(
+  const lacking = (inSecondPass ? [first, first.secondPass()] : [first]).find(
     (scope) => scope.lookup(name, kind).length === 0,
   );
   const definitions = lacking?.lookup(name, 'function') ?? [];
   if (!lacking || definitions.length === 0) return true;
-  const written = brief(name);
-  const definition = functionDefinition(definitions.at(-1)!.event);
-  // Its name is then a macro, and the badge belongs to the function behind it.
-  if (definition && xarg(definition, 'INLINE')) return true;
+  const written = briefText(name);
+  const definition = readDefinition(definitions.at(-1)!.event);
+  // The name of an inline function is a macro. The badge belongs to NAME$INLINE.
+  if (definition && xargOf(definition, 'INLINE')) return true;
   const isProgram = definition && modeOf(definition, context.book) === 'PROGRAM';
   const remedy = `(${isProgram && kind === 'badge' ? 'defbadge' : 'defwarrant'} ${written})`;
   const needsInclude = first.includes(APPLY_BASE) ? '' : `, and ${INCLUDE_APPLY} before that`;
@@ -70,29 +69,33 @@ function requireOf(
           message: `the ${kind} of ${written} is local, but this event is not`,
           help: `ACL2 runs this event again without the local ones. Make ${remedy} non-local.`,
         };
-  context.report({ ...problem, at: name }, doubtAbout(kind, definitions, lacking));
+  context.report({ ...problem, at: name }, hiddenSourceOf(kind, definitions, lacking));
   return false;
 }
 
 /** Checks a function that a loop calls through `apply$`. */
-export function checkIteratedCall(name: SymbolForm, setting: Setting, context: CheckContext): void {
-  if (!requireOf('badge', name, setting, context) || !setting.isLogic) return;
+export function checkIteratedCall(name: SymbolForm, translation: Translation, context: CheckContext): void {
+  if (!requireBadgeOrWarrant('badge', name, translation, context) || !translation.isLogic) return;
   const scope = context.book.scopeAt(name);
   const badges = scope.lookup(name, 'badge');
   if (badges.length === 0 || scope.lookup(name, 'warrant').length > 0) return;
-  if (doubtAbout('warrant', scope.lookup(name, 'function'), scope)) return;
+  if (hiddenSourceOf('warrant', scope.lookup(name, 'function'), scope)) return;
   context.report({
     code: 'unwarranted-call',
     severity: 'warning',
-    message: `${brief(name)} has a badge but no warrant, so this loop cannot run in logic mode`,
-    help: `Use (defwarrant ${brief(name)}) in place of defbadge.`,
+    message: `${briefText(name)} has a badge but no warrant, so this loop cannot run in logic mode`,
+    help: `Use (defwarrant ${briefText(name)}) in place of defbadge.`,
     at: name,
   });
 }
 
 /** Checks one name of a `(warrant ...)` hypothesis. */
-export function checkWarrantHypothesis(name: SymbolForm, setting: Setting, context: CheckContext): void {
-  requireOf('warrant', name, setting, context);
+export function checkWarrantHypothesis(
+  name: SymbolForm,
+  translation: Translation,
+  context: CheckContext,
+): void {
+  requireBadgeOrWarrant('warrant', name, translation, context);
 }
 
 /** Checks a `defbadge`, a `defwarrant` or a `defun$`. */
@@ -102,14 +105,14 @@ export function checkBadgingEvent(event: ListForm, context: CheckContext): void 
   const scope = context.book.scopeAt(event);
   checkApplyIncluded(event, scope, context);
   const definition =
-    headOf(event) === 'DEFUN$' ? functionDefinition(event) : definitionToBadge(name, scope, context);
+    headOf(event) === 'DEFUN$' ? readDefinition(event) : definitionToBadge(name, scope, context);
   if (!definition) return;
   if (headOf(event) !== 'DEFBADGE' && modeOf(definition, context.book) === 'PROGRAM') {
     const instead = headOf(event) === 'DEFUN$' ? 'defun, then ' : '';
     const problem = {
       code: 'unwarrantable',
-      message: `${brief(name)} is in program mode, so it cannot have a warrant`,
-      help: `Use ${instead}(defbadge ${brief(name)}), or admit the function in logic mode.`,
+      message: `${briefText(name)} is in program mode, so it cannot have a warrant`,
+      help: `Use ${instead}(defbadge ${briefText(name)}), or admit the function in logic mode.`,
       at: name,
     };
     // A macro may have called verify-termination on it.
@@ -122,7 +125,7 @@ export function checkBadgingEvent(event: ListForm, context: CheckContext): void 
 function checkApplyIncluded(event: ListForm, first: Scope, context: CheckContext): void {
   const lacking = [first, first.secondPass()].find((scope) => !scope.includes(APPLY_BASE));
   if (!lacking || context.book.path.endsWith(`/${APPLY_BASE}`)) return;
-  const head = brief(event.items[0]);
+  const head = briefText(event.items[0]);
   const problem = {
     code: 'missing-include',
     message: `${head} needs the apply$ books, which are ${lacking === first ? 'not included' : 'included only locally'}`,
@@ -130,7 +133,7 @@ function checkApplyIncluded(event: ListForm, first: Scope, context: CheckContext
     at: event.items[0],
   };
   const doubt = lacking.unexpanded('include');
-  // The include may be there, but unresolved: without ACL2, nobody knows where the system books are.
+  // Without ACL2 the system books cannot be found, so the include may be there but unresolved.
   if (doubt && lacking === first && context.book.mentions('projects/apply/')) return;
   context.report(problem, doubt);
 }
@@ -145,16 +148,16 @@ function definitionToBadge(
   const latest = scope.lookup(name, 'function').at(-1);
   const isInline = scope.lookup({ ...name, name: `${name.name}$INLINE` }).length > 0;
   const help = isInline
-    ? `Name the function behind it, ${brief(name)}$inline.`
+    ? `Name the function behind it, ${briefText(name)}$inline.`
     : 'Only a function that has been defined can get a badge or a warrant.';
   const report = (what: string): void =>
-    context.report({ code: 'unwarrantable', message: `${brief(name)} ${what}`, help, at: name });
+    context.report({ code: 'unwarrantable', message: `${briefText(name)} ${what}`, help, at: name });
   if (latest) {
     if (['DEFSTUB', 'DEFCHOOSE', 'ENCAPSULATE'].includes(headOf(latest.event) ?? ''))
       report('is constrained, not defined');
   } else if (scope.lookup(name, 'macro').length > 0) report('is a macro, not a function');
   else if (!scope.unexpanded('function', { except: APPLY_BOOKS })) report('is not defined here');
-  return latest && functionDefinition(latest.event);
+  return latest && readDefinition(latest.event);
 }
 
 /** A function that reaches `apply$` can be badged only after everything that it calls. */
@@ -174,10 +177,10 @@ function checkCallees(definition: FunctionDefinition, event: ListForm, context: 
     const problem: Problem = {
       code: 'no-badge',
       severity: isCertain ? 'error' : 'warning',
-      message: `${brief(definition.name)} uses loop$ and calls ${brief(callee)}, which must get a badge first`,
-      help: `Add (defwarrant ${brief(callee)}) before this event.`,
+      message: `${briefText(definition.name)} uses loop$ and calls ${briefText(callee)}, which must get a badge first`,
+      help: `Add (defwarrant ${briefText(callee)}) before this event.`,
       at: event.items[1],
     };
-    context.report(problem, doubtAbout('badge', definitions, scope));
+    context.report(problem, hiddenSourceOf('badge', definitions, scope));
   }
 }

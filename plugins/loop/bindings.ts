@@ -1,13 +1,6 @@
-import {
-  headOf,
-  integerValue,
-  isNil,
-  itemsOf,
-  keywordName,
-  type CheckContext,
-  type Form,
-} from 'acl2-cert/plugin';
-import { brief, wordOf, type ForLoop, type Loop } from './syntax.js';
+import { briefText, headOf, integerValue, isNil, itemsOf, keywordName } from 'acl2-cert/plugin';
+import type { CheckContext, Form } from 'acl2-cert/plugin';
+import { wordOf, type ForLoop, type Loop } from './syntax.js';
 
 const TYPE_NAMES = new Set(
   `ATOM BIT CHARACTER COMPLEX CONS INTEGER LIST NIL NULL RATIO RATIONAL REAL SIGNED-BYTE STANDARD-CHAR STRING
@@ -46,7 +39,7 @@ function illegalType(spec: Form): Form | undefined {
 function typeAdvice(type: Form): string {
   const rewrite = TYPE_REWRITES.get(wordOf(type));
   if (rewrite) return `Write ${rewrite}.`;
-  if (wordOf(type).endsWith('P')) return `Write (satisfies ${brief(type)}).`;
+  if (wordOf(type).endsWith('P')) return `Write (satisfies ${briefText(type)}).`;
   return 'Use a Common Lisp type, such as integer, (integer 0 *) or (satisfies predicate).';
 }
 
@@ -64,7 +57,7 @@ export function checkBindings(loop: Loop, context: CheckContext): void {
     if (!isVariable(variable)) {
       context.report({
         code: 'bad-variable',
-        message: `${brief(variable, 'this')} is not a legal variable name`,
+        message: `${briefText(variable, 'this')} is not a legal variable name`,
         help:
           variable.kind === 'list'
             ? 'loop$ does not destructure. Bind one variable, and take it apart with car and cdr in the body.'
@@ -72,12 +65,12 @@ export function checkBindings(loop: Loop, context: CheckContext): void {
         at: variable,
       });
     } else if (loop.bindings.slice(0, index).some(repeats)) {
-      const message = `${brief(variable)} is bound more than once in this loop`;
+      const message = `${briefText(variable)} is bound more than once in this loop`;
       context.report({ code: 'repeated-variable', message, help: 'Rename one of them.', at: variable });
     }
     const illegal = type && illegalType(type);
     if (illegal) {
-      const message = `${brief(illegal, 'this')} is not a type specification`;
+      const message = `${briefText(illegal, 'this')} is not a type specification`;
       context.report({ code: 'bad-type', message, help: typeAdvice(illegal), at: illegal });
     }
   });
@@ -87,7 +80,7 @@ export function checkBindings(loop: Loop, context: CheckContext): void {
 export function checkForClauses({ when, body, bindings }: ForLoop, context: CheckContext): void {
   const operator = wordOf(body.word);
   if (when && (operator === 'ALWAYS' || operator === 'THEREIS')) {
-    const [test, term] = [brief(when.term), brief(body.term)];
+    const [test, term] = [briefText(when.term), briefText(body.term)];
     const rewrite = operator === 'ALWAYS' ? `always (if ${test} ${term} t)` : `thereis (and ${test} ${term})`;
     context.report({
       code: 'filtered-quantifier',
@@ -101,7 +94,7 @@ export function checkForClauses({ when, body, bindings }: ForLoop, context: Chec
     context.report({
       code: 'step',
       severity: 'warning',
-      message: `a step of ${brief(step)} is not positive, so this loop's guards cannot be verified`,
+      message: `a step of ${briefText(step)} is not positive, so this loop's guards cannot be verified`,
       help: 'Loops count upward only. Use a positive step, and subtract in the body to count down.',
       at: step,
     });

@@ -1,17 +1,17 @@
 import {
+  FUNCTION_EVENTS,
   headOf,
   itemsOf,
   keywordName,
+  readDefinition,
   textOf,
-  type CheckContext,
-  type Form,
-  type ListForm,
-  type SymbolForm,
+  xargOf,
 } from 'acl2-cert/plugin';
-import { checkBadgingEvent, checkIteratedCall, checkWarrantHypothesis, type Setting } from './badges.js';
+import type { CheckContext, Form, ListForm, SymbolForm } from 'acl2-cert/plugin';
+import { checkBadgingEvent, checkIteratedCall, checkWarrantHypothesis, type Translation } from './badges.js';
 import { checkBindings, checkForClauses } from './bindings.js';
 import { ConstantChecker } from './constants.js';
-import { cliqueOf, DEFUNS, functionDefinition, modeOf, xarg } from './definitions.js';
+import { cliqueOf, modeOf } from './definitions.js';
 import { checkControlPositions, checkDoLoop } from './do-loops.js';
 import { checkRecursion, isRecursive } from './recursion.js';
 import { factsOf, type TermFacts } from './terms.js';
@@ -31,17 +31,20 @@ export function checkBook(context: CheckContext): void {
   const mayLoop = (event: ListForm): boolean => /loop\$|\(warrant\s/i.test(textOf(event));
 
   for (const event of eventsNamed('DEFBADGE', 'DEFWARRANT', 'DEFUN$')) checkBadgingEvent(event, context);
-  for (const event of eventsNamed(...DEFUNS).filter(mayLoop)) checkFunction(event, context);
+  for (const event of eventsNamed(...FUNCTION_EVENTS).filter(mayLoop)) checkFunction(event, context);
   for (const event of eventsNamed(...THEOREMS, ...EVALUATIONS).filter(mayLoop)) {
     const term = termOf(event);
-    const [isLogic, isRerun] = [headOf(event) !== 'MAKE-EVENT', THEOREMS.includes(headOf(event)!)];
-    if (term) checkTerm(term, { isLogic, isRerun, beingDefined: [] }, context);
+    const [isLogic, inSecondPass] = [headOf(event) !== 'MAKE-EVENT', THEOREMS.includes(headOf(event)!)];
+    if (term) checkTerm(term, { isLogic, inSecondPass, beingDefined: [] }, context);
   }
   const constants = new ConstantChecker(context);
   for (const event of eventsNamed('DEFCONST', 'DEFMACRO')) {
     const term = headOf(event) === 'DEFCONST' ? event.items[2] : event.items.slice(3).at(-1);
     if (term)
-      constants.check(event, checkTerm(term, { isLogic: false, isRerun: true, beingDefined: [] }, context));
+      constants.check(
+        event,
+        checkTerm(term, { isLogic: false, inSecondPass: true, beingDefined: [] }, context),
+      );
   }
 }
 
@@ -57,18 +60,22 @@ function termOf(event: ListForm): Form | undefined {
 }
 
 function checkFunction(event: ListForm, context: CheckContext): void {
-  const definition = functionDefinition(event);
+  const definition = readDefinition(event);
   if (!definition) return;
   const beingDefined = [definition, ...cliqueOf(definition, context.book)].map(({ name }) => name);
-  const setting = { isLogic: modeOf(definition, context.book) === 'LOGIC', isRerun: true, beingDefined };
-  for (const term of [xarg(definition, 'GUARD'), xarg(definition, 'MEASURE')]) {
-    if (term) checkTerm(term, setting, context);
+  const translation = {
+    isLogic: modeOf(definition, context.book) === 'LOGIC',
+    inSecondPass: true,
+    beingDefined,
+  };
+  for (const term of [xargOf(definition, 'GUARD'), xargOf(definition, 'MEASURE')]) {
+    if (term) checkTerm(term, translation, context);
   }
-  checkRecursion(definition, checkTerm(definition.body, setting, context), context);
+  checkRecursion(definition, checkTerm(definition.body, translation, context), context);
 }
 
-function checkTerm(term: Form, setting: Setting, context: CheckContext): TermFacts {
-  const { beingDefined } = setting;
+function checkTerm(term: Form, translation: Translation, context: CheckContext): TermFacts {
+  const { beingDefined } = translation;
   const facts = factsOf(term, context.book, context.book.scopeAt(term), beingDefined);
   for (const problem of facts.syntaxErrors) context.report(problem);
   for (const { form: loop, position } of facts.loops) {
@@ -92,7 +99,7 @@ function checkTerm(term: Form, setting: Setting, context: CheckContext): TermFac
   const firstUses = new Map(
     iterated.reverse().map(({ form }) => [headOf(form), form.items[0] as SymbolForm]),
   );
-  for (const name of firstUses.values()) checkIteratedCall(name, setting, context);
-  for (const name of facts.warrants) checkWarrantHypothesis(name, setting, context);
+  for (const name of firstUses.values()) checkIteratedCall(name, translation, context);
+  for (const name of facts.warrants) checkWarrantHypothesis(name, translation, context);
   return facts;
 }

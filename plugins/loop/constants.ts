@@ -1,6 +1,5 @@
-import { headOf, type CheckContext, type Form, type ListForm, type SymbolForm } from 'acl2-cert/plugin';
-import { functionDefinition, xarg } from './definitions.js';
-import { brief } from './syntax.js';
+import { briefText, headOf, readDefinition, xargOf } from 'acl2-cert/plugin';
+import type { CheckContext, Form, ListForm, SymbolForm } from 'acl2-cert/plugin';
 import { factsOf, type TermFacts } from './terms.js';
 
 /** ACL2 evaluates constants and macros where `apply$` cannot run, so it refuses any loop that they can reach. */
@@ -11,10 +10,10 @@ export class ConstantChecker {
   constructor(private readonly context: CheckContext) {}
 
   check(event: ListForm, facts: TermFacts): void {
-    const name = brief(event.items[1]);
+    const name = briefText(event.items[1]);
     const isConstant = headOf(event) === 'DEFCONST';
     const help = isConstant
-      ? `Write (make-event \`(defconst ${name} ',${brief(event.items[2])})).`
+      ? `Write (make-event \`(defconst ${name} ',${briefText(event.items[2])})).`
       : 'Compute the expansion with a recursive function, or expand to a make-event.';
     const report = (how: string, at: Form): void => {
       const message = `${isConstant ? 'constant' : 'macro'} ${name} cannot be computed with loop$${how}`;
@@ -24,7 +23,7 @@ export class ConstantChecker {
     const seen = new Set<ListForm>();
     for (const { form } of facts.calls) {
       const looping = this.#loopingFunction(form.items[0] as SymbolForm, event, seen);
-      if (looping) return report(`, which ${brief(looping)} uses`, form);
+      if (looping) return report(`, which ${briefText(looping)} uses`, form);
     }
   }
 
@@ -34,10 +33,10 @@ export class ConstantChecker {
     const pending = [start];
     for (const name of pending) {
       const found = scope.lookup(name, 'function').find(({ symbol }) => book.sameSymbol(symbol, name));
-      const definition = found && !seen.has(found.event) && functionDefinition(found.event);
+      const definition = found && !seen.has(found.event) && readDefinition(found.event);
       if (!definition) continue;
       seen.add(definition.event);
-      const terms = [definition.body, xarg(definition, 'GUARD')].filter((term) => term !== undefined);
+      const terms = [definition.body, xargOf(definition, 'GUARD')].filter((term) => term !== undefined);
       const all = this.#facts.get(definition.event) ?? terms.map((term) => factsOf(term, book, scope));
       this.#facts.set(definition.event, all);
       if (all.some(({ loops }) => loops.length > 0)) return definition.name;

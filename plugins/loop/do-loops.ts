@@ -1,29 +1,20 @@
-import {
-  headOf,
-  integerValue,
-  isNil,
-  itemsOf,
-  walk,
-  type CheckContext,
-  type Form,
-  type ListForm,
-  type SymbolForm,
-} from 'acl2-cert/plugin';
-import { brief, wordOf, type DoLoop } from './syntax.js';
+import { briefText, headOf, integerValue, isNil, itemsOf, walk } from 'acl2-cert/plugin';
+import type { CheckContext, Form, ListForm, SymbolForm } from 'acl2-cert/plugin';
+import { wordOf, type DoLoop } from './syntax.js';
 import type { TermFacts, Use } from './terms.js';
 
 const isControlPosition = ({ position }: Use<Form>): boolean =>
   position.within?.part !== 'other' && !position.operandOf;
 
-/** Checks that `setq`, `return` and their kin stand where a DO loop can act on them. */
+/** Checks that `setq`, `mv-setq`, `return` and `loop-finish` stand where a DO loop can act on them. */
 export function checkControlPositions(facts: TermFacts, context: CheckContext): void {
   for (const { form, position } of facts.controls.filter((use) => !isControlPosition(use))) {
     const inBody = position.within?.part !== 'other';
-    const outer = brief(position.operandOf?.items[0], 'a call');
+    const outer = briefText(position.operandOf?.items[0], 'a call');
     const sequence = /^PROG[2N]\$$/.test(headOf(position.operandOf) ?? '');
     context.report({
       code: 'misplaced-control',
-      message: `${brief(form.items[0])} cannot be used ${inBody ? `in an argument of ${outer}` : "outside a DO loop's body"}`,
+      message: `${briefText(form.items[0])} cannot be used ${inBody ? `in an argument of ${outer}` : "outside a DO loop's body"}`,
       help: !inBody
         ? 'A FOR loop stops early with until, always or thereis.'
         : sequence
@@ -52,7 +43,7 @@ export function checkDoLoop(loop: DoLoop, facts: TermFacts, context: CheckContex
   if (!loop.finally && !isSingle && finishes[0]) {
     context.report({
       code: 'missing-finally',
-      message: `a loop with :values ${brief(loop.values)} needs a finally clause to use loop-finish`,
+      message: `a loop with :values ${briefText(loop.values)} needs a finally clause to use loop-finish`,
       help: 'Add `finally (return ...)`, with one result for each of :values.',
       at: finishes[0].form,
     });
@@ -65,7 +56,7 @@ export function checkDoLoop(loop: DoLoop, facts: TermFacts, context: CheckContex
       code: 'finally-without-return',
       severity: isSingle ? 'warning' : 'error',
       message: `this finally clause never returns, ${isSingle ? 'so the loop yields nil' : 'which :values requires'}`,
-      help: `To make its value the loop's, write (return ${brief(loop.finally.term)}).`,
+      help: `To make its value the loop's, write (return ${briefText(loop.finally.term)}).`,
       at: loop.finally.term,
     });
   }
@@ -84,7 +75,7 @@ function checkAssignments(loop: DoLoop, controls: readonly Use<ListForm>[], cont
     const target = form.items[1];
     for (const variable of symbolsAmong([target, ...itemsOf(target)])) {
       if (settable.some((other) => book.sameSymbol(variable, other) !== false)) continue;
-      const name = brief(variable);
+      const name = briefText(variable);
       context.report({
         code: 'not-settable',
         message: `${name} cannot be assigned: it is not a with variable of this loop`,
@@ -97,8 +88,8 @@ function checkAssignments(loop: DoLoop, controls: readonly Use<ListForm>[], cont
     if (!own.some((other) => book.sameSymbol(variable, other))) continue;
     context.report({
       code: 'rebound-variable',
-      message: `${brief(variable)} is a with variable, and cannot be bound again around setq or return`,
-      help: `Use another name, or assign it with (setq ${brief(variable)} ...).`,
+      message: `${briefText(variable)} is a with variable, and cannot be bound again around setq or return`,
+      help: `Use another name, or assign it with (setq ${briefText(variable)} ...).`,
       at: variable,
     });
   }
@@ -158,13 +149,13 @@ function checkMeasure(loop: DoLoop, assignments: readonly Use<ListForm>[], conte
   const test = tested.get(wordOf(counter));
   const [, left, right] = itemsOf(test);
   const isLeft = wordOf(left) === wordOf(counter);
-  const limit = brief(isLeft ? right : left, 'limit');
+  const limit = briefText(isLeft ? right : left, 'limit');
   const isInclusive = (isLeft ? ['>', '<='] : ['<', '>=']).includes(headOf(test) ?? '');
   context.report({
     code: 'no-measure',
     severity: 'warning',
-    message: `${brief(counter)} counts up, so the measure that ACL2 guesses for this loop will not decrease`,
-    help: `Write \`do :measure (nfix (- ${isInclusive ? `(1+ ${limit})` : limit} ${brief(counter)}))\`.`,
+    message: `${briefText(counter)} counts up, so the measure that ACL2 guesses for this loop will not decrease`,
+    help: `Write \`do :measure (nfix (- ${isInclusive ? `(1+ ${limit})` : limit} ${briefText(counter)}))\`.`,
     at: loop.body.word,
   });
 }

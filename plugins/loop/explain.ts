@@ -1,16 +1,16 @@
 import {
+  errorsIn,
+  findForms,
+  findLists,
+  FUNCTION_EVENTS,
   headOf,
   itemsOf,
-  walk,
-  type ExplainContext,
-  type Explanation,
-  type Failure,
-  type Form,
-  type ListForm,
-  type Problem,
+  readDefinition,
+  unwrap,
+  xargOf,
 } from 'acl2-cert/plugin';
+import type { ExplainContext, Explanation, Failure, Form, Problem } from 'acl2-cert/plugin';
 import { INCLUDE_APPLY } from './badges.js';
-import { DEFUNS, functionDefinition, xarg } from './definitions.js';
 import { explainGuards } from './guards.js';
 import { MESSAGES } from './messages.js';
 import { parseLoop, wordOf, type Loop } from './syntax.js';
@@ -19,36 +19,19 @@ import { parseLoop, wordOf, type Loop } from './syntax.js';
 export function explain(context: ExplainContext): Explanation {
   const { failure } = context;
   // Leaves out what earlier events in the same form printed, and joins the lines that ACL2 broke.
-  const output = failure.output
-    .slice(Math.max(0, failure.output.search(/^(HARD )?ACL2 (Error|ERROR)/m)))
-    .replace(/(?<=\w-)\n/g, '')
-    .replace(/\s+/g, ' ');
+  const output = unwrap(failure.output.slice(errorsIn(failure.output)[0]?.offset ?? 0));
   const problems = /proof of the guard conjecture/.test(output)
     ? guardProblems(context)
     : (knownMessage(output, failure) ?? missingWarrants(failure));
   return { problems: problems.map((problem) => ({ ...problem, severity: 'note' })) };
 }
 
-function listsIn(roots: readonly Form[], isWanted: (form: ListForm) => boolean): ListForm[] {
-  const found: ListForm[] = [];
-  for (const root of roots) {
-    walk(root, (form) => {
-      if (form.kind === 'list' && isWanted(form)) found.push(form);
-      return headOf(form) !== 'QUOTE';
-    });
-  }
-  return found;
-}
-
-const loopFormsIn = (root: Form | undefined): ListForm[] =>
-  listsIn(root ? [root] : [], (form) => headOf(form) === 'LOOP$');
-
 function knownMessage(output: string, { form }: Failure): Problem[] | undefined {
   for (const known of Object.values(MESSAGES).flat()) {
     const match = known.output.exec(output);
     if (!match) continue;
     const name = match[1]?.toLowerCase() ?? '';
-    const loops = loopFormsIn(form);
+    const loops = findLists(form, 'LOOP$');
     const at = loops.length === 1 && known.code !== 'missing-include' ? loops[0] : form;
     return [{ code: known.code, message: known.message(name), help: known.help(name), at }];
   }
@@ -70,15 +53,14 @@ function missingWarrants({ checkpoints, form }: Failure): Problem[] {
 
 function guardProblems({ book, failure }: ExplainContext): Problem[] {
   // With verify-guards, the loops are in an earlier event.
-  const isFailing = (form: ListForm): boolean =>
-    DEFUNS.includes(headOf(form) ?? '') && wordOf(itemsOf(form)[1]) === failure.event?.name;
-  const event =
-    listsIn(failure.form ? [failure.form] : [], isFailing)[0] ?? listsIn(book.forms, isFailing)[0];
-  const loops = loopFormsIn(event ?? failure.form)
+  const isFailing = (form: Form): boolean =>
+    FUNCTION_EVENTS.includes(headOf(form) ?? '') && wordOf(itemsOf(form)[1]) === failure.event?.name;
+  const event = findForms(failure.form, isFailing)[0] ?? findForms(book.forms, isFailing)[0];
+  const loops = findLists(event ?? failure.form, 'LOOP$')
     .map(parseLoop)
     .filter((loop): loop is Loop => loop !== undefined && 'kind' in loop);
-  const definition = event && functionDefinition(event);
-  const problems = explainGuards(loops, definition && xarg(definition, 'GUARD'), failure.checkpoints);
+  const definition = event && readDefinition(event);
+  const problems = explainGuards(loops, definition && xargOf(definition, 'GUARD'), failure.checkpoints);
   const lacksLemmas = failure.checkpoints.some(({ formula }) =>
     /\b(NEWV|APPLY\$|LOOP\$-AS|FROM-TO-BY|DO\$)/.test(formula),
   );

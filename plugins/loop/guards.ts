@@ -1,13 +1,6 @@
-import {
-  headOf,
-  integerValue,
-  itemsOf,
-  walk,
-  type Checkpoint,
-  type Form,
-  type Problem,
-} from 'acl2-cert/plugin';
-import { brief, wordOf, type ForLoop, type Iteration, type Loop } from './syntax.js';
+import { briefText, findForms, headOf, integerValue, itemsOf } from 'acl2-cert/plugin';
+import type { Checkpoint, Form, Problem } from 'acl2-cert/plugin';
+import { wordOf, type ForLoop, type Iteration, type Loop } from './syntax.js';
 
 /** Why the guards of these loops could not be verified. `guard` is that of the function around them. */
 export function explainGuards(
@@ -27,23 +20,23 @@ export function explainGuards(
   const iterating = untyped ?? forLoops[0];
   if (iterating && lacking.has('LOOP$-IVAR')) {
     const { variable } = iterating.bindings.find(({ type }) => !type) ?? iterating.bindings[0]!;
-    const name = brief(variable);
+    const name = briefText(variable);
     problems.push({
       code: 'iteration-guard',
       message: "LOOP$-IVAR stands for the loop's variable, about which its body knows nothing",
-      help: `Write \`${name} of-type (satisfies ...)\`, or \`${brief(iterating.body.word)} :guard (... ${name})\`. The function's guard is not inherited.`,
+      help: `Write \`${name} of-type (satisfies ...)\`, or \`${briefText(iterating.body.word)} :guard (... ${name})\`. The function's guard is not inherited.`,
       at: variable,
     });
   }
   if (forLoops[0] && lacking.has('LOOP$-GVAR')) {
     const loop = forLoops.find((candidate) => outerFacts(candidate, guard).length > 0) ?? forLoops[0];
-    const facts = outerFacts(loop, guard).map((fact) => brief(fact));
+    const facts = outerFacts(loop, guard).map((fact) => briefText(fact));
     const restated = facts.length > 1 ? `(and ${facts.join(' ')})` : (facts[0] ?? '(...)');
     problems.push({
       code: 'outer-guard',
       message:
         'LOOP$-GVARS stands for variables from outside the loop, whose guard the loop does not inherit',
-      help: `Restate it: \`${brief(loop.body.word)} :guard ${restated}\`.`,
+      help: `Restate it: \`${briefText(loop.body.word)} :guard ${restated}\`.`,
       at: loop.body.word,
     });
   }
@@ -59,11 +52,11 @@ export function explainGuards(
   return problems;
 }
 
-/** A type that holds every value that the body sees, but not the one at which the loop stops. */
+/** Reports a type that excludes the variable's last value, at which the loop stops. */
 function narrowType({ variable, type, over, terms: [from, to, by] }: Iteration): Problem | undefined {
   const problem = (stop: string, rewrite: string): Problem => ({
     code: 'narrow-type',
-    message: `${brief(variable)} is ${stop} when the loop stops, and its type must allow that`,
+    message: `${briefText(variable)} is ${stop} when the loop stops, and its type must allow that`,
     help: `Write \`of-type ${rewrite}\`.`,
     at: type,
   });
@@ -75,7 +68,7 @@ function narrowType({ variable, type, over, terms: [from, to, by] }: Iteration):
   if (over !== 'FROM' || headOf(type) !== 'INTEGER' || limit === undefined || most === undefined || !step)
     return undefined;
   const stop = start === undefined ? limit + step : start + ((limit - start) / step + 1n) * step;
-  return stop > most ? problem(String(stop), `(integer ${brief(low)} ${stop})`) : undefined;
+  return stop > most ? problem(String(stop), `(integer ${briefText(low)} ${stop})`) : undefined;
 }
 
 /** The conjuncts of a function's guard that speak only of outer variables that the loop's body uses. */
@@ -89,11 +82,6 @@ function outerFacts({ body, bindings }: ForLoop, guard: Form | undefined): reado
 }
 
 function variablesOf(term: Form): string[] {
-  const names: string[] = [];
-  walk(term, (form) => {
-    if (headOf(form) === 'QUOTE') return false;
-    names.push(...itemsOf(form).slice(1).map(wordOf).filter(Boolean));
-    return true;
-  });
-  return names;
+  const calls = findForms(term, (form) => form.kind === 'list' && headOf(form) !== 'QUOTE');
+  return calls.flatMap((call) => itemsOf(call).slice(1).map(wordOf).filter(Boolean));
 }

@@ -1,6 +1,6 @@
-import { textOf, type CheckContext, type Form, type ListForm, type SymbolForm } from 'acl2-cert/plugin';
-import { cliqueOf, modeOf, xarg, type FunctionDefinition } from './definitions.js';
-import { brief } from './syntax.js';
+import { briefText, textOf, xargOf } from 'acl2-cert/plugin';
+import type { CheckContext, Form, FunctionDefinition, ListForm, SymbolForm } from 'acl2-cert/plugin';
+import { cliqueOf, modeOf } from './definitions.js';
 import type { TermFacts, Use } from './terms.js';
 
 const DECLARATION = '(declare (xargs :loop$-recursion t :measure ...))';
@@ -12,8 +12,8 @@ export function checkRecursion(
   context: CheckContext,
 ): void {
   const { book } = context;
-  const name = brief(definition.name);
-  const declared = xarg(definition, 'LOOP$-RECURSION');
+  const name = briefText(definition.name);
+  const declared = xargOf(definition, 'LOOP$-RECURSION');
   const clique = cliqueOf(definition, book).map((member) => member.name);
   const report = (code: string, message: string, help: string, at: Form): void =>
     context.report({ code, message, help, at });
@@ -42,7 +42,7 @@ export function checkRecursion(
     const message = `${name} declares :loop$-recursion, but no loop's body or test calls it`;
     const help = "Remove the declaration. A call in a loop's target is ordinary recursion.";
     report('needless-recursion', message, help, declared);
-  } else if (!xarg(definition, 'MEASURE') && modeOf(definition, book) === 'LOGIC' && calls.length > 0) {
+  } else if (!xargOf(definition, 'MEASURE') && modeOf(definition, book) === 'LOGIC' && calls.length > 0) {
     const help = 'Add one to the xargs, such as :measure (acl2-count x).';
     report('recursion-measure', `${name} recurs through a loop$, so it needs a :measure`, help, declared);
   }

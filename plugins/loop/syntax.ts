@@ -1,12 +1,5 @@
-import {
-  itemsOf,
-  keywordName,
-  nearest,
-  textOf,
-  type Form,
-  type ListForm,
-  type Problem,
-} from 'acl2-cert/plugin';
+import { briefText, itemsOf, keywordName, nearest, symbolName } from 'acl2-cert/plugin';
+import type { Form, ListForm, Problem } from 'acl2-cert/plugin';
 
 export interface Binding {
   readonly variable: Form;
@@ -51,13 +44,7 @@ const OPERATORS = ['SUM', 'COLLECT', 'APPEND', 'ALWAYS', 'THEREIS'];
 const OPERATOR_LIST = 'sum, collect, append, always or thereis';
 
 /** Clause words match by name, in any package. */
-export const wordOf = (form: Form | undefined): string => (form?.kind === 'symbol' ? form.name : '');
-
-/** A form's text if it is short enough for a message. */
-export function brief(form: Form | undefined, fallback = '...'): string {
-  const text = form && textOf(form).replace(/\s+/g, ' ');
-  return text && text.length <= 50 ? text : fallback;
-}
+export const wordOf = (form: Form | undefined): string => symbolName(form) ?? '';
 
 const isCons = (form: Form | undefined): boolean => itemsOf(form).length > 0;
 
@@ -101,7 +88,7 @@ class Parser {
     const body = this.#clause();
     if (this.#peek()) {
       const advice = ['WHEN', 'UNTIL'].includes(this.#word())
-        ? `Move the test before ${brief(body.word)}.`
+        ? `Move the test before ${briefText(body.word)}.`
         : this.#word() === 'INTO'
           ? 'Remove `into` and its variable: the loop returns what it accumulates.'
           : 'A FOR loop has exactly one operator, and ends with its body.';
@@ -130,7 +117,7 @@ class Parser {
   #clause(): Clause {
     const word = this.#take('a clause');
     const guard = this.#acceptKeyword('GUARD') ? this.#take('a guard') : undefined;
-    return { word, guard, term: this.#take(`a term after ${brief(word)}`) };
+    return { word, guard, term: this.#take(`a term after ${briefText(word)}`) };
   }
 
   #doLoop(): DoLoop {
@@ -148,7 +135,7 @@ class Parser {
     const extra = this.#peek();
     if (extra) {
       const advice = isCons(extra)
-        ? `Wrap the forms in one: (progn ${brief((last ?? body).term)} ${brief(extra)}).`
+        ? `Wrap the forms in one: (progn ${briefText((last ?? body).term)} ${briefText(extra)}).`
         : keywordName(extra)
           ? 'Options go between do and its body.'
           : this.#misspelt(['FINALLY']);
@@ -166,7 +153,7 @@ class Parser {
         this.#fail('a body', 'The options of do are :measure, :guard and :values.');
       }
       this.#at++;
-      const value = brief(this.#peek());
+      const value = briefText(this.#peek());
       const advice = { MEASURE: `(nfix ${value}) or (acl2-count ${value})`, VALUES: `(${value})` }[name];
       options.set(name, this.#takeCons(`the value of :${name.toLowerCase()}`, advice));
     }
@@ -176,11 +163,11 @@ class Parser {
   #finally(): Clause {
     const word = this.#take('finally');
     const guard = this.#acceptKeyword('GUARD') ? this.#takeCons('a guard') : undefined;
-    return { word, guard, term: this.#takeCons('a body', `(return ${brief(this.#peek())})`) };
+    return { word, guard, term: this.#takeCons('a body', `(return ${briefText(this.#peek())})`) };
   }
 
   #operatorAdvice(until: Clause | undefined, when: Clause | undefined): string | undefined {
-    const next = brief(this.#peek(1));
+    const next = briefText(this.#peek(1));
     switch (this.#word()) {
       case 'FOR':
       case 'AND':
@@ -196,7 +183,7 @@ class Parser {
       case 'WHEN':
         return 'Join the two tests with and.';
       case 'AS':
-        return `Put as before ${brief((until ?? when)?.word)}.`;
+        return `Put as before ${briefText((until ?? when)?.word)}.`;
       case 'BY':
         return '`by` belongs to `from ... to`. To skip elements of a list, use a DO loop.';
       case 'DO':
@@ -221,8 +208,9 @@ class Parser {
   }
 
   #targetAdvice(variable: Form): string | undefined {
-    const next = brief(this.#peek(1));
-    if (['IN', 'ON', 'FROM'].includes(wordOf(variable))) return `Name a variable before ${brief(variable)}.`;
+    const next = briefText(this.#peek(1));
+    if (['IN', 'ON', 'FROM'].includes(wordOf(variable)))
+      return `Name a variable before ${briefText(variable)}.`;
     switch (this.#word()) {
       case 'ACROSS':
         return `Count with \`from 0 to (1- (length ${next}))\`, or write \`in (coerce ${next} 'list)\`.`;
@@ -242,9 +230,9 @@ class Parser {
   }
 
   #limitAdvice(variable: Form, from: Form): string {
-    const [start, limit] = [brief(from), brief(this.#peek(1))];
+    const [start, limit] = [briefText(from), briefText(this.#peek(1))];
     const downward = (low: string): string =>
-      `Loops count upward only. Write \`from ${low} to ${start}\`, and use (- (+ ${low} ${start}) ${brief(variable)}) in the body.`;
+      `Loops count upward only. Write \`from ${low} to ${start}\`, and use (- (+ ${low} ${start}) ${briefText(variable)}) in the body.`;
     const advice: Record<string, string> = {
       BELOW: `Write \`from ${start} to (1- ${limit})\`; the limit is inclusive.`,
       UPTO: `Write \`from ${start} to ${limit}\`.`,
@@ -304,7 +292,7 @@ class Parser {
     const found = this.#peek();
     throw new SyntaxFault({
       code: 'syntax',
-      message: `loop$ expects ${expected}, but ${found ? `found ${brief(found, 'this')}` : 'ends here'}`,
+      message: `loop$ expects ${expected}, but ${found ? `found ${briefText(found, 'this')}` : 'ends here'}`,
       help:
         help ??
         'The forms are (loop$ for x in list [until test] [when test] operator term) and (loop$ with x = term do body [finally body]).',

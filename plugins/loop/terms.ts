@@ -1,22 +1,14 @@
-import {
-  headOf,
-  itemsOf,
-  type CheckedBook,
-  type Form,
-  type ListForm,
-  type Problem,
-  type Scope,
-  type SymbolForm,
-} from 'acl2-cert/plugin';
-import { parseLoop, wordOf, type Clause, type Loop } from './syntax.js';
+import { headOf, itemsOf, termParts } from 'acl2-cert/plugin';
+import type { CheckedBook, Form, ListForm, Problem, Scope, SymbolForm } from 'acl2-cert/plugin';
+import { parseLoop, type Clause, type Loop } from './syntax.js';
 
 /** Where a subterm stands. */
 export interface Position {
   /** The innermost loop around it, and the part of that loop. */
   readonly within?: { readonly loop: Loop; readonly part: 'body' | 'finally' | 'other' };
-  /** The loop that evaluates it again and again, through `apply$`. */
+  /** The loop that evaluates it at each step, through `apply$`. */
   readonly iteratedBy?: Loop;
-  /** Set once it is an operand, where a DO loop's control forms cannot go. */
+  /** The call that has it in an argument. `setq` and `return` are illegal there. */
   readonly operandOf?: ListForm;
   /** The variables bound around it since the start of the loop's body. */
   readonly bound: readonly SymbolForm[];
@@ -42,16 +34,10 @@ export interface TermFacts {
 }
 
 const CONTROLS = new Set(['SETQ', 'MV-SETQ', 'RETURN', 'LOOP-FINISH']);
-/** Understood here, though ACL2 has neither a function nor a macro for them. */
+/** Forms that the walker knows, but that `book.builtIn` does not list. */
 const SPECIAL_FORMS = new Set([...CONTROLS, 'QUOTE', 'LET', 'FLET', 'LOOP$', 'B*']);
 
-/** Built-in macros that evaluate every argument. Keywords among them are harmless. */
-const FUNCTION_LIKE =
-  /^([-+*/>]|[<>]=|1[-+]|C[AD]{2,4}R|FIRST|SECOND|THIRD|FOURTH|FIFTH|REST|LIST\*?|APPEND|MV|PROG2\$|PROGN\$|AND|OR|CW|MBE|MBT|ASSERT\$|INT=|CONCATENATE|LOG(AND|IOR|XOR)|(MEMBER|ASSOC|REMOVE|SUBSETP|POSITION|NO-DUPLICATESP|ADD-TO-SET|PUT-ASSOC)(-EQ)?|(UNION|INTERSECTION|SET-DIFFERENCE)(\$|-EQ))$/;
-/** With one argument, these expand to it. */
-const VARIADIC = /^(AND|OR|APPEND|LIST\*|PROGN\$)$/;
-
-/** Walks a term through the macros that it knows, and no others. Functions `beingDefined` are not in scope yet. */
+/** Collects a term's loops and calls, without entering unknown macros. `beingDefined` are not in scope yet. */
 export function factsOf(
   term: Form,
   book: CheckedBook,
@@ -93,17 +79,14 @@ class TermWalker {
     return true;
   }
 
-  /** Whether the form is understood. */
+  /** Queues the terms inside a list. Returns false if only ACL2 can expand it. */
   #visit(form: ListForm, position: Position): boolean {
     const [head, ...args] = form.items;
     if (!head || form.prefix === "'") return true;
-    if (form.prefix === '`') return this.#template(form, position);
+    if (form.prefix === '`') return this.#addParts(form, position);
     if (form.tail || args.some(({ kind }) => kind === 'conditional')) return false;
     const operand = { ...position, operandOf: form };
-    if (headOf(head) === 'LAMBDA') {
-      const [, formals, ...body] = itemsOf(head);
-      return this.#add(args, operand) && this.#add(body, binding(position, itemsOf(formals)));
-    }
+    if (headOf(head) === 'LAMBDA') return this.#addParts(form, position);
     if (head.kind !== 'symbol') return false;
     const isLocalFunction = itemsOf(position.flet?.items[1]).some((entry) => headOf(entry) === head.name);
     if (isLocalFunction) return this.#add(args, operand);
@@ -128,10 +111,7 @@ class TermWalker {
       if (position.within) this.facts.controls.push({ form, position });
       return this.#add(name.endsWith('SETQ') ? rest : args, operand);
     }
-    if (args.length === 1 && VARIADIC.test(name)) return this.#add(args, position);
     switch (name) {
-      case 'QUOTE':
-        return true;
       case 'LOOP$':
         return this.#loop(form, position);
       case 'WARRANT':
@@ -145,83 +125,25 @@ class TermWalker {
           this.#add(exit < 0 ? args : args.slice(0, exit + 1), position)
         );
       }
-      case 'IF':
-        return this.#add([first], operand) && this.#add(rest, position);
-      case 'AND':
-      case 'OR':
-        return this.#add(args.slice(0, -1), operand) && this.#add(args.slice(-1), position);
-      case 'COND':
-        for (const [test, ...results] of args.map(itemsOf)) {
-          this.#add([test], results.length > 0 ? operand : position);
-          this.#add(results, position);
-        }
-        return true;
-      case 'CASE':
-      case 'CASE-MATCH':
-        return this.#add([first], operand) && this.#add(rest.map(lastOfClause), position);
-      case 'LET':
-      case 'LET*': {
-        const pairs = itemsOf(first).map(itemsOf);
-        // (let ((x x)) ...) rebinds nothing.
-        const variables = pairs.filter(([variable, value]) => wordOf(variable) !== wordOf(value));
-        this.#add(
-          pairs.map(([, value]) => value),
-          operand,
-        );
-        return this.#add(
-          rest,
-          binding(
-            position,
-            variables.map(([variable]) => variable),
-          ),
-        );
-      }
-      case 'MV-LET':
-        return this.#add([rest[0]], operand) && this.#add(rest.slice(1), binding(position, itemsOf(first)));
       case 'FLET':
         this.#add(itemsOf(first).map(lastOfClause), operand);
-        // A second flet would have to be merged with the first to tell which names are local.
-        return (
-          !position.flet &&
-          this.#add(rest, itemsOf(first).length > 0 ? { ...position, flet: form } : position)
-        );
-      case 'THE':
-        return this.#add(rest, operand);
-      case 'B*':
-        return this.#bStar(form, position);
+        // The local functions of nested flets are not tracked, so the inner body is left alone.
+        if (!position.flet)
+          this.#add(rest, itemsOf(first).length > 0 ? { ...position, flet: form } : position);
+        return !position.flet;
       default:
-        return (
-          (this.book.builtIn(name) === 'function' || FUNCTION_LIKE.test(name)) && this.#add(args, operand)
-        );
+        return this.book.builtIn(name) === 'function'
+          ? this.#add(args, operand)
+          : this.#addParts(form, position);
     }
   }
 
-  /** Anyone can add binders to `b*`, so only the common ones are followed. */
-  #bStar(form: ListForm, position: Position): boolean {
-    const binders = itemsOf(form.items[1]).map(itemsOf);
-    const isPlain = ([pattern]: readonly Form[]): boolean =>
-      pattern?.kind === 'symbol'
-        ? !/^(&$|\?!)/.test(pattern.name)
-        : ['MV', 'WHEN', 'UNLESS', 'IF', 'CONS', 'LIST'].includes(headOf(pattern) ?? '');
-    if (!binders.every(isPlain)) return false;
-    const operand = { ...position, operandOf: form };
-    for (const [pattern, ...terms] of binders) {
-      const isExit = ['WHEN', 'UNLESS', 'IF'].includes(headOf(pattern) ?? '');
-      if (isExit) this.#add(itemsOf(pattern).slice(1), operand);
-      this.#add(terms, isExit ? position : operand);
-    }
-    return this.#add(form.items.slice(2), position);
-  }
-
-  /** Of a backquote, only what its commas evaluate is a term. */
-  #template(form: ListForm, position: Position): boolean {
-    const parts = form.items.slice(1);
-    for (const part of parts) {
-      if (part.kind !== 'list' || part.prefix === '`') continue;
-      if (part.prefix?.startsWith(',')) this.#add(part.items.slice(1), { ...position, operandOf: form });
-      else for (const inner of [...part.items, ...(part.tail ? [part.tail] : [])]) parts.push(inner);
-    }
-    return true;
+  /** Queues the terms inside one of ACL2's common macros. */
+  #addParts(form: ListForm, position: Position): boolean {
+    const parts = termParts(form);
+    for (const { form: part, isOperand, binds } of parts ?? [])
+      this.#add([part], isOperand ? { ...position, operandOf: form } : withBound(position, binds));
+    return parts !== undefined;
   }
 
   #loop(form: ListForm, position: Position): boolean {
@@ -264,7 +186,7 @@ function alwaysExits(form: Form | undefined, depth = 0): boolean {
 
 const lastOfClause = (clause: Form): Form | undefined => itemsOf(clause).slice(1).at(-1);
 
-function binding(position: Position, variables: readonly (Form | undefined)[]): Position {
+function withBound(position: Position, variables: readonly (Form | undefined)[]): Position {
   if (!position.within) return position;
   return { ...position, bound: [...position.bound, ...variables.filter((form) => form?.kind === 'symbol')] };
 }

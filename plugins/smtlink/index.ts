@@ -1,23 +1,15 @@
-import {
-  definePlugin,
-  isNil,
-  keywordName,
-  ProblemError,
-  walk,
-  type BookText,
-  type Location,
-  type Span,
-} from 'acl2-cert/plugin';
+import { definePlugin, isNil, keywordName, option, readOptions, walk } from 'acl2-cert/plugin';
+import type { BookText, Location, Span } from 'acl2-cert/plugin';
 import { explain } from './explain.js';
 import { findSetup, pythonWithZ3, type Setup } from './setup.js';
 
-const INTERFACE = ['ACL2_to_Z3.py', 'RewriteExpt.py'].map((name) => ({
+const Z3_INTERFACE_FILES = ['ACL2_to_Z3.py', 'RewriteExpt.py'].map((name) => ({
   file: `projects/smtlink/z3_interface/${name}`,
   dir: 'system',
 }));
 
 /** The book's first Smtlink hint, or its start if only its `cert_param` says that it has some. */
-function useOf(book: BookText): Span | Location | undefined {
+function firstUse(book: BookText): Span | Location | undefined {
   let hint: Span | undefined;
   for (const top of book.mentions(':smtlink') ? book.forms : []) {
     walk(top, (form) => {
@@ -35,22 +27,18 @@ function useOf(book: BookText): Span | Location | undefined {
   return hint ?? (declared ? { file: `${book.path}.lisp`, line: 1, column: 1 } : undefined);
 }
 
-export default definePlugin(({ python, ...others }) => {
-  const [other] = Object.keys(others);
-  if (other !== undefined) {
-    const message = `the smtlink plugin has no option ${other}`;
-    throw new ProblemError({ code: 'bad-option', message, help: 'Its only option is python.' });
-  }
-  if (python !== undefined && (typeof python !== 'string' || python.trim() === ''))
-    throw new ProblemError({ code: 'bad-option', message: 'the option python must be a command or a path' });
+const OPTIONS = { python: option.string(undefined, 'be a command or a path') };
+
+export default definePlugin((given) => {
+  const { python } = readOptions(OPTIONS, given, 'smtlink');
   const setup = (): Setup => findSetup(python, process.env);
   return {
     name: 'smtlink',
     version: '1.0.0',
     mentions: [':smtlink'],
-    inputs: (book) => (useOf(book) ? [...setup().files, ...INTERFACE] : []),
+    inputs: (book) => (firstUse(book) ? [...setup().files, ...Z3_INTERFACE_FILES] : []),
     tools(book) {
-      const at = useOf(book);
+      const at = firstUse(book);
       return at ? [{ ...pythonWithZ3(setup()), at }] : [];
     },
     explain,

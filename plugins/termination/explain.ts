@@ -1,23 +1,13 @@
-import {
-  itemsOf,
-  lisp,
-  locate,
-  print,
-  textOf,
-  type Datum,
-  type ExplainContext,
-  type Explanation,
-  type Problem,
-} from 'acl2-cert/plugin';
+import { flatText, lisp, locate, packageOfBook, print, replayUpTo, textOf } from 'acl2-cert/plugin';
+import type { Datum, ExplainContext, Explanation, Problem } from 'acl2-cert/plugin';
 import { endlessCycle, everyParameter } from './analysis/cores.js';
 import { Unanalysable } from './analysis/term.js';
 import { analyse, keyOfTrial, trialsFor, type Analysis } from './candidates.js';
-import { cliquesIn, helpersBefore, type Clique } from './definitions.js';
+import { cliquesIn, helpersBefore, type Clique } from './analysis/definitions.js';
 import { describeCores, namesOf, oneLine } from './describe.js';
 import type { Options } from './options.js';
 import { printExpansion, readExpansion } from './probe/expansion.js';
-import { replay } from './probe/prefix.js';
-import { acceptedTrial, ARITHMETIC, runTrials, type Trial } from './probe/trials.js';
+import { ARITHMETIC, firstAccepted, type Trial, type TrialsRun } from './probe/trials.js';
 
 /** Adds a note to the core's report, which still shows ACL2's own message and checkpoints. */
 export async function explain(context: ExplainContext, options: Options): Promise<Explanation> {
@@ -46,20 +36,18 @@ async function search(
   { book, acl2 }: ExplainContext,
   { stepLimit, timeoutSeconds }: Options,
 ): Promise<Problem> {
-  const packageName = itemsOf(book.forms[0])[1];
   const notation = {
-    inAcl2Package: packageName?.kind === 'string' && packageName.value === 'ACL2',
+    inAcl2Package: packageOfBook(book.forms) === 'ACL2',
     asList: /:well-founded-relation\s+(acl2::)?l<[\s)]/i.test(textOf(clique.form)),
   };
   const tried = new Set<string>();
-  const attempt = async (analysis: Analysis | Unanalysable, before: readonly Datum[]): Promise<Attempt> => {
+  const attempt = async (analysis: Analysis | Unanalysable, before: readonly Datum[]): Promise<TrialsRun> => {
     const proposed = analysis instanceof Unanalysable ? [] : trialsFor(analysis, notation);
     const trials = proposed.filter((trial) => !tried.has(keyOfTrial(trial)));
     trials.forEach((trial) => tried.add(keyOfTrial(trial)));
     if (trials.length + before.length === 0) return { output: '', finished: true };
-    const forms = [...replay(book.forms, clique.form), ...before, ...runTrials(clique, trials, stepLimit)];
-    const result = await acl2.run({ forms, timeoutSeconds });
-    return { ...result, accepted: acceptedTrial(trials, result.output) };
+    const forms = [...replayUpTo(book.forms, clique.form), ...before];
+    return firstAccepted(acl2, { forms, timeoutSeconds }, clique, trials, stepLimit);
   };
 
   const helpers = helpersBefore(clique, all);
@@ -111,12 +99,6 @@ async function search(
   };
 }
 
-interface Attempt {
-  readonly output: string;
-  readonly finished: boolean;
-  readonly accepted?: Trial;
-}
-
 function suggestion({ members }: Clique, { measures, extendsRulers, usesArithmetic }: Trial): Problem {
   const declarations = members.map(({ name }, index) => {
     const declaration = `(declare (xargs :measure ${oneLine(measures[index]!)}${extendsRulers ? ' :ruler-extenders :all' : ''}))`;
@@ -139,6 +121,6 @@ function endlessCalls(analysis: Analysis | Unanalysable): string | undefined {
   if (analysis instanceof Unanalysable || analysis.cores.length > 0) return undefined;
   const { recursion } = analysis;
   const calls = [...new Set(endlessCycle(recursion, everyParameter(recursion))?.calls)];
-  const lines = calls.map((call) => `line ${locate(call).line}: ${textOf(call).replace(/\s+/g, ' ')}`);
+  const lines = calls.map((call) => `line ${locate(call).line}: ${flatText(call)}`);
   return ['No known size shrinks as these calls repeat:', ...lines].join('\n');
 }

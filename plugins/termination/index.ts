@@ -1,5 +1,5 @@
-import { definePlugin, type Failure } from 'acl2-cert/plugin';
-import { parseOptions } from './options.js';
+import { definePlugin, readOptions, type Failure } from 'acl2-cert/plugin';
+import { OPTIONS } from './options.js';
 
 function isAboutTermination({ message, output }: Failure): boolean {
   // The CCG analysis raises no error message of its own.
@@ -7,7 +7,7 @@ function isAboutTermination({ message, output }: Failure): boolean {
 }
 
 export default definePlugin((given) => {
-  const options = parseOptions(given);
+  const options = readOptions(OPTIONS, given, 'termination');
   return {
     name: 'termination',
     version: '1.0.0',

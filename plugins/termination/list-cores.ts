@@ -3,7 +3,7 @@ import { endlessCycle, everyParameter, terminationCores } from './analysis/cores
 import type { Surroundings } from './analysis/expand.js';
 import { analyseRecursion } from './analysis/graphs.js';
 import { Unanalysable } from './analysis/term.js';
-import { cliquesIn, helpersBefore, isRecursive, type Clique } from './definitions.js';
+import { cliquesIn, helpersBefore, isRecursive, type Clique } from './analysis/definitions.js';
 import { describeCores, namesOf } from './describe.js';
 
 /** The comment, and then only blanks, comments and `(local` up to the definition. */

@@ -1,4 +1,5 @@
 import {
+  flatText,
   headOf,
   integerValue,
   isNil,
@@ -8,11 +9,9 @@ import {
   readForms,
   Source,
   textOf,
-  walk,
-  type Form,
-  type ListForm,
-  type SymbolForm,
+  walkTerm,
 } from 'acl2-cert/plugin';
+import type { Form, ListForm, SymbolForm } from 'acl2-cert/plugin';
 import {
   call,
   constant,
@@ -105,16 +104,16 @@ export function recursiveCalls(
 
 export function callsAny(root: Form, isWanted: (name: string) => boolean): boolean {
   let found = false;
-  walk(root, (form) => {
+  walkTerm(root, (form) => {
     const head = headOf(form);
     found ||= head !== undefined && isWanted(head);
-    return !found && head !== 'QUOTE';
+    return !found;
   });
   return found;
 }
 
 function unreadable(form: Form | undefined): never {
-  const shown = form ? textOf(form).replace(/\s+/g, ' ').slice(0, 40) : 'an incomplete form';
+  const shown = form ? flatText(form).slice(0, 40) : 'an incomplete form';
   throw new Unanalysable(`only ACL2 can expand ${shown}`);
 }
 

@@ -1,8 +1,7 @@
-import { itemsOf, lisp, readForms, Source, type Datum, type SymbolForm } from 'acl2-cert/plugin';
+import { itemsOf, lisp, printAnswer, readAnswer, type Datum, type SymbolForm } from 'acl2-cert/plugin';
 import type { FunctionText } from '../analysis/expand.js';
-import { withMeasures, type Clique } from '../definitions.js';
+import { withMeasures, type Clique } from '../analysis/definitions.js';
 
-const [BEGIN, END] = ['termination: bodies begin', 'termination: bodies end'];
 const MAX_BODIES = 60;
 
 /** Has ACL2 print the clique's bodies with macros expanded, and those of the non-recursive functions under them. */
@@ -31,20 +30,15 @@ export function printExpansion(clique: Clique): Datum[] {
     (acl2::skip-proofs ${admitted})
     (acl2::value
       (acl2::prog2$
-        (acl2::cw "~%~S0~%~X12~%~S3~%" ${BEGIN}
-                  (acl2::cert-termination-bodies '${names} acl2::nil '${names} (acl2::w acl2::state))
-                  acl2::nil ${END})
+        ${printAnswer('bodies', lisp`(acl2::cert-termination-bodies '${names} acl2::nil '${names} (acl2::w acl2::state))`)}
         '(acl2::value-triple :invisible)))))`,
   ];
 }
 
 /** What `printExpansion` printed, by name. */
 export function readExpansion(output: string): Map<string, FunctionText> {
-  const [begin, end] = [output.indexOf(`\n${BEGIN}\n`), output.indexOf(`\n${END}\n`)];
-  if (begin < 0 || end < begin) return new Map();
-  const [list] = readForms(new Source('expansion', output.slice(begin + BEGIN.length + 1, end)));
   return new Map(
-    itemsOf(list).map((entry) => {
+    itemsOf(readAnswer(output, 'bodies')).map((entry) => {
       const [name, formals, body] = itemsOf(entry) as [SymbolForm, SymbolForm, SymbolForm];
       return [name.name, { name, formals: itemsOf(formals) as SymbolForm[], body }];
     }),

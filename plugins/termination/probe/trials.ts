@@ -1,5 +1,6 @@
-import { lisp, type Datum } from 'acl2-cert/plugin';
-import { withMeasures, type Clique } from '../definitions.js';
+import { lisp, runTrials } from 'acl2-cert/plugin';
+import type { Acl2Probe, Datum, ProbeRequest, ProbeResult } from 'acl2-cert/plugin';
+import { withMeasures, type Clique } from '../analysis/definitions.js';
 
 /** One way to admit a clique. */
 export interface Trial {
@@ -11,27 +12,35 @@ export interface Trial {
 
 export const ARITHMETIC = 'arithmetic-5/top';
 
-/** Forms that put the trials to ACL2, until it accepts one. */
-export function runTrials(clique: Clique, trials: readonly Trial[], stepLimit: number): Datum[] {
-  const unlessDone = (form: Datum): Datum =>
-    lisp`(acl2::if (acl2::@ acl2::cert-termination-done) (acl2::value :invisible) ${form})`;
-  const firstWithArithmetic = trials.findIndex(({ usesArithmetic }) => usesArithmetic);
-  return [
-    lisp`(acl2::assign acl2::cert-termination-done acl2::nil)`,
-    ...trials.flatMap(({ measures, extendsRulers }, index) => [
-      ...(index === firstWithArithmetic
-        ? [unlessDone(lisp`(acl2::include-book ${ARITHMETIC} :dir :system)`)]
-        : []),
-      unlessDone(lisp`(acl2::er-progn
-  (acl2::with-prover-step-limit ${stepLimit} ${withMeasures(clique, measures, extendsRulers)})
-  (acl2::assign acl2::cert-termination-done acl2::t)
-  (acl2::value (acl2::cw "~%~S0~%" ${acceptance(index)})))`),
-    ]),
-  ];
+const IS_DONE = lisp`(acl2::boundp-global 'acl2::cert-termination-done acl2::state)`;
+
+export interface TrialsRun extends ProbeResult {
+  readonly accepted?: Trial;
 }
 
-const acceptance = (index: number): string => `termination: accepted ${index}`;
-
-export function acceptedTrial(trials: readonly Trial[], output: string): Trial | undefined {
-  return trials.find((_, index) => output.includes(`\n${acceptance(index)}\n`));
+/** Runs the request, and then puts the trials to ACL2 until it accepts one. */
+export async function firstAccepted(
+  acl2: Acl2Probe,
+  request: ProbeRequest,
+  clique: Clique,
+  trials: readonly Trial[],
+  stepLimit: number,
+): Promise<TrialsRun> {
+  const firstWithArithmetic = trials.find(({ usesArithmetic }) => usesArithmetic);
+  const steps = trials.flatMap((trial): { trial?: Trial; event: Datum }[] => {
+    const event = lisp`(acl2::er-progn
+  (acl2::with-prover-step-limit ${stepLimit} ${withMeasures(clique, trial.measures, trial.extendsRulers)})
+  (acl2::assign acl2::cert-termination-done acl2::t))`;
+    const include = { event: lisp`(acl2::include-book ${ARITHMETIC} :dir :system)` };
+    return [...(trial === firstWithArithmetic ? [include] : []), { trial, event }];
+  });
+  const run = await runTrials(
+    acl2,
+    request,
+    steps.map((step) => ({ ...step, skipIf: IS_DONE })),
+  );
+  return {
+    ...run,
+    accepted: [...run.outcomes].find(([{ trial }, { passed }]) => trial && passed)?.[0].trial,
+  };
 }

@@ -3,7 +3,7 @@ import { Change } from '../../../plugins/termination/analysis/compare.js';
 import { minimalSets } from '../../../plugins/termination/analysis/cores.js';
 import { Unanalysable, type Term } from '../../../plugins/termination/analysis/term.js';
 import { trialsFor } from '../../../plugins/termination/candidates.js';
-import { withMeasures, cliquesIn } from '../../../plugins/termination/definitions.js';
+import { withMeasures, cliquesIn } from '../../../plugins/termination/analysis/definitions.js';
 import { describeCores } from '../../../plugins/termination/describe.js';
 import { print, readForms, Source } from '../../../src/plugin/index.js';
 import { seeded } from '../../support/random.js';

@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { analyse } from '../../../plugins/termination/candidates.js';
-import { cliquesIn, helpersBefore } from '../../../plugins/termination/definitions.js';
+import { cliquesIn, helpersBefore } from '../../../plugins/termination/analysis/definitions.js';
 import { readForms, Source } from '../../../src/plugin/index.js';
 import { book, Project } from '../../support/project.js';
 

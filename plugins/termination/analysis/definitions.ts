@@ -3,16 +3,15 @@ import {
   itemsOf,
   keywordName,
   lisp,
+  readDefinition,
+  separateKeywords,
   splice,
+  splitAtSlashes,
   walk,
-  type Datum,
-  type Form,
-  type ListForm,
-  type SymbolForm,
 } from 'acl2-cert/plugin';
-import { callsAny, type FunctionText } from './analysis/expand.js';
+import type { Datum, Form, ListForm, SymbolForm } from 'acl2-cert/plugin';
+import { callsAny, type FunctionText } from './expand.js';
 
-const DEFUNS = ['DEFUN', 'DEFUND', 'DEFUN-NX', 'DEFUND-NX', 'DEFUN$', 'DEFUN-INLINE', 'DEFUND-INLINE'];
 const GROUPS = ['MUTUAL-RECURSION', 'DEFINES'];
 
 export interface Definition extends FunctionText {
@@ -27,29 +26,17 @@ export interface Clique {
 
 const isSymbol = (form: Form | undefined): form is SymbolForm => form?.kind === 'symbol';
 
-/** Parts the arguments of `define` or `defines`, up to `///`, into options and the rest. */
-function partition(items: readonly Form[]): { options: [Form, Form][]; rest: Form[] } {
-  const [options, rest]: [[Form, Form][], Form[]] = [[], []];
-  for (let index = 0; index < items.length; index++) {
-    const [item, next] = [items[index]!, items[index + 1]];
-    if (isSymbol(item) && item.name === '///') break;
-    if (keywordName(item) && next) options.push([item, items[++index]!]);
-    else rest.push(item);
-  }
-  return { options, rest };
-}
+/** Separates the arguments of `define` or `defines`, up to `///`, into options and the rest. */
+const partition = (items: readonly Form[]): { pairs: [Form, Form][]; rest: Form[] } =>
+  separateKeywords(splitAtSlashes(items)[0]);
 
 function definitionOf(form: Form): Definition | undefined {
-  const [, name, list, ...others] = itemsOf(form);
-  const isDefine = headOf(form) === 'DEFINE';
-  if (form.kind !== 'list' || !isSymbol(name) || !(isDefine || DEFUNS.includes(headOf(form) ?? '')))
-    return undefined;
-  const formals = itemsOf(list).map((formal) => (isDefine ? (itemsOf(formal)[0] ?? formal) : formal));
-  const body = (isDefine ? partition(others).rest : others).at(-1);
+  const definition = readDefinition(form);
+  if (!definition) return undefined;
+  const { event, name, formals, body } = definition;
   // With &key or &optional, the name is a macro's.
-  if (!body || !formals.every(isSymbol) || formals.some((formal) => formal.name.startsWith('&')))
-    return undefined;
-  return { form, name, formals, body };
+  if (!formals.every(isSymbol) || formals.some((formal) => formal.name.startsWith('&'))) return undefined;
+  return { form: event, name, formals, body };
 }
 
 export function cliqueOf(form: Form): Clique | undefined {
@@ -107,7 +94,7 @@ function withoutXargs(item: Form, dropped: readonly string[]): Datum {
   return itemsOf(item).map((spec) => {
     if (headOf(spec) !== 'XARGS') return spec;
     const [xargs, ...options] = itemsOf(spec);
-    return [xargs!, ...keptOptions(partition(options).options, dropped)];
+    return [xargs!, ...keptOptions(partition(options).pairs, dropped)];
   });
 }
 
@@ -121,10 +108,10 @@ export function withMeasures(
   const rulers = splice(extendRulers ? [lisp`:ruler-extenders :all`] : []);
   const rewritten = members.map(({ form: own, body }, index): Datum => {
     const others = own.items.slice(3);
-    const { options, rest } = headOf(own) === 'DEFINE' ? partition(others) : { options: [], rest: others };
+    const { pairs, rest } = headOf(own) === 'DEFINE' ? partition(others) : { pairs: [], rest: others };
     return [
       ...own.items.slice(0, 3),
-      ...keptOptions(options, dropped),
+      ...keptOptions(pairs, dropped),
       lisp`(acl2::declare (acl2::xargs :measure ${measures[index]!} :verify-guards acl2::nil ${rulers}))`,
       ...rest.slice(0, -1).map((item) => withoutXargs(item, dropped)),
       body,
@@ -132,6 +119,6 @@ export function withMeasures(
   });
   if (headOf(form) === 'MUTUAL-RECURSION') return [form.items[0]!, ...rewritten];
   if (headOf(form) !== 'DEFINES') return rewritten[0]!;
-  const options = keptOptions(partition(form.items.slice(2)).options, [...dropped, 'FLAG']);
+  const options = keptOptions(partition(form.items.slice(2)).pairs, [...dropped, 'FLAG']);
   return [...form.items.slice(0, 2), ...options, lisp`:flag acl2::nil`, ...rewritten];
 }
