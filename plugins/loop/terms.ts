@@ -132,9 +132,10 @@ class TermWalker {
           this.#add(rest, itemsOf(first).length > 0 ? { ...position, flet: form } : position);
         return !position.flet;
       default:
-        return this.book.builtIn(name) === 'function'
-          ? this.#add(args, operand)
-          : this.#addParts(form, position);
+        return (
+          this.#addParts(form, position) ||
+          (this.book.builtIn(name) === 'function' && this.#add(args, operand))
+        );
     }
   }
 

@@ -81,6 +81,8 @@ test('a probe answers and runs trials in a package that imports nothing', async 
       { event: lisp\`(acl2::thm (acl2::consp *more*))\`, seconds: 60 },
       { event: lisp\`(acl2::defthm wrong (acl2::natp *more*) :rule-classes acl2::nil)\` },
       { event: lisp\`(acl2::thm acl2::t)\`, skipIf: lisp\`*more*\` },
+      { event: lisp\`(acl2::make-event '(acl2::value-triple 1))\`, isFinal: true },
+      { event: lisp\`(acl2::thm acl2::t)\` },
     ];
     const { output, outcomes } = await api.runTrials(acl2, { forms }, trials);
     const failed = api.eventOf(api.errorsIn(outcomes.get(trials[2]).output)[0].context);
@@ -99,7 +101,7 @@ test('a probe answers and runs trials in a package that imports nothing', async 
   }).json();
   expect(JSON.parse(run.diagnostics.find(({ code }) => code === 'p/seen')!.message!)).toEqual([
     ['~x0 (', long.toUpperCase()],
-    [true, true, false, null],
+    [true, true, false, null, true, null],
     'WRONG',
   ]);
 });

@@ -12,8 +12,6 @@ export interface Trial {
 
 export const ARITHMETIC = 'arithmetic-5/top';
 
-const IS_DONE = lisp`(acl2::boundp-global 'acl2::cert-termination-done acl2::state)`;
-
 export interface TrialsRun extends ProbeResult {
   readonly accepted?: Trial;
 }
@@ -27,18 +25,13 @@ export async function firstAccepted(
   stepLimit: number,
 ): Promise<TrialsRun> {
   const firstWithArithmetic = trials.find(({ usesArithmetic }) => usesArithmetic);
-  const steps = trials.flatMap((trial): { trial?: Trial; event: Datum }[] => {
-    const event = lisp`(acl2::er-progn
-  (acl2::with-prover-step-limit ${stepLimit} ${withMeasures(clique, trial.measures, trial.extendsRulers)})
-  (acl2::assign acl2::cert-termination-done acl2::t))`;
+  const steps = trials.flatMap((trial): { trial?: Trial; event: Datum; isFinal?: boolean }[] => {
+    const definition = withMeasures(clique, trial.measures, trial.extendsRulers);
+    const event = lisp`(acl2::with-prover-step-limit ${stepLimit} ${definition})`;
     const include = { event: lisp`(acl2::include-book ${ARITHMETIC} :dir :system)` };
-    return [...(trial === firstWithArithmetic ? [include] : []), { trial, event }];
+    return [...(trial === firstWithArithmetic ? [include] : []), { trial, event, isFinal: true }];
   });
-  const run = await runTrials(
-    acl2,
-    request,
-    steps.map((step) => ({ ...step, skipIf: IS_DONE })),
-  );
+  const run = await runTrials(acl2, request, steps);
   return {
     ...run,
     accepted: [...run.outcomes].find(([{ trial }, { passed }]) => trial && passed)?.[0].trial,

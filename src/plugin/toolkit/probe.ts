@@ -34,6 +34,8 @@ export interface Trial {
   readonly skipIf?: Datum;
   /** A limit on the prover's time. It stops what a step limit cannot, such as non-linear arithmetic. */
   readonly seconds?: number;
+  /** Whether to skip all later trials if this one passes. */
+  readonly isFinal?: boolean;
 }
 
 export interface TrialOutcome {
@@ -53,14 +55,19 @@ export async function runTrials<T extends Trial>(
   request: ProbeRequest,
   trials: readonly T[],
 ): Promise<TrialsResult<T>> {
-  const result = await acl2.run({ ...request, forms: [...request.forms, ...trials.map(trialForm)] });
+  const forms = [
+    ...request.forms,
+    lisp`(acl2::assign acl2::cert-trials-over acl2::nil)`,
+    ...trials.map(trialForm),
+  ];
+  const result = await acl2.run({ ...request, forms });
   const outcomes = new Map<T, TrialOutcome>();
   for (const output of result.output.split(/^@try /m).slice(1))
     outcomes.set(trials[parseInt(output)]!, { passed: /^@passed$/m.test(output), output });
   return { ...result, outcomes };
 }
 
-function trialForm({ event, skipIf, seconds }: Trial, index: number): Datum {
+function trialForm({ event, skipIf, seconds, isFinal }: Trial, index: number): Datum {
   // ACL2 would undo a make-event that was not at the top level of an ld.
   const load = lisp`(acl2::ld '(${event})
   :ld-error-action :error :ld-prompt acl2::nil :ld-verbose acl2::nil
@@ -68,11 +75,12 @@ function trialForm({ event, skipIf, seconds }: Trial, index: number): Datum {
   const limited = seconds === undefined ? load : lisp`(acl2::with-prover-time-limit ${seconds} ${load})`;
   const say = (text: Datum): Datum =>
     lisp`(acl2::fms! ${text} acl2::nil acl2::*standard-co* acl2::state acl2::nil)`;
-  return lisp`(acl2::if ${skipIf ?? lisp`acl2::nil`}
+  return lisp`(acl2::if (acl2::or (acl2::@ acl2::cert-trials-over) ${skipIf ?? lisp`acl2::nil`})
   (acl2::value :invisible)
   (acl2::pprogn ${say(`@try ${index}~%`)}
     (acl2::mv-let (acl2::failed acl2::result acl2::state) ${limited}
       (acl2::declare (acl2::ignore acl2::result))
       (acl2::pprogn ${say(lisp`(acl2::if acl2::failed "@failed~%" "@passed~%")`)}
+        (acl2::f-put-global 'acl2::cert-trials-over ${isFinal ? lisp`(acl2::not acl2::failed)` : lisp`acl2::nil`} acl2::state)
         (acl2::value :invisible)))))`;
 }
