@@ -1,0 +1,2 @@
+(in-package "ACL2")
+(skip-proofs (defthm skipped t :rule-classes nil))

@@ -1,0 +1,3 @@
+(in-package "ACL2")
+(defmacro use (name) (list 'include-book name))
+(use "plain")

@@ -1,0 +1,3 @@
+(in-package "ACL2")
+(include-book "plain")
+(local (include-book "syntax"))

@@ -1,0 +1,2 @@
+(in-package "PACKAGED")
+(defun inner (x) x)

@@ -1,0 +1,3 @@
+(in-package "ACL2")
+; A comment.
+(defun plain (x) x)
