@@ -2,12 +2,16 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import ts from 'typescript-eslint';
 
+const ONE_OWNER = "Write and remove the user's files through src/state/tree.ts.";
+
 export default defineConfig(
   { ignores: ['dist', '**/.cert'] },
   js.configs.recommended,
   {
-    files: ['**/*.js', '**/*.mjs'],
-    languageOptions: { globals: { process: 'readonly', console: 'readonly', URL: 'readonly' } },
+    files: ['**/*.js', '**/*.mjs', '**/*.cjs'],
+    languageOptions: {
+      globals: { process: 'readonly', console: 'readonly', URL: 'readonly', module: 'readonly' },
+    },
   },
   {
     files: ['**/*.ts'],
@@ -20,6 +24,30 @@ export default defineConfig(
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       'no-console': 'error',
+    },
+  },
+  {
+    // The other folders write only to a cache, a job's directory or the project's own .cert directory.
+    files: ['src/**/*.ts'],
+    ignores: ['src/{system,state,cache,executors}/**', 'src/scan/file-index.ts', 'src/check/results.ts'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              regex: '^(node:)?fs(/promises)?$',
+              allowImportNamePattern: '^(read|open|close|constants|l?stat|Stats|Dirent)',
+              message: ONE_OWNER,
+            },
+            {
+              regex: 'system/files',
+              importNames: ['writeAtomically', 'writeTemporary', 'removeFile'],
+              message: ONE_OWNER,
+            },
+          ],
+        },
+      ],
     },
   },
   {

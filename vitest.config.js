@@ -7,9 +7,9 @@ const lispAsText = {
   load: (id) => (id.endsWith('.lsp') ? `export default ${JSON.stringify(readFileSync(id, 'utf8'))}` : null),
 };
 
-const project = (name, include, exclude, minutes) => ({
+const project = (name, include, exclude, minutes, more) => ({
   extends: true,
-  test: { name, include, exclude, testTimeout: minutes * 60_000, hookTimeout: minutes * 60_000 },
+  test: { name, include, exclude, testTimeout: minutes * 60_000, hookTimeout: minutes * 60_000, ...more },
 });
 
 export default defineConfig({
@@ -18,7 +18,9 @@ export default defineConfig({
   test: {
     maxWorkers: 2,
     projects: [
-      project('main', ['tests/**/*.test.ts'], ['tests/slow/**'], 5),
+      // With an empty PATH, a unit test that starts a prover or another tool fails.
+      project('unit', ['tests/**/*.unit.test.ts'], [], 2, { env: { PATH: '', ACL2: '' }, isolate: false }),
+      project('main', ['tests/**/*.test.ts'], ['tests/slow/**', '**/*.unit.test.ts'], 5),
       project('slow', ['tests/slow/**/*.test.ts'], [], 40),
     ],
   },

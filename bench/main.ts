@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { parseArgs } from 'node:util';
-import { Workspace } from '../src/build/workspace.js';
+import { Workspace } from '../src/engine/workspace.js';
 import { formatSize } from '../src/system/units.js';
 import { BASELINE_NAME } from './baseline.js';
 import { arithmetic, fanOut, remoteCache, type Setting } from './builds.js';

@@ -1,16 +1,16 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { Progress } from '../src/build/progress.js';
-import { Scheduler } from '../src/build/scheduler.js';
-import { withSurvey } from '../src/build/survey.js';
+import { Progress } from '../src/engine/progress.js';
+import { Scheduler } from '../src/engine/scheduler.js';
+import { withGraph } from '../src/engine/load-graph.js';
 import type { Book } from '../src/graph/book.js';
-import { criticalPath } from '../src/insight/critical-path.js';
+import { criticalPath } from '../src/graph/critical-path.js';
 import { seeded } from '../tests/support/random.js';
 import type { Setting } from './builds.js';
 import { newDirectory, printCells } from './measure.js';
 
 /** Replays the real scheduler on the community's graph, in simulated time. */
 export function scheduling({ systemBooks }: Setting): Promise<void> {
-  return withSurvey({ cwd: systemBooks, cacheDir: newDirectory() }, async ({ books }) => {
+  return withGraph({ cwd: systemBooks, cacheDir: newDirectory() }, async ({ books }) => {
     const { next } = seeded(1);
     // Log-normal with a median of 4 s: most books take seconds, and a few take many minutes.
     const normal = (): number => Math.sqrt(-2 * Math.log(1 - next())) * Math.cos(2 * Math.PI * next());

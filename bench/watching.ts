@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import type { BuildEvent } from '../src/report/events.js';
+import type { BuildEvent } from '../src/diagnostics/events.js';
 import { formatSize } from '../src/system/units.js';
 import { baselineFor } from './baseline.js';
 import type { Setting } from './builds.js';

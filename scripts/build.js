@@ -79,7 +79,7 @@ const required = metafile.outputs['dist/cli.cjs'].imports.filter(
 for (const name of new Set(required.map(({ path }) => path))) {
   if (isModuleNamespaceObject(require(name))) throw new Error(`${name} is an ES module: add it to BUNDLED`);
 }
-await build({ entryPoints: ['src/insight/page/report-page.ts'], bundle: true, minify: true, outdir: 'dist' });
+await build({ entryPoints: ['src/reporters/page/report-page.ts'], bundle: true, minify: true, outdir: 'dist' });
 
 const isPluginFile = (path) => !/\.(ts|cert|cert\.out|port|o|fasl)$/.test(path);
 for (const name of existsSync('plugins') ? readdirSync('plugins') : []) {

@@ -1,13 +1,13 @@
 import { hash } from 'node:crypto';
-import { readdirSync, utimesSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { stampFault } from '../build/prebuilt.js';
 import { digestOfValue } from '../system/digest.js';
 import { orNothing, readIfPresent, signatureOf, statOf } from '../system/files.js';
 import type { Memo } from '../system/memo.js';
 import { packagedChecksums } from './dpkg.js';
 import type { Prover } from './prover.js';
-import { inspectCertificates, type Stamp } from './questions.js';
+import { inspectCertificates } from './questions.js';
+import { stampFault, type Stamp } from './stamps.js';
 
 export interface DateFaults {
   readonly certified: number;
@@ -63,8 +63,4 @@ export async function findDateFaults(
     repairable,
     altered: faulty.filter((stamp) => !repairable.includes(stamp)).map(([book]) => book),
   };
-}
-
-export function repairDate([book, , seconds]: Stamp): void {
-  utimesSync(`${book}.lisp`, statOf(`${book}.lisp`)!.atime, seconds!);
 }

@@ -1,6 +1,6 @@
 import { isNil, keywordName, type Form } from '../lisp/form.js';
 import { readForms } from '../lisp/reader.js';
-import { Source, textOf } from '../lisp/source.js';
+import { Source, textOf } from '../diagnostics/source.js';
 import type { Assumptions } from './questions.js';
 
 const DEFAULT_FLAGS = '? t';

@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { decodeText } from '../lisp/source.js';
 import type { Checkpoint } from '../plugin/api/explain.js';
 import { statOf } from '../system/files.js';
+import { decodeText } from '../system/text.js';
 
 const MAX_LOG_BYTES = 32 * 1024 * 1024;
 
@@ -103,4 +103,15 @@ export function checkpointsIn(output: string): Checkpoint[] {
     }
   }
   return checkpoints;
+}
+
+export const OUT_OF_MEMORY =
+  /Heap exhausted|The storage for \S+ is exhausted|Can't allocate\. Good-bye|Memory allocation request failed/;
+
+/** The books that ACL2 refused to include for want of a valid certificate. */
+export function uncertifiedBooks(output: string): string[] {
+  // ACL2 breaks lines only between strings, but unwrapping would alter the spaces inside them.
+  const patterns =
+    /(?:no\s+certificate\s+on\s+file\s+for|certificate\s+(?:on\s+)?file\s+for|certificate\s+for|portcullis\s+commands\s+for\s+the\s+book)\s+"((?:[^"\\]|\\.)*)\.lisp"/g;
+  return [...new Set([...output.matchAll(patterns)].map((match) => match[1]!.replace(/\\(.)/g, '$1')))];
 }

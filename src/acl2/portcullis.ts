@@ -1,11 +1,10 @@
-import { readFileSync, writeFileSync } from 'node:fs';
-import { dirname, isAbsolute, join, relative } from 'node:path';
-import type { Book } from '../graph/book.js';
+import { readFileSync } from 'node:fs';
+import { dirname, isAbsolute, relative } from 'node:path';
+import type { Source } from '../diagnostics/source.js';
 import { headOf, itemsOf, keywordName, keywordValue, walk, type Form } from '../lisp/form.js';
 import { keyword, lisp, print, type Datum } from '../lisp/printer.js';
 import { readForms } from '../lisp/reader.js';
-import type { Source } from '../lisp/source.js';
-import type { FileIndex } from '../scan/file-index.js';
+import { writeScratch } from '../system/files.js';
 
 /**
  * Where a book's portcullis commands can be read: its `.port` file, or a range of its certificate.
@@ -16,6 +15,21 @@ export interface Port {
   readonly range?: readonly number[];
   /** A system book, whose paths ACL2 itself keeps relative. */
   readonly system: boolean;
+}
+
+/** What a script needs to know of a book. */
+export interface ScriptBook {
+  readonly path: string;
+  /** The `.acl2` file, then what it loads. */
+  readonly portcullis: readonly { readonly path: string }[];
+  /** Where each `ld` form of the portcullis leads, by `file:offset`. */
+  readonly loaded?: ReadonlyMap<string, string>;
+  readonly providedDirs?: ReadonlyMap<string, string>;
+  readonly flags?: { readonly text: string };
+}
+
+export interface Sources {
+  source(path: string): Source;
 }
 
 /** Printed before each form of an `.acl2` file, with its offset, so that a failure can be located. */
@@ -36,8 +50,8 @@ export class PortcullisWriter {
   #copies = 0;
 
   constructor(
-    private readonly book: Book,
-    private readonly files: FileIndex,
+    private readonly book: ScriptBook,
+    private readonly files: Sources,
     private readonly scratch: string,
   ) {
     this.#home = dirname(book.path);
@@ -117,9 +131,7 @@ export class PortcullisWriter {
   }
 
   #copy(...content: Buffer[]): string {
-    const file = join(this.scratch, `commands-${++this.#copies}.lsp`);
-    writeFileSync(file, Buffer.concat(content));
-    return file;
+    return writeScratch(this.scratch, `commands-${++this.#copies}.lsp`, Buffer.concat(content));
   }
 
   #loadPort({ book, range, system }: Port): Datum {

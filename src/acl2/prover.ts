@@ -3,23 +3,7 @@ import { realPath, signatureOf, statOf } from '../system/files.js';
 import type { Memo } from '../system/memo.js';
 import type { Environment } from '../system/process.js';
 import { launcherChain, scriptText, type Launcher } from './find.js';
-
-/** What a prover says of itself. */
-export interface ProverFacts {
-  /** As in certificates: `ACL2 Version 8.5`. */
-  readonly banner: string;
-  /** Such as `GCL` or `SBCL`. */
-  readonly host: string;
-  readonly hostVersion: string;
-  /** Of compiled files, without the dot. */
-  readonly extension: string;
-  /** Whether `certify-book` writes them. By default it does not on SBCL and CCL. */
-  readonly compiles: boolean;
-  readonly systemBooks: string;
-  readonly features: readonly string[];
-  /** The files that it really runs from, behind any launcher. */
-  readonly images: readonly string[];
-}
+import type { ProverFacts } from './questions.js';
 
 export interface Prover extends ProverFacts {
   readonly launcher: Launcher;

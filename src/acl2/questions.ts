@@ -1,15 +1,33 @@
-import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { ProblemError } from '../diagnostics/diagnostic.js';
 import { isNil, itemsOf, type Form } from '../lisp/form.js';
 import { lisp, printFile, symbol, type Datum } from '../lisp/printer.js';
-import { ProblemError } from '../report/diagnostic.js';
-import { makeScratchDirectory, removeDirectory } from '../system/files.js';
-import { runProcess } from '../system/process.js';
+import { withScratch, writeScratch } from '../system/files.js';
+import { runProcess, type Environment } from '../system/process.js';
+import { lastLines } from '../system/text.js';
+import type { Launcher } from './find.js';
 import { readLog } from './log.js';
-import type { Prover, ProverFacts } from './prover.js';
 import { loadDriver, numberOf, Properties, readReply, reply, stringOf } from './raw-lisp.js';
+import type { Stamp } from './stamps.js';
 
-type Runnable = Pick<Prover, 'launcher' | 'env'>;
+type Runnable = { readonly launcher: Launcher; readonly env: Environment };
+
+/** What a prover says of itself. */
+export interface ProverFacts {
+  /** As in certificates: `ACL2 Version 8.5`. */
+  readonly banner: string;
+  /** Such as `GCL` or `SBCL`. */
+  readonly host: string;
+  readonly hostVersion: string;
+  /** Of compiled files, without the dot. */
+  readonly extension: string;
+  /** Whether `certify-book` writes them. By default it does not on SBCL and CCL. */
+  readonly compiles: boolean;
+  readonly systemBooks: string;
+  readonly features: readonly string[];
+  /** The files that it really runs from, behind any launcher. */
+  readonly images: readonly string[];
+}
 
 /** What a certificate rests on, through all its includes, local ones too. Books are absolute paths. */
 export interface Assumptions {
@@ -27,9 +45,6 @@ export interface CertificateSummary extends Assumptions {
   /** The books that were really included, less those that come with another of them. */
   readonly includes: readonly string[];
 }
-
-/** The length and write date that a certificate expects of a source; absent for a checksum. */
-export type Stamp = readonly [book: string, length?: number, seconds?: number];
 
 export interface InspectedCertificate extends CertificateSummary {
   readonly stamps: readonly Stamp[];
@@ -55,23 +70,16 @@ export function summaryOf(properties: Properties): CertificateSummary {
 }
 
 /** Runs `before` in the ACL2 loop, then returns the value of a raw Lisp expression. */
-async function ask(
+function ask(
   prover: Runnable,
   expression: Datum,
   options: { before?: Datum; timeoutSeconds?: number; signal?: AbortSignal },
 ): Promise<Form> {
-  const scratch = makeScratchDirectory();
-  try {
-    const [input, output, answer] = ['input', 'output', 'answer'].map((name) => join(scratch, name)) as [
-      string,
-      string,
-      string,
-    ];
+  return withScratch(async (scratch) => {
+    const [output, answer] = [join(scratch, 'output'), join(scratch, 'answer')];
     const before = options.before === undefined ? [] : [lisp`(acl2::lp) ${options.before} (acl2::value :q)`];
-    writeFileSync(
-      input,
-      printFile([loadDriver(scratch), ...before, reply(answer, expression), lisp`(acl2::exit-lisp 0)`]),
-    );
+    const script = [loadDriver(scratch), ...before, reply(answer, expression), lisp`(acl2::exit-lisp 0)`];
+    const input = writeScratch(scratch, 'input', printFile(script));
     const { launcher, env } = prover;
     const result = await runProcess({
       ...options,
@@ -88,12 +96,10 @@ async function ask(
     throw new ProblemError({
       code: 'bad-acl2',
       message: `${launcher.path} (from ${launcher.origin}) ${result.stopped ? 'did not answer in time' : 'does not behave like ACL2'}`,
-      detail: readLog(output).trim().split('\n').slice(-12).join('\n'),
+      detail: lastLines(readLog(output)),
       help: 'Check that running it by hand gives an ACL2 prompt, or name another with --acl2 PATH.',
     });
-  } finally {
-    removeDirectory(scratch);
-  }
+  });
 }
 
 export async function describeProver(prover: Runnable, signal?: AbortSignal): Promise<ProverFacts> {

@@ -1,26 +1,20 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { isProblemError } from '../diagnostics/diagnostic.js';
+import { Source } from '../diagnostics/source.js';
 import { integerValue, isNil, itemsOf, keywordValue, type Form } from '../lisp/form.js';
 import { lisp, type Code, type Datum } from '../lisp/printer.js';
 import { readForms } from '../lisp/reader.js';
-import { Source } from '../lisp/source.js';
-import { isProblemError } from '../report/diagnostic.js';
-import { readIfPresent } from '../system/files.js';
+import { readIfPresent, writeScratch } from '../system/files.js';
 import driver from './driver.lsp';
 import gclCompile from './gcl-compile.lsp';
 import tuning from './tuning.lsp';
 
 /** Writes our raw Lisp into `directory`, and returns the forms that leave the ACL2 loop and load it. */
 export function loadDriver(directory: string, tuned = false): Code {
-  const write = (name: string, text: string): string => {
-    writeFileSync(join(directory, name), text);
-    return join(directory, name);
-  };
   // SBCL would otherwise compile each definition, which takes longer than running them all.
   return lisp`(acl2::value :q)
 (let (#+sbcl (sb-ext:*evaluator-mode* :interpret))
-  (load ${write('driver.lsp', driver + (tuned ? tuning : ''))} :verbose nil)
-  #+gcl (load ${write('gcl-compile.lsp', gclCompile)} :verbose nil)
+  (load ${writeScratch(directory, 'driver.lsp', driver + (tuned ? tuning : ''))} :verbose nil)
+  #+gcl (load ${writeScratch(directory, 'gcl-compile.lsp', gclCompile)} :verbose nil)
   (values))
 ${useScratch(directory)}`;
 }

@@ -1,12 +1,10 @@
 import { basename, dirname } from 'node:path';
-import type { Book } from '../graph/book.js';
+import { Source } from '../diagnostics/source.js';
 import { lisp, splice, type Datum } from '../lisp/printer.js';
 import { readForms } from '../lisp/reader.js';
-import { Source } from '../lisp/source.js';
-import type { FileIndex } from '../scan/file-index.js';
 import type { Environment } from '../system/process.js';
 import { Flags } from './flags.js';
-import { bytesOf, mark, PortcullisWriter, type Port } from './portcullis.js';
+import { bytesOf, mark, PortcullisWriter, type Port, type ScriptBook, type Sources } from './portcullis.js';
 import { loadDriver, reply, resumeDriver } from './raw-lisp.js';
 
 /** After a failure the reply goes to another file, so that it cannot be taken for success. */
@@ -27,8 +25,8 @@ export interface Step {
 }
 
 export interface ScriptRequest {
-  readonly book: Book;
-  readonly files: FileIndex;
+  readonly book: ScriptBook;
+  readonly files: Sources;
   readonly ports: readonly Port[];
   /** For our own files. The prover must be able to read it. */
   readonly directory: string;

@@ -1,7 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
-import { decodeText } from '../lisp/source.js';
 import { lisp, type Datum } from '../lisp/printer.js';
 import { killGroup, peakOfTree, startSupervised, type Environment } from '../system/process.js';
+import { decodeText } from '../system/text.js';
 import { bytesOf, mark } from './portcullis.js';
 
 const MAX_OUTPUT_BYTES = 16 * 1024 * 1024;

@@ -1,5 +1,5 @@
 import { closeSync, fstatSync, openSync, readSync, renameSync, writeFileSync } from 'node:fs';
-import { ProblemError } from '../report/diagnostic.js';
+import { ProblemError } from '../diagnostics/diagnostic.js';
 import type { Digest } from '../system/digest.js';
 import { removeFile, startOf, statOf, writeTemporary } from '../system/files.js';
 import { MAX_ENTRY_BYTES } from './entry.js';

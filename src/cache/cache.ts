@@ -1,4 +1,4 @@
-import { messageOf, type Problem } from '../report/diagnostic.js';
+import { messageOf, type Problem } from '../diagnostics/diagnostic.js';
 import type { Digest } from '../system/digest.js';
 import { isSystemError, orNothing } from '../system/files.js';
 import type { DirectoryStore } from './directory-store.js';

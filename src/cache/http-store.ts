@@ -1,7 +1,7 @@
 import * as http from 'node:http';
 import * as https from 'node:https';
 import { Readable } from 'node:stream';
-import { messageOf } from '../report/diagnostic.js';
+import { messageOf } from '../diagnostics/diagnostic.js';
 import type { Digest } from '../system/digest.js';
 import { errorCode } from '../system/files.js';
 import { VERSION } from '../version.js';

@@ -1,9 +1,8 @@
 import { createPrivateKey, createPublicKey, randomBytes, sign, verify, type KeyObject } from 'node:crypto';
+import { SECRET_PREFIX } from '../config/key-patterns.js';
 import type { Signature, Signer } from './entry.js';
 
 const PUBLIC_PREFIX = 'ed25519:';
-export const SECRET_PREFIX = 'ed25519-secret:';
-export const PUBLIC_KEY_PATTERN = /^ed25519:[\w-]{43}$/;
 const SECRET_KEY_PATTERN = /^ed25519-secret:[\w-]{43}$/;
 
 /** PKCS #8 for an Ed25519 key is these bytes, then the seed (RFC 8410). */

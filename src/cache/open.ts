@@ -1,20 +1,20 @@
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
-import type { Project } from '../build/project.js';
-import { Fatal } from '../build/site.js';
+import { PUBLIC_KEY_PATTERN, SECRET_PREFIX } from '../config/key-patterns.js';
 import { listOf } from '../config/load.js';
-import type { Problem } from '../report/diagnostic.js';
+import type { ProjectSettings } from '../config/options.js';
+import { Fatal, type Problem } from '../diagnostics/diagnostic.js';
 import type { Environment } from '../system/process.js';
 import { parseDuration } from '../system/units.js';
 import { Cache } from './cache.js';
 import { DirectoryStore } from './directory-store.js';
-import { PUBLIC_KEY_PATTERN, SECRET_PREFIX, SigningKey } from './keys.js';
+import { SigningKey } from './keys.js';
 import type { Store } from './store.js';
 import { personalKey, Trust } from './trust.js';
 
 const DEFAULT_PATIENCE_SECONDS = 10;
 
-export async function openCache(project: Project, warn: (problem: Problem) => void): Promise<Cache> {
+export async function openCache(project: ProjectSettings, warn: (problem: Problem) => void): Promise<Cache> {
   const { options, config, env } = project;
   const local = new DirectoryStore(project.cacheDirectory);
   const trust = trustOf(project);
@@ -53,7 +53,7 @@ function switchOf(env: Environment, name: string): boolean | undefined {
   throw badSetting(`$${name} is neither true nor false`, 'Set it to true, false, 1 or 0.');
 }
 
-function trustOf({ config, env }: Project): Trust {
+function trustOf({ config, env }: ProjectSettings): Trust {
   const keys = [...listOf(config.cache?.trustedKeys), ...(env.CERT_TRUSTED_KEYS?.match(/[^\s,]+/g) ?? [])];
   if (keys.some((key) => key.startsWith(SECRET_PREFIX)))
     throw badSetting(

@@ -1,6 +1,6 @@
-import type { Problem } from '../report/diagnostic.js';
+import type { Problem } from '../diagnostics/diagnostic.js';
 import type { Digest } from '../system/digest.js';
-import { Lane } from './lane.js';
+import { TransferQueue } from './transfer-queue.js';
 import type { Store, StoreError } from './store.js';
 
 const DOWNLOADS = 8;
@@ -12,11 +12,11 @@ export interface RemoteSettings {
   readonly signal?: AbortSignal;
 }
 
-/** A shared store, kept at arm's length: uploads run behind the build, and a fault costs one warning. */
+/** A shared store that cannot hold up a build. Uploads run in the background, and a fault costs one warning. */
 export class Remote {
   readonly name: string;
-  readonly #downloads: Lane;
-  readonly #uploads: Lane;
+  readonly #downloads: TransferQueue;
+  readonly #uploads: TransferQueue;
   readonly #pending: Promise<unknown>[] = [];
   #warned = false;
 
@@ -26,12 +26,12 @@ export class Remote {
     private readonly warn: (problem: Problem) => void,
   ) {
     this.name = store.name;
-    this.#downloads = new Lane(DOWNLOADS, settings.patienceSeconds, (fault) => {
+    this.#downloads = new TransferQueue(DOWNLOADS, settings.patienceSeconds, (fault) => {
       this.#stop();
       this.#report(fault, 'The build goes on without it.');
     });
     // Credentials that may not write often may read.
-    this.#uploads = new Lane(UPLOADS, settings.patienceSeconds, (fault) =>
+    this.#uploads = new TransferQueue(UPLOADS, settings.patienceSeconds, (fault) =>
       this.#report(fault, fault.traits.oneEntry ? 'Such entries stay local.' : 'Nothing more is uploaded.'),
     );
     if (settings.signal?.aborted) this.#stop();

@@ -1,15 +1,15 @@
 import { headOf, type Form, type ListForm } from '../lisp/form.js';
-import type { Span } from '../lisp/source.js';
+import type { Span } from '../diagnostics/source.js';
 import type { CheckedBook, SymbolName } from '../plugin/api/checks.js';
-import type { Diagnostic } from '../report/diagnostic.js';
-import { BookIndex } from './book-index.js';
-import { builtIn } from './built-ins.js';
-import type { CheckSubject } from './host.js';
-import type { Library } from './library.js';
-import { ancestorsOf, outlineOf, type Outline, type OutlineEvent } from './outline.js';
-import { Packages, sameHome, type Declaration, type Home } from './packages.js';
-import { BookScope, type Surroundings } from './scope.js';
-import { World } from './world.js';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import { BookIndex } from './names/book-index.js';
+import { builtIn } from './names/built-ins.js';
+import type { CheckSubject } from './names/host.js';
+import type { Library } from './names/library.js';
+import { ancestorsOf, outlineOf, type Outline, type OutlineEvent } from './names/outline.js';
+import { Packages, sameHome, type Declaration, type Home } from './names/packages.js';
+import { BookScope, type Surroundings } from './names/scope.js';
+import { World } from './names/world.js';
 
 /** One book under check: what the plugins see of it, and a record of what they looked at. */
 export class Inspection {
@@ -49,7 +49,7 @@ export class Inspection {
           .map((event) => event.form as ListForm)
           .reverse(),
       scopeAt: (at) => {
-        const surroundings = (this.#surroundings ??= this.#survey());
+        const surroundings = (this.#surroundings ??= this.#loaded());
         const event = at && this.#eventAt(at);
         return new BookScope(
           surroundings,
@@ -100,7 +100,7 @@ export class Inspection {
     return event;
   }
 
-  #survey(): Surroundings {
+  #loaded(): Surroundings {
     this.#consultOtherBooks();
     const { subject, library } = this;
     const index = new BookIndex(subject, library.portcullis(subject), this.outline, true);

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import type { Diagnostic } from '../report/diagnostic.js';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { digestOf } from '../system/digest.js';
 import { orNothing, statOf, writeAtomically } from '../system/files.js';
 

@@ -1,5 +1,5 @@
-import type { Diagnostic } from '../report/diagnostic.js';
-import type { CheckHost } from './host.js';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import type { CheckHost } from './names/host.js';
 
 /** The ways to name a code in the config or in a comment, most specific first. */
 export function patternsFor(code: string): string[] {

@@ -1,8 +1,10 @@
+import type { Config } from '../config/schema.js';
+import { toDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
+import { locate, type Location, type Source, type Span } from '../diagnostics/source.js';
 import { walk, type Form } from '../lisp/form.js';
 import { Lexer, Token } from '../lisp/lexer.js';
-import { locate, type Location, type Source, type Span } from '../lisp/source.js';
-import { toDiagnostic, type Diagnostic } from '../report/diagnostic.js';
-import { patternsFor } from './severity.js';
+import type { BookText } from '../plugin/api/book.js';
+import { applySeverities, patternsFor } from './severity.js';
 
 const MARKER = 'cert-ignore';
 const DIRECTIVE = /^;+\s*cert-ignore(?![\w-]):?(.*)/;
@@ -36,6 +38,19 @@ export function applySilencing(
     }
   }
   return [...kept, ...warnings];
+}
+
+/** Applies the book's `cert-ignore` comments and the config's severities. */
+export function asUserWants(
+  found: Diagnostic[],
+  text: BookText,
+  checks: Config['checks'] = {},
+): Diagnostic[] {
+  const kept = found.length > 0 ? applySilencing(found, text.source, text.forms) : [];
+  return applySeverities(
+    kept.filter(({ code }) => code !== 'bad-ignore'),
+    checks,
+  );
 }
 
 function* directivesIn(source: Source): Generator<[comment: Span, text: string]> {

@@ -1,22 +1,14 @@
 import { Argument, Command, CommanderError, Option } from 'commander';
 import { respellArguments, usesCertPlFeatures, withCertPlFlags } from '../compat/flags.js';
-import { isProblemError, messageOf, toDiagnostic, type Diagnostic } from '../report/diagnostic.js';
-import { nearest } from '../report/nearest.js';
+import { isProblemError, messageOf, toDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
+import { nearest } from '../diagnostics/nearest.js';
 import { isSystemError, statOf } from '../system/files.js';
 import { VERSION } from '../version.js';
 import type { Shell } from './completion.js';
 import { positiveInteger, size, wholeNumber, withBuildOptions, withProjectOptions } from './options.js';
-import { EXIT, Session } from './session.js';
+import { EXIT, Session, type Define } from './session.js';
 import { defineSharingCommands } from './sharing-commands.js';
 import { withSharingFlags } from './sharing-flags.js';
-
-type Handler = (session: Session<never>) => Promise<number> | number;
-
-export type Define = (
-  command: Command,
-  load: () => Promise<{ default: Handler }>,
-  ...examples: string[]
-) => void;
 
 /** Runs the command line, and returns the exit status. */
 export async function run(argv: readonly string[]): Promise<number> {
@@ -28,7 +20,6 @@ export async function run(argv: readonly string[]): Promise<number> {
     .exitOverride()
     .configureOutput({ outputError: () => {} });
 
-  /** Commands are loaded only when they run. */
   const define: Define = (command, load, ...examples) => {
     command
       .addHelpText('after', `\nExamples:\n${examples.map((example) => `  ${example}`).join('\n')}`)

@@ -1,12 +1,13 @@
-import type { BuildOptions } from '../build/options.js';
-import type { Result } from '../build/result.js';
-import type { Diagnostic } from '../report/diagnostic.js';
-import type { Reporter } from '../report/events.js';
-import { formatDiagnostic } from '../report/format.js';
-import { jsonReporter } from '../report/json.js';
-import { liveReporter } from '../report/live.js';
-import { styleFor, type Style } from '../report/style.js';
-import { TextLines } from '../report/text.js';
+import type { Command } from 'commander';
+import type { BuildOptions } from '../config/options.js';
+import type { Result } from '../diagnostics/result.js';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Reporter } from '../diagnostics/events.js';
+import { formatDiagnostic } from '../reporters/format.js';
+import { jsonReporter } from '../reporters/json.js';
+import { liveReporter } from '../reporters/live.js';
+import { styleFor, type Style } from '../reporters/style.js';
+import { TextLines } from '../reporters/text.js';
 import { realPath } from '../system/files.js';
 
 export const EXIT = { ok: 0, failed: 1, usage: 2, interrupted: 130 } as const;
@@ -118,3 +119,12 @@ export class Session<Own = unknown> {
 export function exitStatusOf({ ok, interrupted }: Pick<Result, 'ok' | 'interrupted'>): number {
   return interrupted ? EXIT.interrupted : ok ? EXIT.ok : EXIT.failed;
 }
+
+type Handler = (session: Session<never>) => Promise<number> | number;
+
+/** Gives a command its handler, which is loaded only when the command runs. */
+export type Define = (
+  command: Command,
+  load: () => Promise<{ default: Handler }>,
+  ...examples: string[]
+) => void;

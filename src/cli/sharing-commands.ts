@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import { size, withProjectOptions } from './options.js';
-import type { Define } from './program.js';
+import type { Define } from './session.js';
 
 export function defineSharingCommands(program: Command, define: Define): void {
   const cache = program.command('cache').description('look after the cache');

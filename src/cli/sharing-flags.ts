@@ -1,7 +1,6 @@
-import { InvalidArgumentError, Option, type Command } from 'commander';
 import { resolve } from 'node:path';
-import type { BuildOptions } from '../build/options.js';
-import type { SharingOptions } from '../cache/options.js';
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { BuildOptions, SharingOptions } from '../config/options.js';
 import type { Session } from './session.js';
 
 export interface SharingFlags extends SharingOptions {
@@ -38,7 +37,7 @@ export async function sharingOptions(session: Session<SharingFlags>): Promise<Bu
   const { env } = process;
   let onEvent = session.report;
   if (flags.github ?? env.GITHUB_ACTIONS === 'true') {
-    const { withGithub } = await import('../report/github.js');
+    const { withGithub } = await import('../reporters/github.js');
     // The runner reads commands from both streams, and with --json standard output is taken.
     const stream = flags.json ? process.stderr : process.stdout;
     onEvent = withGithub(onEvent, {
@@ -49,6 +48,6 @@ export async function sharingOptions(session: Session<SharingFlags>): Promise<Bu
     });
   }
   if (junit !== undefined)
-    onEvent = (await import('../report/junit.js')).withJunit(onEvent, resolve(junit), cwd);
+    onEvent = (await import('../reporters/junit.js')).withJunit(onEvent, resolve(junit), cwd);
   return { ...session.options, affected, remoteCache, remoteWrite, recheck, executor, onEvent };
 }

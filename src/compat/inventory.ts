@@ -1,5 +1,5 @@
 import type { Book } from '../graph/book.js';
-import { closureOf } from '../graph/queries.js';
+import { recursiveSources } from '../graph/queries.js';
 import type { FileFacts } from '../scan/file-index.js';
 
 /** A graph's files as cert.pl sorts them. Paths are absolute. */
@@ -14,10 +14,7 @@ export interface Inventory {
 export function inventoryOf(books: readonly Book[]): Inventory {
   const pathsOf = (files: readonly FileFacts[]): string[] =>
     [...new Set(files.map(({ path }) => path))].sort();
-  const inputs = books.flatMap((book) => [
-    ...book.inputs,
-    ...closureOf(book.sourcesOf).flatMap((source) => source.inputs),
-  ]);
+  const inputs = books.flatMap((book) => [...book.inputs, ...recursiveSources(book)]);
   // A missing depends-on file may be for make to build. These two kinds are not.
   const isNeeded = ({ path, digest }: FileFacts): boolean =>
     digest !== undefined || !/\.certdep$|\.lsp$/.test(path);

@@ -1,12 +1,12 @@
 import { join, relative } from 'node:path';
 import { launcherChain } from '../acl2/find.js';
-import { REQUIREMENTS } from '../build/requirements.js';
-import { isProvisional, stepsFor } from '../build/steps.js';
-import type { Survey } from '../build/survey.js';
+import { REQUIREMENTS } from '../check/requirements.js';
+import { isProvisional, stepsFor } from '../obtain/steps.js';
+import type { LoadedGraph } from '../engine/load-graph.js';
 import { CONFIG_FILE } from '../config/load.js';
 import type { Book } from '../graph/book.js';
 import { closureOf } from '../graph/queries.js';
-import { ProblemError } from '../report/diagnostic.js';
+import { ProblemError } from '../diagnostics/diagnostic.js';
 import { statOf } from '../system/files.js';
 import { inventoryOf } from './inventory.js';
 import { shellQuote } from './shell.js';
@@ -45,7 +45,7 @@ function escape(name: string): string {
 }
 
 /** A makefile with cert.pl's variable and target names. */
-export function renderMakefile({ books, workspace }: Survey, request: MakefileRequest): string {
+export function renderMakefile({ books, workspace }: LoadedGraph, request: MakefileRequest): string {
   const { prefix, base, command } = request;
   const word = (path: string): string => escape(relative(base, path));
   const target = (path: string): string => word(path).replaceAll('%', '\\%');

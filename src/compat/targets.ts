@@ -1,7 +1,7 @@
 import { basename, dirname, join, relative, resolve } from 'node:path';
-import type { ProjectOptions } from '../build/options.js';
-import { withSurvey } from '../build/survey.js';
-import { isError, ProblemError } from '../report/diagnostic.js';
+import type { ProjectOptions } from '../config/options.js';
+import { withGraph } from '../engine/load-graph.js';
+import { isError, ProblemError } from '../diagnostics/diagnostic.js';
 import { readCommentDirective } from '../scan/comment-directives.js';
 import { readIfPresent, realPath } from '../system/files.js';
 import { decodeUserText } from '../system/text.js';
@@ -51,7 +51,7 @@ export async function readTargets(
 }
 
 function dependenciesOf(book: string, options: ProjectOptions): Promise<string[]> {
-  return withSurvey({ ...options, targets: [book] }, ({ targets, workspace }) => {
+  return withGraph({ ...options, targets: [book] }, ({ targets, workspace }) => {
     // A dependency that cannot be found must not just be left out.
     const error = targets.flatMap(({ diagnostics }) => diagnostics).find(isError);
     if (error) {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Location } from '../lisp/source.js';
-import { ProblemError } from '../report/diagnostic.js';
+import type { Location } from '../diagnostics/source.js';
+import { ProblemError } from '../diagnostics/diagnostic.js';
 import { digestOf } from '../system/digest.js';
 import { ancestorsOf, statOf } from '../system/files.js';
 import type { Memo } from '../system/memo.js';

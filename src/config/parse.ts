@@ -1,8 +1,8 @@
 import { isMap, isNode, isScalar, LineCounter, parseDocument, visit, type Document } from 'yaml';
 import type * as z from 'zod';
-import type { Location } from '../lisp/source.js';
-import { messageOf, ProblemError, type Problem } from '../report/diagnostic.js';
-import { nearest } from '../report/nearest.js';
+import type { Location } from '../diagnostics/source.js';
+import { messageOf, ProblemError, type Problem } from '../diagnostics/diagnostic.js';
+import { nearest } from '../diagnostics/nearest.js';
 import { decodeUserText } from '../system/text.js';
 import { configSchema, jsonSchema, type Config } from './schema.js';
 

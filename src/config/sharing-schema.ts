@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { PUBLIC_KEY_PATTERN, SECRET_PREFIX } from '../cache/keys.js';
+import { PUBLIC_KEY_PATTERN, SECRET_PREFIX } from './key-patterns.js';
 import { duration, size, text } from './values.js';
 
 // A secret key is refused later, since an error from here would print its line.

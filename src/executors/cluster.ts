@@ -1,13 +1,12 @@
 import { mkdirSync, mkdtempSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { withoutOwnVariables } from '../acl2/prover.js';
-import { Fatal } from '../build/site.js';
-import type { Workspace } from '../build/workspace.js';
 import type { ClusterConfig } from '../config/sharing-schema.js';
+import { Fatal } from '../diagnostics/diagnostic.js';
 import { realPath, statOf } from '../system/files.js';
 import type { Environment } from '../system/process.js';
 import { parseDuration, parseSize } from '../system/units.js';
-import type { Job } from './executor.js';
+import type { ExecutorContext, Job } from './executor.js';
 import { Lease } from './lease.js';
 import { DEFAULT_LIMITS, type Limits } from './resources.js';
 
@@ -22,10 +21,11 @@ export class Cluster {
   readonly #lagSeconds: number;
 
   constructor(
-    readonly workspace: Workspace,
+    readonly context: ExecutorContext,
     readonly config: Omit<ClusterConfig, 'type'>,
   ) {
-    const { env, root, project } = workspace;
+    const { project } = context;
+    const { env, root } = project;
     this.env = withoutOwnVariables(env);
     this.defaults = {
       bytes: parseSize(config.memory ?? '0') || DEFAULT_LIMITS.bytes,
@@ -60,7 +60,7 @@ export class Cluster {
 
   lease(job: Job, directives: readonly string[] = []): Lease {
     // Results are stored under the identity of the prover here, so a node must not run another.
-    const { prover } = this.workspace;
+    const { prover } = this.context;
     const images = (job.command === prover?.launcher.path ? prover.images : []).flatMap((file) => {
       const size = statOf(file)?.size;
       return size === undefined ? [] : [[file, size] as const];

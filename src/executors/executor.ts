@@ -1,3 +1,6 @@
+import type { Prover } from '../acl2/prover.js';
+import type { ProjectSettings } from '../config/options.js';
+import type { Messages } from '../diagnostics/messages.js';
 import type { Environment, ProcessResult } from '../system/process.js';
 
 /** One run of the prover. */
@@ -32,6 +35,14 @@ export interface JobResult extends ProcessResult {
   readonly lost?: string;
   /** How long it ran, if it first waited in a queue. */
   readonly seconds?: number;
+}
+
+/** What an executor is given when it is opened. */
+export interface ExecutorContext {
+  readonly project: ProjectSettings;
+  readonly prover: Prover | undefined;
+  readonly messages: Messages;
+  readonly signal: AbortSignal;
 }
 
 /** Runs jobs somewhere. Scheduling, keys and caching are the same whichever it is. */

@@ -1,7 +1,6 @@
 import { execFile } from 'node:child_process';
 import pLimit from 'p-limit';
-import { Fatal } from '../build/site.js';
-import { ProblemError, type Problem } from '../report/diagnostic.js';
+import { Fatal, ProblemError, type Problem } from '../diagnostics/diagnostic.js';
 import { findProgram } from '../system/files.js';
 import type { Environment } from '../system/process.js';
 

@@ -41,8 +41,10 @@ export class SlurmExecutor implements Executor {
   readonly #queue: SlurmQueue;
 
   constructor(private readonly cluster: Cluster) {
-    const { workspace, env } = cluster;
-    this.#queue = new SlurmQueue(env, workspace.root, workspace.signal, (problem) => workspace.warn(problem));
+    const { context, env } = cluster;
+    this.#queue = new SlurmQueue(env, context.project.root, context.signal, (problem) =>
+      context.messages.warn(problem),
+    );
   }
 
   makeJobDirectory(): string {
@@ -50,7 +52,7 @@ export class SlurmExecutor implements Executor {
   }
 
   async run(job: Job): Promise<JobResult> {
-    const { defaults, config, workspace } = this.cluster;
+    const { defaults, config, context } = this.cluster;
     let limits = limitsFor(job, defaults);
     // A limit that we guessed from history must not fail a book that a first build would pass.
     const stated = statedLimits(job);
@@ -65,7 +67,7 @@ export class SlurmExecutor implements Executor {
         why = `it outgrew the ${outgrew === 'bytes' ? formatSize(limits.bytes) : `${Math.ceil(limits.minutes)} minutes`} that its last run suggested`;
         limits = { ...limits, [outgrew]: Math.max(2 * limits[outgrew], defaults[outgrew]) };
       } else if (!retry || retries-- === 0) return result;
-      workspace.warn({ code: 'job-retried', message: `${job.name} is submitted again, as ${why}` });
+      context.messages.warn({ code: 'job-retried', message: `${job.name} is submitted again, as ${why}` });
       appendFileSync(job.log, `\n; Submitted again, as ${why}\n`);
       for (const file of job.expects) if (isInside(job.directory, file)) removeFile(file);
     }

@@ -1,16 +1,16 @@
 import { join, resolve } from 'node:path';
-import { Journal } from '../build/journal.js';
-import type { Workspace } from '../build/workspace.js';
 import { expandGlobs, fileMatcher, isGlob } from '../config/globs.js';
 import { listOf } from '../config/load.js';
-import type { GeneratedFiles } from '../graph/context.js';
+import { isError, isProblemError, toDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
+import type { BookOrigin, GeneratedFiles } from '../graph/context.js';
 import type { GeneratedBooks } from '../graph/targets.js';
 import type { Generator } from '../plugin/api/generators.js';
 import { callHook, type LoadedPlugin } from '../plugin/hooks.js';
-import { isError, isProblemError, toDiagnostic, type Diagnostic } from '../report/diagnostic.js';
 import type { FileFacts } from '../scan/file-index.js';
+import { Journal } from '../state/journal.js';
+import type { GeneratedRecord } from '../state/record.js';
 import { isInside, readIfPresent } from '../system/files.js';
-import type { Certifier, GeneratedRecord } from './record.js';
+import type { Certifier, GenerationContext, GenerationState } from './context.js';
 
 interface Producer {
   /** The same for all files that it makes. */
@@ -22,16 +22,13 @@ interface Producer {
 }
 
 /** Knows which files rules and plugins make, and brings each up to date once, when it is first needed. */
-export class Generation implements GeneratedFiles, GeneratedBooks {
+export class Generation implements GeneratedFiles, GeneratedBooks, GenerationState {
   /** Where plugins' books are copied to, by `:dir` keyword. */
   readonly libraryDirs = new Map<string, string>();
-  /** Set by a build, so that generators can run probes and rules can read certificates. */
   certifier: Certifier | undefined;
   /** The files that generation read, for whoever watches them. */
   readonly inputFacts = new Map<string, FileFacts>();
-  /** The plugin, source and data of each generated book. */
-  readonly origins = new Map<string, { loaded: LoadedPlugin; source: string; data: unknown }>();
-  /** Outputs that only a real build can bring up to date, with the reason. */
+  readonly origins = new Map<string, BookOrigin>();
   readonly overdue = new Map<string, string>();
   readonly #generators: { loaded: LoadedPlugin; generator: Generator }[];
   readonly #libraries: { directory: string; producer: Producer }[] = [];
@@ -42,14 +39,14 @@ export class Generation implements GeneratedFiles, GeneratedBooks {
   readonly #awaited = new Map<string, Set<string>>();
   #records: Journal<GeneratedRecord> | undefined;
 
-  constructor(private readonly workspace: Workspace) {
-    const { plugins, config, root, project } = workspace;
+  constructor(private readonly context: GenerationContext) {
+    const { plugins, config, root, stateDirectory } = context;
     this.#generators = plugins.flatMap((loaded) =>
       (loaded.plugin.generators ?? []).map((generator) => ({ loaded, generator })),
     );
     for (const loaded of plugins) {
       for (const library of loaded.plugin.books ?? []) {
-        const directory = join(project.stateDirectory, 'books', library.dir.toLowerCase());
+        const directory = join(stateDirectory, 'books', library.dir.toLowerCase());
         this.libraryDirs.set(library.dir.toUpperCase(), directory);
         const run = async (): Promise<Diagnostic[]> =>
           (await import('./library.js')).copyLibrary(loaded, library, directory);
@@ -66,13 +63,13 @@ export class Generation implements GeneratedFiles, GeneratedBooks {
         return [...new Set(files)].filter((file) => !outputs.includes(file)).sort();
       };
       const run = async (waiting: readonly string[]): Promise<Diagnostic[]> =>
-        (await import('./rule.js')).runRule({ rule, index, inputs: inputs(), outputs, waiting }, workspace);
+        (await import('./rule.js')).runRule({ rule, index, inputs: inputs(), outputs, waiting }, context);
       for (const file of outputs) this.#ruleOutputs.set(file, { id: outputs[0]!, inputs, run });
     }
   }
 
   get records(): Journal<GeneratedRecord> {
-    return (this.#records ??= new Journal(join(this.workspace.project.stateDirectory, 'generated.jsonl')));
+    return (this.#records ??= new Journal(join(this.context.stateDirectory, 'generated.jsonl')));
   }
 
   get ruleOutputs(): string[] {
@@ -88,12 +85,12 @@ export class Generation implements GeneratedFiles, GeneratedBooks {
   }
 
   noteInput(file: string): void {
-    if (!this.inputFacts.has(file)) this.inputFacts.set(file, this.workspace.files.facts(file));
+    if (!this.inputFacts.has(file)) this.inputFacts.set(file, this.context.files.facts(file));
   }
 
   matching(pattern: string): string[] {
     return this.#ruleOutputs.size > 0 && isGlob(pattern)
-      ? this.ruleOutputs.filter(fileMatcher(this.workspace.root, pattern))
+      ? this.ruleOutputs.filter(fileMatcher(this.context.root, pattern))
       : [];
   }
 
@@ -168,7 +165,7 @@ export class Generation implements GeneratedFiles, GeneratedBooks {
       if (!isProblemError(error)) throw error;
       found = error.diagnostics;
     }
-    this.workspace.snapshot.forget();
+    this.context.snapshot.forget();
     if (!this.#results.has(producer.id)) this.#results.set(producer.id, found);
   }
 
@@ -182,12 +179,12 @@ export class Generation implements GeneratedFiles, GeneratedBooks {
       const ending = `${generator.suffix}.lisp`;
       if (!file.endsWith(ending)) continue;
       const sources = generator.extensions.map((extension) => file.slice(0, -ending.length) + extension);
-      const source = sources.find((path) => this.#ruleOutputs.has(path) || this.workspace.files.exists(path));
+      const source = sources.find((path) => this.#ruleOutputs.has(path) || this.context.files.exists(path));
       if (source === undefined) continue;
       const run = async (waiting: readonly string[]): Promise<Diagnostic[]> =>
         (await import('./generator.js')).runGenerator(
           { loaded, generator, source, book: file.slice(0, -5), waiting },
-          this.workspace,
+          this.context,
         );
       return { id: file, source, inputs: () => [source], run };
     }

@@ -1,18 +1,19 @@
 import { basename, dirname } from 'node:path';
-import type { Workspace } from '../build/workspace.js';
-import { holdsOnly } from '../cache/files.js';
 import type { EntryFile } from '../cache/entry.js';
-import type { CheckHost } from '../check/host.js';
+import { holdsOnly } from '../cache/files.js';
+import type { CheckHost } from '../check/names/host.js';
 import { applySeverities } from '../check/severity.js';
+import { isError, toDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
 import { comment } from '../lisp/printer.js';
 import type { GeneratedBook, Generator } from '../plugin/api/generators.js';
 import { attempt, type LoadedPlugin } from '../plugin/hooks.js';
-import { isError, toDiagnostic, type Diagnostic } from '../report/diagnostic.js';
+import type { GeneratorResult } from '../state/record.js';
+import { removeOutputs, writeOutput } from '../state/tree.js';
 import { digestOfValue, type Digest } from '../system/digest.js';
-import { orNothing, removeFile, startOf, writeIfChanged } from '../system/files.js';
-import { Observer } from './observer.js';
+import { orNothing, startOf } from '../system/files.js';
+import type { GenerationContext } from './context.js';
+import { Observations } from './observations.js';
 import { digestsOf, inPlace } from './outputs.js';
-import type { GeneratorResult } from './record.js';
 
 export interface GeneratorRun {
   readonly loaded: LoadedPlugin;
@@ -32,10 +33,10 @@ function isGenerated(file: string): boolean {
 }
 
 /** Brings a plugin's book up to date: as it is, from the cache, or by running the generator. */
-export async function runGenerator(run: GeneratorRun, workspace: Workspace): Promise<Diagnostic[]> {
+export async function runGenerator(run: GeneratorRun, context: GenerationContext): Promise<Diagnostic[]> {
   const { loaded, source, book } = run;
   const paths = [`${book}.lisp`, `${book}.acl2`];
-  const foreign = paths.find((file) => workspace.files.exists(file) && !isGenerated(file));
+  const foreign = paths.find((file) => context.files.exists(file) && !isGenerated(file));
   if (foreign) {
     const message = `the book made from ${basename(source)} would overwrite this file, which cert did not write`;
     return [
@@ -47,13 +48,11 @@ export async function runGenerator(run: GeneratorRun, workspace: Workspace): Pro
       }),
     ];
   }
-  const id = workspace.portableName(paths[0]!);
+  const id = context.names.portable(paths[0]!);
   const severities = Object.fromEntries(
-    Object.entries(workspace.config.checks ?? {}).filter(([code]) =>
-      code.startsWith(`${loaded.plugin.name}/`),
-    ),
+    Object.entries(context.config.checks ?? {}).filter(([code]) => code.startsWith(`${loaded.plugin.name}/`)),
   );
-  const sourceFacts = workspace.files.facts(source);
+  const sourceFacts = context.files.facts(source);
   const key = digestOfValue([
     'generator',
     KEY_VERSION,
@@ -63,37 +62,36 @@ export async function runGenerator(run: GeneratorRun, workspace: Workspace): Pro
     sourceFacts.digest,
     severities,
   ]);
-  const observer = new Observer(workspace, run.waiting);
+  const observations = new Observations(context, run.waiting);
   const accept = ({ data, diagnostics = [] }: Partial<GeneratorResult>): Diagnostic[] => {
-    workspace.generated.origins.set(book, { loaded, source, data });
-    return diagnostics.map((found) => ({ ...found, file: found.file && workspace.pathOf(found.file) }));
+    context.generated.origins.set(book, { loaded, source, data });
+    return diagnostics.map((found) => ({ ...found, file: found.file && context.names.pathOf(found.file) }));
   };
 
-  const record = workspace.generated.records.get(id);
+  const record = context.generated.records.get(id);
   if (
     record?.key === key &&
-    inPlace(record, workspace) &&
-    (await observer.stillHold(record.observations ?? []))
+    inPlace(record, context) &&
+    (await observations.stillHold(record.observations ?? []))
   )
     return accept(record);
-  const cache = await workspace.cache();
+  const cache = await context.cache();
   const entry = await cache?.get<GeneratorResult>(key, (data) => Array.isArray(data.observations));
   if (
     entry &&
     holdsOnly(entry.files, dirname(book), paths, [paths[0]!]) &&
-    (await observer.stillHold(entry.data.observations))
+    (await observations.stillHold(entry.data.observations))
   ) {
-    install(book, entry.files, key, entry.data, workspace);
+    install(book, entry.files, key, entry.data, context);
     return accept(entry.data);
   }
 
   const found: Diagnostic[] = [];
-  const made = await generate(run, observer, severities, found);
-  workspace.signal.throwIfAborted();
+  const made = await generate(run, observations, severities, found);
+  context.signal.throwIfAborted();
   if (!made || found.some(isError)) {
     // A certificate from an earlier version of the source must not stand for this one.
-    if (workspace.generated.certifier?.proves)
-      for (const file of [`${book}.cert`, ...paths]) removeFile(file);
+    if (context.generated.certifier?.proves) removeOutputs([`${book}.cert`, ...paths]);
     return found;
   }
   const header = comment(`${GENERATED_MARK.slice(2)}${basename(source)}. Edits here will be lost.`).text;
@@ -102,14 +100,14 @@ export async function runGenerator(run: GeneratorRun, workspace: Workspace): Pro
   );
   const diagnostics = found.map((diagnostic) => ({
     ...diagnostic,
-    file: diagnostic.file && workspace.portableName(diagnostic.file),
+    file: diagnostic.file && context.names.portable(diagnostic.file),
   }));
-  const result = { observations: unique(observer.observations), diagnostics, data: made.data };
-  if (observer.missedProver) {
-    files.forEach(({ content }, index) => workspace.files.pretend(paths[index]!, content));
+  const result = { observations: unique(observations.list), diagnostics, data: made.data };
+  if (observations.missedProver) {
+    files.forEach(({ content }, index) => context.files.pretend(paths[index]!, content));
   } else {
-    const reusable = !observer.interrupted && workspace.files.unchanged(sourceFacts);
-    install(book, files, reusable ? key : digestOfValue(null), result, workspace);
+    const reusable = !observations.interrupted && context.files.unchanged(sourceFacts);
+    install(book, files, reusable ? key : digestOfValue(null), result, context);
     if (reusable) await cache?.put({ key, label: id, data: result, files });
   }
   return accept(result);
@@ -117,13 +115,13 @@ export async function runGenerator(run: GeneratorRun, workspace: Workspace): Pro
 
 async function generate(
   { loaded, generator, source, book }: GeneratorRun,
-  observer: Observer,
+  observations: Observations,
   severities: CheckHost['severities'],
   found: Diagnostic[],
 ): Promise<GeneratedBook | undefined> {
   try {
     return await attempt(loaded, 'generate', source, found, async (report) => {
-      const made = await generator.generate(observer.context(source, book, report));
+      const made = await generator.generate(observations.generatorContext(source, book, report));
       // The config can overrule an error only if there is a book to go on with.
       if (made) found.splice(0, Infinity, ...applySeverities(found, severities));
       if (found.some(isError)) return undefined;
@@ -137,7 +135,7 @@ async function generate(
       };
     });
   } finally {
-    observer.cleanUp();
+    observations.cleanUp();
   }
 }
 
@@ -146,14 +144,14 @@ function install(
   files: readonly EntryFile[],
   key: Digest,
   result: GeneratorResult,
-  workspace: Workspace,
+  context: GenerationContext,
 ): void {
   const paths = files.map(({ name }) => `${dirname(book)}/${name}`);
-  if (!paths.includes(`${book}.acl2`)) removeFile(`${book}.acl2`);
-  files.forEach(({ content }, index) => writeIfChanged(paths[index]!, content));
-  workspace.generated.records.set(workspace.portableName(`${book}.lisp`), {
+  if (!paths.includes(`${book}.acl2`)) removeOutputs([`${book}.acl2`]);
+  files.forEach(({ content }, index) => writeOutput(paths[index]!, content));
+  context.generated.records.set(context.names.portable(`${book}.lisp`), {
     key,
-    outputs: digestsOf(paths, workspace),
+    outputs: digestsOf(paths, context),
     ...result,
   });
 }

@@ -1,23 +1,21 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { BookLibrary } from '../plugin/api/plugin.js';
 import { callHook, type LoadedPlugin } from '../plugin/hooks.js';
-import type { Diagnostic } from '../report/diagnostic.js';
-import { statOf, writeIfChanged } from '../system/files.js';
+import { libraryPath } from '../plugin/load.js';
+import { writeOutput } from '../state/tree.js';
+import { statOf } from '../system/files.js';
 
 const BUILD_PRODUCT = /\.(cert|cert\.out|port|o|fasl|lx64fsl)$/;
 
 /** Copies a plugin's books into the project, since an installation must never be written to. */
 export function copyLibrary(loaded: LoadedPlugin, library: BookLibrary, directory: string): Diagnostic[] {
   callHook(loaded, 'books', undefined, () => {
-    const from =
-      typeof library.path === 'string' && !library.path.startsWith('file:')
-        ? library.path
-        : fileURLToPath(library.path);
+    const from = libraryPath(library.path);
     for (const name of readdirSync(from, { recursive: true, encoding: 'utf8' })) {
       if (!BUILD_PRODUCT.test(name) && statOf(join(from, name))?.isFile())
-        writeIfChanged(join(directory, name), readFileSync(join(from, name)));
+        writeOutput(join(directory, name), readFileSync(join(from, name)));
     }
   });
   return [];

@@ -1,7 +1,7 @@
 import { relative } from 'node:path';
 import type { Form } from '../lisp/form.js';
 import { readForms } from '../lisp/reader.js';
-import type { Source } from '../lisp/source.js';
+import type { Source } from '../diagnostics/source.js';
 import type { BookText } from '../plugin/api/book.js';
 import type { Book } from './book.js';
 import type { GraphContext } from './context.js';

@@ -1,6 +1,6 @@
-import type { Location } from '../lisp/source.js';
+import type { Location } from '../diagnostics/source.js';
 import type { Tool } from '../plugin/api/book.js';
-import type { Diagnostic } from '../report/diagnostic.js';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { FileFacts, ScannedFile } from '../scan/file-index.js';
 
 export interface Edge {
@@ -59,6 +59,14 @@ export class Book {
   /** Every file that was looked at to decide how the book is certified. */
   get inputs(): FileFacts[] {
     return [...(this.source ? [this.source] : []), ...this.portcullis, ...this.files];
+  }
+
+  /** Adds the edge of an include that ACL2 ran and the scan did not see. */
+  addLearnedEdge(book: Book): Edge {
+    const at = { file: `${this.path}.lisp`, line: 1, column: 1 };
+    const edge: Edge = { book, at, kind: 'learned', certain: true, loadsPort: false };
+    this.edges.push(edge);
+    return edge;
   }
 
   /** Whether a `cert_param` is set and not switched off. */

@@ -1,14 +1,17 @@
+import type { SystemBooks } from '../acl2/find.js';
 import type { BookSettings } from '../config/settings.js';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { LoadedPlugin } from '../plugin/hooks.js';
-import type { Diagnostic } from '../report/diagnostic.js';
 import type { FileIndex } from '../scan/file-index.js';
 import type { Snapshot } from '../scan/snapshot.js';
 import type { Environment } from '../system/process.js';
+import type { Names } from './names.js';
 
-export interface SystemBooks {
-  readonly directory: string;
-  /** Installed from a package, as opposed to a checkout that we may build in. */
-  readonly prebuilt: boolean;
+/** The plugin that made a book, with its source and the data that the plugin attached. */
+export interface BookOrigin {
+  readonly loaded: LoadedPlugin;
+  readonly source: string;
+  readonly data: unknown;
 }
 
 /** The files that rules and plugins make. */
@@ -27,6 +30,7 @@ export interface GraphContext {
   readonly root: string;
   readonly cwd: string;
   readonly env: Environment;
+  readonly names: Names;
   readonly files: FileIndex;
   readonly snapshot: Snapshot;
   /** Unknown when there is no ACL2. */

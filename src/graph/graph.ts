@@ -1,5 +1,5 @@
 import { relative } from 'node:path';
-import { toDiagnostic, type Diagnostic } from '../report/diagnostic.js';
+import { toDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
 import { Book } from './book.js';
 import type { GraphContext } from './context.js';
 import { Paths } from './paths.js';

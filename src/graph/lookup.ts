@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { ProblemError } from '../report/diagnostic.js';
+import { ProblemError } from '../diagnostics/diagnostic.js';
 import type { GraphContext } from './context.js';
 import { similarBook } from './paths.js';
 

@@ -1,7 +1,7 @@
 import { basename, dirname, join } from 'node:path';
 import { print } from '../lisp/printer.js';
-import type { Problem } from '../report/diagnostic.js';
-import { nearest } from '../report/nearest.js';
+import type { Problem } from '../diagnostics/diagnostic.js';
+import { nearest } from '../diagnostics/nearest.js';
 import type { Reference } from '../scan/directive.js';
 import { statOf } from '../system/files.js';
 import type { GraphContext } from './context.js';

@@ -1,7 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { dirname, join, relative, resolve } from 'node:path';
-import { nearest } from '../report/nearest.js';
+import { nearest } from '../diagnostics/nearest.js';
+import type { BookReference } from '../plugin/api/book.js';
+import { coreProblem } from '../plugin/hooks.js';
 import { isInside, orNothing, statOf } from '../system/files.js';
 import type { GraphContext } from './context.js';
 
@@ -12,13 +14,26 @@ export function resolveName(directory: string, name: string): string {
   return name.startsWith('~/') ? join(homedir(), name.slice(2)) : resolve(directory, name);
 }
 
+type Directories = Pick<GraphContext, 'systemBooks' | 'providedDirs'>;
+
 /** The directory of a `:dir` keyword that a plugin uses. */
 export function directoryOfKeyword(
   dir: string | undefined,
-  { systemBooks, providedDirs }: GraphContext,
+  { systemBooks, providedDirs }: Directories,
 ): string | undefined {
   const keyword = dir?.toUpperCase();
   return keyword === 'SYSTEM' ? systemBooks?.directory : providedDirs.get(keyword ?? '');
+}
+
+/** The book that a plugin names, from a directory. */
+export function resolveReference(
+  { book, dir }: BookReference,
+  directory: string,
+  known: Directories,
+): string {
+  const base = dir === undefined ? directory : directoryOfKeyword(dir, known);
+  if (base === undefined) throw coreProblem({ code: 'unknown-dir', message: `unknown :dir :${dir}` });
+  return resolveName(base, book);
 }
 
 /** Answers questions about paths, asking the file system once for each. */

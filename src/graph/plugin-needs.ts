@@ -1,10 +1,10 @@
 import { dirname, resolve } from 'node:path';
+import { isProblemError, type Diagnostic } from '../diagnostics/diagnostic.js';
+import { locate, type Location } from '../diagnostics/source.js';
 import { headOf, type ListForm } from '../lisp/form.js';
-import { locate, type Location } from '../lisp/source.js';
 import type { BookText, FileReference, Tool } from '../plugin/api/book.js';
 import type { EventType } from '../plugin/api/events.js';
 import { callHook, type LoadedPlugin } from '../plugin/hooks.js';
-import { isProblemError, type Diagnostic } from '../report/diagnostic.js';
 import type { Reference } from '../scan/directive.js';
 import { certainEvents } from '../scan/form-directives.js';
 import { textOfBook } from './book-text.js';

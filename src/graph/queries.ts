@@ -1,3 +1,4 @@
+import type { FileFacts } from '../scan/file-index.js';
 import type { Book, Edge } from './book.js';
 
 /** The books and all under them, each after its dependencies. Without recursion, as chains can be long. */
@@ -17,6 +18,11 @@ export function closureOf(roots: Iterable<Book>, seen = new Set<Book>()): Book[]
     }
   }
   return order;
+}
+
+/** The files that `depends-rec` makes inputs of the book. */
+export function recursiveSources(book: Book): FileFacts[] {
+  return closureOf(book.sourcesOf).flatMap((source) => source.inputs);
 }
 
 /** The books at these paths and all above them. `order` is from `closureOf`. */

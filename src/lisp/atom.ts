@@ -1,5 +1,5 @@
 import type { Form } from './form.js';
-import { textOf, type Span } from './source.js';
+import { textOf, type Span } from '../diagnostics/source.js';
 
 const RADIX_PREFIX: Readonly<Record<string, number>> = { b: 2, o: 8, x: 16 };
 

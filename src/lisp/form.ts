@@ -1,4 +1,4 @@
-import type { Span } from './source.js';
+import type { Span } from '../diagnostics/source.js';
 
 /**
  * A list. Shorthand reads as the list that it stands for, with `prefix` set: `'x` is `(QUOTE x)`, and

@@ -1,5 +1,5 @@
-import { ProblemError } from '../report/diagnostic.js';
-import type { Source } from './source.js';
+import { ProblemError } from '../diagnostics/diagnostic.js';
+import type { Source } from '../diagnostics/source.js';
 
 export enum Token {
   End,

@@ -1,5 +1,5 @@
 import type { Form } from './form.js';
-import { textOf } from './source.js';
+import { textOf } from '../diagnostics/source.js';
 
 /** Lisp text that is safe to emit as it is. Made by `lisp`, `symbol`, `keyword`, `splice` and `comment`. */
 export interface Code {

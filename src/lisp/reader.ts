@@ -1,7 +1,7 @@
 import { parseAtom, unescape } from './atom.js';
 import type { Form, ListForm } from './form.js';
 import { Token } from './lexer.js';
-import type { Source, Span } from './source.js';
+import type { Source, Span } from '../diagnostics/source.js';
 import { checkEncoding, visitStructure, type StructureVisitor } from './structure.js';
 
 const SHORTHAND: Readonly<Record<string, string>> = {

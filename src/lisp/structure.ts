@@ -1,6 +1,6 @@
-import { ProblemError } from '../report/diagnostic.js';
+import { ProblemError } from '../diagnostics/diagnostic.js';
 import { Lexer, Token } from './lexer.js';
-import type { Source } from './source.js';
+import type { Source } from '../diagnostics/source.js';
 
 export const MAX_NESTING = 10_000;
 

@@ -5,7 +5,7 @@ import {
   toDiagnostic,
   type Diagnostic,
   type Problem,
-} from '../report/diagnostic.js';
+} from '../diagnostics/diagnostic.js';
 import type { Plugin } from './api/plugin.js';
 
 export interface LoadedPlugin {
@@ -84,4 +84,16 @@ export async function attempt<T>(
     found.push(...problemsOf(loaded, hook, file, error).map(toDiagnostic));
     return undefined;
   }
+}
+
+/** Calls one hook of every plugin, and returns what they threw. */
+export async function notifyPlugins(
+  plugins: readonly LoadedPlugin[],
+  hook: string,
+  file: string | undefined,
+  call: (plugin: Plugin) => unknown,
+): Promise<Diagnostic[]> {
+  const found: Diagnostic[] = [];
+  for (const loaded of plugins) await attempt(loaded, hook, file, found, () => call(loaded.plugin));
+  return found;
 }

@@ -9,7 +9,7 @@ export * from './api/plugin.js';
 export * from '../lisp/form.js';
 export * from '../lisp/printer.js';
 export { readForms } from '../lisp/reader.js';
-export { locate, Source, textOf, type Location, type Span } from '../lisp/source.js';
+export { locate, Source, textOf, type Location, type Span } from '../diagnostics/source.js';
 export { decodeUserText } from '../system/text.js';
 export {
   isProblemError,
@@ -17,9 +17,9 @@ export {
   type Diagnostic,
   type Problem,
   type Severity,
-} from '../report/diagnostic.js';
-export type { BookEvent, BookStatus } from '../report/events.js';
-export { nearest } from '../report/nearest.js';
+} from '../diagnostics/diagnostic.js';
+export type { BookEvent, BookStatus } from '../diagnostics/events.js';
+export { nearest } from '../diagnostics/nearest.js';
 
 export * from './toolkit/definitions.js';
 export * from './toolkit/events.js';

@@ -1,13 +1,11 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire, register } from 'node:module';
-import { extname, join, resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import type { Project } from '../build/project.js';
-import { locateInConfig } from '../config/load.js';
-import { isProblemError, messageOf, ProblemError } from '../report/diagnostic.js';
-import { nearest } from '../report/nearest.js';
+import { join, resolve } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { ProblemError } from '../diagnostics/diagnostic.js';
+import { nearest } from '../diagnostics/nearest.js';
 import { digestOf, digestOfValue } from '../system/digest.js';
-import { ancestorsOf, orNothing, readJson, statOf } from '../system/files.js';
+import { ancestorsOf, orNothing, readJson, realPath, statOf } from '../system/files.js';
 import { DISTRIBUTION } from '../version.js';
 import type { Plugin, PluginFactory } from './api/plugin.js';
 import type { LoadedPlugin } from './hooks.js';
@@ -21,49 +19,7 @@ export function bundledPlugins(): string[] {
   return (orNothing(() => readdirSync(BUNDLED)) ?? []).sort();
 }
 
-/** Loads the config's plugins, and any bundled one that makes a book from a file named as a target. */
-export async function loadPlugins({ config, root, cwd, options }: Project): Promise<LoadedPlugin[]> {
-  const plugins: LoadedPlugin[] = [];
-  for (const [index, entry] of (config.plugins ?? []).entries()) {
-    for (const [name, settings] of typeof entry === 'string'
-      ? [[entry, {}] as const]
-      : Object.entries(entry)) {
-      try {
-        const loaded = await loadPlugin(name, settings ?? {}, root);
-        if (plugins.some(({ plugin }) => plugin.name === loaded.plugin.name))
-          throw new Error(`a plugin named ${loaded.plugin.name} is listed already`);
-        plugins.push(loaded);
-      } catch (error) {
-        const help = isProblemError(error) ? error.problems[0]?.help : undefined;
-        const at = await locateInConfig(root, 'plugins', index);
-        throw new ProblemError({
-          code: 'plugin-load',
-          message: `plugin ${name} cannot be loaded: ${messageOf(error)}`,
-          help,
-          at,
-        });
-      }
-    }
-  }
-  const generatesFrom =
-    (extension: string) =>
-    ({ plugin }: LoadedPlugin): boolean =>
-      plugin.generators?.some((generator) => generator.extensions.includes(extension)) === true;
-  for (const target of options.targets ?? []) {
-    const extension = extname(target);
-    if (
-      /^(\.lisp|\.cert|)$/.test(extension) ||
-      !statOf(resolve(cwd, target)) ||
-      plugins.some(generatesFrom(extension))
-    )
-      continue;
-    const bundled = await Promise.all(bundledPlugins().map((name) => loadPlugin(name, {}, root)));
-    plugins.push(...bundled.filter(generatesFrom(extension)));
-  }
-  return plugins;
-}
-
-async function loadPlugin(name: string, options: Options, root: string): Promise<LoadedPlugin> {
+export async function loadPlugin(name: string, options: Options, root: string): Promise<LoadedPlugin> {
   const bundled = bundledPlugins().includes(name);
   const file = bundled ? join(BUNDLED, name, 'index.js') : findModule(name, root);
   if (!bundled) offerOurApi(file);
@@ -129,4 +85,11 @@ function offerOurApi(file: string): void {
   if (registered in globalThis) return;
   Object.defineProperty(globalThis, registered, { value: true });
   register(`data:text/javascript,${encodeURIComponent(hook)}`);
+}
+
+/** The directory of books that a plugin ships. */
+export function libraryPath(path: string | URL): string {
+  return realPath(
+    typeof path === 'string' && !path.startsWith('file:') ? resolve(path) : fileURLToPath(path),
+  );
 }

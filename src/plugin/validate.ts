@@ -1,4 +1,4 @@
-import { nearest } from '../report/nearest.js';
+import { nearest } from '../diagnostics/nearest.js';
 import type { Check } from './api/checks.js';
 import type { EventShape, EventType } from './api/events.js';
 import type { Generator } from './api/generators.js';

@@ -1,4 +1,4 @@
-import { decodeText } from '../lisp/source.js';
+import { decodeText } from '../system/text.js';
 import type { Instruction } from './directive.js';
 
 /** Matches where a directive that is not a form may start. */

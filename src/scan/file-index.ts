@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, type Stats } from 'node:fs';
-import { Source } from '../lisp/source.js';
-import { messageOf } from '../report/diagnostic.js';
+import { Source } from '../diagnostics/source.js';
+import { messageOf } from '../diagnostics/diagnostic.js';
 import { digestOf, digestOfFile, digestOfValue, type Digest } from '../system/digest.js';
 import { orNothing, readIfPresent, signatureOf, statOf, writeAtomically } from '../system/files.js';
 import { formatSize } from '../system/units.js';

@@ -1,5 +1,5 @@
 import { headOf, integerValue, itemsOf, keywordName, keywordValue, type Form } from '../lisp/form.js';
-import { decodeText } from '../lisp/source.js';
+import { decodeText } from '../system/text.js';
 import type { Instruction, ReferenceKind } from './directive.js';
 
 const REFERENCES: Readonly<Record<string, ReferenceKind>> = {

@@ -1,5 +1,5 @@
 import { Token } from '../lisp/lexer.js';
-import type { Source } from '../lisp/source.js';
+import type { Source } from '../diagnostics/source.js';
 import { checkEncoding, visitStructure, type StructureVisitor } from '../lisp/structure.js';
 import { digestOf, type Digest } from '../system/digest.js';
 

@@ -2,7 +2,6 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { DISTRIBUTION } from '../version.js';
-import type { FileIndex } from './file-index.js';
 
 export interface ScanWork {
   readonly paths: readonly string[];
@@ -18,7 +17,10 @@ export function* takeFrom({ paths, next }: ScanWork): Generator<string> {
 }
 
 /** Scans files into the index on several cores. What a worker fails to deliver is scanned when it is needed. */
-export async function scanInParallel(files: FileIndex, paths: readonly string[]): Promise<void> {
+export async function scanInParallel(
+  files: { watchedWords: readonly string[]; scan(path: string): unknown; absorb(serialized: string): void },
+  paths: readonly string[],
+): Promise<void> {
   const work: ScanWork = {
     paths,
     watchedWords: files.watchedWords,

@@ -1,8 +1,8 @@
+import { isProblemError, type Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Source } from '../diagnostics/source.js';
 import { walk, type Form } from '../lisp/form.js';
 import { Lexer, Token } from '../lisp/lexer.js';
 import { readForms } from '../lisp/reader.js';
-import { Source } from '../lisp/source.js';
-import { isProblemError, type Diagnostic } from '../report/diagnostic.js';
 import type { Digest } from '../system/digest.js';
 import { decodeUserText } from '../system/text.js';
 import { COMMENT_DIRECTIVE, readCommentDirective } from './comment-directives.js';

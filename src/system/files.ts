@@ -78,11 +78,6 @@ export function writeAtomically(path: string, content: string | Uint8Array, mode
   fs.renameSync(writeTemporary(path, content, mode), path);
 }
 
-/** Leaves the file alone, dates included, if it already has this content. */
-export function writeIfChanged(path: string, content: Buffer, mode?: number): void {
-  if (!readIfPresent(path)?.equals(content)) writeAtomically(path, content, mode);
-}
-
 export function removeFile(path: string): void {
   try {
     fs.unlinkSync(path);
@@ -121,4 +116,20 @@ export function makeScratchDirectory(): string {
 
 export function removeDirectory(path: string): void {
   orNothing(() => fs.rmSync(path, { recursive: true, force: true, maxRetries: 2 }));
+}
+
+/** Runs work in a scratch directory, and removes the directory afterwards. */
+export async function withScratch<T>(work: (directory: string) => Promise<T>): Promise<T> {
+  const directory = makeScratchDirectory();
+  try {
+    return await work(directory);
+  } finally {
+    removeDirectory(directory);
+  }
+}
+
+/** Writes a file in a scratch or job directory, and returns its path. */
+export function writeScratch(directory: string, name: string, content: string | Uint8Array): string {
+  fs.writeFileSync(join(directory, name), content);
+  return join(directory, name);
 }

@@ -1,4 +1,4 @@
-import { decodeText } from '../lisp/source.js';
+import { isUtf8 } from 'node:buffer';
 
 /**
  * The text of a file that a person saved, and that ACL2 itself need not read: UTF-8, UTF-16 or Latin-1,
@@ -13,4 +13,14 @@ export function decodeUserText(bytes: Buffer): string {
       : undefined;
   const text = encoding ? new TextDecoder(encoding).decode(bytes) : decodeText(bytes);
   return text.replace(/^\ufeff/, '').replace(/\r\n?/g, '\n');
+}
+
+/** ACL2 sees only bytes, so a file may hold either encoding. */
+export function decodeText(bytes: Buffer): string {
+  return bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
+}
+
+/** The end of a program's output, to show beside an error. */
+export function lastLines(output: string, count = 12): string {
+  return output.trim().split('\n').slice(-count).join('\n');
 }

@@ -1,6 +1,6 @@
 import { watch, type FSWatcher } from 'chokidar';
 import { signatureOf, statOf } from '../system/files.js';
-import type { Interest } from './interest.js';
+import type { WatchedFiles } from './watched-files.js';
 
 /** A burst is over when no file has changed for this long. A rename leaves a longer gap. */
 const QUIET_MS = { write: 15, removal: 100 };
@@ -9,7 +9,7 @@ const RECHECK_MS = 80;
 
 /** Turns chokidar's events into batches of changed inputs. */
 export class FileEvents {
-  #interest: Interest | undefined;
+  #watchedFiles: WatchedFiles | undefined;
   #watcher: FSWatcher | undefined;
   #watched = '';
   readonly #batch = new Set<string>();
@@ -24,8 +24,8 @@ export class FileEvents {
   ) {}
 
   /** Watches what a pass depends on. Resolves once no later change can be missed. */
-  follow(interest: Interest): Promise<void> {
-    this.#interest = interest;
+  follow(watchedFiles: WatchedFiles): Promise<void> {
+    this.#watchedFiles = watchedFiles;
     return (this.#following = this.#following.then(async () => {
       await this.#rewatch();
       this.recheck();
@@ -34,7 +34,7 @@ export class FileEvents {
 
   /** Looks at the files themselves, for changes that raised no event. Returns whether a batch is due. */
   recheck(among?: readonly string[]): boolean {
-    for (const path of this.#interest?.changed(among) ?? []) this.#note(path, QUIET_MS.write);
+    for (const path of this.#watchedFiles?.changed(among) ?? []) this.#note(path, QUIET_MS.write);
     return this.#batch.size > 0;
   }
 
@@ -48,11 +48,11 @@ export class FileEvents {
 
   /** The old watcher stays until the new one is ready, so that nothing falls between them. */
   async #rewatch(): Promise<void> {
-    const interest = this.#interest!;
-    const directories = [...interest.directories].sort();
+    const watchedFiles = this.#watchedFiles!;
+    const directories = [...watchedFiles.directories].sort();
     const watched = JSON.stringify([
       directories.map((path) => [path, statOf(path)?.ino]),
-      interest.fingerprint,
+      watchedFiles.fingerprint,
     ]);
     if (watched === this.#watched || this.#closed) return;
     this.#watched = watched;
@@ -61,7 +61,7 @@ export class FileEvents {
       ignoreInitial: true,
       atomic: false,
       ignorePermissionErrors: true,
-      ignored: (path, stats) => stats?.isFile() === true && !this.#interest!.matters(path),
+      ignored: (path, stats) => stats?.isFile() === true && !this.#watchedFiles!.matters(path),
     });
     watcher.on('error', this.onError).on('all', (event, path) => this.#handle(event, path));
     await new Promise<void>((resolve) => watcher.once('ready', resolve));
@@ -71,15 +71,17 @@ export class FileEvents {
   }
 
   #handle(event: string, path: string): void {
-    const interest = this.#interest!;
+    const watchedFiles = this.#watchedFiles!;
     if (event === 'addDir') {
-      interest.enter(path);
+      watchedFiles.enter(path);
       // Files may land in it before it is watched, so look again afterwards.
-      void this.follow(interest).then(() =>
-        interest.enter(path).forEach((file) => interest.isNews(file) && this.#note(file, QUIET_MS.write)),
+      void this.follow(watchedFiles).then(() =>
+        watchedFiles
+          .enter(path)
+          .forEach((file) => watchedFiles.isUnseen(file) && this.#note(file, QUIET_MS.write)),
       );
     } else if (event === 'unlinkDir') this.recheck();
-    else if (interest.matters(path) && interest.isNews(path)) {
+    else if (watchedFiles.matters(path) && watchedFiles.isUnseen(path)) {
       // A file that was just emptied is about to be written.
       const inFlux = (statOf(path)?.size ?? 0) === 0;
       this.#note(path, inFlux ? QUIET_MS.removal : QUIET_MS.write);
@@ -93,7 +95,7 @@ export class FileEvents {
     this.#timer = setTimeout(() => {
       const files = [...this.#batch].sort();
       this.#batch.clear();
-      this.#interest!.acknowledge(files);
+      this.#watchedFiles!.acknowledge(files);
       clearTimeout(this.#recheck);
       // The next pass may have no use for one of these, and so no signature to compare it with.
       const seen = files.map((file) => signatureOf(statOf(file)));

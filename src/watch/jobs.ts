@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { BookTask } from '../build/book-task.js';
-import { editedSinceScan } from '../build/changes.js';
-import type { BuildObserver } from '../build/observer.js';
+import { ProblemError } from '../diagnostics/diagnostic.js';
 import type { JobResult } from '../executors/executor.js';
 import type { Book } from '../graph/book.js';
+import { editedSinceScan } from '../graph/changes.js';
 import { closureOf } from '../graph/queries.js';
-import { ProblemError } from '../report/diagnostic.js';
+import { staleReason } from '../obtain/fresh.js';
+import type { KeyedBook } from '../obtain/keyed-book.js';
+import type { BuildObserver, Services } from '../obtain/services.js';
 import type { Digest } from '../system/digest.js';
 import type { Previews } from './previews.js';
 
@@ -14,7 +15,9 @@ const PREVIEW_HEAD_START_MS = 2000;
 const MAX_TRIES = 10;
 
 interface Job {
-  readonly task: BookTask;
+  readonly keyed: KeyedBook;
+  /** Those of the pass that started it. */
+  readonly services: Services;
   readonly stop: AbortController;
   readonly ended: Promise<void>;
 }
@@ -34,13 +37,13 @@ export class Jobs implements BuildObserver {
 
   /** Cancels the jobs that the files, as they are now, have outdated. */
   cancelOutdated(): void {
-    this.#cancel(({ book, workspace }) => editedSinceScan(book, workspace.files));
+    this.#cancel(({ keyed, services }) => editedSinceScan(keyed.book, services.files));
   }
 
   /** Cancels the jobs of books that are no longer wanted. */
   cancelExcept(books: readonly Book[]): void {
     const wanted = new Set(books.map(({ path }) => path));
-    this.#cancel(({ book }) => !wanted.has(book.path));
+    this.#cancel(({ keyed }) => !wanted.has(keyed.book.path));
   }
 
   endRound(): void {
@@ -53,31 +56,32 @@ export class Jobs implements BuildObserver {
     this.#failures.clear();
   }
 
-  async prepared(task: BookTask): Promise<void> {
-    const { path } = task.book;
-    this.previews.revalidate(task);
-    // A failure is retold from the book's log, which another version of the book replaces.
-    if (this.#failures.get(path)?.base !== task.base) this.#failures.delete(path);
-    if (task.site.halted.aborted) return;
-    if (this.toWarm.delete(path)) void this.previews.run(task, false);
+  async keyKnown(keyed: KeyedBook, services: Services): Promise<void> {
+    const { path } = keyed.book;
+    this.previews.revalidate(keyed);
+    // A known failure is explained from the book's log, and another version of the book replaces that log.
+    if (this.#failures.get(path)?.base !== keyed.base) this.#failures.delete(path);
+    if (services.slots.halted.aborted) return;
+    if (this.toWarm.delete(path)) void this.previews.run(keyed, services, false);
     const own = this.#running.get(path);
-    if (own?.task.base === task.base) return own.ended;
+    if (own?.keyed.base === keyed.base) return own.ended;
     // This book is about to be replaced, as after a change to the config, so those on top of it are outdated.
-    if (own || task.staleness !== undefined) {
+    if (own || staleReason(keyed, services) !== undefined) {
       this.#cancel(
-        (other) => other.site !== task.site && closureOf([other.book]).some((book) => book.path === path),
+        (other) =>
+          other.services !== services && closureOf([other.keyed.book]).some((book) => book.path === path),
       );
     }
     await own?.ended;
   }
 
-  async beforeProving(task: BookTask): Promise<JobResult | undefined> {
-    const { path } = task.book;
+  async beforeCertifying(keyed: KeyedBook, services: Services): Promise<JobResult | undefined> {
+    const { path } = keyed.book;
     const known = this.#failures.get(path);
-    if (known?.key === task.key) return known.result;
+    if (known?.key === keyed.key) return known.result;
     // A book that changes its own input would otherwise start itself again for ever.
     const tries = this.#tries.get(path);
-    if (tries && tries.tokens === task.book.source?.scan.tokens && tries.count >= MAX_TRIES) {
+    if (tries && tries.tokens === keyed.book.source?.scan.tokens && tries.count >= MAX_TRIES) {
       const help = 'If the book itself writes one, declare that under outputs in the config. Else press r.';
       throw new ProblemError({
         code: 'input-changed',
@@ -85,44 +89,44 @@ export class Jobs implements BuildObserver {
         help,
       });
     }
-    if (this.edited.has(path) && !task.site.halted.aborted) {
+    if (this.edited.has(path) && !services.slots.halted.aborted) {
       await Promise.race([
-        this.previews.run(task, true),
+        this.previews.run(keyed, services, true),
         sleep(PREVIEW_HEAD_START_MS, undefined, { ref: false }),
       ]);
     }
     return undefined;
   }
 
-  starting(task: BookTask): { signal: AbortSignal; end(): void } {
-    const { path } = task.book;
+  starting(keyed: KeyedBook, services: Services): { signal: AbortSignal; end(): void } {
+    const { path } = keyed.book;
     const stop = new AbortController();
     const interrupt = (): void => stop.abort();
     let resolve!: () => void;
     this.#failures.delete(path);
-    const [tokens, tries] = [task.book.source?.scan.tokens, this.#tries.get(path)];
+    const [tokens, tries] = [keyed.book.source?.scan.tokens, this.#tries.get(path)];
     this.#tries.set(path, { tokens, count: tries && tries.tokens === tokens ? tries.count + 1 : 1 });
-    this.#running.set(path, { task, stop, ended: new Promise((settle) => (resolve = settle)) });
+    this.#running.set(path, { keyed, services, stop, ended: new Promise((settle) => (resolve = settle)) });
     // Not AbortSignal.any, which keeps every derived signal alive for as long as its source.
-    task.workspace.signal.addEventListener('abort', interrupt);
-    if (task.workspace.signal.aborted) interrupt();
+    services.signal.addEventListener('abort', interrupt);
+    if (services.signal.aborted) interrupt();
     return {
       signal: stop.signal,
       end: () => {
-        task.workspace.signal.removeEventListener('abort', interrupt);
+        services.signal.removeEventListener('abort', interrupt);
         this.#running.delete(path);
         resolve();
       },
     };
   }
 
-  failed(task: BookTask, result: JobResult): void {
+  failed(keyed: KeyedBook, result: JobResult): void {
     if (!result.signal && !result.stopped && !result.lost)
-      this.#failures.set(task.book.path, { base: task.base, key: task.key, result });
+      this.#failures.set(keyed.book.path, { base: keyed.base, key: keyed.key, result });
   }
 
-  #cancel(isOutdated: (task: BookTask) => boolean): void {
-    for (const { task, stop } of this.#running.values())
-      if (!stop.signal.aborted && isOutdated(task)) stop.abort();
+  #cancel(isOutdated: (job: Job) => boolean): void {
+    for (const job of this.#running.values())
+      if (!job.stop.signal.aborted && isOutdated(job)) job.stop.abort();
   }
 }

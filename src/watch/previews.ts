@@ -1,8 +1,10 @@
-import type { BookTask } from '../build/book-task.js';
-import { digestForms } from '../build/forms.js';
-import { shortParts } from '../build/key.js';
-import { isProblemError } from '../report/diagnostic.js';
-import type { Reporter } from '../report/events.js';
+import { isProblemError } from '../diagnostics/diagnostic.js';
+import type { Reporter } from '../diagnostics/events.js';
+import { shortParts } from '../key/parts.js';
+import type { KeyedBook } from '../obtain/keyed-book.js';
+import { launchFor, type LaunchServices } from '../obtain/launch.js';
+import type { Uses } from '../obtain/services.js';
+import { digestForms } from '../scan/form-digests.js';
 import { isSystemError } from '../system/files.js';
 import { foundationOf, WarmBook } from './warm-book.js';
 
@@ -12,19 +14,21 @@ export interface PreviewLimits {
   readonly bytes: number;
 }
 
-interface Slot {
+type PreviewServices = LaunchServices & Uses<'signal'>;
+
+interface Session {
   warm?: WarmBook;
   /** The preview that is running or waiting, which the next one interrupts. */
   current?: AbortController;
   /** Set once the real verdict is in. */
-  overtaken?: boolean;
+  superseded?: boolean;
   queue: Promise<void>;
 }
 
 /** Warm sessions for the books that were edited last. They write no certificate and decide nothing. */
 export class Previews {
   /** Least recently used first. */
-  readonly #slots = new Map<string, Slot>();
+  readonly #sessions = new Map<string, Session>();
 
   constructor(
     private readonly limits: PreviewLimits,
@@ -32,68 +36,76 @@ export class Previews {
   ) {}
 
   /** Runs the book in its session. With `announce` off, this only warms the session up. */
-  run(task: BookTask, announce: boolean): Promise<void> {
-    const { book, workspace } = task;
+  run(keyed: KeyedBook, services: PreviewServices, announce: boolean): Promise<void> {
+    const { book, settings } = keyed;
     // A preview would write the book's files, or use what its lock protects, beside the real run.
-    if (this.limits.sessions === 0 || book.outputs.length + workspace.settingsOf(book.path).locks.length > 0)
+    if (this.limits.sessions === 0 || book.outputs.length + settings.locks.length > 0)
       return Promise.resolve();
-    const slot = this.#slots.get(book.path) ?? { queue: Promise.resolve() };
-    this.#slots.delete(book.path);
-    this.#slots.set(book.path, slot);
-    for (const path of [...this.#slots.keys()].slice(0, -this.limits.sessions)) this.drop(path);
-    slot.current?.abort();
-    const { signal } = (slot.current = new AbortController());
-    slot.overtaken = !announce;
-    const previewed = slot.queue.then(() => this.#preview(task, slot, signal));
+    const session = this.#sessions.get(book.path) ?? { queue: Promise.resolve() };
+    this.#sessions.delete(book.path);
+    this.#sessions.set(book.path, session);
+    for (const path of [...this.#sessions.keys()].slice(0, -this.limits.sessions)) this.drop(path);
+    session.current?.abort();
+    const { signal } = (session.current = new AbortController());
+    session.superseded = !announce;
+    const previewed = session.queue.then(() => this.#preview(keyed, services, session, signal));
     // Whoever waits for the preview hears of its failure.
-    slot.queue = previewed.then(
-      () => slot.warm?.collectGarbageIfDue(),
+    session.queue = previewed.then(
+      () => session.warm?.collectGarbageIfDue(),
       () => {},
     );
     return previewed;
   }
 
   /** Drops the book's session if anything under the book is no longer what the session loaded. */
-  revalidate({ book, parts }: BookTask): void {
-    const warm = this.#slots.get(book.path)?.warm;
+  revalidate({ book, parts }: KeyedBook): void {
+    const warm = this.#sessions.get(book.path)?.warm;
     if (warm && warm.foundation !== foundationOf(shortParts(parts))) this.drop(book.path);
   }
 
   /** Stops the book's preview, as its text is out of date. */
   interrupt(book: string): void {
-    this.#slots.get(book)?.current?.abort();
+    this.#sessions.get(book)?.current?.abort();
   }
 
   /** A preview must never follow the real verdict. It goes on all the same, to warm the session. */
   overtake(book: string): void {
-    const slot = this.#slots.get(book);
-    if (slot) slot.overtaken = true;
+    const session = this.#sessions.get(book);
+    if (session) session.superseded = true;
   }
 
   drop(book: string): void {
-    const slot = this.#slots.get(book);
-    this.#slots.delete(book);
-    slot?.warm?.close();
-    slot?.current?.abort();
+    const session = this.#sessions.get(book);
+    this.#sessions.delete(book);
+    session?.warm?.close();
+    session?.current?.abort();
   }
 
   close(): void {
-    for (const book of [...this.#slots.keys()]) this.drop(book);
+    for (const book of [...this.#sessions.keys()]) this.drop(book);
   }
 
-  async #preview(task: BookTask, slot: Slot, signal: AbortSignal): Promise<void> {
-    const { book, workspace } = task;
+  async #preview(
+    keyed: KeyedBook,
+    services: PreviewServices,
+    session: Session,
+    signal: AbortSignal,
+  ): Promise<void> {
+    const { book } = keyed;
     const started = performance.now();
-    if (signal.aborted || !workspace.files.unchanged(book.source!)) return;
+    if (signal.aborted || !services.files.unchanged(book.source!)) return;
     try {
-      const forms = digestForms(workspace.files.source(book.source!.path));
-      if (!slot.warm?.canServe(task, forms)) {
-        slot.warm?.close();
-        slot.warm = new WarmBook(task, this.limits.bytes);
+      const forms = digestForms(services.files.source(book.source!.path));
+      if (!session.warm?.canServe(keyed, forms)) {
+        session.warm?.close();
+        const launch = await launchFor(keyed, services, this.limits.bytes);
+        // The session may have been dropped meanwhile, and nobody would close a new one.
+        if (signal.aborted) return;
+        session.warm = new WarmBook(keyed, launch, services.project.cwd);
       }
-      const preview = await slot.warm.preview(task, forms, signal);
-      if (slot.warm.peakBytes > this.limits.bytes) slot.warm.close();
-      if (preview && !slot.overtaken)
+      const preview = await session.warm.preview(keyed, forms, signal);
+      if (session.warm.peakBytes > this.limits.bytes) session.warm.close();
+      if (preview && !session.superseded)
         this.emit({
           type: 'preview',
           book: book.path,
@@ -102,8 +114,8 @@ export class Previews {
         });
     } catch (error) {
       // The real run meets the same fault, and reports it.
-      if (!isProblemError(error) && !isSystemError(error) && !workspace.signal.aborted) throw error;
-      slot.warm?.close();
+      if (!isProblemError(error) && !isSystemError(error) && !services.signal.aborted) throw error;
+      session.warm?.close();
     }
   }
 }

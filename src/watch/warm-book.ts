@@ -1,20 +1,20 @@
-import { writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { diagnose } from '../acl2/advice.js';
-import { asRead, describeFailure, outputOfLastEvent } from '../acl2/failure.js';
+import { dirname } from 'node:path';
 import { bytesOf } from '../acl2/portcullis.js';
 import { portcullisScript } from '../acl2/script.js';
 import { LiveAcl2 } from '../acl2/session.js';
-import type { BookTask } from '../build/book-task.js';
-import { commonPrefix, type DigestedForm } from '../build/forms.js';
-import { shortParts } from '../build/key.js';
+import { diagnose } from '../advice/diagnose.js';
+import { asRead, describeFailure, outputOfLastEvent } from '../advice/locate.js';
+import { toDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
+import { textOf } from '../diagnostics/source.js';
+import { PART, shortParts } from '../key/parts.js';
 import { itemsOf } from '../lisp/form.js';
 import { lisp, type Datum } from '../lisp/printer.js';
 import { readForms } from '../lisp/reader.js';
-import { textOf } from '../lisp/source.js';
-import { toDiagnostic, type Diagnostic } from '../report/diagnostic.js';
+import type { KeyedBook } from '../obtain/keyed-book.js';
+import type { Launch } from '../obtain/launch.js';
+import { commonPrefix, type DigestedForm } from '../scan/form-digests.js';
 import { digestOfValue, type Digest } from '../system/digest.js';
-import { makeScratchDirectory, removeDirectory } from '../system/files.js';
+import { makeScratchDirectory, removeDirectory, writeScratch } from '../system/files.js';
 
 export interface Preview {
   readonly ok: boolean;
@@ -39,7 +39,7 @@ const MARK = /^; cert: ran (\d+) (\d+) (\d+) (T|NIL)$/gm;
 export function foundationOf(parts: Readonly<Record<string, unknown>>): Digest {
   return digestOfValue(
     Object.entries(parts)
-      .filter(([label]) => label !== 'the source')
+      .filter(([id]) => id !== PART.source)
       .sort(),
   );
 }
@@ -54,19 +54,13 @@ export class WarmBook {
   #lastFormUnsafe = false;
   #previews = 0;
 
-  constructor({ book, prover, site, workspace, parts }: BookTask, shareBytes: number) {
+  constructor(
+    { parts }: KeyedBook,
+    private readonly launch: Launch,
+    private readonly cwd: string,
+  ) {
     this.foundation = foundationOf(shortParts(parts));
-    const env = {
-      ...prover.env,
-      ...site.tuningFor(prover, shareBytes),
-      ...workspace.settingsOf(book.path).env,
-    };
-    this.#acl2 = new LiveAcl2({
-      command: prover.launcher.path,
-      cwd: dirname(book.path),
-      env,
-      scratch: this.#scratch,
-    });
+    this.#acl2 = new LiveAcl2({ ...launch.process, scratch: this.#scratch });
   }
 
   get peakBytes(): number {
@@ -79,46 +73,40 @@ export class WarmBook {
   }
 
   /** Whether the world can be taken back to where these forms first differ. */
-  canServe(task: BookTask, forms: readonly DigestedForm[]): boolean {
+  canServe(keyed: KeyedBook, forms: readonly DigestedForm[]): boolean {
     const kept = this.#keptOf(forms);
     const undoesRawLisp = this.#lastFormUnsafe || this.#checkpoints.slice(kept).some(({ unsafe }) => unsafe);
     return (
       this.#acl2.alive &&
       kept > 0 &&
       !undoesRawLisp &&
-      foundationOf(shortParts(task.parts)) === this.foundation
+      foundationOf(shortParts(keyed.parts)) === this.foundation
     );
   }
 
   /** Undoes to the first changed form and runs the rest. `undefined` if there is no verdict to give. */
   async preview(
-    task: BookTask,
+    keyed: KeyedBook,
     forms: readonly DigestedForm[],
     signal: AbortSignal,
   ): Promise<Preview | undefined> {
     const cold = this.#checkpoints.length === 0;
     if (
       cold &&
-      (await this.#acl2.run(portcullisScript({ ...(await task.script()), directory: this.#scratch }))) ===
+      (await this.#acl2.run(portcullisScript({ ...this.launch.script, directory: this.#scratch }))) ===
         undefined
     )
       return undefined;
     if (signal.aborted) return undefined;
     const kept = cold ? 0 : this.#keptOf(forms);
-    const proved = cold ? provedPrefix(task, forms) : 0;
+    const proved = cold ? provedPrefix(keyed, forms) : 0;
     this.#checkpoints.length = kept;
-    const file = join(this.#scratch, 'forms.lsp');
     await this.#undo();
-    const home = bytesOf(lisp`(acl2::set-cbd ${`${dirname(task.book.path)}/`})`);
-    writeFileSync(
-      file,
-      Buffer.concat([
-        home,
-        ...forms.slice(kept).map((form, index) => commandsFor(form, kept + index, proved)),
-      ]),
-    );
+    const home = bytesOf(lisp`(acl2::set-cbd ${`${dirname(keyed.book.path)}/`})`);
+    const commands = forms.slice(kept).map((form, index) => commandsFor(form, kept + index, proved));
+    const file = writeScratch(this.#scratch, 'forms.lsp', Buffer.concat([home, ...commands]));
     const [inPackage] = readForms(forms[0]!.source, forms[0]!.start, forms[0]!.end);
-    const packageName = itemsOf(inPackage && asRead(inPackage, task.prover.features))[1] ?? 'ACL2';
+    const packageName = itemsOf(inPackage && asRead(inPackage, keyed.prover.features))[1] ?? 'ACL2';
     const output = await this.#acl2.run(
       lisp`(ld ${file} :current-package ${packageName} :ld-error-action :return :ld-prompt nil :ld-verbose nil :ld-post-eval-print nil)`,
       signal,
@@ -131,7 +119,7 @@ export class WarmBook {
     if (failed) await this.#forgetWhatWasReverted();
     if (signal.aborted || passed < Math.max(proved, 1)) return undefined;
     if (!failed) return { ok: true, forms: forms.length - kept };
-    return { ok: false, forms: passed + 1 - kept, problem: explain(task, failed, rest) };
+    return { ok: false, forms: passed + 1 - kept, problem: explain(keyed, failed, rest, this.cwd) };
   }
 
   /** Lisp would let the undone worlds pile up to gigabytes, and then pause in the middle of a preview. */
@@ -184,8 +172,8 @@ export class WarmBook {
 }
 
 /** The forms at the start that a certificate on the same foundation has proved already. */
-function provedPrefix({ placement, parts }: BookTask, forms: readonly DigestedForm[]): number {
-  const { record } = placement.state;
+function provedPrefix({ outputs, parts }: KeyedBook, forms: readonly DigestedForm[]): number {
+  const { record } = outputs.state;
   return record?.forms && foundationOf(record.parts) === foundationOf(shortParts(parts))
     ? commonPrefix(forms, record.forms)
     : 0;
@@ -208,14 +196,13 @@ function commandsFor({ source, start, end }: DigestedForm, index: number, proved
 }
 
 function explain(
-  { book, prover, workspace, dependencies }: BookTask,
+  { book, prover, dependencies }: KeyedBook,
   failed: DigestedForm,
   output: string,
+  cwd: string,
 ): Diagnostic {
   const forms = readForms(failed.source, failed.start, failed.end);
   const failure = describeFailure('book', outputOfLastEvent(output), asRead(forms[0]!, prover.features));
-  const inherited = dependencies.map(({ assumptions }) => assumptions);
-  return toDiagnostic(
-    diagnose({ book, forms, failure, result: { status: 1 }, prover, inherited, cwd: workspace.cwd }),
-  );
+  const inherited = dependencies.scanned.map(({ assumptions }) => assumptions);
+  return toDiagnostic(diagnose({ book, forms, failure, result: { status: 1 }, prover, inherited, cwd }));
 }

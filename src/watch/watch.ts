@@ -1,18 +1,19 @@
 import { join, resolve } from 'node:path';
-import { buildOnce, endBuild } from '../build/build.js';
-import type { BuildOptions } from '../build/options.js';
-import type { Scheduler } from '../build/scheduler.js';
-import { schedulerFor, Site } from '../build/site.js';
-import { Workspace } from '../build/workspace.js';
 import { CONFIG_FILE, findRoot } from '../config/load.js';
-import { HistoryRecorder } from '../insight/history.js';
-import { isProblemError, messageOf, toDiagnostic } from '../report/diagnostic.js';
-import type { BuildEvent } from '../report/events.js';
+import type { BuildOptions } from '../config/options.js';
+import { isProblemError, messageOf, toDiagnostic } from '../diagnostics/diagnostic.js';
+import type { BuildEvent } from '../diagnostics/events.js';
+import { buildOnce, endBuild } from '../engine/build.js';
+import { Builder } from '../engine/builder.js';
+import type { Scheduler } from '../engine/scheduler.js';
+import { schedulerFor } from '../engine/slots.js';
+import { Workspace } from '../engine/workspace.js';
+import { HistoryRecorder } from '../state/last-build.js';
 import { isSystemError, realPath, signatureOf, statOf } from '../system/files.js';
 import { FileEvents } from './file-events.js';
-import { Interest } from './interest.js';
 import { Jobs } from './jobs.js';
 import { Previews } from './previews.js';
+import { WatchedFiles } from './watched-files.js';
 
 export interface WatchOptions extends BuildOptions {
   /** How many books keep a warm session for previews. Default: 2; 0 turns previews off. */
@@ -51,9 +52,9 @@ class Watcher implements Watching {
   readonly #events: FileEvents;
   readonly #passes = new Set<Promise<void>>();
   #round: { startedAt: number; reported: Map<string, string>; history: HistoryRecorder } | undefined;
-  #current: { site?: Site } | undefined;
+  #current: { builder?: Builder } | undefined;
   #scheduler: Scheduler | undefined;
-  #interest: Interest | undefined;
+  #watchedFiles: WatchedFiles | undefined;
   #crash: { error: unknown } | undefined;
 
   constructor(private readonly options: WatchOptions) {
@@ -118,7 +119,7 @@ class Watcher implements Watching {
   #startPass(): void {
     if (this.#stop.signal.aborted) return;
     this.#round ??= { startedAt: performance.now(), reported: new Map(), history: new HistoryRecorder() };
-    this.#current?.site?.halt('a file changed');
+    this.#current?.builder?.slots.halt('a file changed');
     const pass = (this.#current = {});
     const running = this.#runPass(pass)
       .catch((error: unknown) => {
@@ -129,17 +130,17 @@ class Watcher implements Watching {
     this.#passes.add(running);
   }
 
-  async #runPass(pass: { site?: Site }): Promise<void> {
+  async #runPass(pass: { builder?: Builder }): Promise<void> {
     const isCurrent = (): boolean => this.#current === pass;
     const onEvent = (event: BuildEvent): void => {
-      // Of a superseded pass, only work that was really done is news.
+      // Of a superseded pass, only work that was really done is reported.
       const lasting = event.type === 'book' && (event.status === 'certified' || event.status === 'restored');
       if (isCurrent() || lasting) this.#emit(event);
     };
     const cwd = realPath(resolve(this.options.cwd ?? '.'));
     const root = findRoot(cwd) ?? cwd;
-    const interest = new Interest(root, signatureOf(statOf(join(root, CONFIG_FILE))));
-    const first = this.#interest === undefined;
+    const watchedFiles = new WatchedFiles(root, signatureOf(statOf(join(root, CONFIG_FILE))));
+    const first = this.#watchedFiles === undefined;
     let workspace: Workspace | undefined;
     let ok = false;
     let following: Promise<void> | undefined;
@@ -150,28 +151,31 @@ class Watcher implements Watching {
       );
       if (!isCurrent()) return;
       workspace.listsDirectories = true;
-      const site = (pass.site = new Site(workspace, {
-        scheduler: this.#schedulerFor(workspace),
-        observer: this.#jobs,
-      }));
+      const builder = (pass.builder = new Builder(
+        workspace,
+        { observer: this.#jobs },
+        this.#schedulerFor(workspace),
+      ));
       const { searched, named } = await workspace.targets();
       if (first && named.size <= 2)
         for (const book of named) this.#jobs.toWarm.add(workspace.graph.paths.canonical(book));
       const follow = (): void => {
         if (isCurrent())
-          following = this.#events.follow((this.#interest = interest.add(site.workspace, searched)));
+          following = this.#events.follow(
+            (this.#watchedFiles = watchedFiles.add(builder.workspace, searched)),
+          );
       };
-      const outcomes = await buildOnce(site, true, (books) => {
+      const outcomes = await buildOnce(builder, true, (books) => {
         if (isCurrent()) this.#jobs.cancelExcept(books);
         follow();
       });
-      site.halt('the pass is over');
+      builder.slots.halt('the pass is over');
       // Includes that only ACL2 could see are known only now.
       follow();
       if (isCurrent() && [...outcomes.values()].some(({ status }) => status === 'outdated'))
         return this.#startPass();
       ok = isCurrent() && (await endBuild(workspace, outcomes));
-      if (isCurrent()) this.#round?.history.save(workspace);
+      if (isCurrent()) this.#round?.history.save(workspace.stateDirectory, workspace.names);
     } catch (error) {
       // A fault in the config can be mended while we watch. A missing prover or a wrong target cannot.
       const mendable =
@@ -183,7 +187,7 @@ class Watcher implements Watching {
         ? error.diagnostics
         : [toDiagnostic({ code: 'io', message: error.message })];
       for (const diagnostic of found) onEvent({ type: 'diagnostic', ...diagnostic });
-      following = this.#events.follow((this.#interest = (this.#interest ?? interest).widen()));
+      following = this.#events.follow((this.#watchedFiles = (this.#watchedFiles ?? watchedFiles).widen()));
     } finally {
       await workspace?.close();
     }
@@ -208,7 +212,7 @@ class Watcher implements Watching {
   #emit(event: BuildEvent): void {
     if (event.type === 'book') {
       this.#previews.overtake(event.book);
-      // A later pass finds the work of an earlier one fresh, which is no news.
+      // A later pass finds the work of an earlier one fresh. That is not reported again.
       const earlier = this.#round?.reported.get(event.book);
       if (event.status === 'fresh' && ['fresh', 'certified', 'restored'].includes(earlier ?? '')) return;
       this.#round?.reported.set(event.book, event.status);

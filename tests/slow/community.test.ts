@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { headOf, itemsOf } from '../../src/lisp/form.js';
 import { lisp, print } from '../../src/lisp/printer.js';
 import { readForms } from '../../src/lisp/reader.js';
-import { Source } from '../../src/lisp/source.js';
+import { Source } from '../../src/diagnostics/source.js';
 import { stockAcl2, systemBooks } from '../support/acl2.js';
 import { Project, temporaryDirectory } from '../support/project.js';
 import { seeded } from '../support/random.js';

@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { LIMITS } from '../sharing/support.js';
+import { LIMITS } from '../cache/support.js';
 import { rejectedByStockAcl2 } from '../support/acl2.js';
 import { Gate, isRunning, until } from '../support/gate.js';
 import { book, Project } from '../support/project.js';

@@ -10,3 +10,21 @@ export function seeded(seed: number) {
   const below = (limit: number) => Math.floor(next() * limit);
   return { next, below, pick: <T>(items: readonly T[]) => items[below(items.length)]! };
 }
+
+/** Damages bytes in one to four places, inserting from `pieces`. */
+export function mutator(seed: number, pieces: readonly string[]) {
+  const { below, pick } = seeded(seed);
+  return (original: Buffer) => {
+    let bytes = original;
+    for (let count = 1 + below(4); count > 0; count--) {
+      const at = below(bytes.length + 1);
+      const inserted = pick([Buffer.from(pick(pieces)), Buffer.from([below(256)]), Buffer.alloc(0)]);
+      bytes = Buffer.concat([
+        bytes.subarray(0, at),
+        inserted,
+        bytes.subarray(below(8) === 0 ? bytes.length : at + below(3)),
+      ]);
+    }
+    return bytes;
+  };
+}

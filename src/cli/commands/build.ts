@@ -1,4 +1,4 @@
-import { build } from '../../build/build.js';
+import { build } from '../../engine/build.js';
 import { exitStatusOf, type Session } from '../session.js';
 import { sharingOptions, type SharingFlags } from '../sharing-flags.js';
 

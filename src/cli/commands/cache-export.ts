@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
-import { Workspace } from '../../build/workspace.js';
+import { Workspace } from '../../engine/workspace.js';
 import { startsLikeBundle, writeBundle, type Packed } from '../../cache/bundle.js';
-import { neededEntries } from '../../cache/needed.js';
-import { ProblemError } from '../../report/diagnostic.js';
-import type { Reporter } from '../../report/events.js';
-import { checkReplaceable } from '../../system/replace.js';
+import { neededEntries } from '../../queries/needed-entries.js';
+import { ProblemError } from '../../diagnostics/diagnostic.js';
+import type { Reporter } from '../../diagnostics/events.js';
+import { checkReplaceable } from '../../state/tree.js';
 import { count, formatSize } from '../../system/units.js';
 import { EXIT, type Session } from '../session.js';
 
@@ -39,7 +39,7 @@ export default async function cacheExport(session: Session): Promise<number> {
     await workspace.close();
   }
   if (missing.size > 0) {
-    workspace.report({
+    workspace.messages.report({
       severity: 'error',
       code: 'export-incomplete',
       message: `the bundle lacks ${count(missing.size, 'result')} that the cache does not hold`,
@@ -51,5 +51,5 @@ export default async function cacheExport(session: Session): Promise<number> {
     { type: 'exported', file, entries, bytes, missing: missing.size },
     () => `Wrote ${count(entries, 'entry', 'entries')}, ${formatSize(bytes)}, to ${file}.`,
   );
-  return workspace.failed ? EXIT.failed : EXIT.ok;
+  return workspace.messages.failed ? EXIT.failed : EXIT.ok;
 }

@@ -1,7 +1,7 @@
-import { Project } from '../../build/project.js';
+import { Project } from '../../state/project.js';
 import { readBundle } from '../../cache/bundle.js';
 import { openCache } from '../../cache/open.js';
-import { ProblemError, toDiagnostic } from '../../report/diagnostic.js';
+import { ProblemError, toDiagnostic } from '../../diagnostics/diagnostic.js';
 import { count } from '../../system/units.js';
 import { EXIT, type Session } from '../session.js';
 

@@ -1,5 +1,5 @@
 import { identifyProver } from '../../acl2/prover.js';
-import { Project } from '../../build/project.js';
+import { Project } from '../../state/project.js';
 import { EXIT, type Session } from '../session.js';
 
 export default async function cacheKey(session: Session): Promise<number> {

@@ -1,6 +1,6 @@
-import { writeFileSync } from 'node:fs';
 import { newSecretKey, SigningKey } from '../../cache/keys.js';
-import { ProblemError } from '../../report/diagnostic.js';
+import { ProblemError } from '../../diagnostics/diagnostic.js';
+import { writeSecret } from '../../state/tree.js';
 import { errorCode } from '../../system/files.js';
 import { EXIT, type Session } from '../session.js';
 
@@ -9,7 +9,7 @@ export default function cacheKeygen(session: Session): number {
   const file = session.args[0]!;
   const secret = newSecretKey();
   try {
-    writeFileSync(file, `${secret}\n`, { flag: 'wx', mode: 0o600 });
+    writeSecret(file, `${secret}\n`);
   } catch (error) {
     if (errorCode(error) !== 'EEXIST') throw error;
     throw new ProblemError({

@@ -1,4 +1,4 @@
-import { Project } from '../../build/project.js';
+import { Project } from '../../state/project.js';
 import { DirectoryStore } from '../../cache/directory-store.js';
 import { count, formatSize } from '../../system/units.js';
 import { EXIT, type Session } from '../session.js';

@@ -1,4 +1,4 @@
-import { Project } from '../../build/project.js';
+import { Project } from '../../state/project.js';
 import { DirectoryStore } from '../../cache/directory-store.js';
 import { DamagedEntry, unpackEntry } from '../../cache/entry.js';
 import { count } from '../../system/units.js';

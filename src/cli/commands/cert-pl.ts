@@ -1,19 +1,19 @@
 import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { join, resolve } from 'node:path';
-import { build } from '../../build/build.js';
-import type { BuildOptions } from '../../build/options.js';
-import { withSurvey, type Survey } from '../../build/survey.js';
 import { IDLE_FLAGS, type CertPlFlags } from '../../compat/flags.js';
 import { MAKEFILE_MARK, renderMakefile, type MakefileRequest } from '../../compat/makefile.js';
 import { listAndRun, removeCertificates, touchCertificates } from '../../compat/side-effects.js';
 import { paramsKey, readParams, readTargets, type LabelledTargets } from '../../compat/targets.js';
+import type { BuildOptions } from '../../config/options.js';
+import { isError, ProblemError } from '../../diagnostics/diagnostic.js';
+import { build } from '../../engine/build.js';
+import { withGraph, type LoadedGraph } from '../../engine/load-graph.js';
+import { status } from '../../engine/plan.js';
 import { expandTargets } from '../../graph/targets.js';
-import { status } from '../../insight/status.js';
-import { isError, ProblemError } from '../../report/diagnostic.js';
-import { realPath, writeAtomically } from '../../system/files.js';
+import { checkReplaceable, writeFile } from '../../state/tree.js';
+import { realPath } from '../../system/files.js';
 import { killGroup, startSupervised } from '../../system/process.js';
-import { checkReplaceable } from '../../system/replace.js';
 import { DISTRIBUTION } from '../../version.js';
 import { exitStatusOf, type Session } from '../session.js';
 import { sharingOptions, type SharingFlags } from '../sharing-flags.js';
@@ -49,17 +49,17 @@ export default async function certPlCommand(session: CertPlSession): Promise<num
   const base = realPath(resolve(flags.relativePaths ?? '.'));
   const buildsHere = !noBuild && !onlyMakefile && !throughMake;
 
-  const sound = await withSurvey(options, async (survey) => {
-    const diagnostics = survey.books.flatMap((book) => book.diagnostics);
-    if (!buildsHere) diagnostics.forEach((diagnostic) => survey.workspace.report(diagnostic));
-    if (flags.cleanCerts ?? flags.cleanAll) removeCertificates(survey);
-    await listAndRun(survey, flags, base, options);
+  const sound = await withGraph(options, async (loaded) => {
+    const diagnostics = loaded.books.flatMap((book) => book.diagnostics);
+    if (!buildsHere) diagnostics.forEach((diagnostic) => loaded.workspace.messages.report(diagnostic));
+    if (flags.cleanCerts ?? flags.cleanAll) removeCertificates(loaded);
+    await listAndRun(loaded, flags, base, options);
     if (diagnostics.some(isError)) return false;
     if (makefile === undefined) return true;
     // Dates cannot show all that is in a key, and make's exit status is about to be ours.
     const plans = throughMake && !onlyMakefile ? await status({ ...options, onEvent: undefined }) : [];
     const forced = new Set(plans.filter(({ action }) => action !== 'none').map(({ book }) => book));
-    await writeMakefile(makefile, session, survey, listed, { base, forced });
+    await writeMakefile(makefile, session, loaded, listed, { base, forced });
     return true;
   });
   if (!buildsHere)
@@ -71,7 +71,7 @@ export default async function certPlCommand(session: CertPlSession): Promise<num
     const vouchedFor = new Set(
       result.books.filter(({ status }) => status !== 'skipped').map(({ book }) => book),
     );
-    await withSurvey({ ...options, onEvent: undefined }, (survey) => touchCertificates(survey, vouchedFor));
+    await withGraph({ ...options, onEvent: undefined }, (loaded) => touchCertificates(loaded, vouchedFor));
   }
   return exitStatusOf(result);
 }
@@ -125,11 +125,11 @@ function finish(session: CertPlSession, ok: boolean): number {
 async function writeMakefile(
   name: string,
   session: CertPlSession,
-  survey: Survey,
+  loaded: LoadedGraph,
   listed: LabelledTargets,
   request: Pick<MakefileRequest, 'base' | 'forced'>,
 ): Promise<void> {
-  const [{ flags }, { workspace, books }] = [session, survey];
+  const [{ flags }, { workspace, books }] = [session, loaded];
   const file = resolve(name);
   checkReplaceable(
     file,
@@ -140,7 +140,7 @@ async function writeMakefile(
   const prefix = flags.varPrefix ?? 'CERT_PL';
   if (!/^[\w.-]+$/.test(prefix))
     throw new ProblemError({ code: 'usage', message: `--var-prefix needs a variable name, not "${prefix}"` });
-  const labels = new Map<string, Survey['books']>();
+  const labels = new Map<string, LoadedGraph['books']>();
   for (const [label, targets] of listed.labels) {
     const found = targets.length > 0 ? (await expandTargets(asBooks(targets), workspace)).books : [];
     const paths = new Set(found.map((path) => workspace.graph.paths.canonical(path)));
@@ -149,10 +149,10 @@ async function writeMakefile(
       books.filter(({ path }) => paths.has(path)),
     );
   }
-  const command = flags.boilerplate === false ? undefined : recipeCommand(session, survey);
-  writeAtomically(
+  const command = flags.boilerplate === false ? undefined : recipeCommand(session, loaded);
+  writeFile(
     file,
-    renderMakefile(survey, {
+    renderMakefile(loaded, {
       ...request,
       prefix,
       labels,
@@ -164,7 +164,7 @@ async function writeMakefile(
 }
 
 /** This program, with those of the present flags that bear on each book. */
-function recipeCommand({ flags }: CertPlSession, { workspace }: Survey): string[] {
+function recipeCommand({ flags }: CertPlSession, { workspace }: LoadedGraph): string[] {
   const paths = {
     '--acl2': flags.acl2 && workspace.project.findLauncher().path,
     '--acl2-books': flags.acl2Books,

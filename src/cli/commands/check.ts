@@ -1,4 +1,4 @@
-import { check } from '../../build/survey.js';
+import { check } from '../../queries/check.js';
 import { exitStatusOf, type Session } from '../session.js';
 
 export default async function checkCommand(session: Session): Promise<number> {

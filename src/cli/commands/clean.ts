@@ -1,6 +1,6 @@
 import { relative } from 'node:path';
-import { clean } from '../../build/clean.js';
-import { oneLine } from '../../report/style.js';
+import { clean } from '../../queries/clean.js';
+import { oneLine } from '../../reporters/style.js';
 import { count } from '../../system/units.js';
 import { EXIT, type Session } from '../session.js';
 

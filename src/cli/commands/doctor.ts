@@ -1,5 +1,5 @@
-import { examine } from '../../acl2/doctor.js';
-import { Workspace } from '../../build/workspace.js';
+import { examine } from '../../queries/doctor.js';
+import { Workspace } from '../../engine/workspace.js';
 import { EXIT, type Session } from '../session.js';
 
 export default async function doctor(session: Session<{ fix?: boolean }>): Promise<number> {
@@ -11,8 +11,8 @@ export async function runDoctor(session: Session, fix: boolean): Promise<number>
   await examine(workspace, fix, (name, value) =>
     session.answer({ type: 'fact', name, value }, () => `${`${name}:`.padEnd(14)}${value}`),
   );
-  session.answer({ type: 'done', ok: !workspace.failed }, () =>
-    workspace.failed ? 'There are faults to repair.' : 'No faults found.',
+  session.answer({ type: 'done', ok: !workspace.messages.failed }, () =>
+    workspace.messages.failed ? 'There are faults to repair.' : 'No faults found.',
   );
-  return workspace.failed ? EXIT.failed : EXIT.ok;
+  return workspace.messages.failed ? EXIT.failed : EXIT.ok;
 }

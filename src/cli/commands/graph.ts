@@ -1,6 +1,6 @@
-import { readGraph } from '../../build/survey.js';
+import { isError, ProblemError } from '../../diagnostics/diagnostic.js';
 import { renderGraph, type GraphFormat } from '../../graph/render.js';
-import { isError, ProblemError } from '../../report/diagnostic.js';
+import { readGraph } from '../../queries/graph.js';
 import { EXIT, type Session } from '../session.js';
 
 export default async function graphCommand(

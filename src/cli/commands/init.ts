@@ -1,9 +1,10 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { findRoot } from '../../config/load.js';
-import { ProblemError } from '../../report/diagnostic.js';
-import { nearest } from '../../report/nearest.js';
-import { ancestorsOf, isInside, readIfPresent, statOf, writeAtomically } from '../../system/files.js';
+import { ProblemError } from '../../diagnostics/diagnostic.js';
+import { nearest } from '../../diagnostics/nearest.js';
+import { writeFile } from '../../state/tree.js';
+import { ancestorsOf, isInside, readIfPresent, statOf } from '../../system/files.js';
 import { DISTRIBUTION, VERSION } from '../../version.js';
 import { EXIT, type Session } from '../session.js';
 
@@ -90,7 +91,7 @@ function writeNewFiles(session: Session, directory: string, files: ReadonlyMap<s
   if (missing.length === 0 && !session.flags.json) session.print('Every file is there already.');
   for (const [name, content] of missing) {
     const file = relative(session.cwd, join(directory, name));
-    writeAtomically(join(directory, name), content);
+    writeFile(join(directory, name), content);
     session.answer({ type: 'wrote', file }, () => `wrote ${file}`);
   }
 }

@@ -1,20 +1,19 @@
 import { resolve } from 'node:path';
-import { withSurvey } from '../../build/survey.js';
-import { readHistory, timelineOf } from '../../insight/history.js';
-import { profile, type Profile } from '../../insight/profile.js';
-import { oneLine } from '../../report/style.js';
-import { writeAtomically } from '../../system/files.js';
-import { checkReplaceable } from '../../system/replace.js';
+import { withGraph } from '../../engine/load-graph.js';
+import { profile, type Profile } from '../../queries/profile.js';
+import { oneLine } from '../../reporters/style.js';
+import { readHistory, timelineOf } from '../../state/last-build.js';
+import { checkReplaceable, writeFile } from '../../state/tree.js';
 import { count, formatDuration, formatSize } from '../../system/units.js';
 import { EXIT, type Session } from '../session.js';
 
 export default function profileCommand(session: Session<{ top: number; trace?: string }>): Promise<number> {
-  return withSurvey(session.options, (survey) => {
-    const result = profile(survey, session.flags.top);
+  return withGraph(session.options, (loaded) => {
+    const result = profile(loaded, session.flags.top);
     session.answer({ type: 'profile', ...result }, () => render(result));
     if (session.flags.trace !== undefined) {
       const microseconds = (seconds: number): number => Math.round(seconds * 1e6);
-      const traceEvents = timelineOf(readHistory(survey.workspace)).map(
+      const traceEvents = timelineOf(readHistory(loaded.workspace.stateDirectory)).map(
         ({ name, status, start, end, lane }) => ({
           name,
           cat: status,
@@ -27,7 +26,7 @@ export default function profileCommand(session: Session<{ top: number; trace?: s
       );
       const file = resolve(session.flags.trace);
       checkReplaceable(file, 'trace', (start) => start.startsWith('{"traceEvents":'));
-      writeAtomically(file, JSON.stringify({ traceEvents }));
+      writeFile(file, JSON.stringify({ traceEvents }));
     }
     return EXIT.ok;
   });

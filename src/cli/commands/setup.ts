@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
-import { installationPlan } from '../../acl2/install.js';
-import { Project } from '../../build/project.js';
-import { ProblemError } from '../../report/diagnostic.js';
+import { installationPlan } from '../../queries/installation.js';
+import { Project } from '../../state/project.js';
+import { ProblemError } from '../../diagnostics/diagnostic.js';
 import { EXIT, type Session } from '../session.js';
 import { runDoctor } from './doctor.js';
 

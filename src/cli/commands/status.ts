@@ -1,6 +1,6 @@
 import { relative } from 'node:path';
-import { status } from '../../insight/status.js';
-import { oneLine } from '../../report/style.js';
+import { status } from '../../engine/plan.js';
+import { oneLine } from '../../reporters/style.js';
 import { count, formatDuration } from '../../system/units.js';
 import { EXIT, type Session } from '../session.js';
 

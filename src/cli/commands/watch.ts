@@ -1,6 +1,6 @@
 import { readLog } from '../../acl2/log.js';
-import type { BuildEvent } from '../../report/events.js';
-import { WatchScreen } from '../../report/screen.js';
+import type { BuildEvent } from '../../diagnostics/events.js';
+import { WatchScreen } from '../../reporters/screen.js';
 import { watch, type Watching, type WatchOptions } from '../../watch/watch.js';
 import { EXIT, type Session } from '../session.js';
 

@@ -1,9 +1,9 @@
 import { relative } from 'node:path';
-import { withSurvey } from '../../build/survey.js';
+import { withGraph } from '../../engine/load-graph.js';
 import { findBook } from '../../graph/lookup.js';
 import { chainBetween } from '../../graph/queries.js';
-import { displayPath } from '../../report/format.js';
-import { oneLine } from '../../report/style.js';
+import { displayPath } from '../../reporters/format.js';
+import { oneLine } from '../../reporters/style.js';
 import { EXIT, type Session } from '../session.js';
 
 const VERBS = {
@@ -16,7 +16,7 @@ const VERBS = {
 export default function why(session: Session): Promise<number> {
   const [from, to] = session.args as [string, string];
   const { cwd } = session;
-  return withSurvey(
+  return withGraph(
     { ...session.options, targets: [from] },
     ({ workspace, targets, books }) => {
       const goal = findBook(to, workspace);
@@ -41,7 +41,7 @@ export default function why(session: Session): Promise<number> {
           },
           () =>
             oneLine(
-              `${displayPath(cwd, file)}:${line}:${column}: ${workspace.displayName(includer)} ${VERBS[kind]} ${workspace.displayName(book.path)}`,
+              `${displayPath(cwd, file)}:${line}:${column}: ${workspace.names.display(includer)} ${VERBS[kind]} ${workspace.names.display(book.path)}`,
             ),
         );
       }

@@ -1,5 +1,5 @@
 import type { Form } from '../../lisp/form.js';
-import type { Location, Source, Span } from '../../lisp/source.js';
+import type { Location, Source, Span } from '../../diagnostics/source.js';
 
 /** A book named as in `include-book`: relative to the current book or source, or to a `:dir`. */
 export interface BookReference {

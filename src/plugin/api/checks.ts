@@ -1,6 +1,6 @@
 import type { Form, ListForm } from '../../lisp/form.js';
-import type { Location, Span } from '../../lisp/source.js';
-import type { Problem } from '../../report/diagnostic.js';
+import type { Location, Span } from '../../diagnostics/source.js';
+import type { Problem } from '../../diagnostics/diagnostic.js';
 import type { BookText } from './book.js';
 
 /** A symbol form, or a name in upper case. Without a package, it is read in that of its book. */

@@ -1,5 +1,5 @@
 import type { Form, ListForm, SymbolForm } from '../../lisp/form.js';
-import type { Span } from '../../lisp/source.js';
+import type { Span } from '../../diagnostics/source.js';
 import type { BookReference, FileReference } from './book.js';
 
 /** A name that an event introduces. */

@@ -1,5 +1,5 @@
 import type { Form } from '../../lisp/form.js';
-import type { Problem } from '../../report/diagnostic.js';
+import type { Problem } from '../../diagnostics/diagnostic.js';
 import type { BookText } from './book.js';
 import type { Acl2Probe } from './generators.js';
 

@@ -1,5 +1,5 @@
 import type { Datum } from '../../lisp/printer.js';
-import type { Problem } from '../../report/diagnostic.js';
+import type { Problem } from '../../diagnostics/diagnostic.js';
 import type { BookReference, Tool } from './book.js';
 
 export interface ToolResult {

@@ -1,5 +1,5 @@
-import type { Problem } from '../../report/diagnostic.js';
-import type { BookEvent } from '../../report/events.js';
+import type { Problem } from '../../diagnostics/diagnostic.js';
+import type { BookEvent } from '../../diagnostics/events.js';
 import type { BookText, FileReference, Tool } from './book.js';
 import type { Check } from './checks.js';
 import type { EventType } from './events.js';

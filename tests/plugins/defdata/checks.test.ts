@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { BAD_MAP_KEYS } from '../../../plugins/defdata/expressions.js';
 import plugin from '../../../plugins/defdata/index.js';
 import * as library from '../../../plugins/defdata/library.js';
-import { diagnose, expectCertified, expectDiagnosed, expectVerdicts, type Case } from '../../checks/cases.js';
+import { diagnose, expectCertified, expectDiagnosed, expectVerdicts, type Case } from '../../check/cases.js';
 import { stockAcl2 } from '../../support/acl2.js';
 
 const INCLUDE = '(include-book "acl2s/defdata/top" :dir :system :ttags :all)';

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { generate } from '../../../plugins/jvm/generate.js';
 import { parseOptions } from '../../../plugins/jvm/options.js';
 import type { GeneratorContext } from '../../../src/plugin/index.js';
-import { isProblemError, toDiagnostic, type Diagnostic } from '../../../src/report/diagnostic.js';
+import { isProblemError, toDiagnostic, type Diagnostic } from '../../../src/diagnostics/diagnostic.js';
 import { temporaryDirectory } from '../../support/project.js';
 
 export const JAVA = join(import.meta.dirname, 'java');

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import plugin from '../../../plugins/loop/index.js';
-import { diagnose, expectCertified, expectDiagnosed, expectVerdicts, type Case } from '../../checks/cases.js';
+import { diagnose, expectCertified, expectDiagnosed, expectVerdicts, type Case } from '../../check/cases.js';
 
 const APPLY = '(include-book "projects/apply/top" :dir :system)';
 const bare = { plugin, prelude: '(in-package "ACL2")' };

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { parseLoop } from '../../../plugins/loop/syntax.js';
 import { readForms, Source, type ListForm } from '../../../src/plugin/index.js';
-import { mutate, seeded } from '../../checks/random.js';
+import { mutate, seeded } from '../../check/random.js';
 import { stockAcl2 } from '../../support/acl2.js';
 
 const SEEDS = [

@@ -1,0 +1,82 @@
+import type { Prover } from '../acl2/prover.js';
+import type { Book } from '../graph/book.js';
+import type { Names } from '../graph/names.js';
+import { findProgram } from '../system/files.js';
+
+type Test = (prover: Prover) => boolean;
+
+const feature =
+  (name: string): Test =>
+  (prover) =>
+    prover.features.includes(name);
+const host =
+  (name: string): Test =>
+  (prover) =>
+    prover.host === name;
+const not =
+  (test: Test): Test =>
+  (prover) =>
+    !test(prover);
+const program =
+  (name: string): Test =>
+  (prover) =>
+    findProgram(name, '/', prover.env.PATH) !== undefined;
+const variable =
+  (name: string): Test =>
+  (prover) =>
+    !['', '0'].includes(prover.env[name] ?? '');
+const otherThan = (name: string): [string, Test] => [
+  `a host Lisp other than ${name}`,
+  not(host(name.toUpperCase())),
+];
+
+/** The `cert_param` settings that restrict where a book can be certified. */
+export const REQUIREMENTS: Readonly<Record<string, readonly [needs: string, isMet: Test]>> = {
+  'hons-only': [
+    'ACL2 with hons',
+    (prover) => feature('HONS')(prover) || Number.parseFloat(prover.version) >= 7,
+  ],
+  'ansi-only': ['an ANSI host Lisp', (prover) => !host('GCL')(prover) || feature('ANSI-CL')(prover)],
+  'uses-acl2r': ['ACL2(r)', feature('NON-STANDARD-ANALYSIS')],
+  'non-acl2r': ['ACL2 without the reals', not(feature('NON-STANDARD-ANALYSIS'))],
+  'non-acl2p': ['ACL2 without parallelism', not(feature('ACL2-PAR'))],
+  'ccl-only': ['CCL', host('CCL')],
+  'non-allegro': otherThan('Allegro'),
+  'non-ccl': otherThan('CCL'),
+  'non-cmucl': ['a host Lisp other than CMUCL', not(host('CMU'))],
+  'non-gcl': otherThan('GCL'),
+  'non-lispworks': otherThan('LispWorks'),
+  'non-sbcl': otherThan('SBCL'),
+  'uses-abc': ['abc on the PATH', program('abc')],
+  'uses-glucose': ['glucose on the PATH', program('glucose')],
+  'uses-stp': ['stp on the PATH', program('stp')],
+  'uses-cpp': ['cpp on the PATH', program('cpp')],
+  'uses-ipasir': ['IPASIR_SHARED_LIBRARY to be set', variable('IPASIR_SHARED_LIBRARY')],
+  'uses-smtlink': [
+    'z3 on the PATH, or OS_HAS_SMTLINK=1',
+    (prover) => program('z3')(prover) || variable('OS_HAS_SMTLINK')(prover),
+  ],
+  'uses-quicklisp': [
+    'Quicklisp, which GCL cannot load and USE_QUICKLISP=0 rules out',
+    (prover) => !host('GCL')(prover) && prover.env.USE_QUICKLISP !== '0',
+  ],
+};
+
+/** Why this prover cannot certify the book, judged by the book's own parameters. */
+export function unmetRequirement(book: Book, prover: Prover): string | undefined {
+  const param = Object.keys(book.params).find(
+    (name) => Object.hasOwn(REQUIREMENTS, name) && book.has(name) && !REQUIREMENTS[name]![1](prover),
+  );
+  return param && `needs ${REQUIREMENTS[param]![0]} (cert_param ${param})`;
+}
+
+/** Tells why books are not for this prover. Ask about each book after its dependencies. */
+export function skipReasons(prover: Prover, names: Names): (book: Book) => string | undefined {
+  const skipped = new Map<Book, { cause: Book; why: string }>();
+  return (book) => {
+    const why = unmetRequirement(book, prover);
+    const skip = why ? { cause: book, why } : book.edges.map((edge) => skipped.get(edge.book)).find(Boolean);
+    if (skip) skipped.set(book, skip);
+    return why ?? (skip && `includes ${names.fromCwd(skip.cause.path)}, which ${skip.why}`);
+  };
+}

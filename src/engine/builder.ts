@@ -1,0 +1,207 @@
+import { skipReasons } from '../check/requirements.js';
+import { StaticChecks } from '../check/static-checks.js';
+import { Fatal, isError, isProblemError, messageOf } from '../diagnostics/diagnostic.js';
+import type { BookEvent } from '../diagnostics/events.js';
+import type { Executor } from '../executors/executor.js';
+import type { Book } from '../graph/book.js';
+import { closureOf } from '../graph/queries.js';
+import { Certificates } from '../obtain/certificates.js';
+import { Stopped, type Outcome, type Unusable, type Usable } from '../obtain/outcome.js';
+import { PrebuiltBooks } from '../obtain/prebuilt.js';
+import type { Services } from '../obtain/services.js';
+import { isProvisional } from '../obtain/steps.js';
+import { notifyPlugins } from '../plugin/hooks.js';
+import { isSystemError } from '../system/files.js';
+import { advance, type BookPhase, type PhaseResult } from './book-state.js';
+import { usableDependencies, type BuildBooks } from './dependencies.js';
+import { PhaseRunner, type BuildMode, type Coordinator } from './phases.js';
+import { certifierFor } from './plugin-support.js';
+import { Progress } from './progress.js';
+import { BuildSlots, schedulerFor } from './slots.js';
+import type { Workspace } from './workspace.js';
+
+const NO_FILES = new Set<never>();
+
+/** Brings books up to date, each once and after its dependencies, and reports each outcome. */
+export class Builder implements Coordinator {
+  readonly slots: BuildSlots;
+  readonly #progress: Progress;
+  readonly #checks: StaticChecks;
+  readonly #skipReason: (book: Book) => string | undefined;
+  readonly #prebuilt: PrebuiltBooks;
+  readonly #phases: PhaseRunner;
+  readonly #planned = new Set<Book>();
+  readonly #outcomes = new Map<Book, Promise<Outcome>>();
+  readonly #offers = new Map<Book, { promise: Promise<Outcome>; resolve: (outcome: Outcome) => void }>();
+  #fatal: Error | undefined;
+
+  constructor(
+    readonly workspace: Workspace,
+    private readonly mode: BuildMode = {},
+    scheduler = schedulerFor(workspace),
+  ) {
+    this.#progress = new Progress(scheduler.jobs, (book) => workspace.states.of(book.path).seconds);
+    this.slots = new BuildSlots(scheduler, (book) => this.#progress.rankOf(book), workspace.signal);
+    const services = servicesFor(workspace, this.slots);
+    this.#checks = new StaticChecks(workspace);
+    this.#skipReason = skipReasons(workspace.prover!, workspace.names);
+    this.#prebuilt = new PrebuiltBooks(services);
+    this.#phases = new PhaseRunner(workspace, services, this, mode);
+    workspace.generated.certifier = certifierFor(this.build, !mode.dryRun, workspace, services);
+    workspace.tools.inTurn = (work) => this.slots.runUrgently(work);
+  }
+
+  /** May be called again while a build runs, for books that turn out to be needed. */
+  readonly build: BuildBooks = (books) => {
+    const order = closureOf(books, this.#planned);
+    this.#progress.add(order);
+    // No prover starts until all these books are checked, so that a typo costs no proofs.
+    const verdicts = this.#check(order);
+    for (const book of order) this.#outcomes.set(book, this.#run(book, verdicts));
+    return Promise.all(books.map((book) => this.#outcomes.get(book)!));
+  };
+
+  /** Waits for every book that was asked for. Throws what ended the build, if anything did. */
+  async finish(): Promise<Map<Book, Outcome>> {
+    const outcomes = new Map<Book, Outcome>();
+    for (const [book, outcome] of this.#outcomes) outcomes.set(book, await outcome);
+    await Promise.all([this.#checks.save(), this.#phases.close()]);
+    if (this.#fatal) throw this.#fatal;
+    return outcomes;
+  }
+
+  started(book: Book, reason: string): void {
+    this.#progress.start(book);
+    this.workspace.messages.emit({ type: 'start', book: book.path, reason });
+    this.workspace.messages.emit(this.#progress.event());
+  }
+
+  offer(book: Book, provisional: Usable): void {
+    this.#offerOf(book).resolve(provisional);
+  }
+
+  /** The outcomes of the books that need no prover to be ruled out. */
+  async #check(order: readonly Book[]): Promise<Map<Book, Unusable>> {
+    const verdicts = new Map<Book, Unusable>();
+    for (const book of order) {
+      const reason = this.#skipReason(book);
+      if (reason !== undefined) verdicts.set(book, { status: 'skipped', reason });
+    }
+    for (const book of order.filter((candidate) => !candidate.prebuilt && !verdicts.has(candidate))) {
+      const found = await this.#checks.diagnose(book);
+      const error = found.find(isError);
+      this.workspace.messages.report(...found);
+      if (!error) continue;
+      verdicts.set(book, { status: 'failed', reason: error.message });
+      this.#haltAfterFailure();
+    }
+    return verdicts;
+  }
+
+  async #run(book: Book, verdicts: Promise<Map<Book, Unusable>>): Promise<Outcome> {
+    let state: BookPhase = { phase: 'waiting' };
+    while (state.phase !== 'done') {
+      let result: PhaseResult;
+      try {
+        result = await (state.phase === 'waiting'
+          ? this.#wait(book, verdicts)
+          : this.#phases.perform(book, state));
+      } catch (error) {
+        result = { type: 'ended', outcome: this.#outcomeOfError(book, error) };
+      }
+      state = advance(state, result);
+    }
+    if (!book.prebuilt) await this.#announce(book, state.outcome);
+    return state.outcome;
+  }
+
+  async #wait(book: Book, verdicts: Promise<Map<Book, Unusable>>): Promise<PhaseResult> {
+    const outcome =
+      (await verdicts).get(book) ?? (book.prebuilt ? await this.#judge(book) : this.#overdue(book));
+    if (outcome) return { type: 'ended', outcome };
+    const startsEarly = isProvisional(book, this.workspace.options);
+    const outcomes = await Promise.all(
+      book.edges.map(({ book: dependency }) => {
+        const final = this.#outcomes.get(dependency)!;
+        return startsEarly ? Promise.race([final, this.#offerOf(dependency).promise]) : final;
+      }),
+    );
+    return { type: 'ready', dependencies: usableDependencies(book.edges, outcomes, this.workspace) };
+  }
+
+  async #judge(prebuilt: Book): Promise<Outcome> {
+    const verdict = await this.#prebuilt.judge(prebuilt.path);
+    if ('problem' in verdict) return { status: 'failed', reason: verdict.problem.message, ...verdict };
+    return {
+      status: 'fresh',
+      reason: 'prebuilt',
+      ...verdict,
+      writtenAt: 0,
+      files: [],
+      runtimeFiles: NO_FILES,
+    };
+  }
+
+  /** In a dry run, a book has no verdict if a rule must first make one of its inputs. */
+  #overdue(book: Book): Unusable | undefined {
+    const { overdue } = this.workspace.generated;
+    const needed = overdue.size > 0 ? [book.image?.file, ...book.inputs.map(({ path }) => path)] : [];
+    const reason = needed.map((file) => overdue.get(file ?? '')).find(Boolean);
+    return reason === undefined ? undefined : { status: 'outdated', reason };
+  }
+
+  #offerOf(book: Book): { promise: Promise<Outcome>; resolve: (outcome: Outcome) => void } {
+    if (!this.#offers.has(book)) {
+      let resolve!: (outcome: Outcome) => void;
+      this.#offers.set(book, { promise: new Promise((settle) => (resolve = settle)), resolve });
+    }
+    return this.#offers.get(book)!;
+  }
+
+  #outcomeOfError(book: Book, error: unknown): Unusable {
+    if (error instanceof Stopped) return error.outcome;
+    if (this.workspace.signal.aborted) return { status: 'blocked', reason: 'the build was interrupted' };
+    const at = { file: `${book.path}.lisp` };
+    if (isProblemError(error) && !(error instanceof Fatal) && !book.prebuilt) {
+      for (const problem of error.problems)
+        this.workspace.messages.error({ ...problem, at: problem.at ?? at });
+      return { status: 'failed', reason: error.message };
+    }
+    const help = 'Check for a full disk and for permissions, then run cert again. Finished books are kept.';
+    this.#fatal ??= isSystemError(error)
+      ? new Fatal({ code: 'io', message: messageOf(error), help, at })
+      : (error as Error);
+    this.slots.halt('the build cannot go on');
+    return { status: 'blocked', reason: messageOf(error) };
+  }
+
+  #haltAfterFailure(): void {
+    if (!this.workspace.options.keepGoing) this.slots.halt('another book failed (-k goes on)');
+  }
+
+  async #announce(book: Book, { status, reason, seconds = 0 }: Outcome): Promise<void> {
+    const { messages, plugins } = this.workspace;
+    if (status === 'failed') this.#haltAfterFailure();
+    this.#progress.finish(book);
+    if (status === 'outdated' || this.#fatal || this.mode.dryRun) return;
+    const event: BookEvent = { type: 'book', book: book.path, status, seconds, reason };
+    messages.emit(event);
+    messages.emit(this.#progress.event());
+    messages.report(
+      ...(await notifyPlugins(plugins, 'bookEnd', `${book.path}.lisp`, (plugin) => plugin.bookEnd?.(event))),
+    );
+  }
+}
+
+function servicesFor(workspace: Workspace, slots: BuildSlots): Services & { slots: BuildSlots } {
+  const { project, signal, names, messages, files, graph, states, locks, tools, prover } = workspace;
+  let executor: Promise<Executor> | undefined;
+  return {
+    ...{ project, signal, names, messages, files, graph, states, locks, tools, slots },
+    certificates: new Certificates(prover!, files, names, project.memo, signal),
+    origins: new Map(),
+    cache: () => workspace.cache(),
+    executor: () =>
+      (executor ??= import('../executors/open.js').then(({ openExecutor }) => openExecutor(workspace))),
+  };
+}

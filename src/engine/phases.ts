@@ -1,0 +1,188 @@
+import { dirname } from 'node:path';
+import type { Book } from '../graph/book.js';
+import type { CertifyRequest } from '../obtain/certify.js';
+import { keepFresh, staleReason } from '../obtain/fresh.js';
+import type { Dependency, KeyedBook } from '../obtain/keyed-book.js';
+import type { Usable } from '../obtain/outcome.js';
+import { predict } from '../obtain/predict.js';
+import { disagreement } from '../obtain/recheck.js';
+import type { BuildObserver, Services } from '../obtain/services.js';
+import type { SharedIncludes } from '../obtain/shared-includes.js';
+import { prepareDirectory } from '../state/tree.js';
+import type { BookPhase, PhaseResult } from './book-state.js';
+import { BookDependencies, exportsOf, type BuildBooks } from './dependencies.js';
+import { Keying } from './keying.js';
+import { probeBeside } from './plugin-support.js';
+import type { BuildSlots } from './slots.js';
+import { enforcePolicy, reportRefusal, review } from './verdict.js';
+import type { Workspace } from './workspace.js';
+
+export interface BuildMode {
+  /** Find out what would be done, and do none of it. */
+  readonly dryRun?: boolean;
+  readonly observer?: BuildObserver;
+}
+
+/** What a book's run asks of the build that it is part of. */
+export interface Coordinator {
+  readonly build: BuildBooks;
+  /** ACL2 starts on the book. */
+  started(book: Book, reason: string): void;
+  /** Lets provisional includers start before the book's proofs are done. */
+  offer(book: Book, provisional: Usable): void;
+}
+
+type In<Phase extends BookPhase['phase']> = BookPhase & { phase: Phase };
+
+/** Does the work of each state in `book-state.ts` after `waiting`. It decides no order: `advance` does. */
+export class PhaseRunner {
+  readonly #keying: Keying;
+  readonly #writable = new Set<string>();
+  #sharedIncludes: Promise<SharedIncludes> | undefined;
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly services: Services & { readonly slots: BuildSlots },
+    private readonly coordinator: Coordinator,
+    private readonly mode: BuildMode,
+  ) {
+    this.#keying = new Keying(workspace.prover!, workspace);
+  }
+
+  perform(book: Book, state: Exclude<BookPhase, { phase: 'waiting' | 'done' }>): Promise<PhaseResult> {
+    switch (state.phase) {
+      case 'keying':
+        return this.#key(book, state.dependencies);
+      case 'adopting':
+        return this.#adopt(state.keyed);
+      case 'restoring':
+        return this.#restore(state.keyed, state.reason);
+      case 'certifying':
+        return this.#certify(state.keyed, state.reason);
+      case 'explaining':
+        return this.#explain(state);
+      case 'reviewing':
+        return this.#review(state);
+    }
+  }
+
+  async close(): Promise<void> {
+    (await this.#sharedIncludes)?.close();
+  }
+
+  async #key(book: Book, scanned: readonly Dependency[]): Promise<PhaseResult> {
+    const [{ services, workspace }, { observer }] = [this, this.mode];
+    const keyed = await this.#keying.keyOf(
+      book,
+      new BookDependencies(book, scanned, this.coordinator.build, workspace),
+    );
+    if (observer) {
+      await observer.keyKnown(keyed, services);
+      keyed.outputs.refresh();
+    }
+    const reason = staleReason(keyed, services);
+    if (reason === undefined) {
+      await keyed.dependencies.finish();
+      return { type: 'fresh', keyed, obtained: keepFresh(keyed) };
+    }
+    // In watch mode, a pass that a newer one has replaced must not touch the tree.
+    if (observer) services.slots.throwIfHalted();
+    const { record } = keyed.outputs.state;
+    const overProvisional = scanned.some(({ provisional }) => provisional);
+    return {
+      type: 'stale',
+      keyed,
+      reason,
+      overProvisional,
+      madeBefore: record?.key === keyed.key && !record.adopted,
+    };
+  }
+
+  async #adopt(keyed: KeyedBook): Promise<PhaseResult> {
+    const obtained = await (await import('../obtain/adopt.js')).adopt(keyed, this.services);
+    return obtained ? { type: 'obtained', obtained } : { type: 'declined' };
+  }
+
+  async #restore(keyed: KeyedBook, reason: string): Promise<PhaseResult> {
+    const { findEntry, restore } = await import('../obtain/restore.js');
+    const entry = await findEntry(keyed, this.services);
+    if (!entry) return { type: 'declined' };
+    if (this.mode.dryRun) return { type: 'obtained', obtained: predict(keyed, entry, reason) };
+    if (Math.random() < (this.workspace.options.recheck ?? 0)) return { type: 'recheck', entry };
+    this.#prepareToWrite(keyed.book);
+    return { type: 'obtained', obtained: await restore(keyed, entry, reason, this.services) };
+  }
+
+  async #certify(keyed: KeyedBook, reason: string): Promise<PhaseResult> {
+    if (this.mode.dryRun) return { type: 'obtained', obtained: predict(keyed, undefined, reason) };
+    const [{ book }, { coordinator, services }] = [keyed, this];
+    this.#prepareToWrite(book);
+    const request: CertifyRequest = {
+      reason,
+      image: await this.#sharedImageFor(keyed),
+      observer: this.mode.observer,
+      onStart: (why) => coordinator.started(book, why),
+      onProvisional: (summary) => {
+        if (keyed.dependencies.unknownAmong(summary.includes).length > 0) return;
+        const usable = exportsOf(keyed, {
+          key: keyed.key,
+          certificate: keyed.factsOf(summary, services.names),
+        });
+        coordinator.offer(book, {
+          ...usable,
+          status: 'certified',
+          reason,
+          writtenAt: 0,
+          files: [],
+          provisional: true,
+        });
+      },
+    };
+    const result = await (await import('../obtain/certify.js')).certify(keyed, request, services);
+    return 'record' in result ? { type: 'obtained', obtained: result } : { type: 'refused', refusal: result };
+  }
+
+  async #explain({ keyed, refusal, recheck }: In<'explaining'>): Promise<PhaseResult> {
+    const { workspace, services } = this;
+    const outcome = await reportRefusal(keyed, refusal, probeBeside(keyed, workspace, services), workspace);
+    if (recheck) {
+      (await workspace.cache())?.evict(recheck.key);
+      workspace.messages.error(disagreement(keyed, recheck, undefined)!);
+    }
+    return { type: 'ended', outcome };
+  }
+
+  async #review({
+    keyed,
+    obtained: { record, ...obtained },
+    recheck,
+  }: In<'reviewing'>): Promise<PhaseResult> {
+    const { workspace } = this;
+    const difference = recheck && disagreement(keyed, recheck, record.certificate);
+    if (difference) workspace.messages.warn(difference);
+    await enforcePolicy(keyed.book, record.certificate, workspace);
+    if (!this.mode.dryRun) await review(keyed, record, workspace);
+    if (!this.mode.dryRun && obtained.status !== 'fresh') keyed.outputs.tidyLog();
+    const writtenAt = obtained.status === 'fresh' ? 0 : performance.now();
+    const files = [workspace.files.facts(keyed.outputs.certificate)];
+    return { type: 'ended', outcome: { ...obtained, ...exportsOf(keyed, record), writtenAt, files } };
+  }
+
+  async #sharedImageFor(keyed: KeyedBook): Promise<string | undefined> {
+    const { services } = this;
+    if (!this.workspace.sharesIncludes || this.mode.observer || !(await services.executor()).local)
+      return undefined;
+    this.#sharedIncludes ??= import('../obtain/shared-includes.js').then(
+      (module) => new module.SharedIncludes(services),
+    );
+    return (await this.#sharedIncludes).imageFor(keyed);
+  }
+
+  /** Throws a `Fatal` unless the book's outputs and the build state can be written. */
+  #prepareToWrite(book: Book): void {
+    for (const directory of [dirname(book.path), this.workspace.stateDirectory]) {
+      if (!this.#writable.has(directory)) prepareDirectory(directory, `${book.path}.lisp`);
+      this.#writable.add(directory);
+    }
+  }
+}

@@ -1,0 +1,175 @@
+import { setMaxListeners } from 'node:events';
+import { join, relative, resolve } from 'node:path';
+import { describeSystemBooks, guessSystemBooks, readProjectDirs, type SystemBooks } from '../acl2/find.js';
+import { identifyProver, recallProver, type Prover } from '../acl2/prover.js';
+import type { Cache } from '../cache/cache.js';
+import type { StaticContext } from '../check/context.js';
+import { NEW_FEATURE_WORDS } from '../check/new-features.js';
+import type { BuildOptions } from '../config/options.js';
+import type { Config } from '../config/schema.js';
+import { settingsLookup, type BookSettings } from '../config/settings.js';
+import { Messages } from '../diagnostics/messages.js';
+import { Tools } from '../executors/tools.js';
+import type { GenerationContext } from '../generate/context.js';
+import { Generation } from '../generate/generation.js';
+import type { GraphContext } from '../graph/context.js';
+import { Graph } from '../graph/graph.js';
+import { Names } from '../graph/names.js';
+import { expandTargets, type Targets } from '../graph/targets.js';
+import type { LoadedPlugin } from '../plugin/hooks.js';
+import { FileIndex } from '../scan/file-index.js';
+import { Snapshot } from '../scan/snapshot.js';
+import { Locks } from '../state/locks.js';
+import { prepareStateDirectory, Project } from '../state/project.js';
+import { BookStates } from '../state/record.js';
+import { realPath, statOf } from '../system/files.js';
+import type { Environment } from '../system/process.js';
+
+/**
+ * Opens the parts of a project for one command, and hands them to each other. It does no work itself.
+ * It shows the files as they were when it looked: open another to see later changes.
+ */
+export class Workspace implements GraphContext, GenerationContext, StaticContext {
+  readonly options: BuildOptions;
+  readonly cwd: string;
+  readonly root: string;
+  readonly config: Config;
+  readonly env: Environment;
+  readonly stateDirectory: string;
+  readonly names: Names;
+  readonly messages: Messages;
+  readonly locks: Locks;
+  readonly signal: AbortSignal;
+  readonly includeExcludes: boolean | undefined;
+  readonly files: FileIndex;
+  readonly snapshot: Snapshot;
+  readonly tools: Tools;
+  readonly generated: Generation;
+  readonly providedDirs: ReadonlyMap<string, string>;
+  readonly projectDirs: ReadonlyMap<string, string>;
+  readonly binDirectory: string | undefined;
+  readonly settingsOf: (book: string) => BookSettings;
+  listsDirectories = false;
+  #targets: Promise<Targets> | undefined;
+  #graph: Graph | undefined;
+  #states: BookStates | undefined;
+  #cache: Promise<Cache> | undefined;
+
+  private constructor(
+    readonly project: Project,
+    readonly plugins: readonly LoadedPlugin[],
+    /** If it is known without starting one, or one was asked for. */
+    readonly prover: Prover | undefined,
+    readonly systemBooks: SystemBooks | undefined,
+  ) {
+    ({ options: this.options, cwd: this.cwd, root: this.root, config: this.config, env: this.env } = project);
+    this.stateDirectory = project.stateDirectory;
+    this.names = new Names(this.root, this.cwd, systemBooks?.directory);
+    this.messages = new Messages(this.options.onEvent);
+    this.signal = this.options.signal ?? new AbortController().signal;
+    // Every running process listens to it.
+    setMaxListeners(0, this.signal);
+    this.locks = new Locks(this.stateDirectory, this.signal);
+    this.includeExcludes = this.options.includeExcludes;
+    this.settingsOf = settingsLookup(this.root, this.config);
+    this.files = new FileIndex(join(project.stateDirectory, 'files.json'), watchedWords(plugins));
+    const { ACL2_PROJECTS, ACL2_BIN_DIR, CERT_PL_BIN_DIR, ACL2_IMAGES } = this.env;
+    this.projectDirs = ACL2_PROJECTS ? readProjectDirs(resolve(this.cwd, ACL2_PROJECTS)) : new Map();
+    const bin = this.options.binDir ?? this.config.imageDir ?? CERT_PL_BIN_DIR ?? ACL2_IMAGES ?? ACL2_BIN_DIR;
+    this.binDirectory = bin
+      ? resolve(bin === this.config.imageDir && !this.options.binDir ? this.root : this.cwd, bin)
+      : undefined;
+    this.snapshot = new Snapshot(this.files);
+    this.tools = new Tools(this.root, this.env, this.signal);
+    this.generated = new Generation(this);
+    const configured = Object.entries(this.config.includeDirs ?? {}).map(
+      ([keyword, path]) => [keyword.replace(/^:/, '').toUpperCase(), resolve(this.root, path)] as const,
+    );
+    this.providedDirs = new Map([...this.generated.libraryDirs, ...configured]);
+  }
+
+  /** With `prover: false`, no ACL2 is started, and none need exist. */
+  static async open(options: BuildOptions, needs: { readonly prover: boolean }): Promise<Workspace> {
+    const project = await Project.open(options);
+    const { env, memo, config } = project;
+    project.checkSystemBooksChoice();
+    const wantsPlugins =
+      config.plugins?.length ||
+      options.targets?.some((target) => isForeignFile(resolve(project.cwd, target)));
+    const plugins = wantsPlugins ? await (await import('../config/plugins.js')).loadPlugins(project) : [];
+    const launcher = needs.prover ? project.findLauncher() : project.findLauncherIfAny();
+    prepareStateDirectory(project.stateDirectory);
+    const prover =
+      launcher &&
+      (needs.prover
+        ? await identifyProver(launcher, env, memo, options.signal)
+        : recallProver(launcher, env, memo));
+    const chosen = env.ACL2_SYSTEM_BOOKS;
+    const actual = prover?.systemBooks ?? (launcher && guessSystemBooks(launcher.path, env));
+    const directory = needs.prover ? actual : (chosen ?? actual);
+    const workspace = new Workspace(
+      project,
+      plugins,
+      prover,
+      directory ? describeSystemBooks(directory) : undefined,
+    );
+    if (needs.prover && chosen && realPath(chosen) !== workspace.systemBooks?.directory) {
+      workspace.messages.warn({
+        code: 'system-books-ignored',
+        message: `${project.systemBooksChoice?.origin} has no effect: ${launcher?.path} overrides it with ${actual}`,
+        help: `Use a launcher that leaves ACL2_SYSTEM_BOOKS alone, such as a script that runs: exec ${prover?.images.at(-1)}`,
+      });
+    }
+    return workspace;
+  }
+
+  get sharesIncludes(): boolean {
+    return (
+      this.options.tuning !== false && (this.options.shareIncludes ?? this.config.shareIncludes ?? false)
+    );
+  }
+
+  get graph(): Graph {
+    return (this.#graph ??= new Graph(this));
+  }
+
+  get states(): BookStates {
+    return (this.#states ??= new BookStates(this.stateDirectory, this.names));
+  }
+
+  /** `undefined` under `--no-cache`. */
+  cache(): Promise<Cache> | undefined {
+    if (this.options.cache === false) return undefined;
+    return (this.#cache ??= import('../cache/open.js').then(({ openCache }) =>
+      openCache(this.project, (problem) => this.messages.warn(problem)),
+    ));
+  }
+
+  paramsOf(book: string): Readonly<Record<string, string>> | undefined {
+    return this.options.params?.[relative(this.cwd, book)];
+  }
+
+  targets(): Promise<Targets> {
+    return (this.#targets ??= expandTargets(this.options.targets ?? [], this));
+  }
+
+  async close(): Promise<void> {
+    this.files.save();
+    this.#states?.journal.compact();
+    await (await this.#cache)?.close();
+  }
+}
+
+/** Such a target may be for a bundled plugin, which then needs no config. */
+function isForeignFile(path: string): boolean {
+  return !/\.(lisp|cert)$/.test(path) && statOf(path)?.isFile() === true;
+}
+
+function watchedWords(plugins: readonly LoadedPlugin[]): string[] {
+  const words = plugins.flatMap(({ plugin }) => [
+    ...(plugin.mentions ?? []),
+    ...(plugin.checks ?? []).flatMap((check) => check.mentions ?? []),
+    ...(plugin.eventTypes ?? []).map((type) => type.name),
+  ]);
+  return [...new Set([...NEW_FEATURE_WORDS, ...words].map((word) => word.toLowerCase()))].sort();
+}

@@ -1,0 +1,76 @@
+import { basename, dirname, relative } from 'node:path';
+import { proverVariables, type Prover } from '../acl2/prover.js';
+import type { Book, Edge } from '../graph/book.js';
+import type { Names } from '../graph/names.js';
+import { recursiveSources } from '../graph/queries.js';
+import { digestOfValue, type Digest } from '../system/digest.js';
+
+/**
+ * The identifiers of a key's parts. They are hashed and stored, so a change to one empties every user's cache.
+ * Users never see them: the labels are in `describe.ts`. One that ends in a space is followed by a name.
+ */
+export const PART = {
+  prover: 'the prover',
+  source: 'the source',
+  flags: 'the flags',
+  params: 'the cert_param lines',
+  ports: 'the .port files to load',
+  directories: 'the include directories',
+  outputs: 'the declared outputs',
+  sharing: 'the sharing of includes',
+  file: 'file ',
+  book: 'book ',
+  tool: 'the version of ',
+  variable: 'variable ',
+} as const;
+
+/** Everything that can change what ACL2 makes of a book, by identifier. */
+export type KeyParts = Readonly<Record<string, unknown>>;
+
+/** What goes into a key besides the book's own files. */
+export interface KeyFacts {
+  readonly prover: Pick<Prover, 'identity' | 'env'>;
+  /** The variables that the config sets for the book. */
+  readonly configuredEnv: Readonly<Record<string, string>>;
+  readonly dependencies: readonly { readonly edge: Edge; readonly identity: Digest }[];
+  /** One for each of the book's tools. */
+  readonly toolVersions: readonly string[];
+  readonly sharesIncludes: boolean;
+}
+
+/** Add a new part only for the books that it concerns, so that all other books keep their keys. */
+export function keyParts(book: Book, facts: KeyFacts, names: Pick<Names, 'portable'>): KeyParts {
+  const fromBook = (path: string): string => relative(dirname(book.path), path);
+  const env = { ...facts.prover.env, ...facts.configuredEnv };
+  const parts: Record<string, unknown> = {
+    [PART.prover]: facts.prover.identity,
+    // Tokens, so that comments and layout do not count. Directives in comments reach the other parts.
+    [PART.source]: book.source?.scan.tokens,
+    [PART.flags]: book.flags?.text ?? '',
+    [PART.params]: Object.entries(book.params).sort(),
+    [PART.ports]: facts.dependencies.flatMap(({ edge }) =>
+      edge.loadsPort ? names.portable(edge.book.path) : [],
+    ),
+    [PART.directories]: [...(book.providedDirs ?? [])].map(([keyword, path]) => [keyword, fromBook(path)]),
+    [PART.outputs]: book.outputs.map(({ file }) => fromBook(file)),
+  };
+  // Sharing can lengthen the portcullis, so only those who ask for it may get such a certificate.
+  if (facts.sharesIncludes) parts[PART.sharing] = true;
+  for (const { path, scan } of book.portcullis) parts[PART.file + names.portable(path)] = scan.tokens;
+  for (const { path, digest } of [...book.files, ...recursiveSources(book)])
+    parts[PART.file + names.portable(path)] = digest ?? 'absent';
+  for (const { edge, identity } of facts.dependencies)
+    parts[PART.book + names.portable(edge.book.path)] = identity;
+  for (const [index, { command, versionArguments = [] }] of book.tools.entries())
+    parts[PART.tool + [basename(command), ...versionArguments].join(' ')] = facts.toolVersions[index];
+  for (const name of [...proverVariables(env), ...Object.keys(facts.configuredEnv), ...book.variables])
+    parts[PART.variable + name] = env[name] ?? null;
+  return parts;
+}
+
+/** A short digest of each part. A record keeps these, to say later which part changed. */
+export function shortParts(parts: KeyParts): Record<string, string> {
+  return Object.fromEntries(
+    Object.entries(parts).map(([id, value]) => [id, digestOfValue(value ?? null).slice(0, 10)]),
+  );
+}

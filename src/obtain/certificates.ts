@@ -1,0 +1,79 @@
+import { dirname } from 'node:path';
+import type { Port } from '../acl2/portcullis.js';
+import type { Prover } from '../acl2/prover.js';
+import type { InspectedCertificate } from '../acl2/questions.js';
+import type { Book } from '../graph/book.js';
+import type { Names } from '../graph/names.js';
+import type { FileIndex } from '../scan/file-index.js';
+import { Batch } from '../system/batch.js';
+import { statOf } from '../system/files.js';
+import type { Memo } from '../system/memo.js';
+
+type Inspected = InspectedCertificate | undefined;
+
+/** Has ACL2 read certificates that this build did not make. Questions are gathered, as a process is slow to start. */
+export class Certificates {
+  readonly #prebuilt = new Batch<string, Inspected>((books) => this.#ask('prebuilt', books));
+  readonly #foreign = new Map<string, Promise<Inspected>>();
+
+  constructor(
+    readonly prover: Prover,
+    private readonly files: FileIndex,
+    private readonly names: Names,
+    private readonly memo: Memo,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  /** A certificate that cert will not change. The answer is remembered between runs. */
+  async ofPrebuilt(book: string): Promise<Inspected> {
+    const question = [
+      'certificate',
+      1,
+      this.prover.systemBooks,
+      book,
+      this.files.facts(`${book}.cert`).digest,
+    ];
+    const remembered = this.memo.get<InspectedCertificate>(question);
+    const certificate = remembered ?? (await this.#prebuilt.ask(book));
+    if (certificate && !remembered) this.memo.set(question, certificate);
+    return certificate;
+  }
+
+  /** Another tool's certificate. `others` gives the books that may be asked about later, to read them all at once. */
+  ofOtherTool(book: string, others: () => readonly string[]): Promise<Inspected> {
+    if (!this.#foreign.has(book)) {
+      const books = [...new Set([book, ...others()])].filter((path) => !this.#foreign.has(path));
+      const answers = this.#ask('foreign', books);
+      books.forEach((path, index) => {
+        const answer = answers.then((all) => all[index]);
+        // Not every book is asked about in the end.
+        answer.catch(() => {});
+        this.#foreign.set(path, answer);
+      });
+    }
+    return this.#foreign.get(book)!;
+  }
+
+  /** Where the portcullises of certified books can be read. Empty and repeated ones are left out. */
+  async portsOf(books: readonly Book[]): Promise<Port[]> {
+    const distinct = new Map<string, Port>();
+    for (const port of await Promise.all([...new Set(books)].map(({ path }) => this.#portOf(path)))) {
+      if (!port) continue;
+      const id = `${dirname(port.book)} ${port.range ? port.book : this.files.facts(`${port.book}.port`).digest}`;
+      if (!distinct.has(id)) distinct.set(id, port);
+    }
+    return [...distinct.values()];
+  }
+
+  async #portOf(book: string): Promise<Port | undefined> {
+    const system = this.names.isSystem(book);
+    if (statOf(`${book}.port`)) return { book, system };
+    const range = (await this.ofPrebuilt(book))?.portcullis;
+    return range && range[0] !== range[1] ? { book, system, range } : undefined;
+  }
+
+  async #ask(purpose: 'prebuilt' | 'foreign', books: readonly string[]): Promise<Inspected[]> {
+    const { inspectCertificates } = await import('../acl2/questions.js');
+    return inspectCertificates(this.prover, purpose, books, this.signal);
+  }
+}

@@ -1,0 +1,34 @@
+import type { ScriptRequest } from '../acl2/script.js';
+import { dirname } from 'node:path';
+import { tuningEnvironment } from '../acl2/tuning.js';
+import type { Environment } from '../system/process.js';
+import type { KeyedBook } from './keyed-book.js';
+import type { Uses } from './services.js';
+
+/** How to start ACL2 for a book, and what its script is made from. */
+export interface Launch {
+  readonly process: { readonly command: string; readonly cwd: string; readonly env: Environment };
+  readonly script: Omit<ScriptRequest, 'directory'>;
+}
+
+export type LaunchServices = Uses<'project' | 'files' | 'certificates' | 'slots'>;
+
+/** `shareBytes` is the memory that the prover should try to stay within. */
+export async function launchFor(
+  { book, prover, settings, portBooks }: Pick<KeyedBook, 'book' | 'prover' | 'settings' | 'portBooks'>,
+  { project, files, certificates, slots }: LaunchServices,
+  shareBytes = slots.shareBytes,
+): Promise<Launch> {
+  const tuning = project.options.tuning === false ? undefined : tuningEnvironment(prover, shareBytes);
+  const env = { ...prover.env, ...tuning, ...settings.env };
+  return {
+    process: { command: prover.launcher.path, cwd: dirname(book.path), env },
+    script: {
+      book,
+      files,
+      tuning,
+      ports: await certificates.portsOf(portBooks),
+      inhibit: project.env.INHIBIT,
+    },
+  };
+}

@@ -1,0 +1,66 @@
+import type { Assumptions } from '../acl2/questions.js';
+import { stampFault, type Stamp } from '../acl2/stamps.js';
+import type { Problem } from '../diagnostics/diagnostic.js';
+import { SYSTEM_PREFIX } from '../graph/names.js';
+import { digestOfValue, type Digest } from '../system/digest.js';
+import { statOf } from '../system/files.js';
+import type { Uses } from './services.js';
+
+export type PrebuiltVerdict =
+  { readonly identity: Digest; readonly assumptions: Assumptions } | { readonly problem: Problem };
+
+/** Judges books that cert takes as they are: packaged system books, and those below `cert_pl_exclude`. */
+export class PrebuiltBooks {
+  /** Many books list the same ones under them, so each is looked at once. */
+  readonly #faults = new Map<string, ReturnType<typeof stampFault>>();
+
+  constructor(private readonly uses: Uses<'files' | 'names' | 'certificates'>) {}
+
+  /** Whether ACL2 will include the book as certified. Restored books depend on this as much as new ones. */
+  async judge(book: string): Promise<PrebuiltVerdict> {
+    const { files, names, certificates } = this.uses;
+    const { banner } = certificates.prover;
+    const name = names.display(book).replace(SYSTEM_PREFIX, 'the system book ');
+    const rebuild = names.isSystem(book)
+      ? 'The system books are prebuilt, so cert does not certify them. Copy the book into your project, or use a checkout of ACL2.'
+      : 'Books below a cert_pl_exclude file are taken as they are. Certify it yourself, or pass --include-excludes.';
+    const refuse = (message: string, help = rebuild, code = 'uncertified-include'): PrebuiltVerdict => ({
+      problem: { code, message, help },
+    });
+    const identity = files.facts(`${book}.cert`).digest;
+    if (!identity) return refuse(`${name} has no certificate`);
+    const certificate = await certificates.ofPrebuilt(book);
+    if (!certificate) return refuse(`the certificate of ${name} cannot be read`);
+    if (certificate.banner !== banner)
+      return refuse(`${name} was certified with ${certificate.banner}, and this is ${banner}`);
+    // A tree that was moved lists its books under their old paths, which say nothing of it now.
+    const [, length, seconds] = certificate.stamps[0]!;
+    const stamps: readonly Stamp[] =
+      certificate.book === book ? certificate.stamps : [[book, length, seconds]];
+    for (const stamp of stamps) {
+      const fault = this.#faultOf(stamp);
+      if (!fault) continue;
+      const because = `${name} counts as uncertified, as ${names.portable(stamp[0])}.lisp`;
+      if (fault === 'missing') return refuse(`${because} or its certificate is missing`);
+      if (fault !== 'date' || !names.isSystem(stamp[0]))
+        return refuse(`${because} is not what was certified`);
+      const help = "This is a known fault of Debian's package. To repair the dates, run: cert doctor --fix";
+      return refuse(`${because} has the wrong write date`, help, 'stale-system-book');
+    }
+    // Only ACL2 can compare a checksum, so an edit to such a book must send its includers back to ACL2.
+    const unchecked = stamps.flatMap(([path, size]) =>
+      size === undefined ? [files.scan(`${path}.lisp`)?.scan.tokens, files.facts(`${path}.cert`).digest] : [],
+    );
+    return {
+      identity: unchecked.length > 0 ? digestOfValue([identity, unchecked]) : identity,
+      assumptions: certificate,
+    };
+  }
+
+  #faultOf(stamp: Stamp): ReturnType<typeof stampFault> {
+    const id = stamp.join('\0');
+    if (!this.#faults.has(id))
+      this.#faults.set(id, statOf(`${stamp[0]}.cert`) ? stampFault(stamp) : 'missing');
+    return this.#faults.get(id);
+  }
+}

@@ -1,0 +1,75 @@
+import { basename } from 'node:path';
+import type { Hit } from '../cache/cache.js';
+import { holdsOnly } from '../cache/files.js';
+import { pinnedKey } from '../key/key.js';
+import type { BookEntryData, CertificateFacts } from '../state/record.js';
+import { writeTogether, type NewFile } from '../state/tree.js';
+import { claimOrigin, madeMeanwhile } from './fresh.js';
+import type { KeyedBook } from './keyed-book.js';
+import type { Obtained } from './outcome.js';
+import type { Uses } from './services.js';
+
+/** A store without signatures may hold anything. */
+function isBookData({ learned, certificate }: BookEntryData): boolean {
+  const areNames = (list: unknown): boolean =>
+    Array.isArray(list) && list.every((name) => typeof name === 'string');
+  return (
+    areNames(learned) &&
+    (!certificate ||
+      (typeof certificate.identity === 'string' &&
+        areNames(certificate.skipProofs) &&
+        areNames(certificate.axioms) &&
+        Array.isArray(certificate.trustTags)))
+  );
+}
+
+export type BookHit = Hit<BookEntryData & { readonly certificate: CertificateFacts }>;
+
+/** The cache entry for the book's key, if there is one that may be put in this tree. */
+export async function findEntry(
+  keyed: KeyedBook,
+  uses: Uses<'cache' | 'origins' | 'graph' | 'messages'>,
+): Promise<BookHit | undefined> {
+  const { book, base } = keyed;
+  const cache = await uses.cache();
+  if (!cache) return undefined;
+  // The entry under the base key names the learned dependencies, which make up the rest of the key.
+  const first = await cache.get(base, isBookData);
+  if (first) await keyed.dependencies.learn(first.data.learned);
+  const movable = keyed.key === base ? first : await cache.get(keyed.key, isBookData);
+  const entry = movable?.data.certificate
+    ? movable
+    : await cache.get(pinnedKey(keyed.key, book.path), isBookData);
+  if (!entry?.data.certificate || !claimOrigin(book, entry.data.certificate.origin, uses)) return undefined;
+  const { directory, certificate, cached, declared, log } = keyed.outputs;
+  if (holdsOnly(entry.files, directory, [...cached, log], [certificate, ...declared]))
+    return entry as BookHit;
+  const message = `the cache entry for ${keyed.name} is not used, as it holds other files than the book's outputs`;
+  uses.messages.warn({ code: 'cache-damaged', message });
+  return undefined;
+}
+
+/** Puts an entry's files in place, and records them. */
+export function restore(
+  keyed: KeyedBook,
+  entry: BookHit,
+  reason: string,
+  uses: Uses<'locks' | 'files' | 'origins' | 'graph'>,
+): Promise<Obtained> {
+  const { book, outputs } = keyed;
+  const started = performance.now();
+  return uses.locks.holding(`book ${book.path}`, () => {
+    const done = madeMeanwhile(keyed, uses);
+    if (done) return done;
+    outputs.remove();
+    // The certificate goes first, so that it is no newer than the compiled file, and appears last.
+    const rank = ({ name }: NewFile): number => (name === basename(outputs.certificate) ? 0 : 1);
+    writeTogether(
+      outputs.directory,
+      entry.files.toSorted((a, b) => rank(a) - rank(b)),
+    );
+    const pinnedTo = entry.key === keyed.key ? undefined : book.path;
+    const record = keyed.record({ certificate: entry.data.certificate, pinnedTo }, entry.data);
+    return { status: 'restored', reason, record, seconds: (performance.now() - started) / 1000 };
+  });
+}

@@ -1,0 +1,54 @@
+import { constants } from 'node:fs';
+import { join } from 'node:path';
+import type { Project } from '../state/project.js';
+import { ProblemError } from '../diagnostics/diagnostic.js';
+import { canAccess, findProgram, statOf } from '../system/files.js';
+import { DISTRIBUTION } from '../version.js';
+import { findDateFaults } from '../acl2/dates.js';
+import { describeSystemBooks } from '../acl2/find.js';
+import { identifyProver } from '../acl2/prover.js';
+
+/** The commands that would give this machine a working ACL2. */
+export async function installationPlan(project: Project): Promise<string[][]> {
+  const { env, cwd, memo, options, config } = project;
+  const has = (program: string): boolean => findProgram(program, cwd, env.PATH) !== undefined;
+  // One that the user named is not ours to replace.
+  const launcher =
+    options.acl2 || env.ACL2 || config.acl2 ? project.findLauncher() : project.findLauncherIfAny();
+  const prover = launcher && (await identifyProver(launcher, env, memo, options.signal));
+  const isDebians = !prover || prover.systemBooks.startsWith('/usr/share/acl2-');
+  const lacksBooks = isDebians && !(prover && statOf(join(prover.systemBooks, 'arithmetic/top.cert')));
+  const packages = [
+    ...(prover ? [] : ['acl2']),
+    ...(lacksBooks ? ['acl2-books'] : []),
+    // GCL compiles each book through gcc, which its package does not depend on.
+    ...((!prover || prover.host === 'GCL') && !has('gcc') ? ['gcc', 'libc6-dev'] : []),
+  ];
+  const asRoot = process.getuid?.() === 0 ? [] : ['sudo'];
+  const repair = [
+    process.execPath,
+    join(DISTRIBUTION, 'cli.cjs'),
+    'doctor',
+    '--fix',
+    ...(launcher ? ['--acl2', launcher.path] : []),
+  ];
+
+  if (packages.length === 0) {
+    const books = describeSystemBooks(prover!.systemBooks);
+    const faults = books.prebuilt
+      ? await findDateFaults(prover!, books.directory, memo, options.signal)
+      : undefined;
+    if (!faults?.repairable.length) return [];
+    return [[...(canAccess(books.directory, constants.W_OK) ? [] : asRoot), ...repair]];
+  }
+  if (has('apt-get')) {
+    const install = ['apt-get', 'install', '--yes', '--no-install-recommends', ...packages];
+    return [['apt-get', 'update'], install, repair].map((command) => [...asRoot, ...command]);
+  }
+  if (has('brew') && !prover) return [['brew', 'install', 'acl2']];
+  throw new ProblemError({
+    code: 'no-package-manager',
+    message: `cert setup needs apt-get or brew to install ${packages.join(', ')}`,
+    help: 'Install ACL2 by its own instructions, then name it with --acl2 PATH or $ACL2.',
+  });
+}

@@ -1,0 +1,98 @@
+import { relative } from 'node:path';
+import { count, formatDuration } from '../system/units.js';
+import type { BookEvent, BookStatus, BuildEvent } from '../diagnostics/events.js';
+import { formatDiagnostic, formatPreview } from './format.js';
+import { oneLine, type Style } from './style.js';
+
+export interface TextOptions {
+  readonly cwd: string;
+  readonly style: Style;
+  /** `quiet` leaves out books that went well; `verbose` adds fresh and blocked ones, and reasons. */
+  readonly verbosity: 'quiet' | 'normal' | 'verbose';
+}
+
+const ALWAYS_COUNTED: readonly BookStatus[] = ['certified', 'restored', 'fresh', 'failed'];
+
+/** Turns events into lines that stay on the screen. */
+export class TextLines {
+  readonly #counts = new Map<BookStatus, number>();
+  readonly #failed: string[] = [];
+  readonly #problems = { error: 0, warning: 0, note: 0 };
+  #total = 0;
+  #finished = 0;
+
+  constructor(private readonly options: TextOptions) {}
+
+  /** `undefined` for an event that leaves no line. */
+  render(event: BuildEvent): string | undefined {
+    const { cwd, style, verbosity } = this.options;
+    switch (event.type) {
+      case 'diagnostic':
+        this.#problems[event.severity]++;
+        return formatDiagnostic(event, cwd, style);
+      case 'book':
+        return this.#book(event);
+      case 'start':
+        return verbosity === 'verbose'
+          ? style.dim(`starting  ${this.nameOf(event.book)}: ${oneLine(event.reason)}`)
+          : undefined;
+      case 'progress':
+        [this.#total, this.#finished] = [event.total, event.finished];
+        return undefined;
+      case 'done':
+        return this.#summary(event);
+      case 'preview':
+        return formatPreview(event, cwd, style);
+      case 'change': {
+        const names = event.files.slice(0, 5).map((file) => this.nameOf(file));
+        return style.dim(`changed   ${[...names, ...(event.files.length > 5 ? ['...'] : [])].join(', ')}`);
+      }
+    }
+  }
+
+  nameOf(book: string): string {
+    return oneLine(relative(this.options.cwd, book));
+  }
+
+  #book({ book, status, seconds, reason }: BookEvent): string | undefined {
+    const { style, verbosity } = this.options;
+    this.#counts.set(status, (this.#counts.get(status) ?? 0) + 1);
+    if (status === 'failed') this.#failed.push(this.nameOf(book));
+    const shown =
+      status === 'failed' ||
+      verbosity === 'verbose' ||
+      (verbosity === 'normal' && status !== 'fresh' && status !== 'blocked');
+    if (!shown) return undefined;
+    const paint =
+      status === 'failed'
+        ? style.red
+        : status === 'certified' || status === 'restored'
+          ? style.green
+          : style.yellow;
+    const notes = [
+      ...(status === 'certified' ? [formatDuration(seconds)] : []),
+      ...(status === 'certified' && this.#total > 1 ? [`${this.#finished + 1}/${this.#total}`] : []),
+      ...(status === 'skipped' || (verbosity === 'verbose' && status !== 'failed') ? [oneLine(reason)] : []),
+    ];
+    return `${paint(status.padEnd(9))} ${this.nameOf(book)}${notes.length > 0 ? style.dim(` (${notes.join(', ')})`) : ''}`;
+  }
+
+  #summary({ ok, seconds, interrupted }: BuildEvent & { type: 'done' }): string | undefined {
+    const { style, verbosity } = this.options;
+    if (ok && verbosity === 'quiet') return undefined;
+    const statuses = new Set([...ALWAYS_COUNTED, ...this.#counts.keys()]);
+    const books = [...statuses].map((status) => `${this.#counts.get(status) ?? 0} ${status}`);
+    const problems = [count(this.#problems.error, 'error'), count(this.#problems.warning, 'warning')];
+    const lines = [
+      (ok ? style.green : style.red)(
+        `${(this.#counts.size > 0 ? books : problems).join(', ')} in ${formatDuration(seconds)}`,
+      ),
+    ];
+    if (this.#failed.length > 1)
+      lines.unshift(
+        `Failed: ${this.#failed.slice(0, 20).join(', ')}${this.#failed.length > 20 ? ', ...' : ''}`,
+      );
+    if (interrupted) lines.push('Interrupted. Finished books are kept; run cert again to go on.');
+    return lines.join('\n');
+  }
+}

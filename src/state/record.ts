@@ -1,0 +1,121 @@
+import { join } from 'node:path';
+import type { Assumptions, CertificateSummary } from '../acl2/questions.js';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Names } from '../graph/names.js';
+import type { Tool } from '../plugin/api/book.js';
+import type { Digest } from '../system/digest.js';
+import { Journal } from './journal.js';
+
+/** What is known of a certificate wherever it is put. Books in it go by their portable names. */
+export interface CertificateFacts extends Assumptions {
+  /** Of the name, annotations and book-hash, which is what ACL2 compares. */
+  readonly identity: Digest;
+  /** The path under which it was made, by which ACL2 knows the book wherever it is put. */
+  readonly origin?: string;
+}
+
+/** The certificate that is in place for a book, and what it was made from. */
+export interface BookRecord {
+  /** The key from what the scan found. */
+  readonly base: Digest;
+  /** The same, with the learned dependencies. */
+  readonly key: Digest;
+  /** Short digests of the key's parts, to say what changed. */
+  readonly parts: Readonly<Record<string, string>>;
+  /** Books that ACL2 included and the scan did not see. */
+  readonly learned: readonly string[];
+  /** By name, from the book's directory. The log is not among them. */
+  readonly outputs: Readonly<Record<string, Digest>>;
+  readonly certificate: CertificateFacts;
+  /** Set if the certificate holds only for a book at this path. */
+  readonly pinnedTo?: string;
+  /** Set if another tool made it; with the source's length and write date, if it depends on them. */
+  readonly adopted?: { readonly length?: number; readonly seconds?: number };
+  /** Short digests of the source's forms, to say which one changed. */
+  readonly forms?: readonly string[];
+  /** The plugins that reviewed its log and had nothing to say. */
+  readonly reviewedBy?: Digest;
+}
+
+export interface NewCertificate extends CertificateSummary {
+  /** Whether it names its own place. */
+  readonly pinned: boolean;
+  /** The files that were opened for writing while it was made. */
+  readonly written: readonly string[];
+}
+
+/** How far a certification of several steps has come. */
+export interface FinishedSteps {
+  readonly key: Digest;
+  readonly count: number;
+  readonly seconds: number;
+  readonly certificate?: NewCertificate;
+  readonly outputs: BookRecord['outputs'];
+}
+
+export interface Cost {
+  readonly seconds?: number;
+  readonly peakBytes?: number;
+}
+
+/** A book's line in the build state. The cost outlives the record, for scheduling. */
+export interface BookState extends Cost {
+  readonly record?: BookRecord;
+  readonly steps?: FinishedSteps;
+  /** The key under which ACL2 last refused the book. */
+  readonly failedKey?: Digest;
+}
+
+/** The `data` of a book's cache entry. One with only `learned` points to the key that includes those books. */
+export interface BookEntryData extends Cost {
+  readonly learned: readonly string[];
+  readonly certificate?: CertificateFacts;
+}
+
+/** Something that a generator looked at, and what it saw. Paths are portable names. */
+export type Observation =
+  | readonly [kind: 'file', name: string, seen: string]
+  | readonly [kind: 'list', directory: string, seen: string, extension: string]
+  | readonly [kind: 'tool', command: string, seen: string, versionArguments: Tool['versionArguments'] | null]
+  | readonly [kind: 'book', name: string, seen: string]
+  | readonly [kind: 'prover', name: '', seen: string];
+
+/** What a generator's run amounted to, besides its files. */
+export interface GeneratorResult {
+  readonly observations: readonly Observation[];
+  /** Warnings and notes, with portable file names. */
+  readonly diagnostics: readonly Diagnostic[];
+  readonly data?: unknown;
+}
+
+/** The generated files that are in place, and the key that they were made under. */
+export interface GeneratedRecord extends Partial<GeneratorResult> {
+  readonly key: Digest;
+  /** By portable name. */
+  readonly outputs: Readonly<Record<string, Digest>>;
+}
+
+/** The build state of all books, by path. */
+export class BookStates {
+  readonly journal: Journal<BookState>;
+
+  constructor(
+    stateDirectory: string,
+    private readonly names: Names,
+  ) {
+    this.journal = new Journal(join(stateDirectory, 'books.jsonl'));
+  }
+
+  of(book: string): BookState {
+    return this.journal.get(this.names.portable(book)) ?? {};
+  }
+
+  update(book: string, changes: BookState): void {
+    this.journal.set(this.names.portable(book), { ...this.of(book), ...changes });
+  }
+
+  /** The includes that ACL2 ran, and the scan did not see, when the book was last certified. */
+  learnedBy(book: string): string[] {
+    return (this.of(book).record?.learned ?? []).map((name) => this.names.pathOf(name));
+  }
+}
