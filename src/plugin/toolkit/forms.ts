@@ -1,5 +1,5 @@
+import { textOf } from '../../diagnostics/source.js';
 import { findForm, headOf, itemsOf, keywordName, walk, type Form, type ListForm } from '../../lisp/form.js';
-import { textOf } from '../../lisp/source.js';
 
 const MAX_BRIEF_LENGTH = 60;
 

@@ -1,7 +1,7 @@
+import { Source } from '../../diagnostics/source.js';
 import type { Form } from '../../lisp/form.js';
 import { Lexer, Token } from '../../lisp/lexer.js';
 import { readForms } from '../../lisp/reader.js';
-import { Source } from '../../lisp/source.js';
 import type { Checkpoint } from '../api/explain.js';
 
 export interface LoggedError {

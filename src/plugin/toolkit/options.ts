@@ -1,5 +1,5 @@
-import { ProblemError } from '../../report/diagnostic.js';
-import { nearest } from '../../report/nearest.js';
+import { ProblemError } from '../../diagnostics/diagnostic.js';
+import { nearest } from '../../diagnostics/nearest.js';
 
 /** One option of a plugin. Every build reads the options, so this schema loads no library. */
 export interface Option<T> {
