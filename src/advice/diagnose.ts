@@ -1,8 +1,9 @@
 import { relative } from 'node:path';
-import { OUT_OF_MEMORY, uncertifiedBooks, unwrap } from '../acl2/log.js';
+import { OUT_OF_MEMORY, uncertifiedBooks } from '../acl2/log.js';
 import type { Problem } from '../diagnostics/diagnostic.js';
 import { textOf } from '../diagnostics/source.js';
 import { headOf } from '../lisp/form.js';
+import { unwrap } from '../plugin/toolkit/log.js';
 import { findProgram } from '../system/files.js';
 import { lastLines } from '../system/text.js';
 import { formatSize } from '../system/units.js';

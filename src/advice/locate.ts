@@ -1,12 +1,12 @@
+import { PORT_MARK, PORTCULLIS_MARK } from '../acl2/portcullis.js';
+import { CERTIFY_MARK } from '../acl2/script.js';
+import { Source, textOf } from '../diagnostics/source.js';
 import type { Book } from '../graph/book.js';
 import { findForm, headOf, itemsOf, keywordName, walk, type Form } from '../lisp/form.js';
 import { Lexer, Token } from '../lisp/lexer.js';
 import { readForms } from '../lisp/reader.js';
-import { Source, textOf } from '../diagnostics/source.js';
 import type { Failure } from '../plugin/api/explain.js';
-import { checkpointsIn, echoedEvents, errorsIn, eventOf, type LoggedError } from '../acl2/log.js';
-import { PORT_MARK, PORTCULLIS_MARK } from '../acl2/portcullis.js';
-import { CERTIFY_MARK } from '../acl2/script.js';
+import { checkpointsIn, echoedEvents, errorsIn, eventOf, type LoggedError } from '../plugin/toolkit/log.js';
 
 export interface LocatedFailure extends Failure {
   /** `port` is the loading of an included book's `.port` file. */

@@ -1,4 +1,3 @@
-import * as fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { DamagedEntry, packEntry, unpackEntry } from '../../src/cache/entry.js';
 import { digestOf } from '../../src/system/digest.js';
