@@ -19,7 +19,7 @@ export class BuildSlots implements Slots {
   readonly jobs: number;
   readonly shareBytes: number;
   readonly #halt = new AbortController();
-  readonly halted = this.#halt.signal;
+  readonly halted: AbortSignal = this.#halt.signal;
 
   constructor(
     private readonly scheduler: Scheduler,
