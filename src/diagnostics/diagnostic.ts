@@ -2,6 +2,27 @@ import { locate, type Location, type Span } from './source.js';
 
 export type Severity = 'error' | 'warning' | 'note';
 
+/** Replaces a range of a file, up to but not including its end. A file that does not exist counts as empty. */
+export interface Edit extends Required<Location> {
+  readonly text: string;
+}
+
+/** A kind of assumption that a book may be allowed to rest on. */
+export type Trust = 'trust-tags' | 'skip-proofs' | 'axioms';
+
+/** A change that follows a diagnostic's help. Its edits do not overlap, and are made all together. */
+export interface Fix {
+  readonly title: string;
+  readonly edits: readonly Edit[];
+  /** Set if the change lets books assume more. Such a fix must never be applied unasked. */
+  readonly widens?: readonly Trust[];
+}
+
+/** Another place that bears on a diagnostic, such as the other side of a clash. */
+export interface RelatedPlace extends Location {
+  readonly message: string;
+}
+
 /** Something to tell the user. Plain data, so that it can be cached and printed as JSON. */
 export interface Diagnostic extends Partial<Location> {
   readonly severity: Severity;
@@ -13,6 +34,8 @@ export interface Diagnostic extends Partial<Location> {
   readonly detail?: string;
   /** What to do next. */
   readonly help?: string;
+  readonly related?: readonly RelatedPlace[];
+  readonly fix?: Fix;
   /** Absolute path of the prover's log. */
   readonly log?: string;
   /** Which ACL2 wrote that log. */
@@ -28,6 +51,8 @@ export interface Problem {
   readonly severity?: Severity;
   readonly detail?: string;
   readonly help?: string;
+  readonly related?: readonly RelatedPlace[];
+  readonly fix?: Fix;
 }
 
 export function toDiagnostic({ at, severity = 'error', ...text }: Problem): Diagnostic {

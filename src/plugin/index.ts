@@ -15,8 +15,12 @@ export {
   isProblemError,
   ProblemError,
   type Diagnostic,
+  type Edit,
+  type Fix,
   type Problem,
+  type RelatedPlace,
   type Severity,
+  type Trust,
 } from '../diagnostics/diagnostic.js';
 export type { BookEvent, BookStatus } from '../diagnostics/events.js';
 export { nearest } from '../diagnostics/nearest.js';
