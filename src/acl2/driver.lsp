@@ -1,11 +1,21 @@
 ; Raw Lisp that cert loads into ACL2. It only watches, reads and reports. It has a package of its own,
-; because ACL2 refuses to define a name that raw Lisp has already defined.
+; because ACL2 refuses to define a name that raw Lisp has already defined. Each name that it takes from
+; ACL2 or from a host Lisp has a row in internals.ts.
 
 (defpackage "ACL2-CERT-DRIVER" (:use "COMMON-LISP"))
 (in-package "ACL2-CERT-DRIVER")
 
 (defun global (name)
   (acl2::f-get-global name acl2::*the-live-state*))
+
+; NIL after any error. ACL2's own hard errors are throws.
+(defun attempt (function &rest arguments)
+  (let ((value nil))
+    (catch 'acl2::raw-ev-fncall (ignore-errors (setq value (apply function arguments))))
+    value))
+
+(defun world ()
+  (acl2::w acl2::*the-live-state*))
 
 (defun reply (file value)
   (with-open-file (stream file :direction :output :if-exists :supersede)
@@ -15,13 +25,24 @@
 
 ; The prover itself
 
-(defun describe-prover ()
-  (list :version (global 'acl2::acl2-version)
-        :host (string (global 'acl2::host-lisp))
+; The function came with 8.6, and the state global went.
+(defun system-books ()
+  (or (attempt 'acl2::system-books-dir acl2::*the-live-state*)
+      (attempt 'global 'acl2::system-books-dir)))
+
+(defun defined-names (names)
+  (remove-if-not (lambda (name) (let ((symbol (find-symbol name "ACL2"))) (and symbol (fboundp symbol))))
+                 names))
+
+; A fact that cannot be had is NIL, and the self-test says what rests on it.
+(defun describe-prover (optional-names)
+  (list :version (attempt 'global 'acl2::acl2-version)
+        :host (attempt (lambda () (string (global 'acl2::host-lisp))))
         :host-version (lisp-implementation-version)
-        :extension (global 'acl2::compiled-file-extension)
-        :compiles (and (global 'acl2::compiler-enabled) t)
-        :system-books (global 'acl2::system-books-dir)
+        :extension (attempt 'global 'acl2::compiled-file-extension)
+        :compiles (and (attempt 'global 'acl2::compiler-enabled) t)
+        :system-books (system-books)
+        :defined (defined-names optional-names)
         :features (mapcar #'string *features*)
         :images (mapcar #'namestring
                         (remove nil
@@ -63,27 +84,6 @@
   (let ((final (concatenate 'string book ".cert")))
     (if (probe-file final) final (concatenate 'string book ".pcert0"))))
 
-(defun read-certificate (book)
-  (with-open-file (stream (certificate-file book))
-    (let* ((starts (object-starts stream))
-           (end (marker-tail stream (cdddr starts) "END-PORTCULLIS-CMDS"))
-           (before-pcert (ldiff starts (marker-tail stream (last starts 2) "PCERT-INFO")))
-           (alists (last before-pcert 3)))
-      (list :version (read-at stream (second starts))
-            :portcullis (list (fourth starts) (car end))
-            :contents (ldiff (cdddr before-pcert) alists)
-            :contents-end (first alists)
-            :entries (read-at stream (second alists))))))
-
-(defvar *certificates* (make-hash-table :test 'equal))
-
-(defun certificate (book)
-  (multiple-value-bind (known found) (gethash book *certificates*)
-    (if found
-        known
-      (setf (gethash book *certificates*)
-            (catch 'acl2::raw-ev-fncall (ignore-errors (read-certificate book)))))))
-
 ; An entry is (file user-name familiar-name annotations . book-hash), possibly inside (local ...).
 ; The first is the book's own, and every book comes before those under it.
 
@@ -93,14 +93,49 @@
 (defun bare (entry)
   (if (localp entry) (cadr entry) entry))
 
-(defun entries (book)
-  (let ((certificate (certificate book)))
-    (and (consp certificate) (getf certificate :entries))))
+(defvar *directories* nil)
+
+; A file is a path, or (:keyword . path) for the system books and the directories of ACL2_PROJECTS.
+(defun directory-of (keyword)
+  (unless *directories*
+    (setq *directories* (or (and (fboundp 'acl2::project-dir-alist) (acl2::project-dir-alist (world)))
+                            (list (cons :system (system-books))))))
+  (or (cdr (assoc keyword *directories*)) (error "ACL2_PROJECTS does not name ~s." keyword)))
 
 (defun book-of (entry)
   (let* ((name (car (bare entry)))
-         (file (if (consp name) (acl2::sysfile-to-filename name acl2::*the-live-state*) name)))
+         (file (if (consp name) (concatenate 'string (directory-of (car name)) (cdr name)) name)))
     (subseq file 0 (- (length file) (length ".lisp")))))
+
+; Fast-cert mode skips checks, and marks the certificate by putting the version in a list.
+(defun version-text (version)
+  (if (consp version) (concatenate 'string (car version) " in fast-cert mode") version))
+
+(defun read-certificate (book)
+  (with-open-file (stream (certificate-file book))
+    (let* ((starts (object-starts stream))
+           (end (marker-tail stream (cdddr starts) "END-PORTCULLIS-CMDS"))
+           (before-pcert (ldiff starts (marker-tail stream (last starts 2) "PCERT-INFO")))
+           (alists (last before-pcert 3))
+           (hash (read-at stream (third alists))))
+      ; A file that was cut short between two objects does not end in a hash.
+      (and end hash (atom hash)
+           (list :version (version-text (read-at stream (second starts)))
+                 :portcullis (list (fourth starts) (car end))
+                 :contents (ldiff (cdddr before-pcert) alists)
+                 :contents-end (first alists)
+                 :entries (read-at stream (second alists)))))))
+
+(defvar *certificates* (make-hash-table :test 'equal))
+
+(defun certificate (book)
+  (multiple-value-bind (known found) (gethash book *certificates*)
+    (if found
+        known
+      (setf (gethash book *certificates*) (attempt 'read-certificate book)))))
+
+(defun entries (book)
+  (getf (certificate book) :entries))
 
 (defun annotation (key entry)
   (cdr (assoc key (fourth (bare entry)))))
@@ -123,10 +158,16 @@
 (defvar *written* nil)
 (defvar *sees-opens* nil)
 
+; From 8.6, a relative name starts at the connected book directory, and not where ACL2 was started.
+(defun full-name (file)
+  (if (and (fboundp 'acl2::with-cbd) (not (eql 0 (position #\/ file))))
+      (concatenate 'string (global 'acl2::connected-book-directory) file)
+    file))
+
 (defun note-open (file direction)
   (setq *sees-opens* t)
   (when (and (stringp file) (eq direction :output))
-    (pushnew file *written* :test 'equal))
+    (pushnew (full-name file) *written* :test 'equal))
   (let ((dot (and (stringp file) (position #\. file :from-end t))))
     (when (and dot (member (subseq file dot) '(".cert" ".pcert0" ".pcert1") :test 'equal))
       (push (subseq file 0 dot) *opened*))))
@@ -146,7 +187,7 @@
 (defun included-books ()
   (if *sees-opens*
       (remove-duplicates (reverse *opened*) :test 'equal :from-end t)
-    (mapcar #'book-of (acl2::global-val 'acl2::include-book-alist-all (acl2::w acl2::*the-live-state*)))))
+    (mapcar #'book-of (acl2::global-val 'acl2::include-book-alist-all (world)))))
 
 ; Whether one of the directories is named anywhere that matters when the book is included. The
 ; fifth part of a defpkg only serves error messages, and XDOC's :from only labels a topic.
@@ -166,12 +207,9 @@
     (or (some (lambda (entry) (mentions-p (annotation :ttags entry) directories seen)) (entries book))
         (with-open-file (stream (certificate-file book))
           (and (mentions-p (text-between stream 0 (getf certificate :contents-end)) directories seen)
-               (not (eq :movable
-                        (catch 'acl2::raw-ev-fncall
-                          (ignore-errors
-                            (and (notany (lambda (start) (mentions-p (read-at stream start) directories seen))
-                                         (getf certificate :contents))
-                                 :movable))))))))))
+               (not (attempt 'notany
+                             (lambda (start) (mentions-p (read-at stream start) directories seen))
+                             (getf certificate :contents))))))))
 
 (defun books-with (key book)
   (loop for entry in (entries book) when (annotation key entry) collect (book-of entry)))
@@ -199,7 +237,9 @@
 ; The questions that cert asks
 
 (defun with-run-time (properties)
-  (list* :run-time (list (floor (* 1000 (get-internal-run-time)) internal-time-units-per-second)) properties))
+  (list* :run-time (list (floor (* 1000 (get-internal-run-time)) internal-time-units-per-second))
+         :tuned (and (boundp '*tuned*) t)
+         properties))
 
 (defun describe-run (book)
   (list :written *written* :includes (outermost (remove book (included-books) :test 'equal))))
@@ -216,8 +256,26 @@
               :stamps (mapcar #'stamp (remove-if #'localp (entries book)))
               (summarize book))))
 
+(defvar *listed* (make-hash-table :test 'equal))
+
+; The books that including this one needs, less those that an earlier answer has named.
+(defun newly-listed (book)
+  (let ((books nil))
+    (dolist (entry (cdr (entries book)) books)
+      (unless (or (eq (car entry) 'acl2::local) (gethash (car entry) *listed*))
+        (setf (gethash (car entry) *listed*) t)
+        (push (book-of entry) books)))))
+
 (defun describe-stamp (book)
-  (and (entries book) (list :stamps (list (stamp (car (entries book)))))))
+  (prog1 (and (entries book)
+              (list :version (getf (certificate book) :version)
+                    :stamps (list (stamp (car (entries book))))
+                    :includes (newly-listed book)))
+    (remhash book *certificates*)))
+
+; One certificate that makes no sense here must not cost the answers about the others.
+(defun describe-each (describe books)
+  (mapcar (lambda (book) (attempt describe book)) books))
 
 (defun describe-foreign (book)
   (and (entries book)
@@ -229,7 +287,7 @@
               (summarize book))))
 
 (defun relative-command-number (absolute)
-  (acl2::absolute-to-relative-command-number absolute (acl2::w acl2::*the-live-state*)))
+  (acl2::absolute-to-relative-command-number absolute (world)))
 
 ; Includers load a book's .port file even for a local include, so it must not hold what an image preloaded.
 (defun omit-from-port (start end)
@@ -241,7 +299,7 @@
 ; On GCL, save-exec can only write to the current directory.
 (defun save-image (directory)
   (omit-from-port (relative-command-number (global 'acl2::cert-portcullis-end))
-                  (relative-command-number (acl2::max-absolute-command-number (acl2::w acl2::*the-live-state*))))
+                  (relative-command-number (acl2::max-absolute-command-number (world))))
   #+gcl (si::chdir directory)
   (acl2::f-put-global 'acl2::connected-book-directory directory acl2::*the-live-state*)
   (eval (list 'acl2::save-exec #+gcl "image" #-gcl (concatenate 'string directory "image") nil)))

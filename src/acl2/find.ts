@@ -56,34 +56,3 @@ export function launcherChain(launcher: string, env: Environment): string[] {
   }
   return [...chain];
 }
-
-/** Where the prover will look for system books, judged without starting it. */
-export function guessSystemBooks(launcher: string, env: Environment): string | undefined {
-  const chain = launcherChain(launcher, env);
-  const forced = chain.map(
-    (file) => /^\s*(?:export\s+)?ACL2_SYSTEM_BOOKS=["']?(\/[^"'\n$]*)/m.exec(scriptText(file) ?? '')?.[1],
-  );
-  const candidates = [
-    ...forced.reverse(),
-    env.ACL2_SYSTEM_BOOKS,
-    ...chain.map((file) => join(dirname(file), 'books')),
-  ];
-  return candidates.find((directory) => directory && statOf(directory)?.isDirectory());
-}
-
-export function describeSystemBooks(path: string): SystemBooks {
-  const directory = realPath(resolve(path));
-  const has = (file: string): boolean => !!statOf(join(directory, file));
-  // Root may write anywhere, so a package is also told by its place, and a copy of one by what it lacks.
-  const packaged = /^\/(usr\/(share|lib|local\/Cellar)|opt\/homebrew|nix\/store)\//.test(directory);
-  const copyOfPackage = !has('build/cert.pl') && has('arithmetic/top.cert') && !has('arithmetic/top.port');
-  return { directory, prebuilt: packaged || copyOfPackage || !canAccess(directory, constants.W_OK) };
-}
-
-/** The file that `ACL2_PROJECTS` names, from ACL2 8.6 on: a keyword and a directory on each line. */
-export function readProjectDirs(file: string): Map<string, string> {
-  const lines = (scriptText(file) ?? '').matchAll(/^\s*:(\S+)\s+"([^"]*)"/gm);
-  return new Map(
-    [...lines].map(([, keyword, path]) => [keyword!.toUpperCase(), resolve(dirname(file), path!)]),
-  );
-}

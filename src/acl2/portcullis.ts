@@ -38,6 +38,22 @@ export const PORT_MARK = '; cert: port of ';
 
 const MAX_PORT_COMMANDS = 100_000;
 
+function commandsOf({ book, range }: Port): Buffer {
+  const bytes = readIfPresent(range ? `${book}.cert` : `${book}.port`) ?? Buffer.alloc(0);
+  return range ? bytes.subarray(range[0], range[1]) : bytes;
+}
+
+/**
+ * Whether some command of a port may be local. ACL2 serializes each command by itself, and puts twice its
+ * length before a symbol's name. The imports of a package often list LOCAL, and do not count.
+ */
+export function hasLocalCommands(port: Port): boolean {
+  return commandsOf(port)
+    .toString('latin1')
+    .split(/#Z\xac|^(?=\()/m)
+    .some((command) => /\nLOCAL|^\(LOCAL\s/i.test(command) && !command.includes('\fDEFPKG'));
+}
+
 /**
  * Builds the commands that come before `certify-book`.
  *
@@ -53,6 +69,7 @@ export class PortcullisWriter {
     private readonly book: ScriptBook,
     private readonly files: Sources,
     private readonly scratch: string,
+    private readonly abilities: readonly Ability[],
   ) {
     this.#home = dirname(book.path);
   }
@@ -134,15 +151,21 @@ export class PortcullisWriter {
     return writeScratch(this.scratch, `commands-${++this.#copies}.lsp`, Buffer.concat(content));
   }
 
-  #loadPort({ book, range, system }: Port): Datum {
+  /** The local commands are left out: they are the included book's own affair. */
+  #loadPort(port: Port): Datum {
+    const { book, range, system } = port;
     const directory = dirname(book);
     const announce = mark(`${PORT_MARK}${JSON.stringify(book)}`);
-    const recovered = range && readFileSync(`${book}.cert`).subarray(range[0], range[1]);
-    if (system || directory === this.#home) {
+    const recovered = range && commandsOf(port);
+    const skipsLocals = this.abilities.includes('LD-ALWAYS-SKIP-TOP-LEVEL-LOCALS');
+    const quietly = lisp`:ld-verbose nil :ld-prompt nil :ld-post-eval-print nil`;
+    const options = skipsLocals ? lisp`${quietly} :ld-always-skip-top-level-locals t` : quietly;
+    const respells = !system && directory !== this.#home;
+    if (!respells && (skipsLocals || !hasLocalCommands(port))) {
       const file = recovered
         ? this.#copy(bytesOf(lisp`(set-cbd ${`${directory}/`})`), recovered)
         : `${book}.port`;
-      return lisp`${announce} (ld ${file} :ld-verbose nil :ld-prompt nil :ld-post-eval-print nil)`;
+      return lisp`${announce} (ld ${file} ${options})`;
     }
     // Commands are read one at a time, as each may define a package that the next one needs. This is a
     // list of steps and not a function, because a definition would become part of the portcullis.
@@ -154,15 +177,16 @@ export class PortcullisWriter {
      (let* ((place (case (and (consp form) (car form))
                      (include-book (and (not (assoc-keyword :dir (cddr form))) 1))
                      ((add-include-book-dir add-include-book-dir!) 2)))
-            (path (and place (nth place form))))
+            (path (and ${respells} place (nth place form))))
        (cond (done (pprogn (close-input-channel (@ cert-port) state) (value :q)))
+             ((case-match form (('local &) t) (('record-expansion & ('local &)) t)) (value :invisible))
              (t (er-progn
                  (ld (if (and (stringp path) (not (equal path "")) (not (member (char path 0) '(#\\/ #\\~))))
                          (list (update-nth place (string-append ${`${relative(this.#home, directory)}/`} path) form))
                        (list '(set-cbd ${`${directory}/`}) form '(set-cbd ${`${this.#home}/`})))
-                     :ld-verbose nil :ld-prompt nil :ld-post-eval-print nil)
+                     ${options})
                  (value :invisible)))))))
-    :ld-verbose nil :ld-prompt nil :ld-post-eval-print nil)`;
+    ${quietly})`;
   }
 }
 

@@ -13,6 +13,8 @@ export interface Prover extends ProverFacts {
   readonly identity: Digest;
   /** The environment that it runs in. */
   readonly env: Environment;
+  /** What its self-test switched off. */
+  readonly disabled: readonly SpeedUp[];
 }
 
 interface Remembered {
@@ -21,15 +23,17 @@ interface Remembered {
   readonly signatures: readonly (readonly [file: string, signature: string])[];
 }
 
-const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 2;
 
 /** Variables with which `cert` steers ACL2, whatever the user has set. */
-const FIXED_ENVIRONMENT: Environment = {
+export const FIXED_ENVIRONMENT: Environment = {
   ACL2_CUSTOMIZATION: 'NONE',
   ACL2_WRITE_PORT: 't',
   // A checksum of the forms survives a checkout, a touch and a comment edit. Length and date do not.
   ACL2_BOOK_HASH_ALISTP: 'NIL',
   ACL2_PCERT_ARG: undefined,
+  // It skips a check that soundness rests on, and stock ACL2 rejects the certificates.
+  ACL2_FAST_CERT: undefined,
 };
 
 /** `cert`'s own variables may hold tokens and keys, so no program that it starts sees them. */
@@ -39,7 +43,7 @@ export function withoutOwnVariables(env: Environment): Environment {
 
 /** The variables that can change what ACL2 does with a book, besides those that the book itself reads. */
 export function proverVariables(env: Environment): string[] {
-  const irrelevant = /^ACL2_(SYSTEM_BOOKS|BIN_DIR|IMAGES|BOOKS_DEBUG|PCERT|SBCL)$/;
+  const irrelevant = /^ACL2_(SYSTEM_BOOKS|PROJECTS|BIN_DIR|IMAGES|IMAGE_SRC_DIR|BOOKS_DEBUG|PCERT|SBCL)$/;
   return Object.keys(env).filter(
     (name) => /^(ACL2_|INHIBIT$)/.test(name) && !irrelevant.test(name) && !(name in FIXED_ENVIRONMENT),
   );
@@ -51,12 +55,15 @@ function questionFor(launcher: Launcher, env: Environment): unknown {
   const mentioned = chain.flatMap((file) =>
     [...(scriptText(file) ?? '').matchAll(/\$\{?([A-Za-z_]\w*)/g)].map((match) => match[1]!),
   );
-  return ['prover', FORMAT_VERSION, chain, ['ACL2_SYSTEM_BOOKS', ...mentioned].map((name) => env[name])];
+  // The projects file may name the system books.
+  const projects = env.ACL2_PROJECTS && [env.ACL2_PROJECTS, scriptText(env.ACL2_PROJECTS)];
+  const values = ['ACL2_SYSTEM_BOOKS', ...mentioned].map((name) => env[name]);
+  return ['prover', FORMAT_VERSION, chain, values, projects ?? null];
 }
 
 function assemble(launcher: Launcher, env: Environment, { facts, identity }: Remembered): Prover {
   const version = /\d+\.\d+[\d.]*/.exec(facts.banner)?.[0] ?? facts.banner;
-  return { ...facts, launcher, identity, version, env: proverEnvironment(launcher, env) };
+  return { ...facts, launcher, identity, version, env: proverEnvironment(launcher, env), disabled: [] };
 }
 
 function proverEnvironment(launcher: Launcher, env: Environment): Environment {

@@ -21,10 +21,11 @@ export interface ProverFacts {
   readonly hostVersion: string;
   /** Of compiled files, without the dot. */
   readonly extension: string;
-  /** Whether `certify-book` writes them. By default it does not on SBCL and CCL. */
+  /** Whether `certify-book` writes them. */
   readonly compiles: boolean;
   readonly systemBooks: string;
   readonly features: readonly string[];
+  readonly abilities: readonly Ability[];
   /** The files that it really runs from, behind any launcher. */
   readonly images: readonly string[];
 }
@@ -70,14 +71,14 @@ export function summaryOf(properties: Properties): CertificateSummary {
 }
 
 /** Runs `before` in the ACL2 loop, then returns the value of a raw Lisp expression. */
-function ask(
+export function ask(
   prover: Runnable,
   expression: Datum,
   options: { before?: Datum; timeoutSeconds?: number; signal?: AbortSignal },
 ): Promise<Form> {
   return withScratch(async (scratch) => {
     const [output, answer] = [join(scratch, 'output'), join(scratch, 'answer')];
-    const before = options.before === undefined ? [] : [lisp`(acl2::lp) ${options.before} (acl2::value :q)`];
+    const before = options.before === undefined ? [] : [lisp`(acl2::lp) (acl2::in-package "ACL2") ${options.before} (acl2::value :q)`];
     const script = [loadDriver(scratch), ...before, reply(answer, expression), lisp`(acl2::exit-lisp 0)`];
     const input = writeScratch(scratch, 'input', printFile(script));
     const { launcher, env } = prover;
@@ -104,7 +105,7 @@ function ask(
 
 export async function describeProver(prover: Runnable, signal?: AbortSignal): Promise<ProverFacts> {
   const facts = new Properties(
-    await ask(prover, lisp`(acl2-cert-driver::describe-prover)`, { timeoutSeconds: 300, signal }),
+    await ask(prover, lisp`(acl2-cert-driver::describe-prover '${ABILITIES})`, { timeoutSeconds: 300, signal }),
   );
   return {
     banner: facts.string('VERSION'),
@@ -113,6 +114,7 @@ export async function describeProver(prover: Runnable, signal?: AbortSignal): Pr
     extension: facts.string('EXTENSION'),
     compiles: facts.flag('COMPILES'),
     systemBooks: facts.string('SYSTEM-BOOKS'),
+    abilities: facts.strings('DEFINED') as Ability[],
     features: facts.strings('FEATURES'),
     images: facts.strings('IMAGES'),
   };
@@ -126,7 +128,7 @@ export async function inspectCertificates(
   signal?: AbortSignal,
 ): Promise<(InspectedCertificate | undefined)[]> {
   const describe = symbol(`DESCRIBE-${purpose.toUpperCase()}`, 'ACL2-CERT-DRIVER');
-  const answers = await ask(prover, lisp`(mapcar '${describe} '${books})`, { signal });
+  const answers = await ask(prover, lisp`(acl2-cert-driver::describe-each '${describe} '${books})`, { signal });
   return itemsOf(answers).map((answer) => {
     if (isNil(answer)) return undefined;
     const properties = new Properties(answer);

@@ -11,7 +11,9 @@ import tuning from './tuning.lsp';
 /** Writes our raw Lisp into `directory`, and returns the forms that leave the ACL2 loop and load it. */
 export function loadDriver(directory: string, tuned = false): Code {
   // SBCL would otherwise compile each definition, which takes longer than running them all.
+  // A saved image may start in a package of its own.
   return lisp`(acl2::value :q)
+(acl2::in-package "ACL2")
 (let (#+sbcl (sb-ext:*evaluator-mode* :interpret))
   (load ${writeScratch(directory, 'driver.lsp', driver + (tuned ? tuning : ''))} :verbose nil)
   #+gcl (load ${writeScratch(directory, 'gcl-compile.lsp', gclCompile)} :verbose nil)

@@ -27,6 +27,7 @@ export interface Step {
 export interface ScriptRequest {
   readonly book: ScriptBook;
   readonly files: Sources;
+  readonly abilities: readonly Ability[];
   readonly ports: readonly Port[];
   /** For our own files. The prover must be able to read it. */
   readonly directory: string;
@@ -40,20 +41,24 @@ export interface ScriptRequest {
 
 /** Leaves ACL2 in the book's certification world, with any error so far having ended the process. */
 export function portcullisScript(request: ScriptRequest, step?: Step): Buffer {
-  const { book, files, ports, directory, tuning, inhibit, preloaded } = request;
+  const { book, files, abilities, ports, directory, tuning, inhibit, preloaded } = request;
   const quiet = lisp`(set-inhibit-output-lst '(prove proof-tree proof-builder)) (set-print-clause-ids nil)`;
   return Buffer.concat([
     bytesOf(
       preloaded ? resumeDriver(directory) : loadDriver(directory, tuning !== undefined),
       // Only a certification is sure to write to a file, and not to be saved as an image.
       ...(step && tuning ? [lisp`(acl2-cert-driver::reopen-output)`] : []),
-      lisp`(acl2::lp)`,
+      lisp`(acl2::lp) (acl2::in-package "ACL2")`,
       ...(preloaded ? [lisp`(set-cbd ${`${dirname(book.path)}/`})`] : []),
       lisp`(set-ld-error-action '(:exit 1) state)`,
       inhibit ? splice(readForms(new Source('$INHIBIT', inhibit))) : quiet,
       ...(step?.before ? [step.before] : []),
     ),
-    new PortcullisWriter(book, files, directory).commands(ports, preloaded),
+    new PortcullisWriter(book, files, directory, abilities).commands(ports, preloaded),
+    // An image or an .acl2 file may have entered fast-cert mode, which skips a check that soundness rests on.
+    abilities.includes('SET-FAST-CERT')
+      ? bytesOf(lisp`(if (@ fast-cert-status) (set-fast-cert nil state) (value :invisible))`)
+      : Buffer.alloc(0),
     bytesOf(lisp`(set-ld-error-action :continue state)`),
   ]);
 }

@@ -36,3 +36,6 @@
       (force-output *terminal-io*)
       (setq *terminal-io* (make-two-way-stream (two-way-stream-input-stream *terminal-io*) log))))
   (values))
+
+; For the self-test: all of this file was loaded.
+(defvar *tuned* t)

@@ -11,6 +11,8 @@ export interface Reference {
   readonly dir?: string;
   /** ACL2 will surely run it. False in a comment, a string, quoted data or an unknown macro's arguments. */
   readonly certain: boolean;
+  /** Under `#+acl2-devel`, which only a build of ACL2 for its own developers reads. */
+  readonly develOnly?: boolean;
 }
 
 export type ReferenceKind =
@@ -29,6 +31,7 @@ export type Instruction =
     }
   | { readonly kind: 'getenv'; readonly variable: string }
   | { readonly kind: 'params'; readonly params: Readonly<Record<string, string>> }
+  | { readonly kind: 'env'; readonly values: Readonly<Record<string, string>> }
   | { readonly kind: 'flags' | 'pbs'; readonly text: string }
   | { readonly kind: 'max-memory'; readonly bytes: number }
   | { readonly kind: 'max-time'; readonly minutes: number };

@@ -25,6 +25,7 @@ export interface FileScan {
 const DIRECTIVE = new RegExp(`${FORM_DIRECTIVE}|:endif\\s*\\)|${COMMENT_DIRECTIVE}`, 'gi');
 
 const LINE_REACH = 4096;
+const DEVEL_LINE = /(?:^|\n)[^;\n]*#\+acl2-devel[ \t]*(?:;[^\n]*)?\s*$/i;
 
 /** Finds every directive that cert.pl finds, and the real ones that it misses because of a line break. */
 export function scanFile(source: Source, watchedWords: readonly string[] = []): FileScan {
@@ -63,9 +64,22 @@ function startsWithInPackage(source: Source): boolean {
   return false;
 }
 
+function markDevelOnly(instruction: Instruction | undefined, develOnly: boolean): Instruction | undefined {
+  return develOnly && instruction && 'name' in instruction ? { ...instruction, develOnly } : instruction;
+}
+
+/** A top-level form that holds a directive. */
+interface ParsedForm {
+  readonly setting: Setting;
+  /** By the offset of their parentheses. */
+  readonly lists: Map<number, Form>;
+  readonly certain: Set<Form>;
+  readonly develOnly: readonly Form[];
+}
+
 /** Reads matches in ascending order, so that each top-level form is parsed and each line counted once. */
 class DirectiveReader {
-  #parsed: { setting: Setting; lists: Map<number, Form>; certain: Set<Form> } | undefined;
+  #parsed: ParsedForm | undefined;
   #line = 1;
   #lineStart = 0;
   #lineEnd = -1;
@@ -117,21 +131,29 @@ class DirectiveReader {
       // Through a buffer, or the scan would keep the whole file's text alive.
       return readCommentDirective(Buffer.from(line, 'latin1').toString('latin1'));
     }
-    if (setting.in !== 'code') return readTextDirective(head, line, column);
-    const { lists, certain } = this.#parse(setting);
+    if (setting.in !== 'code') {
+      // As in cert.pl, the feature must end the line before.
+      const before = this.text.slice(Math.max(0, this.#lineStart - 200), this.#lineStart);
+      return markDevelOnly(readTextDirective(head, line, column), DEVEL_LINE.test(before));
+    }
+    const { lists, certain, develOnly } = this.#parse(setting);
     const form = lists.get(match.index);
-    return form && readFormDirective(form, certain.has(form), line);
+    const isDevelOnly = develOnly.some(({ start, end }) => start <= match.index && match.index < end);
+    return form && markDevelOnly(readFormDirective(form, certain.has(form), line), isDevelOnly);
   }
 
-  #parse(setting: Setting & { in: 'code' }): { lists: Map<number, Form>; certain: Set<Form> } {
+  #parse(setting: Setting & { in: 'code' }): ParsedForm {
     if (this.#parsed?.setting === setting) return this.#parsed;
     const top = readForms(this.source, setting.start, setting.end)[0]!;
     const lists = new Map<number, Form>();
+    const develOnly: Form[] = [];
     walk(top, (form) => {
+      if (form.kind === 'conditional' && form.positive && /^:?acl2-devel$/i.test(textOf(form.feature)))
+        develOnly.push(form);
       // A list under #!PKG starts before its parenthesis.
       if (form.kind === 'list' && !form.prefix) lists.set(this.text.indexOf('(', form.start), form);
     });
-    this.#parsed = { setting, lists, certain: new Set(certainEvents(top)) };
+    this.#parsed = { setting, lists, develOnly, certain: new Set(certainEvents(top)) };
     return this.#parsed;
   }
 }

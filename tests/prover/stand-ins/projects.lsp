@@ -1,0 +1,22 @@
+; From 8.6, ACL2_PROJECTS names directories. Each works with :dir, and certificates name its books by its keyword.
+(let* ((file (sb-ext:posix-getenv "ACL2_PROJECTS"))
+       (named (and file
+                   (with-open-file (stream file)
+                     (loop for key = (read stream nil) while key
+                           collect (cons key (namestring (truename (merge-pathnames (format nil "~a/" (read stream))
+                                                                                    (truename file)))))))))
+       (all (acons :system (include-book-dir :system *the-live-state*) named))
+       (nearest-first (sort (copy-list all) #'> :key (lambda (pair) (length (cdr pair)))))
+       (own-dir (symbol-function 'include-book-dir)))
+  (setf (symbol-function 'project-dir-alist) (lambda (world) (declare (ignore world)) all)
+        (symbol-function 'include-book-dir) (lambda (key state) (or (cdr (assoc key all)) (funcall own-dir key state)))
+        (symbol-function 'sysfile-p) (lambda (x) (and (consp x) (keywordp (car x)) (stringp (cdr x))))
+        (symbol-function 'sysfile-to-filename)
+        (lambda (x state)
+          (declare (ignore state))
+          (if (consp x) (concatenate 'string (cdr (assoc (car x) all)) (cdr x)) x))
+        (symbol-function 'filename-to-sysfile)
+        (lambda (name state)
+          (declare (ignore state))
+          (let ((pair (and (stringp name) (find-if (lambda (pair) (eql 0 (search (cdr pair) name))) nearest-first))))
+            (if pair (cons (car pair) (subseq name (length (cdr pair)))) name)))))
