@@ -1,7 +1,7 @@
-import { constants, readFileSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { readFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { ProblemError } from '../diagnostics/diagnostic.js';
-import { canAccess, findProgram, isExecutable, orNothing, realPath, statOf } from '../system/files.js';
+import { findProgram, isExecutable, orNothing, realPath, statOf } from '../system/files.js';
 import type { Environment } from '../system/process.js';
 
 /** A setting, with where it came from. */
@@ -16,12 +16,6 @@ export interface Choice {
 export interface Launcher {
   readonly path: string;
   readonly origin: string;
-}
-
-export interface SystemBooks {
-  readonly directory: string;
-  /** Installed from a package, as opposed to a checkout that we may build in. */
-  readonly prebuilt: boolean;
 }
 
 const MAX_SCRIPT_BYTES = 256 * 1024;

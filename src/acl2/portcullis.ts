@@ -1,10 +1,10 @@
-import { readFileSync } from 'node:fs';
 import { dirname, isAbsolute, relative } from 'node:path';
 import type { Source } from '../diagnostics/source.js';
 import { headOf, itemsOf, keywordName, keywordValue, walk, type Form } from '../lisp/form.js';
 import { keyword, lisp, print, type Datum } from '../lisp/printer.js';
 import { readForms } from '../lisp/reader.js';
-import { writeScratch } from '../system/files.js';
+import { readIfPresent, writeScratch } from '../system/files.js';
+import type { Ability } from './internals.js';
 
 /**
  * Where a book's portcullis commands can be read: its `.port` file, or a range of its certificate.

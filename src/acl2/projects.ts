@@ -1,6 +1,6 @@
 import { homedir } from 'node:os';
 import { dirname, resolve } from 'node:path';
-import { ProblemError } from '../report/diagnostic.js';
+import { ProblemError } from '../diagnostics/diagnostic.js';
 import { readIfPresent, realPath, statOf } from '../system/files.js';
 
 const LINE = /^\s*:([^\s"]+)\s*"([^"]*)"\s*(?:;.*)?$/s;
@@ -13,7 +13,11 @@ export function readProjectDirs(file: string): Map<string, string> {
   const help = 'Each line of that file is blank, a comment, or like this one: :my-books "../books"';
   const text = readIfPresent(file)?.toString();
   if (text === undefined)
-    throw new ProblemError({ code: 'projects-file', message: `cannot read ${file}, which ACL2_PROJECTS names`, help });
+    throw new ProblemError({
+      code: 'projects-file',
+      message: `cannot read ${file}, which ACL2_PROJECTS names`,
+      help,
+    });
   const directories = new Map<string, string>();
   text.split('\n').forEach((line, index) => {
     if (/^\s*(;|$)/.test(line)) return;
@@ -22,7 +26,11 @@ export function readProjectDirs(file: string): Map<string, string> {
     };
     const [, name, path] =
       LINE.exec(line) ??
-      refuse(line.startsWith('\ufeff') ? 'ACL2 cannot read a byte-order mark' : 'expected a keyword and a directory');
+      refuse(
+        line.startsWith('\ufeff')
+          ? 'ACL2 cannot read a byte-order mark'
+          : 'expected a keyword and a directory',
+      );
     const keyword = name!.toUpperCase();
     // A relative entry starts beside the file itself, and not beside a link to it.
     const directory = realPath(resolve(dirname(realPath(file)), path!.replace(/^~(?=\/|$)/, homedir)));

@@ -3,6 +3,7 @@ import { realPath, signatureOf, statOf } from '../system/files.js';
 import type { Memo } from '../system/memo.js';
 import type { Environment } from '../system/process.js';
 import { launcherChain, scriptText, type Launcher } from './find.js';
+import type { SpeedUp } from './internals.js';
 import type { ProverFacts } from './questions.js';
 
 export interface Prover extends ProverFacts {

@@ -6,6 +6,7 @@ import { withScratch, writeScratch } from '../system/files.js';
 import { runProcess, type Environment } from '../system/process.js';
 import { lastLines } from '../system/text.js';
 import type { Launcher } from './find.js';
+import { ABILITIES, type Ability } from './internals.js';
 import { readLog } from './log.js';
 import { loadDriver, numberOf, Properties, readReply, reply, stringOf } from './raw-lisp.js';
 import type { Stamp } from './stamps.js';
@@ -78,7 +79,10 @@ export function ask(
 ): Promise<Form> {
   return withScratch(async (scratch) => {
     const [output, answer] = [join(scratch, 'output'), join(scratch, 'answer')];
-    const before = options.before === undefined ? [] : [lisp`(acl2::lp) (acl2::in-package "ACL2") ${options.before} (acl2::value :q)`];
+    const before =
+      options.before === undefined
+        ? []
+        : [lisp`(acl2::lp) (acl2::in-package "ACL2") ${options.before} (acl2::value :q)`];
     const script = [loadDriver(scratch), ...before, reply(answer, expression), lisp`(acl2::exit-lisp 0)`];
     const input = writeScratch(scratch, 'input', printFile(script));
     const { launcher, env } = prover;
@@ -105,7 +109,10 @@ export function ask(
 
 export async function describeProver(prover: Runnable, signal?: AbortSignal): Promise<ProverFacts> {
   const facts = new Properties(
-    await ask(prover, lisp`(acl2-cert-driver::describe-prover '${ABILITIES})`, { timeoutSeconds: 300, signal }),
+    await ask(prover, lisp`(acl2-cert-driver::describe-prover '${ABILITIES})`, {
+      timeoutSeconds: 300,
+      signal,
+    }),
   );
   return {
     banner: facts.string('VERSION'),
@@ -128,7 +135,9 @@ export async function inspectCertificates(
   signal?: AbortSignal,
 ): Promise<(InspectedCertificate | undefined)[]> {
   const describe = symbol(`DESCRIBE-${purpose.toUpperCase()}`, 'ACL2-CERT-DRIVER');
-  const answers = await ask(prover, lisp`(acl2-cert-driver::describe-each '${describe} '${books})`, { signal });
+  const answers = await ask(prover, lisp`(acl2-cert-driver::describe-each '${describe} '${books})`, {
+    signal,
+  });
   return itemsOf(answers).map((answer) => {
     if (isNil(answer)) return undefined;
     const properties = new Properties(answer);

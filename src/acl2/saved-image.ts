@@ -1,8 +1,8 @@
 import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { ProblemError } from '../diagnostics/diagnostic.js';
 import { itemsOf } from '../lisp/form.js';
 import { lisp, printFile } from '../lisp/printer.js';
-import { ProblemError } from '../report/diagnostic.js';
 import { withScratch, writeScratch } from '../system/files.js';
 import { runProcess, type Environment } from '../system/process.js';
 import { lastLines } from '../system/text.js';
@@ -34,7 +34,11 @@ export function saveImage(request: ImageRequest): Promise<SavedImage> {
   const { prover, env, script, launcher, timeoutSeconds, signal } = request;
   const name = basename(launcher);
   return withScratch(async (scratch) => {
-    const [output, listing, saved] = [join(scratch, 'log'), join(scratch, 'includes'), join(scratch, 'saved')];
+    const [output, listing, saved] = [
+      join(scratch, 'log'),
+      join(scratch, 'includes'),
+      join(scratch, 'saved'),
+    ];
     mkdirSync(saved);
     const commands = lisp`(acl2::in-package "ACL2")
 (set-ld-error-action '(:exit 1) state)
@@ -54,12 +58,25 @@ export function saveImage(request: ImageRequest): Promise<SavedImage> {
 (save-exec #+gcl "image" #-gcl ${join(saved, 'image')} (and (boundp '*acl2-image-message*) (symbol-value '*acl2-image-message*)))`;
     const input = writeScratch(scratch, 'input.lsp', printFile([commands]));
     const command = prover.launcher.path;
-    const result = await runProcess({ command, cwd: dirname(script), env, input, output, scratch, timeoutSeconds, signal });
+    const result = await runProcess({
+      command,
+      cwd: dirname(script),
+      env,
+      input,
+      output,
+      scratch,
+      timeoutSeconds,
+      signal,
+    });
     signal?.throwIfAborted();
     const log = readLog(output);
     const made = readdirSync(saved).sort();
     if (result.status !== 0 || made.length < 2 || !made.includes('image')) {
-      const how = result.stopped ? 'ran out of time' : result.signal ? `was killed by ${result.signal}` : 'failed';
+      const how = result.stopped
+        ? 'ran out of time'
+        : result.signal
+          ? `was killed by ${result.signal}`
+          : 'failed';
       throw new ProblemError({
         code: 'image-failed',
         message: `ACL2 ${how} while making the image ${name}`,

@@ -4,6 +4,7 @@ import { lisp, splice, type Datum } from '../lisp/printer.js';
 import { readForms } from '../lisp/reader.js';
 import type { Environment } from '../system/process.js';
 import { Flags } from './flags.js';
+import type { Ability } from './internals.js';
 import { bytesOf, mark, PortcullisWriter, type Port, type ScriptBook, type Sources } from './portcullis.js';
 import { loadDriver, reply, resumeDriver } from './raw-lisp.js';
 

@@ -62,7 +62,7 @@ export class BookDependencies implements Dependencies {
     const exists = (path: string): boolean =>
       files.exists(`${path}.lisp`) || generated.isPending(`${path}.lisp`);
     const paths = [...new Set(learned)].sort().map((name) => names.pathOf(name));
-    const found = (await graph.add(paths.filter(exists))).filter(
+    const found = (await graph.addLearned(paths.filter(exists), book)).filter(
       (other) => !closureOf([other]).includes(book),
     );
     book.edges.splice(0, Infinity, ...book.edges.filter(({ kind }) => kind !== 'learned'));

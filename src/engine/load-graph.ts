@@ -41,7 +41,7 @@ async function addLearnedEdges(graph: Graph, workspace: Workspace): Promise<void
     const paths = workspace.states
       .learnedBy(book.path)
       .filter((path) => workspace.files.exists(`${path}.lisp`));
-    for (const found of paths.length > 0 ? await graph.add(paths) : []) {
+    for (const found of paths.length > 0 ? await graph.addLearned(paths, book) : []) {
       const under = closureOf([found]);
       if (under.includes(book)) continue;
       book.addLearnedEdge(found);

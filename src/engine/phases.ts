@@ -46,7 +46,7 @@ export class PhaseRunner {
     private readonly coordinator: Coordinator,
     private readonly mode: BuildMode,
   ) {
-    this.#keying = new Keying(workspace.prover!, workspace);
+    this.#keying = new Keying(workspace.prover!, workspace, services.certificates);
   }
 
   perform(book: Book, state: Exclude<BookPhase, { phase: 'waiting' | 'done' }>): Promise<PhaseResult> {

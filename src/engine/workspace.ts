@@ -1,7 +1,9 @@
 import { setMaxListeners } from 'node:events';
 import { join, relative, resolve } from 'node:path';
-import { describeSystemBooks, guessSystemBooks, readProjectDirs, type SystemBooks } from '../acl2/find.js';
+import { readProjectDirs } from '../acl2/projects.js';
 import { identifyProver, recallProver, type Prover } from '../acl2/prover.js';
+import { testedProver } from '../acl2/self-test/verdict.js';
+import { describeSystemBooks, guessSystemBooks, type SystemBooks } from '../acl2/system-books.js';
 import type { Cache } from '../cache/cache.js';
 import type { StaticContext } from '../check/context.js';
 import { NEW_FEATURE_WORDS } from '../check/new-features.js';
@@ -37,7 +39,6 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
   readonly env: Environment;
   readonly stateDirectory: string;
   readonly names: Names;
-  readonly messages: Messages;
   readonly locks: Locks;
   readonly signal: AbortSignal;
   readonly includeExcludes: boolean | undefined;
@@ -46,7 +47,6 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
   readonly tools: Tools;
   readonly generated: Generation;
   readonly providedDirs: ReadonlyMap<string, string>;
-  readonly projectDirs: ReadonlyMap<string, string>;
   readonly binDirectory: string | undefined;
   readonly settingsOf: (book: string) => BookSettings;
   listsDirectories = false;
@@ -61,11 +61,12 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
     /** If it is known without starting one, or one was asked for. */
     readonly prover: Prover | undefined,
     readonly systemBooks: SystemBooks | undefined,
+    readonly projectDirs: ReadonlyMap<string, string>,
+    readonly messages: Messages,
   ) {
     ({ options: this.options, cwd: this.cwd, root: this.root, config: this.config, env: this.env } = project);
     this.stateDirectory = project.stateDirectory;
-    this.names = new Names(this.root, this.cwd, systemBooks?.directory);
-    this.messages = new Messages(this.options.onEvent);
+    this.names = new Names(this.root, this.cwd, systemBooks?.directory, projectDirs);
     this.signal = this.options.signal ?? new AbortController().signal;
     // Every running process listens to it.
     setMaxListeners(0, this.signal);
@@ -73,8 +74,7 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
     this.includeExcludes = this.options.includeExcludes;
     this.settingsOf = settingsLookup(this.root, this.config);
     this.files = new FileIndex(join(project.stateDirectory, 'files.json'), watchedWords(plugins));
-    const { ACL2_PROJECTS, ACL2_BIN_DIR, CERT_PL_BIN_DIR, ACL2_IMAGES } = this.env;
-    this.projectDirs = ACL2_PROJECTS ? readProjectDirs(resolve(this.cwd, ACL2_PROJECTS)) : new Map();
+    const { ACL2_BIN_DIR, CERT_PL_BIN_DIR, ACL2_IMAGES } = this.env;
     const bin = this.options.binDir ?? this.config.imageDir ?? CERT_PL_BIN_DIR ?? ACL2_IMAGES ?? ACL2_BIN_DIR;
     this.binDirectory = bin
       ? resolve(bin === this.config.imageDir && !this.options.binDir ? this.root : this.cwd, bin)
@@ -93,6 +93,8 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
     const project = await Project.open(options);
     const { env, memo, config } = project;
     project.checkSystemBooksChoice();
+    const projectDirs = env.ACL2_PROJECTS ? readProjectDirs(env.ACL2_PROJECTS) : new Map<string, string>();
+    const messages = new Messages(options.onEvent);
     const wantsPlugins =
       config.plugins?.length ||
       options.targets?.some((target) => isForeignFile(resolve(project.cwd, target)));
@@ -102,7 +104,12 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
     const prover =
       launcher &&
       (needs.prover
-        ? await identifyProver(launcher, env, memo, options.signal)
+        ? await testedProver(
+            await identifyProver(launcher, env, memo, options.signal),
+            memo,
+            messages,
+            options.signal,
+          )
         : recallProver(launcher, env, memo));
     const chosen = env.ACL2_SYSTEM_BOOKS;
     const actual = prover?.systemBooks ?? (launcher && guessSystemBooks(launcher.path, env));
@@ -112,6 +119,8 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
       plugins,
       prover,
       directory ? describeSystemBooks(directory) : undefined,
+      projectDirs,
+      messages,
     );
     if (needs.prover && chosen && realPath(chosen) !== workspace.systemBooks?.directory) {
       workspace.messages.warn({
@@ -125,7 +134,9 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
 
   get sharesIncludes(): boolean {
     return (
-      this.options.tuning !== false && (this.options.shareIncludes ?? this.config.shareIncludes ?? false)
+      this.options.tuning !== false &&
+      !this.prover?.disabled.includes('sharing') &&
+      (this.options.shareIncludes ?? this.config.shareIncludes ?? false)
     );
   }
 

@@ -32,6 +32,8 @@ export class Book {
   readonly tools: Tool[] = [];
   /** Environment variables that it reads. */
   readonly variables: string[] = [];
+  /** Variables that are set for it: those of `cert-env` lines, and cert.pl's default for useless runes. */
+  env: Record<string, string> | undefined;
   /** Whether an `ifdef` on one of them decides what the book says. */
   conditional = false;
   readonly params: Record<string, string> = {};
@@ -42,6 +44,8 @@ export class Book {
   readonly resources: { bytes?: number; minutes?: number; pbs?: string[] } = {};
   /** `:dir` keywords that it takes from the config or a plugin, which its portcullis must define. */
   providedDirs: Map<string, string> | undefined;
+  /** Where its `add-include-book-dir` forms lead. */
+  namedDirs: string[] | undefined;
   /** What includers inherit. Shared between books, so never changed in place. */
   exportedDirs: ReadonlyMap<string, string> = NOTHING;
   exportedDefines: ReadonlyMap<string, boolean> = NOTHING;
@@ -52,7 +56,7 @@ export class Book {
   constructor(
     /** Absolute and real, without the extension. */
     readonly path: string,
-    /** Taken as it is and never written: a packaged system book, or one below `cert_pl_exclude`. */
+    /** Taken as it is and never written: a packaged system book, one below `cert_pl_exclude`, or a stray one. */
     readonly prebuilt: boolean,
   ) {}
 

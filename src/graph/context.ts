@@ -1,4 +1,4 @@
-import type { SystemBooks } from '../acl2/find.js';
+import type { SystemBooks } from '../acl2/system-books.js';
 import type { BookSettings } from '../config/settings.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { LoadedPlugin } from '../plugin/hooks.js';

@@ -3,6 +3,7 @@ import { toDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
 import { Book } from './book.js';
 import type { GraphContext } from './context.js';
 import { Paths } from './paths.js';
+import { closureOf } from './queries.js';
 import { Postponed, Resolver, type Request, type Resolution, type ResolverHost } from './resolver.js';
 
 interface Frame {
@@ -54,6 +55,18 @@ export class Graph implements ResolverHost {
       await Promise.all([...needed].map((file) => this.context.generated.generate(file, waiting)));
     }
     return paths.map((path) => this.#books.get(this.paths.canonical(path))!);
+  }
+
+  /** Adds books that ACL2 included for `includer`. One that the project does not lead to is taken as prebuilt. */
+  addLearned(paths: readonly string[], includer: Book): Promise<Book[]> {
+    for (const path of paths.map((written) => this.paths.canonical(written)))
+      if (
+        !this.has(path) &&
+        !this.paths.isPrebuilt(path) &&
+        !this.paths.isWithinReach(path, closureOf([includer]))
+      )
+        this.paths.strays.add(path);
+    return this.add(paths);
   }
 
   inspect(path: string): Book {

@@ -4,7 +4,8 @@ import { dirname, join, relative, resolve } from 'node:path';
 import { nearest } from '../diagnostics/nearest.js';
 import type { BookReference } from '../plugin/api/book.js';
 import { coreProblem } from '../plugin/hooks.js';
-import { isInside, orNothing, statOf } from '../system/files.js';
+import { isInside, orNothing, realPath, statOf } from '../system/files.js';
+import type { Book } from './book.js';
 import type { GraphContext } from './context.js';
 
 export const EXCLUDE_MARKER = 'cert_pl_exclude';
@@ -36,10 +37,19 @@ export function resolveReference(
   return resolveName(base, book);
 }
 
+/** ACL2's own source files start with `in-package` too, and compiling one as a book would replace a part of ACL2. */
+export function isProverSource(file: string, { systemBooks, snapshot }: GraphContext): boolean {
+  const directory = dirname(file);
+  if (!systemBooks || directory !== dirname(systemBooks.directory)) return false;
+  return ['axioms.lisp', 'init.lisp'].every((name) => snapshot.list(directory).has(name));
+}
+
 /** Answers questions about paths, asking the file system once for each. */
 export class Paths {
   readonly #resolved = new Map<string, Map<string, string>>();
   readonly #excluded = new Map<string, boolean>();
+  /** Books that only ACL2 was seen to include, in places where nobody asked us to write. */
+  readonly strays = new Set<string>();
 
   constructor(private readonly context: GraphContext) {}
 
@@ -60,7 +70,27 @@ export class Paths {
   isPrebuilt(book: string): boolean {
     const { systemBooks, includeExcludes } = this.context;
     if (systemBooks?.prebuilt && isInside(systemBooks.directory, book)) return true;
+    if (this.strays.has(book) || isProverSource(book, this.context)) return true;
     return !includeExcludes && this.#isExcluded(dirname(book));
+  }
+
+  /** Whether the project leads to a path. `books` are an includer and all under it. */
+  isWithinReach(path: string, books: readonly Book[]): boolean {
+    const { root, providedDirs, projectDirs, systemBooks } = this.context;
+    const own = books.filter(({ prebuilt }) => !prebuilt);
+    const trees = [
+      ...[
+        root,
+        ...providedDirs.values(),
+        ...projectDirs.values(),
+        ...(systemBooks ? [systemBooks.directory] : []),
+      ],
+      ...own.flatMap(({ namedDirs }) => namedDirs ?? []),
+    ];
+    return (
+      [...new Set(trees)].some((tree) => isInside(realPath(tree), path)) ||
+      own.some((book) => dirname(book.path) === dirname(path))
+    );
   }
 
   #isExcluded(directory: string): boolean {

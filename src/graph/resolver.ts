@@ -1,4 +1,5 @@
 import { basename, dirname, join } from 'node:path';
+import { FIXED_ENVIRONMENT } from '../acl2/prover.js';
 import { expandGlobs } from '../config/globs.js';
 import { CONFIG_FILE } from '../config/load.js';
 import type { BookSettings } from '../config/settings.js';
@@ -32,6 +33,9 @@ export interface ResolverHost {
   /** A book with its edges, even if it is prebuilt. */
   inspect(path: string): Book;
 }
+
+/** As in cert.pl: disable the costliest quarter of the runes that a book's file lists, if it has one. */
+const DEFAULT_USELESS_RUNES = '-25';
 
 type Place = Location & { readonly offset?: number };
 
@@ -84,14 +88,21 @@ export class Resolver {
   }
 
   #noteUselessRunes(): void {
-    const { book } = this;
+    const [{ book }, { snapshot }] = [this, this.#context];
     const setting =
       /:useless-runes (\S+)/i.exec(book.flags?.text ?? '')?.[1] ??
       this.#settings.env.ACL2_USELESS_RUNES ??
+      book.env?.ACL2_USELESS_RUNES ??
       this.#context.env.ACL2_USELESS_RUNES;
-    if (!setting || /^nil$/i.test(setting)) return;
-    const file = join(dirname(book.path), '.sys', `${basename(book.path)}@useless-runes.lsp`);
-    if (/^:?write$/i.test(setting)) book.outputs.push({ file, at: { file: `${book.path}.lisp` } });
+    const directory = dirname(book.path);
+    if (setting === undefined ? !snapshot.list(directory).has('.sys') : /^(nil)?$/i.test(setting)) return;
+    const file = join(directory, '.sys', `${basename(book.path)}@useless-runes.lsp`);
+    if (setting === undefined) {
+      // The default means nothing to a book without the file, so such a book's key is not to hold it.
+      if (!snapshot.isFile(file)) return;
+      book.env = { ...book.env, ACL2_USELESS_RUNES: DEFAULT_USELESS_RUNES };
+    }
+    if (/^:?write$/i.test(setting ?? '')) book.outputs.push({ file, at: { file: `${book.path}.lisp` } });
     else book.files.push(this.#context.files.facts(file));
   }
 
@@ -171,6 +182,7 @@ export class Resolver {
       case 'add-dir': {
         const directory = resolveName(dirname(at.file), directive.path);
         this.#dirs.set(directive.keyword, directory);
+        (book.namedDirs ??= []).push(directory);
         // One in the portcullis reaches includers through the .port file.
         if (directive.exported || role === 'portcullis') {
           book.exportedDirs = new Map(book.exportedDirs).set(directive.keyword, directory);
@@ -187,6 +199,10 @@ export class Resolver {
         break;
       case 'params':
         Object.assign(book.params, directive.params);
+        break;
+      case 'env':
+        for (const [name, value] of Object.entries(directive.values))
+          if (!(name in FIXED_ENVIRONMENT)) (book.env ??= {})[name] = value;
         break;
       case 'flags':
         if (at.file === book.portcullis[0]?.path) this.#setFlags(directive.text, at);
@@ -226,6 +242,8 @@ export class Resolver {
   ): Resolution {
     const { kind, certain } = reference;
     if (kind === 'ld' && role !== 'portcullis') return;
+    // As in cert.pl. If the prover reads the form all the same, the edge is learned.
+    if (reference.develOnly && !(this.#settings.env.ACL2_DEVEL ?? this.#context.env.ACL2_DEVEL)) return;
     const directory = this.#directoryOf(reference, at);
     if (directory === undefined) return;
     const path = this.host.paths.resolve(directory, reference.name);

@@ -6,7 +6,7 @@ import { ProblemError } from '../diagnostics/diagnostic.js';
 import { nearest } from '../diagnostics/nearest.js';
 import { isInside, realPath, statOf } from '../system/files.js';
 import type { GraphContext } from './context.js';
-import { EXCLUDE_MARKER, similarBook } from './paths.js';
+import { EXCLUDE_MARKER, isProverSource, similarBook } from './paths.js';
 
 /** What target expansion must know of generated books. */
 export interface GeneratedBooks {
@@ -146,7 +146,8 @@ class TargetFinder {
       if (book !== undefined && !this.#isExcluded(file)) this.#addUnlessExcluded(book);
     } else if (!/^TMP1?@/.test(basename(file)) && !this.#isExcluded(file.slice(0, -5))) {
       // Scripts are often named .lisp, too. ACL2's own temporary files start with TMP@.
-      if (this.context.snapshot.scan(file)?.scan.isBook) this.books.add(file.slice(0, -5));
+      if (!isProverSource(file, this.context) && this.context.snapshot.scan(file)?.scan.isBook)
+        this.books.add(file.slice(0, -5));
     }
   }
 

@@ -10,6 +10,8 @@ const LABELS: Record<keyof typeof PART, string> = {
   directories: 'the include directories',
   outputs: 'the declared outputs',
   sharing: 'the sharing of includes',
+  projects: 'the directories of ACL2_PROJECTS',
+  localPorts: 'the rule on local commands in .port files',
   file: 'file ',
   book: 'book ',
   tool: 'the version of ',

@@ -18,6 +18,8 @@ export const PART = {
   directories: 'the include directories',
   outputs: 'the declared outputs',
   sharing: 'the sharing of includes',
+  projects: 'projects',
+  localPorts: 'local port commands left out',
   file: 'file ',
   book: 'book ',
   tool: 'the version of ',
@@ -36,6 +38,10 @@ export interface KeyFacts {
   /** One for each of the book's tools. */
   readonly toolVersions: readonly string[];
   readonly sharesIncludes: boolean;
+  /** `Names.projects`. */
+  readonly projects?: readonly unknown[];
+  /** A `.port` file to load holds local commands, which the first release ran. */
+  readonly skipsLocalCommands?: boolean;
 }
 
 /** Add a new part only for the books that it concerns, so that all other books keep their keys. */
@@ -56,6 +62,8 @@ export function keyParts(book: Book, facts: KeyFacts, names: Pick<Names, 'portab
   };
   // Sharing can lengthen the portcullis, so only those who ask for it may get such a certificate.
   if (facts.sharesIncludes) parts[PART.sharing] = true;
+  if (facts.projects?.length) parts[PART.projects] = facts.projects;
+  if (facts.skipsLocalCommands) parts[PART.localPorts] = true;
   for (const { path, scan } of book.portcullis) parts[PART.file + names.portable(path)] = scan.tokens;
   for (const { path, digest } of [...book.files, ...recursiveSources(book)])
     parts[PART.file + names.portable(path)] = digest ?? 'absent';

@@ -43,7 +43,10 @@ export async function adopt(keyed: KeyedBook, uses: Used): Promise<Obtained | un
 
   await dependencies.learn([...dependencies.learnedNames, ...hidden]);
   if (keyed.allDependencies.some(({ status }) => status !== 'fresh')) return undefined;
-  if (needsTrial(certificate, book.path) && !(await passesTrial(keyed, uses))) return undefined;
+  // Packagers and container layers change dates, but so does a new build of the same version.
+  const isOlderThanProver = prover.images.some((file) => modifiedMs(file) > tree.certificateMs);
+  if ((isOlderThanProver || needsTrial(certificate, book.path)) && !(await passesTrial(keyed, uses)))
+    return undefined;
   if (!uses.files.unchanged(before)) return undefined;
   const made = {
     certificate: keyed.factsOf(certificate, uses.names),
@@ -57,14 +60,16 @@ function treeFacts({ book, prover, outputs, settings, key }: KeyedBook): TreeFac
   const inputs = [
     ...[...book.portcullis, ...book.files, ...recursiveSources(book)].map(({ path }) => path),
     ...book.edges.flatMap((edge) => (edge.book.prebuilt ? [] : `${edge.book.path}.cert`)),
-    ...prover.images,
+    // An image holds a part of the book's world. The default prover is only tried, below.
+    ...(book.image ? prover.images : []),
   ];
   const compiles = new Flags(book.flags?.text).compiles && prover.compiles;
   const compiledTooOld = (writeSecond(outputs.compiled) ?? -1) < (writeSecond(outputs.certificate) ?? 0);
   const hasOurLog = orNothing(() => startOf(outputs.runLog).startsWith(LOG_HEADER));
   return {
     hasFailed: outputs.state.failedKey === key,
-    dependsOnEnvironment: book.conditional || Object.keys(settings.env).length > 0,
+    dependsOnEnvironment:
+      book.conditional || Object.entries(settings.env).some(([name, value]) => book.env?.[name] !== value),
     certificateMs: modifiedMs(outputs.certificate),
     newestInputMs: inputs.reduce((newest, file) => Math.max(newest, modifiedMs(file)), 0),
     lacksOutput: (compiles && compiledTooOld) || !outputs.declared.every(statOf),

@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import type { Port } from '../acl2/portcullis.js';
+import { hasLocalCommands, type Port } from '../acl2/portcullis.js';
 import type { Prover } from '../acl2/prover.js';
 import type { InspectedCertificate } from '../acl2/questions.js';
 import type { Book } from '../graph/book.js';
@@ -14,6 +14,7 @@ type Inspected = InspectedCertificate | undefined;
 /** Has ACL2 read certificates that this build did not make. Questions are gathered, as a process is slow to start. */
 export class Certificates {
   readonly #prebuilt = new Batch<string, Inspected>((books) => this.#ask('prebuilt', books));
+  readonly #locals = new Map<Book, Promise<boolean>>();
   readonly #foreign = new Map<string, Promise<Inspected>>();
 
   constructor(
@@ -30,6 +31,7 @@ export class Certificates {
       'certificate',
       1,
       this.prover.systemBooks,
+      [...this.names.projectDirs],
       book,
       this.files.facts(`${book}.cert`).digest,
     ];
@@ -63,6 +65,24 @@ export class Certificates {
       if (!distinct.has(id)) distinct.set(id, port);
     }
     return [...distinct.values()];
+  }
+
+  /** Whether the portcullis of one of these books has a local command. */
+  async haveLocalCommands(books: readonly Book[]): Promise<boolean> {
+    for (const book of books) {
+      if (book.portcullis.some(({ scan }) => scan.hasLocalCommands)) return true;
+      // Only the certificate tells what these had in their worlds.
+      if (!book.prebuilt && !book.image) continue;
+      if (!this.#locals.has(book)) {
+        const port = statOf(`${book.path}.cert`) ? this.#portOf(book.path) : Promise.resolve(undefined);
+        this.#locals.set(
+          book,
+          port.then((found) => found !== undefined && hasLocalCommands(found)),
+        );
+      }
+      if (await this.#locals.get(book)) return true;
+    }
+    return false;
   }
 
   async #portOf(book: string): Promise<Port | undefined> {

@@ -19,13 +19,15 @@ export async function launchFor(
   { project, files, certificates, slots }: LaunchServices,
   shareBytes = slots.shareBytes,
 ): Promise<Launch> {
-  const tuning = project.options.tuning === false ? undefined : tuningEnvironment(prover, shareBytes);
+  const isTuned = project.options.tuning !== false && !prover.disabled.includes('tuning');
+  const tuning = isTuned ? tuningEnvironment(prover, shareBytes) : undefined;
   const env = { ...prover.env, ...tuning, ...settings.env };
   return {
     process: { command: prover.launcher.path, cwd: dirname(book.path), env },
     script: {
       book,
       files,
+      abilities: prover.abilities,
       tuning,
       ports: await certificates.portsOf(portBooks),
       inhibit: project.env.INHIBIT,

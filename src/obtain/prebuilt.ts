@@ -1,5 +1,7 @@
+import { dirname, join } from 'node:path';
 import type { Assumptions } from '../acl2/questions.js';
 import { stampFault, type Stamp } from '../acl2/stamps.js';
+import { describeSystemBooks, helpForUncertified } from '../acl2/system-books.js';
 import type { Problem } from '../diagnostics/diagnostic.js';
 import { SYSTEM_PREFIX } from '../graph/names.js';
 import { digestOfValue, type Digest } from '../system/digest.js';
@@ -14,17 +16,18 @@ export class PrebuiltBooks {
   /** Many books list the same ones under them, so each is looked at once. */
   readonly #faults = new Map<string, ReturnType<typeof stampFault>>();
 
-  constructor(private readonly uses: Uses<'files' | 'names' | 'certificates'>) {}
+  constructor(private readonly uses: Uses<'files' | 'names' | 'certificates' | 'graph'>) {}
 
   /** Whether ACL2 will include the book as certified. Restored books depend on this as much as new ones. */
   async judge(book: string): Promise<PrebuiltVerdict> {
     const { files, names, certificates } = this.uses;
     const { banner } = certificates.prover;
     const name = names.display(book).replace(SYSTEM_PREFIX, 'the system book ');
-    const rebuild = names.isSystem(book)
-      ? 'The system books are prebuilt, so cert does not certify them. Copy the book into your project, or use a checkout of ACL2.'
-      : 'Books below a cert_pl_exclude file are taken as they are. Certify it yourself, or pass --include-excludes.';
-    const refuse = (message: string, help = rebuild, code = 'uncertified-include'): PrebuiltVerdict => ({
+    const refuse = (
+      message: string,
+      help = this.#helpFor(book),
+      code = 'uncertified-include',
+    ): PrebuiltVerdict => ({
       problem: { code, message, help },
     });
     const identity = files.facts(`${book}.cert`).digest;
@@ -44,7 +47,7 @@ export class PrebuiltBooks {
       if (fault === 'missing') return refuse(`${because} or its certificate is missing`);
       if (fault !== 'date' || !names.isSystem(stamp[0]))
         return refuse(`${because} is not what was certified`);
-      const help = "This is a known fault of Debian's package. To repair the dates, run: cert doctor --fix";
+      const help = "Packaging can do that, as Debian's does. To repair the dates, run: cert doctor --fix";
       return refuse(`${because} has the wrong write date`, help, 'stale-system-book');
     }
     // Only ACL2 can compare a checksum, so an edit to such a book must send its includers back to ACL2.
@@ -55,6 +58,16 @@ export class PrebuiltBooks {
       identity: unchecked.length > 0 ? digestOfValue([identity, unchecked]) : identity,
       assumptions: certificate,
     };
+  }
+
+  #helpFor(book: string): string {
+    const { names, graph, certificates } = this.uses;
+    if (names.isSystem(book)) return helpForUncertified(describeSystemBooks(certificates.prover.systemBooks));
+    if (graph.paths.strays.has(book))
+      return 'It lies outside the project, so cert does not write there. Certify it yourself, or name its directory with add-include-book-dir or includeDirs.';
+    return statOf(join(dirname(book), 'axioms.lisp'))
+      ? 'The files of ACL2 itself are not books.'
+      : 'Books below a cert_pl_exclude file are taken as they are. Certify it yourself, or pass --include-excludes.';
   }
 
   #faultOf(stamp: Stamp): ReturnType<typeof stampFault> {

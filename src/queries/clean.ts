@@ -32,7 +32,7 @@ export async function clean(options: ProjectOptions & { readonly dryRun?: boolea
   const books = new Journal<BookState>(join(stateDirectory, 'books.jsonl'));
   const cleanedBooks = books
     .entries()
-    .filter(([name]) => !name.startsWith('[system]/') && matches(resolve(root, name)));
+    .filter(([name]) => !name.startsWith('[') && matches(resolve(root, name)));
   for (const [name, { record, steps }] of cleanedBooks) {
     const book = resolve(root, name);
     for (const ending of BUILD_ENDINGS) if (statOf(book + ending)?.isFile()) removed.add(book + ending);

@@ -1,15 +1,18 @@
 import { constants } from 'node:fs';
 import { join } from 'node:path';
-import type { Project } from '../state/project.js';
+import { checkSystemBooks, type CheckOptions } from '../acl2/install/check-books.js';
+import { identifyProver } from '../acl2/prover.js';
+import { describeSystemBooks } from '../acl2/system-books.js';
 import { ProblemError } from '../diagnostics/diagnostic.js';
+import type { Project } from '../state/project.js';
 import { canAccess, findProgram, statOf } from '../system/files.js';
 import { DISTRIBUTION } from '../version.js';
-import { findDateFaults } from '../acl2/dates.js';
-import { describeSystemBooks } from '../acl2/find.js';
-import { identifyProver } from '../acl2/prover.js';
 
 /** The commands that would give this machine a working ACL2. */
-export async function installationPlan(project: Project): Promise<string[][]> {
+export async function installationPlan(
+  project: Project,
+  onProgress?: CheckOptions['onProgress'],
+): Promise<string[][]> {
   const { env, cwd, memo, options, config } = project;
   const has = (program: string): boolean => findProgram(program, cwd, env.PATH) !== undefined;
   // One that the user named is not ours to replace.
@@ -36,7 +39,7 @@ export async function installationPlan(project: Project): Promise<string[][]> {
   if (packages.length === 0) {
     const books = describeSystemBooks(prover!.systemBooks);
     const faults = books.prebuilt
-      ? await findDateFaults(prover!, books.directory, memo, options.signal)
+      ? await checkSystemBooks(prover!, books.directory, { memo, signal: options.signal, onProgress })
       : undefined;
     if (!faults?.repairable.length) return [];
     return [[...(canAccess(books.directory, constants.W_OK) ? [] : asRoot), ...repair]];

@@ -1,6 +1,6 @@
 import { isProblemError, type Diagnostic } from '../diagnostics/diagnostic.js';
-import type { Source } from '../diagnostics/source.js';
-import { walk, type Form } from '../lisp/form.js';
+import { textOf, type Source } from '../diagnostics/source.js';
+import { headOf, walk, type Form } from '../lisp/form.js';
 import { Lexer, Token } from '../lisp/lexer.js';
 import { readForms } from '../lisp/reader.js';
 import type { Digest } from '../system/digest.js';
@@ -17,6 +17,8 @@ export interface FileScan {
   readonly directives: readonly Directive[];
   /** Whether it starts with `in-package`, as every book does. */
   readonly isBook: boolean;
+  /** It is not a `.lisp` file, and has a `local` form at the top. */
+  readonly hasLocalCommands?: true;
   /** Those of the watched words that it holds, in lower case. */
   readonly mentions: readonly string[];
   readonly error?: Diagnostic;
@@ -39,7 +41,10 @@ export function scanFile(source: Source, watchedWords: readonly string[] = []): 
     );
     const reader = new DirectiveReader(source, text);
     const directives = matches.flatMap((match, index) => reader.read(match, settings[index]!) ?? []);
-    return { tokens, directives, isBook: startsWithInPackage(source), mentions };
+    const isBook = startsWithInPackage(source);
+    const hasLocals =
+      !source.path.endsWith('.lisp') && /local\s/i.test(text) && readForms(source).some(isLocal);
+    return { tokens, directives, isBook, mentions, ...(hasLocals && { hasLocalCommands: true }) };
   } catch (error) {
     if (!isProblemError(error)) throw error;
     const isBook = /^\s*\(([\w-]+::?)?in-package\s/im.test(decodeUserText(source.bytes));
@@ -62,6 +67,10 @@ function startsWithInPackage(source: Source): boolean {
     if (token === Token.Atom && /(^|:)in-package$/i.test(source.text(lexer.start, lexer.end))) return true;
   }
   return false;
+}
+
+function isLocal(form: Form): boolean {
+  return form.kind === 'conditional' ? isLocal(form.form) : headOf(form) === 'LOCAL';
 }
 
 function markDevelOnly(instruction: Instruction | undefined, develOnly: boolean): Instruction | undefined {

@@ -1,6 +1,7 @@
 import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import { describeSystemBooks, findLauncher, type Choice, type Launcher } from '../acl2/find.js';
+import { findLauncher, type Choice, type Launcher } from '../acl2/find.js';
+import { describeSystemBooks } from '../acl2/system-books.js';
 import { CONFIG_FILE, findRoot, loadConfig, STATE_DIRECTORY } from '../config/load.js';
 import type { BuildOptions, ProjectSettings } from '../config/options.js';
 import type { Config } from '../config/schema.js';
@@ -47,9 +48,14 @@ export class Project implements ProjectSettings {
     return new Project(options, cwd, root, stateDirectory, config);
   }
 
-  /** The environment, with the chosen system books. */
+  /** The environment, with the chosen system books. Paths are made absolute, as provers run in other directories. */
   get env(): Environment {
-    const env = this.options.env ?? process.env;
+    const given = this.options.env ?? process.env;
+    const projects = given.ACL2_PROJECTS;
+    const env =
+      projects === undefined
+        ? given
+        : { ...given, ACL2_PROJECTS: projects ? resolve(this.cwd, expandHome(projects)) : undefined };
     const books = this.systemBooksChoice;
     return books ? { ...env, ACL2_SYSTEM_BOOKS: resolve(books.base, books.value) } : env;
   }

@@ -38,6 +38,7 @@ export class Previews {
   /** Runs the book in its session. With `announce` off, this only warms the session up. */
   run(keyed: KeyedBook, services: PreviewServices, announce: boolean): Promise<void> {
     const { book, settings } = keyed;
+    if (keyed.prover.disabled.includes('previews')) return Promise.resolve();
     // A preview would write the book's files, or use what its lock protects, beside the real run.
     if (this.limits.sessions === 0 || book.outputs.length + settings.locks.length > 0)
       return Promise.resolve();

@@ -19,10 +19,16 @@ test('without the state global, system books are found, and a checkout of them i
   Object.assign(project.env, env);
   const high = books.read('high.cert');
   const run = await project.json();
-  expect([run.diagnostics, run.withStatus('certified').length, run.withStatus('fresh').length]).toEqual([[], 2, 2]);
+  expect([run.diagnostics, run.withStatus('certified').length, run.withStatus('fresh').length]).toEqual([
+    [],
+    2,
+    2,
+  ]);
   expect([books.read('high.cert'), books.exists('uncertified.cert')]).toEqual([high, true]);
   expect((await project.cert(['why', 'a', books.path('low')])).stdout).toContain('[system]/high');
-  expect((await project.cert(['doctor'])).stdout).toContain(`${books.root} (from $ACL2_SYSTEM_BOOKS; a checkout`);
+  expect((await project.cert(['doctor'])).stdout).toContain(
+    `${books.root} (from $ACL2_SYSTEM_BOOKS; a checkout`,
+  );
   expect(await rejectedByStockAcl2(project.root, ['a'], env)).toEqual([]);
 });
 
@@ -46,7 +52,9 @@ test('a book that only ACL2 saw is built only where the project leads', async ()
   const elsewhere = new Project({ 'done.lisp': book('(defun done (x) x)'), 'never.lisp': book() });
   const named = new Project({ 'lib.lisp': book() });
   // With a checksum and a portcullis of its own, this certificate would not be adopted.
-  await stockAcl2('(defun by-hand (x) x) (certify-book "done" ? nil)', elsewhere.root, { ACL2_BOOK_HASH_ALISTP: 'NIL' });
+  await stockAcl2('(defun by-hand (x) x) (certify-book "done" ? nil)', elsewhere.root, {
+    ACL2_BOOK_HASH_ALISTP: 'NIL',
+  });
   const project = new Project({
     'inside.lisp': book(),
     'a.acl2': `(add-include-book-dir :lib "${named.root}")`,
@@ -56,7 +64,9 @@ test('a book that only ACL2 saw is built only where the project leads', async ()
   const before = contentsOf(elsewhere.root);
   const run = await project.json(['-k', '-j', '1', 'a', 'b']);
   expect(run.books).toMatchObject({ a: 'certified', inside: 'certified', b: 'failed' });
-  expect(run.errors).toMatchObject([{ code: 'uncertified-include', help: expect.stringContaining('outside the project') }]);
+  expect(run.errors).toMatchObject([
+    { code: 'uncertified-include', help: expect.stringContaining('outside the project') },
+  ]);
   expect(named.exists('lib.cert')).toBe(true);
   expect((await project.json(['a'])).books.a).toBe('fresh');
   elsewhere.edit('done.lisp', '(x) x', '(y) y');
@@ -143,7 +153,13 @@ test('a file of useless runes is read by default, and is an input only where it 
 
 test('an include under #+acl2-devel is an edge only with ACL2_DEVEL', async () => {
   const project = new Project({
-    'a.lisp': book('#+acl2-devel ; why', '', '(local (include-book "devel"))', '#-acl2-devel', '(include-book "plain")'),
+    'a.lisp': book(
+      '#+acl2-devel ; why',
+      '',
+      '(local (include-book "devel"))',
+      '#-acl2-devel',
+      '(include-book "plain")',
+    ),
     'devel.lisp': book('(defthm bad nil :rule-classes nil)'),
     'plain.lisp': book(),
   });
@@ -160,11 +176,19 @@ test('certificates that are older than the prover are adopted if ACL2 takes them
   project.write({ 'b.o': 'of another Lisp' });
   const newer = join(temporaryDirectory(), 'saved_acl2');
   fs.copyFileSync(env.ACL2, newer);
-  expect((await project.json([], { env: { ...env, ACL2: newer } })).books).toEqual({ a: 'fresh', b: 'certified' });
+  expect((await project.json([], { env: { ...env, ACL2: newer } })).books).toEqual({
+    a: 'fresh',
+    b: 'certified',
+  });
 });
 
 test('the .lisp files of ACL2 itself are not taken for books', async () => {
-  const checkout = new Project({ 'axioms.lisp': book(), 'init.lisp': book(), 'axioms.fasl': '', 'books/a.lisp': book() });
+  const checkout = new Project({
+    'axioms.lisp': book(),
+    'init.lisp': book(),
+    'axioms.fasl': '',
+    'books/a.lisp': book(),
+  });
   Object.assign(checkout.env, { ACL2: sbcl, ACL2_SYSTEM_BOOKS: checkout.path('books') });
   expect((await checkout.json()).books).toEqual({ 'books/a': 'certified' });
   expect((await checkout.json(['axioms'])).code).not.toBe(0);

@@ -47,7 +47,10 @@ test.each([
   const project = projectOn(standIn(sbcl, change));
   project.write({ 'a.cert': 'mine' });
   const run = await project.json();
-  expect(run).toMatchObject({ code: 2, errors: [{ code: 'self-test', detail: expect.stringContaining(`${id}: `) }] });
+  expect(run).toMatchObject({
+    code: 2,
+    errors: [{ code: 'self-test', detail: expect.stringContaining(`${id}: `) }],
+  });
   expect(contentsOf(project.root).filter((file) => !file.includes('/.cert/'))).toHaveLength(2);
   expect(project.read('a.cert')).toBe('mine');
 });
@@ -74,7 +77,11 @@ test('a speed-up that fails is switched off with one note, and the test is not r
   const first = await project.json();
   expect(first.books).toEqual({ a: 'certified' });
   expect(first.diagnostics).toMatchObject([
-    { severity: 'note', code: 'self-test', message: expect.stringMatching(/memory tuning.*previews|previews.*memory tuning/) },
+    {
+      severity: 'note',
+      code: 'self-test',
+      message: expect.stringMatching(/memory tuning.*previews|previews.*memory tuning/),
+    },
   ]);
   expect(project.read('a.cert.out')).not.toContain('gone');
 
@@ -92,7 +99,12 @@ test('a speed-up that fails is switched off with one note, and the test is not r
 test("a prover that starts in a package of its own passes, whatever is set for the user's books", async () => {
   const launcher = standIn(gclImage(), `(lp) (defpkg "MINE" nil) (in-package "MINE") :q`);
   const project = projectOn(launcher.replace(/$/, ''));
-  fs.writeFileSync(launcher, fs.readFileSync(launcher, 'utf8').replace(/\n\(lp\)\nLISP/, '\n(acl2::lp)\nLISP'));
-  const run = await project.json(['status'], { env: { ACL2_USELESS_RUNES: 'read', ACL2_COMPILE_FLG: 'all' } });
+  fs.writeFileSync(
+    launcher,
+    fs.readFileSync(launcher, 'utf8').replace(/\n\(lp\)\nLISP/, '\n(acl2::lp)\nLISP'),
+  );
+  const run = await project.json(['status'], {
+    env: { ACL2_USELESS_RUNES: 'read', ACL2_COMPILE_FLG: 'all' },
+  });
   expect([run.code, run.diagnostics]).toEqual([0, []]);
 });

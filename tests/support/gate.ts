@@ -23,6 +23,8 @@ export class Gate {
     const script = `#!/bin/sh
 here=\${0%/*}
 name=$([ -f /dev/stdin ] && sed -n 's/.*(certify-book "\\([^"]*\\)".*/\\1/p' /dev/stdin)
+# The self-test runs in a scratch directory, and is not held.
+case $PWD in */cert-??????|*/cert-??????/lib) name=;; esac
 echo "$name" >> "$here/runs"
 if [ -n "$name" ]; then
   echo "$name $$" >> "$here/started"

@@ -3,7 +3,7 @@ import { hash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { buildFromSource, LAUNCHER_NAME } from '../../src/acl2/from-source.js';
+import { buildFromSource, LAUNCHER_NAME } from '../../src/acl2/install/from-source.js';
 import { findProgram } from '../../src/system/files.js';
 import { acquireLock } from '../../src/system/lock.js';
 import { stockAcl2 } from './acl2.js';

@@ -1,8 +1,8 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { Source } from '../../lisp/source.js';
+import { isProblemError } from '../../diagnostics/diagnostic.js';
+import { Source } from '../../diagnostics/source.js';
 import { lisp, printFile, type Datum } from '../../lisp/printer.js';
-import { isProblemError } from '../../report/diagnostic.js';
 import { readIfPresent, statOf, withScratch, writeScratch } from '../../system/files.js';
 import { runProcess } from '../../system/process.js';
 import { lastLines } from '../../system/text.js';
@@ -97,7 +97,10 @@ class SelfTest {
     this.#expect('includes', reply!.strings('INCLUDES').includes(under.book), log);
     const isWritten = (file: string): boolean => basename(file) === 'written.txt';
     this.#expect('writes', reply!.strings('WRITTEN').some(isWritten));
-    this.#expect('certificates', reply!.string('VERSION') === prover.banner && reply!.string('BOOK') === book);
+    this.#expect(
+      'certificates',
+      reply!.string('VERSION') === prover.banner && reply!.string('BOOK') === book,
+    );
     this.#expect('certificates', reply!.string('IDENTITY') !== '');
     this.#expect(
       'assumptions',
@@ -116,7 +119,8 @@ class SelfTest {
   }
 
   async #tryFailingBooks(): Promise<void> {
-    const fails = ({ status, certified, reply }: Certification): boolean => status === 1 && !certified && !reply;
+    const fails = ({ status, certified, reply }: Certification): boolean =>
+      status === 1 && !certified && !reply;
     const wrong = await this.#certify('false', falseBook);
     this.#expect('failure', fails(wrong), wrong.log);
     const name = 'CERT-SELF-TEST-FALSE';
@@ -159,7 +163,9 @@ ${includes(under, lisp`cert-took-certified`)}`;
     let answer: Properties;
     try {
       const { signal } = this.options;
-      answer = new Properties(await ask(this.prover, question, { before, signal, timeoutSeconds: TIMEOUT_SECONDS }));
+      answer = new Properties(
+        await ask(this.prover, question, { before, signal, timeoutSeconds: TIMEOUT_SECONDS }),
+      );
     } catch (error) {
       if (!isProblemError(error)) throw error;
       return void this.#expect('trial', false, error.problems[0]!.detail);
@@ -183,7 +189,11 @@ ${includes(under, lisp`cert-took-certified`)}`;
   async #certify(
     name: string,
     text: string,
-    { portcullis = [], ports = [], compile = false }: { portcullis?: Datum[]; ports?: Port[]; compile?: boolean } = {},
+    {
+      portcullis = [],
+      ports = [],
+      compile = false,
+    }: { portcullis?: Datum[]; ports?: Port[]; compile?: boolean } = {},
   ): Promise<Certification> {
     const { prover, options } = this;
     const book = join(this.scratch, name);
@@ -203,7 +213,11 @@ ${includes(under, lisp`cert-took-certified`)}`;
       directory,
       tuning: options.tuned ? {} : undefined,
     };
-    const script = certifyScript(request, { makes: 'cert', describes: true }, { file: answer, directories: [] });
+    const script = certifyScript(
+      request,
+      { makes: 'cert', describes: true },
+      { file: answer, directories: [] },
+    );
     const { status } = await runProcess({
       command: prover.launcher.path,
       cwd: dirname(book),

@@ -1,4 +1,5 @@
-import { ProblemError, type Problem } from '../../report/diagnostic.js';
+import { ProblemError, type Problem } from '../../diagnostics/diagnostic.js';
+import type { Messages } from '../../diagnostics/messages.js';
 import { findProgram } from '../../system/files.js';
 import type { Memo } from '../../system/memo.js';
 import { BUILD_ID } from '../../version.js';
@@ -17,7 +18,14 @@ const isEssential = (id: InternalId): boolean => ['verdict', 'write'].includes(I
 /** Runs once for each prover and each version of `cert`. A refusal is not remembered, as its cause may pass. */
 export async function selfTest(prover: Prover, memo: Memo, signal?: AbortSignal): Promise<SelfTestResult> {
   const compile = prover.host !== 'GCL' || findProgram('gcc', '/', prover.env.PATH) !== undefined;
-  const question = ['self-test', BUILD_ID, prover.identity, prover.systemBooks !== '', prover.abilities, compile];
+  const question = [
+    'self-test',
+    BUILD_ID,
+    prover.identity,
+    prover.systemBooks !== '',
+    prover.abilities,
+    compile,
+  ];
   const remembered = memo.get<Trial>(question);
   if (remembered) return { ...remembered, isNew: false };
   const { tryInternals } = await import('./run.js');
@@ -42,7 +50,9 @@ export function refusalOf(prover: Prover, trial: Trial): Problem | undefined {
   if (failed.length === 0) return undefined;
   const lines = failed.flatMap((id) => [
     `${id}: cert needs that ${INTERNALS[id].claim}`,
-    ...trial.failures[id]!.split('\n').filter(Boolean).map((line) => `  ${line}`),
+    ...trial.failures[id]!.split('\n')
+      .filter(Boolean)
+      .map((line) => `  ${line}`),
   ]);
   return {
     code: 'self-test',
@@ -61,22 +71,28 @@ export function lossFrom(id: InternalId): string | undefined {
 /** The prover with what failed switched off. Throws a `ProblemError` if it must not be used. */
 export async function testedProver(
   prover: Prover,
-  context: { memo: Memo; signal?: AbortSignal; note: (problem: Problem) => void },
+  memo: Memo,
+  messages: Pick<Messages, 'note'>,
+  signal?: AbortSignal,
 ): Promise<Prover> {
-  const result = await selfTest(prover, context.memo, context.signal);
+  const result = await selfTest(prover, memo, signal);
   const refusal = refusalOf(prover, result);
   if (refusal) throw new ProblemError(refusal);
   const failed = failedIn(result);
   if (failed.length > 0 && result.isNew) {
     const losses = failed.flatMap((id) => lossFrom(id) ?? []);
-    context.note({
-      severity: 'note',
+    messages.note({
       code: 'self-test',
-      message: [`${prover.launcher.path} failed a part of the self-test that no verdict rests on`, ...losses].join('; '),
+      message: [
+        `${prover.launcher.path} failed a part of the self-test that no verdict rests on`,
+        ...losses,
+      ].join('; '),
       detail: failed.map((id) => `${id}: cert expects that ${INTERNALS[id].claim}`).join('\n'),
       help: 'This is said once. To see it again, run: cert doctor',
     });
   }
-  const disabled = failed.map((id) => INTERNALS[id].stake).filter((stake): stake is SpeedUp => stake in SPEED_UPS);
+  const disabled = failed
+    .map((id) => INTERNALS[id].stake)
+    .filter((stake): stake is SpeedUp => stake in SPEED_UPS);
   return { ...prover, disabled };
 }

@@ -1,5 +1,4 @@
 import { examine } from '../../queries/doctor.js';
-import { Workspace } from '../../engine/workspace.js';
 import { EXIT, type Session } from '../session.js';
 
 export default async function doctor(session: Session<{ fix?: boolean }>): Promise<number> {
@@ -7,12 +6,26 @@ export default async function doctor(session: Session<{ fix?: boolean }>): Promi
 }
 
 export async function runDoctor(session: Session, fix: boolean): Promise<number> {
-  const workspace = await Workspace.open({ ...session.options, targets: [] }, { prover: true });
-  await examine(workspace, fix, (name, value) =>
-    session.answer({ type: 'fact', name, value }, () => `${`${name}:`.padEnd(14)}${value}`),
-  );
-  session.answer({ type: 'done', ok: !workspace.messages.failed }, () =>
-    workspace.messages.failed ? 'There are faults to repair.' : 'No faults found.',
-  );
-  return workspace.messages.failed ? EXIT.failed : EXIT.ok;
+  let heading = 'self-test:\n';
+  const ok = await examine(session.options, fix, {
+    fact: (name, value) =>
+      session.answer({ type: 'fact', name, value }, () => `${`${name}:`.padEnd(14)}${value}`),
+    claim(name, result, claim) {
+      const mark = result === 'failed' ? 'FAILED' : result;
+      session.answer(
+        { type: 'self-test', name, result, claim },
+        () => `${heading}  ${mark.padEnd(8)}${name.padEnd(14)}${claim}`,
+      );
+      heading = '';
+    },
+    onProgress: showProgress,
+  });
+  session.answer({ type: 'done', ok }, () => (ok ? 'No faults found.' : 'There are faults to repair.'));
+  return ok ? EXIT.ok : EXIT.failed;
+}
+
+/** On standard error, so that standard output can go into a bug report as it is. */
+export function showProgress(done: number, total: number): void {
+  const line = `Reading the system books' certificates: ${done} of ${total}`;
+  process.stderr.write(!process.stderr.isTTY ? `${line}\n` : `\r\x1b[K${done < total ? line : ''}`);
 }

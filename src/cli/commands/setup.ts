@@ -3,11 +3,11 @@ import { installationPlan } from '../../queries/installation.js';
 import { Project } from '../../state/project.js';
 import { ProblemError } from '../../diagnostics/diagnostic.js';
 import { EXIT, type Session } from '../session.js';
-import { runDoctor } from './doctor.js';
+import { runDoctor, showProgress } from './doctor.js';
 
 export default async function setup(session: Session<{ dryRun?: boolean }>): Promise<number> {
   const { dryRun, json } = session.flags;
-  const plan = await installationPlan(await Project.open(session.options));
+  const plan = await installationPlan(await Project.open(session.options), showProgress);
   const say = (text: string): void => session.answer({ type: 'step', text }, () => text);
   for (const command of plan) say(`${dryRun ? 'Would run' : 'Will run'}: ${command.join(' ')}`);
   if (plan.length === 0) say('Nothing needs installing or repairing.');

@@ -1,11 +1,11 @@
 import { copyFileSync, mkdirSync, readdirSync, renameSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { lisp, printFile, type Datum } from '../lisp/printer.js';
-import { ProblemError } from '../report/diagnostic.js';
-import { orNothing, readIfPresent, removeFile, statOf, writeScratch } from '../system/files.js';
-import { runProcess, type Environment } from '../system/process.js';
-import { lastLines } from '../system/text.js';
-import { readLog } from './log.js';
+import { ProblemError } from '../../diagnostics/diagnostic.js';
+import { lisp, printFile, type Datum } from '../../lisp/printer.js';
+import { orNothing, readIfPresent, removeFile, statOf, writeScratch } from '../../system/files.js';
+import { runProcess, type Environment } from '../../system/process.js';
+import { lastLines } from '../../system/text.js';
+import { readLog } from '../log.js';
 
 export interface SourceBuild {
   /** Holds ACL2's `.lisp` files. It is only read, unless it is `directory` too. */
@@ -85,8 +85,14 @@ function prepareSources({ source, directory }: SourceBuild): void {
   }
   removeFile(join(directory, 'acl2-status.txt'));
   // Debian's sources lack this file, with which ACL2 checks how the Lisp reads bytes.
-  writeFileSync(join(directory, 'acl2-characters'), Uint8Array.from({ length: 256 }, (_, code) => code));
+  writeFileSync(
+    join(directory, 'acl2-characters'),
+    Uint8Array.from({ length: 256 }, (_, code) => code),
+  );
   // The makefile writes this one. Up to 8.3, it must turn hons on.
   const needsHons = readIfPresent(join(source, 'GNUmakefile'))?.includes('push :hons');
-  writeFileSync(join(directory, 'acl2r.lisp'), needsHons ? printFile([lisp`(pushnew :hons *features*)`]) : '');
+  writeFileSync(
+    join(directory, 'acl2r.lisp'),
+    needsHons ? printFile([lisp`(pushnew :hons *features*)`]) : '',
+  );
 }

@@ -1,13 +1,14 @@
 import { hash } from 'node:crypto';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { digestOfValue } from '../system/digest.js';
-import { isInside, orNothing, readIfPresent, signatureOf, statOf } from '../system/files.js';
-import type { Memo } from '../system/memo.js';
+import { digestOfValue } from '../../system/digest.js';
+import { isInside, orNothing, readIfPresent, signatureOf, statOf } from '../../system/files.js';
+import type { Memo } from '../../system/memo.js';
+import type { Prover } from '../prover.js';
+import { inspectCertificates } from '../questions.js';
+import { stampFault, type Stamp } from '../stamps.js';
+import { describeSystemBooks } from '../system-books.js';
 import { packagedChecksums } from './dpkg.js';
-import type { Prover } from './prover.js';
-import { inspectCertificates } from './questions.js';
-import { stampFault, type Stamp } from './stamps.js';
 
 /** Books are absolute paths, without the extension. */
 export interface SystemBookFaults {
@@ -39,7 +40,11 @@ interface Readings {
 
 const BATCH_SIZE = 500;
 
-async function readCertificates(prover: Prover, books: readonly string[], options: CheckOptions): Promise<Readings> {
+async function readCertificates(
+  prover: Prover,
+  books: readonly string[],
+  options: CheckOptions,
+): Promise<Readings> {
   const readings: Readings = { stamps: [], damaged: [], listed: [] };
   const known = new Set(books);
   for (let start = 0; start < books.length; start += BATCH_SIZE) {
@@ -49,7 +54,8 @@ async function readCertificates(prover: Prover, books: readonly string[], option
       if (certificate?.banner !== prover.banner) return void readings.damaged.push(batch[index]!);
       const [, length, seconds] = certificate.stamps[0]!;
       if (length !== undefined) readings.stamps.push([batch[index]!, length, seconds]);
-      for (const book of certificate.includes) if (!known.has(book) && known.add(book)) readings.listed.push(book);
+      for (const book of certificate.includes)
+        if (!known.has(book) && known.add(book)) readings.listed.push(book);
     });
   }
   if (books.length > 0) options.onProgress?.(books.length, books.length);
@@ -57,7 +63,11 @@ async function readCertificates(prover: Prover, books: readonly string[], option
 }
 
 /** Reads each certificate in a directory, and compares its source with the length and date that it expects. */
-export async function checkSystemBooks(prover: Prover, directory: string, options: CheckOptions): Promise<SystemBookFaults> {
+export async function checkSystemBooks(
+  prover: Prover,
+  directory: string,
+  options: CheckOptions,
+): Promise<SystemBookFaults> {
   const names = orNothing(() => readdirSync(directory, { recursive: true, encoding: 'utf8' })) ?? [];
   const books = names
     .filter((name) => name.endsWith('.cert'))
@@ -73,7 +83,9 @@ export async function checkSystemBooks(prover: Prover, directory: string, option
   // A copy of Debian's books may be a part of them.
   const installed = describeSystemBooks(directory).packager === 'Debian' ? [...checksums.keys()] : [];
   const packaged = installed.filter((file) => file.endsWith('.cert')).map((file) => file.slice(0, -5));
-  const missing = [...new Set([...listed, ...packaged])].filter((book) => isInside(directory, book) && !certified.has(book));
+  const missing = [...new Set([...listed, ...packaged])].filter(
+    (book) => isInside(directory, book) && !certified.has(book),
+  );
   const faulty = stamps.filter((stamp) => ['date', 'length'].includes(stampFault(stamp) ?? ''));
   const isIntact = (stamp: Stamp): boolean => {
     // Setting the date of an edited source would make ACL2 believe what was never proved. An equal

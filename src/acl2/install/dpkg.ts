@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { orNothing, readIfPresent } from '../system/files.js';
+import { orNothing, readIfPresent } from '../../system/files.js';
 
 const DPKG_INFO = '/var/lib/dpkg/info';
 
