@@ -20,17 +20,12 @@ export function readProjectDirs(file: string): Map<string, string> {
     });
   const directories = new Map<string, string>();
   text.split('\n').forEach((line, index) => {
-    if (/^\s*(;|$)/.test(line)) return;
     const refuse = (message: string): never => {
       throw new ProblemError({ code: 'projects-file', message, help, at: { file, line: index + 1 } });
     };
-    const [, name, path] =
-      LINE.exec(line) ??
-      refuse(
-        line.startsWith('\ufeff')
-          ? 'ACL2 cannot read a byte-order mark'
-          : 'expected a keyword and a directory',
-      );
+    if (line.startsWith('\ufeff')) refuse('ACL2 cannot read a byte-order mark');
+    if (/^\s*(;|$)/.test(line)) return;
+    const [, name, path] = LINE.exec(line) ?? refuse('expected a keyword and a directory');
     const keyword = name!.toUpperCase();
     // A relative entry starts beside the file itself, and not beside a link to it.
     const directory = realPath(resolve(dirname(realPath(file)), path!.replace(/^~(?=\/|$)/, homedir)));

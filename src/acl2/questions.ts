@@ -75,7 +75,7 @@ export function summaryOf(properties: Properties): CertificateSummary {
 export function ask(
   prover: Runnable,
   expression: Datum,
-  options: { before?: Datum; timeoutSeconds?: number; signal?: AbortSignal },
+  options: { before?: Datum; timeoutSeconds?: number; signal?: AbortSignal; onLog?: (log: string) => void },
 ): Promise<Form> {
   return withScratch(async (scratch) => {
     const [output, answer] = [join(scratch, 'output'), join(scratch, 'answer')];
@@ -96,6 +96,7 @@ export function ask(
       scratch,
     });
     options.signal?.throwIfAborted();
+    options.onLog?.(readLog(output));
     const form = readReply(answer);
     if (form) return form;
     throw new ProblemError({
@@ -150,7 +151,7 @@ export async function inspectCertificates(
   });
 }
 
-/** The books that ACL2 opens to include this one as certified. Empty if it refuses. */
+/** The books that ACL2 opens to include this one as certified. Empty if it refuses, or a compiled file is unfit. */
 export async function includeAsCertified(
   prover: Runnable,
   book: string,
@@ -159,5 +160,9 @@ export async function includeAsCertified(
   const before = lisp`(assign cert-succeeded nil)
 (er-progn (include-book ${book} :uncertified-okp nil :ttags :all) (assign cert-succeeded t))`;
   const books = lisp`(and (acl2-cert-driver::global 'acl2::cert-succeeded) (acl2-cert-driver::included-books))`;
-  return itemsOf(await ask(prover, books, { before, signal })).map(stringOf);
+  // A compiled file of another version of the Lisp draws only a warning.
+  let unfit = false;
+  const onLog = (log: string): void => void (unfit = /\[Compiled file\][^]*raw\s+Lisp\s+error/.test(log));
+  const included = itemsOf(await ask(prover, books, { before, signal, onLog })).map(stringOf);
+  return unfit ? [] : included;
 }

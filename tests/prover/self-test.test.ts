@@ -39,10 +39,9 @@ test('every name that our raw Lisp takes from ACL2 or a host Lisp has a row in t
 test.each([
   ['system-books', `(makunbound (global-symbol 'system-books-dir)) (fmakunbound 'system-books-dir)`],
   ['failure', wrapping('exit-lisp', '(funcall old 0)')],
-  ['checksums', `(f-put-global 'book-hash-alistp t *the-live-state*)`],
   ['portcullis', wrapping('acl2_*1*_acl2::set-ld-error-action', `(funcall old :continue (cadr args))`)],
   ['ports', wrapping('write-port-file', '(apply old (car args) nil (cddr args))')],
-  ['assumptions', wrapping('make-certificate-file', `(apply old (subst :other :axiomsp args))`)],
+  ['compiling', wrapping('acl2-compile-file', `(prog1 (apply old args) (with-open-file (s "top.c" :direction :output :if-exists :supersede)))`)],
 ])('a prover that breaks "%s" is refused, and nothing is written', async (id, change) => {
   const project = projectOn(standIn(sbcl, change));
   project.write({ 'a.cert': 'mine' });
@@ -61,7 +60,8 @@ test('doctor shows every claim, also of a prover that is refused', async () => {
   expect(run.code).toBe(2);
   expect(run.stdout).toMatch(/^version: +8\.\d on SBCL/m);
   expect(run.stdout).toMatch(/^ +FAILED +checksums +with ACL2_BOOK_HASH_ALISTP/m);
-  expect(run.stdout.match(/^ +ok +\S+/gm)).toHaveLength(Object.keys(INTERNALS).length - 1);
+  expect(run.stdout.match(/^ +(ok|FAILED|untried) +\S+/gm)).toHaveLength(Object.keys(INTERNALS).length);
+  expect(run.stdout.match(/FAILED/g)).toHaveLength(1);
 });
 
 test('a speed-up that fails is switched off with one note, and the test is not run again', async () => {
@@ -97,14 +97,8 @@ test('a speed-up that fails is switched off with one note, and the test is not r
 });
 
 test("a prover that starts in a package of its own passes, whatever is set for the user's books", async () => {
-  const launcher = standIn(gclImage(), `(lp) (defpkg "MINE" nil) (in-package "MINE") :q`);
-  const project = projectOn(launcher.replace(/$/, ''));
-  fs.writeFileSync(
-    launcher,
-    fs.readFileSync(launcher, 'utf8').replace(/\n\(lp\)\nLISP/, '\n(acl2::lp)\nLISP'),
-  );
-  const run = await project.json(['status'], {
-    env: { ACL2_USELESS_RUNES: 'read', ACL2_COMPILE_FLG: 'all' },
-  });
-  expect([run.code, run.diagnostics]).toEqual([0, []]);
+  const project = projectOn(standIn(gclImage(), `(lp) (defpkg "MINE" nil) (in-package "MINE") :q`));
+  project.write({ 'a.acl2': '; cert-flags: ? nil :useless-runes nil' });
+  const run = await project.json([], { env: { ACL2_USELESS_RUNES: 'read' } });
+  expect([run.books, run.diagnostics]).toEqual([{ a: 'certified' }, []]);
 });

@@ -45,7 +45,7 @@ export const trait = (name: string) =>
 /** A launcher that changes a real prover with raw Lisp before it reads its input. */
 export function standIn(prover: string, ...rawLisp: string[]) {
   const launcher = join(temporaryDirectory(), 'stand-in');
-  const changes = `:q\n${rawLisp.join('\n')}\n(lp)`;
+  const changes = `:q\n${rawLisp.join('\n')}\n(acl2::lp)`;
   const script = `#!/bin/bash\nexec "${prover}" < <(cat <(cat <<'LISP'\n${changes}\nLISP\n) -)\n`;
   fs.writeFileSync(launcher, script, { mode: 0o755 });
   return launcher;

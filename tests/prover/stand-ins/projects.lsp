@@ -4,7 +4,7 @@
                    (with-open-file (stream file)
                      (loop for key = (read stream nil) while key
                            collect (cons key (namestring (truename (merge-pathnames (format nil "~a/" (read stream))
-                                                                                    (truename file)))))))))
+                                                                                    (directory-namestring file)))))))))
        (all (acons :system (include-book-dir :system *the-live-state*) named))
        (nearest-first (sort (copy-list all) #'> :key (lambda (pair) (length (cdr pair)))))
        (own-dir (symbol-function 'include-book-dir)))
