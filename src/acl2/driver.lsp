@@ -236,8 +236,13 @@
 
 ; The questions that cert asks
 
+; GCL does not know it.
+(defun host-name ()
+  (with-open-file (stream "/proc/sys/kernel/hostname") (values (read-line stream))))
+
 (defun with-run-time (properties)
   (list* :run-time (list (floor (* 1000 (get-internal-run-time)) internal-time-units-per-second))
+         :host (or (machine-instance) (attempt 'host-name))
          :tuned (and (boundp '*tuned*) t)
          properties))
 

@@ -4,15 +4,14 @@ import { ProblemError } from '../diagnostics/diagnostic.js';
 import { itemsOf } from '../lisp/form.js';
 import { lisp, printFile } from '../lisp/printer.js';
 import { withScratch, writeScratch } from '../system/files.js';
-import { runProcess, type Environment } from '../system/process.js';
+import { runProcess } from '../system/process.js';
 import { lastLines } from '../system/text.js';
 import { errorsIn, readLog } from './log.js';
 import type { Prover } from './prover.js';
 import { readReply, stringOf } from './raw-lisp.js';
 
 export interface ImageRequest {
-  readonly prover: Pick<Prover, 'launcher' | 'systemBooks'>;
-  readonly env: Environment;
+  readonly prover: Pick<Prover, 'launcher' | 'systemBooks' | 'env'>;
   /** The commands to run before saving. */
   readonly script: string;
   /** Where the launcher is to stand. */
@@ -26,12 +25,11 @@ export interface SavedImage {
   readonly files: readonly { readonly name: string; readonly content: Buffer; readonly executable: true }[];
   /** The books that the script included, directly or not, less system books. Only the last part of each path is sure. */
   readonly includes: readonly string[];
-  readonly log: string;
 }
 
 /** Saves an image as cert.pl does. It holds none of our raw Lisp, as users start it too. Writes only in scratch. */
 export function saveImage(request: ImageRequest): Promise<SavedImage> {
-  const { prover, env, script, launcher, timeoutSeconds, signal } = request;
+  const { prover, script, launcher, timeoutSeconds, signal } = request;
   const name = basename(launcher);
   return withScratch(async (scratch) => {
     const [output, listing, saved] = [
@@ -57,7 +55,7 @@ export function saveImage(request: ImageRequest): Promise<SavedImage> {
 (f-put-global 'connected-book-directory ${`${saved}/`} *the-live-state*)
 (save-exec #+gcl "image" #-gcl ${join(saved, 'image')} (and (boundp '*acl2-image-message*) (symbol-value '*acl2-image-message*)))`;
     const input = writeScratch(scratch, 'input.lsp', printFile([commands]));
-    const command = prover.launcher.path;
+    const [command, env] = [prover.launcher.path, prover.env];
     const result = await runProcess({
       command,
       cwd: dirname(script),
@@ -91,7 +89,7 @@ export function saveImage(request: ImageRequest): Promise<SavedImage> {
       executable: true as const,
     }));
     const includes = itemsOf(readReply(listing)).map((file) => basename(stringOf(file), '.lisp'));
-    return { files, includes, log };
+    return { files, includes };
   });
 }
 

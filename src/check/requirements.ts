@@ -1,7 +1,9 @@
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
 import type { Prover } from '../acl2/prover.js';
 import type { Book } from '../graph/book.js';
 import type { Names } from '../graph/names.js';
-import { findProgram } from '../system/files.js';
+import { findProgram, statOf } from '../system/files.js';
 
 type Test = (prover: Prover) => boolean;
 
@@ -21,10 +23,29 @@ const program =
   (name: string): Test =>
   (prover) =>
     findProgram(name, '/', prover.env.PATH) !== undefined;
-const variable =
-  (name: string): Test =>
-  (prover) =>
-    !['', '0'].includes(prover.env[name] ?? '');
+/** The community's makefile lets `OS_HAS_NAME` say what is installed, and `ACL2_DONT_USE_NAME` rule a solver out. */
+const installed = (name: string, needs: string, test: Test): [string, Test] => [
+  `${needs}, or OS_HAS_${name}=1`,
+  (prover) => {
+    const stated = prover.env[`OS_HAS_${name}`];
+    return stated === undefined ? test(prover) : !['', '0'].includes(stated);
+  },
+];
+const solver = (name: string, command: string): [string, Test] =>
+  installed(
+    name,
+    `${command} on the PATH and no ACL2_DONT_USE_${name}`,
+    (prover) => program(command)(prover) && !prover.env[`ACL2_DONT_USE_${name}`],
+  );
+/** A library that the user names may be where only the dynamic linker looks. */
+const hasIpasir: Test = ({ env }) =>
+  !!env.IPASIR_SHARED_LIBRARY ||
+  (env.LD_LIBRARY_PATH ?? '')
+    .split(':')
+    .some((directory) => directory && statOf(join(directory, 'libipasirglucose4.so')));
+const hasC17: Test = ({ env }) =>
+  spawnSync('gcc', ['-std=c17', '-x', 'c', '-fsyntax-only', '/dev/null'], { env, stdio: 'ignore' }).status ===
+  0;
 const otherThan = (name: string): [string, Test] => [
   `a host Lisp other than ${name}`,
   not(host(name.toUpperCase())),
@@ -41,21 +62,25 @@ export const REQUIREMENTS: Readonly<Record<string, readonly [needs: string, isMe
   'non-acl2r': ['ACL2 without the reals', not(feature('NON-STANDARD-ANALYSIS'))],
   'non-acl2p': ['ACL2 without parallelism', not(feature('ACL2-PAR'))],
   'ccl-only': ['CCL', host('CCL')],
+  'sbcl-only': ['SBCL', host('SBCL')],
   'non-allegro': otherThan('Allegro'),
   'non-ccl': otherThan('CCL'),
   'non-cmucl': ['a host Lisp other than CMUCL', not(host('CMU'))],
   'non-gcl': otherThan('GCL'),
   'non-lispworks': otherThan('LispWorks'),
   'non-sbcl': otherThan('SBCL'),
-  'uses-abc': ['abc on the PATH', program('abc')],
-  'uses-glucose': ['glucose on the PATH', program('glucose')],
-  'uses-stp': ['stp on the PATH', program('stp')],
-  'uses-cpp': ['cpp on the PATH', program('cpp')],
-  'uses-ipasir': ['IPASIR_SHARED_LIBRARY to be set', variable('IPASIR_SHARED_LIBRARY')],
-  'uses-smtlink': [
-    'z3 on the PATH, or OS_HAS_SMTLINK=1',
-    (prover) => program('z3')(prover) || variable('OS_HAS_SMTLINK')(prover),
-  ],
+  'uses-abc': installed('ABC', 'abc on the PATH', program('abc')),
+  'uses-glucose': installed('GLUCOSE', 'glucose on the PATH', program('glucose')),
+  'uses-stp': solver('STP', 'stp'),
+  'uses-yices2': solver('YICES2', 'yices-smt2'),
+  'uses-cpp': installed('CPP', 'cpp on the PATH', program('cpp')),
+  'uses-gcc-c17': installed('GCC_C17', 'a gcc that takes -std=c17', hasC17),
+  'uses-ipasir': installed(
+    'IPASIR',
+    'IPASIR_SHARED_LIBRARY, or libipasirglucose4.so on LD_LIBRARY_PATH',
+    hasIpasir,
+  ),
+  'uses-smtlink': installed('SMTLINK', 'z3 on the PATH', program('z3')),
   'uses-quicklisp': [
     'Quicklisp, which GCL cannot load and USE_QUICKLISP=0 rules out',
     (prover) => !host('GCL')(prover) && prover.env.USE_QUICKLISP !== '0',

@@ -32,7 +32,8 @@ export function withProjectOptions(command: Command): Command {
       "the local cache (default: $CERT_CACHE_DIR, the config, then the user's cache)",
     )
     .option('--no-cache', 'neither read nor write any cache')
-    .option('--bin <dir>', 'where to find the executables that .image files name')
+    .option('--bin <dir>', 'where to find and save the images that books name')
+    .option('--image-sources <dir>', 'where to find NAME.lsp, from which the image NAME is saved')
     .option('--include-excludes', 'build books below cert_pl_exclude files too')
     .option('--json', 'print one JSON object a line');
 }

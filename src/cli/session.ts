@@ -28,6 +28,7 @@ export interface Flags {
   readonly memory?: number;
   readonly tuning?: boolean;
   readonly bin?: string;
+  readonly imageSources?: string;
   readonly pcertAll?: boolean;
   readonly shareIncludes?: boolean;
 }
@@ -73,6 +74,7 @@ export class Session<Own = unknown> {
       timeoutSeconds: timeout,
       memoryBytes: memory,
       binDir: bin,
+      imageSources: this.flags.imageSources,
       pcertAll: this.flags.pcertAll,
       shareIncludes: this.flags.shareIncludes,
       relocationWarnings: !this.flags.quiet,

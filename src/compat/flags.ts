@@ -25,6 +25,10 @@ export interface CertPlFlags {
   readonly outOfDateCmd?: string[];
   readonly allUpToDateCmd?: string[];
   readonly allOutOfDateCmd?: string[];
+  readonly forceUpToDate?: string[];
+  readonly forceOutOfDate?: string[];
+  readonly debugUpToDate?: boolean;
+  readonly smakefile?: boolean;
   readonly tagsFile?: string;
   readonly svnStatus?: boolean;
   readonly printRelocs?: boolean;
@@ -35,6 +39,7 @@ export interface CertPlFlags {
 
 const GROUP = 'Options of cert.pl:';
 const KEEPS_ITS_OWN = 'cert keeps its own record of scanned files, and checks it on every run';
+const BY_CONTENT = 'books are judged by their content, and not by dates';
 
 /** Flags that mean nothing here, each with the note that says so. */
 export const IDLE_FLAGS: Readonly<Record<string, string>> = {
@@ -43,12 +48,8 @@ export const IDLE_FLAGS: Readonly<Record<string, string>> = {
   '--cache-read-only': KEEPS_ITS_OWN,
   '--cache-write-only': KEEPS_ITS_OWN,
   '-d, --all-deps': 'it does nothing in cert.pl either',
-  '--debug': 'use -v for reasons, and cert graph for dependencies',
-  '--smakefile': 'cert graph prints the graph as data',
-  '--image-sources <dir>': 'build images with a rule in the config',
-  '-g, --image <name>': 'build images with a rule in the config',
-  '--force-up-to-date <file>': 'books are judged by their content alone',
-  '--force-out-of-date <file>': 'books are judged by their content alone',
+  '--write-timestamps <file>': BY_CONTENT,
+  '--read-timestamps <file>': BY_CONTENT,
 };
 
 /** Other spellings. cert.pl's `--cache FILE` would otherwise be taken for the opposite of `--no-cache`. */
@@ -59,17 +60,21 @@ const ALIASES = new Map([
   ['--cc', '--clean-certs'],
   ['--cache', '--scan-cache'],
   ['--verbose-deps', '--verbose'],
+  ['--debug', '--verbose'],
   ['--otherdeps-cmd', '--otherdep-cmd'],
 ]);
 
 /** These flags add targets, to whichever label came last. So they travel among the targets, marked. */
 export const TARGET_LIST = '\0targets ';
 export const DEPENDENCIES_OF = '\0deps-of ';
+export const IMAGE = '\0image ';
 const AS_TARGET = new Map([
   ['-t', TARGET_LIST],
   ['--targets', TARGET_LIST],
   ['-p', DEPENDENCIES_OF],
   ['--deps-of', DEPENDENCIES_OF],
+  ['-g', IMAGE],
+  ['--image', IMAGE],
 ]);
 
 export function withCertPlFlags(command: Command): Command {
@@ -79,12 +84,14 @@ export function withCertPlFlags(command: Command): Command {
     .optionsGroup(GROUP)
     .option('-t, --targets <file>', 'add the targets listed in a file, one a line')
     .option('-p, --deps-of <book>', 'add the dependencies of a book, but not the book')
+    .option('-g, --image <name>', 'add an image that --image-sources has the source of')
     .option('-n, --no-build', 'do everything but build')
     .option('--clean-certs', 'first remove the certificates of the targets and all under them (also --cc)')
     .option('-c, --clean-all', 'the same as --clean-certs -n')
     .option('-s, --static-makefile <file>', 'write a makefile, and do not build')
     .option('-m, --makefile-only', 'write the makefile that -o names, and do not build')
     .option('-o <file>', 'write a makefile (default with -m: Makefile-tmp)')
+    .option('--smakefile', "write the dependencies as Lisp, to the makefile's name plus .lsp")
     .option('-i, --include <makefile>', 'include it in the makefile, before the dependencies', append)
     .option('--include-after <makefile>', 'include it after them (also -ia)', append)
     .option('-r, --relative-paths <dir>', 'write paths relative to this directory')
@@ -102,6 +109,13 @@ export function withCertPlFlags(command: Command): Command {
     .option('--out-of-date-cmd <command>', 'run it on the bottommost books that are not', append)
     .option('--all-up-to-date-cmd <command>', 'run it on every book that is up to date', append)
     .option('--all-out-of-date-cmd <command>', 'run it on every book that is not', append)
+    .option('--force-up-to-date <file>', 'for those four commands, take a book as up to date', append)
+    .option(
+      '--force-out-of-date <file>',
+      'for those four commands, take a book or an input as changed',
+      append,
+    )
+    .option('--debug-up-to-date', 'say why each book is out of date')
     .option('--tags-file <file>', 'add the sources to an Emacs tags file')
     .option('--svn-status', 'run svn status on each source')
     .option('--print-relocs', 'warn of relocation stubs even with -q')
@@ -119,7 +133,7 @@ export function respellArguments(argv: readonly string[], build: Command): strin
     const argument = argv[index]!;
     if (argument === '--') return [...respelled, ...argv.slice(index)];
     const [, written = argument, attached] =
-      /^(--[^=]+)=(.*)$/s.exec(argument) ?? /^(-[tp])(.+)$/s.exec(argument) ?? [];
+      /^(--[^=]+)=(.*)$/s.exec(argument) ?? /^(-[tpg])(.+)$/s.exec(argument) ?? [];
     const flag = ALIASES.get(written) ?? written;
     const takesValue = build.options.some(
       ({ short, long, required }) => required && (flag === short || flag === long),

@@ -1,14 +1,12 @@
 import { join, relative } from 'node:path';
 import { launcherChain } from '../acl2/find.js';
-import { REQUIREMENTS } from '../check/requirements.js';
-import { isProvisional, stepsFor } from '../obtain/steps.js';
-import type { LoadedGraph } from '../engine/load-graph.js';
 import { CONFIG_FILE } from '../config/load.js';
-import type { Book } from '../graph/book.js';
-import { closureOf } from '../graph/queries.js';
 import { ProblemError } from '../diagnostics/diagnostic.js';
+import type { LoadedGraph } from '../engine/load-graph.js';
+import type { Book, Image } from '../graph/book.js';
+import { closureOf } from '../graph/queries.js';
 import { statOf } from '../system/files.js';
-import { inventoryOf } from './inventory.js';
+import { inventoryOf, prerequisitesOf, restrictedCertificates, stepFilesOf } from './inventory.js';
 import { shellQuote } from './shell.js';
 
 export const MAKEFILE_MARK = '# Written by cert. Run it again, rather than editing this file.';
@@ -45,30 +43,21 @@ function escape(name: string): string {
 }
 
 /** A makefile with cert.pl's variable and target names. */
-export function renderMakefile({ books, workspace }: LoadedGraph, request: MakefileRequest): string {
+export function renderMakefile({ books, images, workspace }: LoadedGraph, request: MakefileRequest): string {
   const { prefix, base, command } = request;
   const word = (path: string): string => escape(relative(base, path));
   const target = (path: string): string => word(path).replaceAll('%', '\\%');
   const list = (start: string, paths: readonly string[]): string =>
     [start, ...paths.map(word)].join(' \\\n     ');
   const own = books.filter(({ prebuilt }) => !prebuilt);
-  const stepFiles = (book: Book): string[] =>
-    stepsFor(book, isProvisional(book, workspace.options))
-      .slice(0, -1)
-      .map(({ makes }) => `${book.path}.${makes}`);
+  const stepFiles = (book: Book): string[] => stepFilesOf(book, workspace.options);
   const variables = (name: string, some: readonly Book[]): string[] => {
     const { certs, sources } = inventoryOf(some.filter(({ prebuilt }) => !prebuilt));
     return [list(`${name}_CERTS :=`, certs), list(`${name}_SOURCES :=`, sources)];
   };
-  const requirements = Object.keys(REQUIREMENTS).map((param) => {
-    const restricted = new Set<Book>();
-    for (const book of own)
-      if (book.has(param) || book.edges.some((edge) => restricted.has(edge.book))) restricted.add(book);
-    return list(
-      `${prefix}_${param.toUpperCase().replaceAll('-', '_')} :=`,
-      inventoryOf([...restricted]).certs,
-    );
-  });
+  const requirements = restrictedCertificates(own).map(([name, certs]) =>
+    list(`${prefix}_${name} :=`, certs),
+  );
 
   const launcher = command && workspace.project.findLauncherIfAny();
   const provers = launcher ? launcherChain(launcher.path, workspace.env) : [];
@@ -86,15 +75,10 @@ export function renderMakefile({ books, workspace }: LoadedGraph, request: Makef
   const generatedFiles = new Set([...inventory.sources, ...inventory.others].filter(isGenerated));
   const rulesFor = (book: Book): string => {
     const { sources, others } = inventoryOf([book]);
-    const dependencies = book.edges
-      .filter((edge) => !edge.book.prebuilt)
-      .map((edge) => `${edge.book.path}.cert`);
     const image = book.image && workspace.binDirectory ? [book.image.file] : [];
     const [cert, steps] = [`${book.path}.cert`, stepFiles(book)];
     const origins = [...sources, ...others].some((file) => generatedFiles.has(file)) ? generatorInputs : [];
-    const inputs = [
-      ...new Set([...dependencies, ...sources, ...others, ...image, ...origins, ...settingFiles]),
-    ];
+    const inputs = [...new Set([...prerequisitesOf(book), ...image, ...origins, ...settingFiles])];
     const forced = request.forced.has(book.path) ? ['cert-out-of-date'] : [];
     const rule = [list(`${target(cert)} :`, inputs), ...provers.map(escape), ...forced].join(' ');
     // Our recipe runs all of a book's steps. A recipe from elsewhere, such as make_cert's, runs one at a time.
@@ -112,6 +96,15 @@ export function renderMakefile({ books, workspace }: LoadedGraph, request: Makef
     return [...assignments, rule, ...chain].join('\n');
   };
 
+  // The recipe of make_cert takes the first prerequisite for the image's source.
+  const ruleForImage = ({ file, name, source }: Image): string => {
+    const inputs = new Set([source!.portcullis[0]!.path, ...prerequisitesOf(source!), ...provers]);
+    const action = command
+      ? `@$(CERT) -j 1 -g ${shellQuote(name).replaceAll('$', '$$$$')} && touch -- '$(subst ','\\'',$@)'`
+      : '$(SAVED_IMAGE_RECIPE)';
+    return `${list(`${target(file)} :`, [...inputs])}\n\t${action}`;
+  };
+
   const recipe = command && [
     `CERT ?= ${command.map(shellQuote).join(' ').replaceAll('$', '$$$$').replaceAll('#', '\\#')}`,
     // A policy can fail a book that ACL2 has certified.
@@ -123,13 +116,19 @@ export function renderMakefile({ books, workspace }: LoadedGraph, request: Makef
     'CERT_EQUALS := =',
     ...(recipe ?? []),
     ...request.before.map((file) => `include ${escape(file)}`),
-    '.PHONY: all-cert-pl-certs\nall-cert-pl-certs:',
+    '.PHONY: all-cert-pl-certs all-cert-pl-images\nall-cert-pl-certs:',
     ...variables(prefix, own),
     list(`${prefix}_ALLCERTS := $(${prefix}_CERTS)`, own.flatMap(stepFiles)),
     `all-cert-pl-certs: $(${prefix}_CERTS)`,
+    list(
+      `${prefix}_IMAGES :=`,
+      images.map(({ file }) => file),
+    ),
+    `all-cert-pl-images: $(${prefix}_IMAGES)`,
     ...requirements,
     ...[...request.labels].flatMap(([label, tops]) => variables(label, closureOf(tops))),
     ...own.map(rulesFor),
+    ...images.map(ruleForImage),
     ...[...generatedFiles].map((file) => `${target(file)} : ;`),
     ...(request.forced.size > 0 ? ['.PHONY: cert-out-of-date\ncert-out-of-date:'] : []),
     ...request.after.map((file) => `include ${escape(file)}`),

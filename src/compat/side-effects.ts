@@ -5,6 +5,7 @@ import { status } from '../engine/plan.js';
 import type { Book } from '../graph/book.js';
 import { BUILD_ENDINGS } from '../state/book-files.js';
 import { checkReplaceable, removeOutputs, setWriteDate, writeFile } from '../state/tree.js';
+import { realPath } from '../system/files.js';
 import type { CertPlFlags } from './flags.js';
 import { inventoryOf } from './inventory.js';
 import { runOnName, shellQuote } from './shell.js';
@@ -59,10 +60,13 @@ export async function listAndRun(
   );
   runAll(flags.otherdepCmd, others);
 
-  if (!(flags.upToDateCmd ?? flags.outOfDateCmd ?? flags.allUpToDateCmd ?? flags.allOutOfDateCmd)) return;
-  const plans = await status({ ...options, onEvent: undefined });
-  const stalePaths = new Set(plans.filter(({ action }) => action !== 'none').map(({ book }) => book));
-  const isStale = (book: Book): boolean => stalePaths.has(book.path);
+  const commands = flags.upToDateCmd ?? flags.outOfDateCmd ?? flags.allUpToDateCmd ?? flags.allOutOfDateCmd;
+  if (!commands && !flags.debugUpToDate) return;
+  const reasons = await staleBooks(loaded.books, flags, options);
+  const { messages, names: shown } = loaded.workspace;
+  for (const [{ path }, reason] of flags.debugUpToDate ? reasons : [])
+    messages.note({ code: 'cert-pl-flag', message: `${shown.fromCwd(path)} is out of date: ${reason}` });
+  const isStale = (book: Book): boolean => reasons.has(book);
   const [stale, current] = [loaded.books.filter(isStale), loaded.books.filter((book) => !isStale(book))];
   const covered = new Set(current.flatMap(({ edges }) => edges.map((edge) => edge.book)));
   const pathsOf = (books: readonly Book[]): string[] => books.map(({ path }) => path);
@@ -70,6 +74,33 @@ export async function listAndRun(
   runAll(flags.upToDateCmd, pathsOf(current.filter((book) => !covered.has(book))));
   runAll(flags.allOutOfDateCmd, pathsOf(stale));
   runAll(flags.allUpToDateCmd, pathsOf(current));
+}
+
+/** Why each book that is out of date is so, with cert.pl's two `--force` flags applied. */
+async function staleBooks(
+  books: readonly Book[],
+  flags: CertPlFlags,
+  options: BuildOptions,
+): Promise<Map<Book, string>> {
+  const plans = await status({ ...options, onEvent: undefined });
+  const planned = new Map(
+    plans.flatMap(({ book, action, reason }) => (action === 'none' ? [] : [[book, reason]])),
+  );
+  const pathsOf = (files: readonly string[] = []): Set<string> =>
+    new Set(files.map((file) => realPath(resolve(file))));
+  const [current, changed] = [pathsOf(flags.forceUpToDate), pathsOf(flags.forceOutOfDate)];
+  const reasons = new Map<Book, string>();
+  for (const book of books) {
+    const names = [book.path, `${book.path}.cert`, `${book.path}.lisp`];
+    if (names.some((name) => current.has(name))) continue;
+    const isForced = [...names, ...book.inputs.map(({ path }) => path)].some((name) => changed.has(name));
+    const isAbove = book.edges.some((edge) => reasons.has(edge.book));
+    const reason = isForced
+      ? '--force-out-of-date says so'
+      : (planned.get(book.path) ?? (isAbove && 'a book under it is'));
+    if (reason) reasons.set(book, reason);
+  }
+  return reasons;
 }
 
 /** For make, which goes by dates. Only for books that a build has just vouched for. */

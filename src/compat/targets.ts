@@ -1,14 +1,15 @@
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import type { ProjectOptions } from '../config/options.js';
-import { withGraph } from '../engine/load-graph.js';
 import { isError, ProblemError } from '../diagnostics/diagnostic.js';
+import { withGraph } from '../engine/load-graph.js';
 import { readCommentDirective } from '../scan/comment-directives.js';
 import { readIfPresent, realPath } from '../system/files.js';
 import { decodeUserText } from '../system/text.js';
-import { DEPENDENCIES_OF, TARGET_LIST } from './flags.js';
+import { DEPENDENCIES_OF, IMAGE, TARGET_LIST } from './flags.js';
 
 export interface LabelledTargets {
   readonly all: readonly string[];
+  readonly images: readonly string[];
   readonly labels: ReadonlyMap<string, readonly string[]>;
 }
 
@@ -20,7 +21,7 @@ function readLines(file: string, flag: string): string[] {
     .map((line) => line.replace(/#.*/, '').trim());
 }
 
-/** Reads target lists, `-p` and `LABEL:`, in the order in which they were given. */
+/** Reads target lists, `-p`, `-g` and `LABEL:`, in the order in which they were given. */
 export async function readTargets(
   args: readonly string[],
   options: ProjectOptions,
@@ -29,13 +30,14 @@ export async function readTargets(
     argument.startsWith(TARGET_LIST)
       ? readLines(argument.slice(TARGET_LIST.length), '--targets')
           .filter(Boolean)
-          .map((line) => line.replace(/^-p\s+/, DEPENDENCIES_OF))
+          .map((line) => line.replace(/^-p\s+/, DEPENDENCIES_OF).replace(/^-g\s+/, IMAGE))
       : argument,
   );
   const all: string[] = [];
   const labels = new Map<string, string[]>();
   let group: string[] | undefined;
-  for (const entry of listed) {
+  const images = listed.flatMap((entry) => (entry.startsWith(IMAGE) ? entry.slice(IMAGE.length) : []));
+  for (const entry of listed.filter((other) => !other.startsWith(IMAGE))) {
     if (/^[\w.-]+:$/.test(entry)) {
       group = labels.get(entry.slice(0, -1)) ?? [];
       labels.set(entry.slice(0, -1), group);
@@ -47,7 +49,7 @@ export async function readTargets(
     all.push(...targets);
     group?.push(...targets);
   }
-  return { all, labels };
+  return { all, images, labels };
 }
 
 function dependenciesOf(book: string, options: ProjectOptions): Promise<string[]> {

@@ -17,6 +17,10 @@ export interface ProjectOptions {
   readonly includeExcludes?: boolean;
   /** Where the executables that `.image` files name are looked for first. */
   readonly binDir?: string;
+  /** Holds `NAME.lsp` for each image that cert is to save. */
+  readonly imageSources?: string;
+  /** Such images to build, besides those that the targets need. With these, no targets means no books. */
+  readonly images?: readonly string[];
   /** `cert_param` settings by book, which win over the books' own. */
   readonly params?: Readonly<Record<string, Readonly<Record<string, string>>>>;
   /** Gets every event, in order. */

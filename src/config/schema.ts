@@ -67,6 +67,7 @@ export const configSchema = z
       .record(z.string().regex(/^:?[^\s:]+$/, 'expected a keyword name'), text)
       .describe('Directories for :dir keywords.'),
     imageDir: text.describe('Where the executables that .image files name are, unless --bin says.'),
+    imageSources: text.describe('Where the NAME.lsp files of saved images are, unless --image-sources says.'),
     jobs: z.int().positive().describe('Provers to run at once. Default: the cores.'),
     memory: size.describe("Memory for all provers together. Default: 80% of the machine's."),
     timeout: duration.describe('Time limit for each book.'),

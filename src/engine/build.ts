@@ -60,7 +60,8 @@ export async function buildOnce(
   const { messages, plugins, root } = workspace;
   try {
     const targets = await workspace.targets();
-    if (targets.books.length === 0) {
+    const images = await workspace.graph.addImages(workspace.options.images ?? []);
+    if (targets.books.length + images.length === 0) {
       messages.warn({
         code: 'no-books',
         message: 'there are no books to certify here',
@@ -88,7 +89,10 @@ export async function buildOnce(
         )),
       );
     if (messages.failed && !workspace.options.keepGoing) slots.halt('of an earlier error');
-    const outcomes = await builder.build(books);
+    const [outcomes] = await Promise.all([
+      builder.build(books),
+      ...images.map((image) => builder.buildImage(image)),
+    ]);
     outcomes.forEach((outcome, index) => {
       explainTarget(books[index]!, outcome, named.has(books[index]!), workspace);
     });

@@ -3,7 +3,7 @@ import { StaticChecks } from '../check/static-checks.js';
 import { Fatal, isError, isProblemError, messageOf } from '../diagnostics/diagnostic.js';
 import type { BookEvent } from '../diagnostics/events.js';
 import type { Executor } from '../executors/executor.js';
-import type { Book } from '../graph/book.js';
+import type { Book, Image } from '../graph/book.js';
 import { closureOf } from '../graph/queries.js';
 import { Certificates } from '../obtain/certificates.js';
 import { Stopped, type Outcome, type Unusable, type Usable } from '../obtain/outcome.js';
@@ -60,6 +60,24 @@ export class Builder implements Coordinator {
     for (const book of order) this.#outcomes.set(book, this.#run(book, verdicts));
     return Promise.all(books.map((book) => this.#outcomes.get(book)!));
   };
+
+  /** Brings an image up to date for its own sake, and the books that it includes. */
+  async buildImage(image: Image): Promise<void> {
+    const { edges, diagnostics } = image.source!;
+    const { messages } = this.workspace;
+    messages.report(...diagnostics);
+    if (diagnostics.some(isError)) return;
+    try {
+      const outcomes = await this.build(edges.map(({ book }) => book));
+      await this.#phases.images.proverOf(image, usableDependencies(edges, outcomes, this.workspace));
+    } catch (error) {
+      if (this.workspace.signal.aborted) return;
+      if (isProblemError(error)) return messages.report(...error.diagnostics);
+      if (!(error instanceof Stopped)) throw error;
+      const message = `the image ${image.name} was not saved: ${error.outcome.reason}`;
+      if (!this.mode.dryRun) messages.error({ code: 'image-failed', message, at: image.at });
+    }
+  }
 
   /** Waits for every book that was asked for. Throws what ended the build, if anything did. */
   async finish(): Promise<Map<Book, Outcome>> {

@@ -1,5 +1,5 @@
 import type { ProjectOptions } from '../config/options.js';
-import type { Book } from '../graph/book.js';
+import type { Book, Image } from '../graph/book.js';
 import { Graph } from '../graph/graph.js';
 import { closureOf } from '../graph/queries.js';
 import { Workspace } from './workspace.js';
@@ -9,6 +9,8 @@ export interface LoadedGraph {
   readonly targets: readonly Book[];
   /** The targets and all under them that were scanned, each after its dependencies. */
   readonly books: readonly Book[];
+  /** The images that cert saves for them, and those that were asked for. */
+  readonly images: readonly Image[];
 }
 
 /** Resolves the graph with no prover. Prebuilt books are leaves, unless one is a target or `deep` is set. */
@@ -23,12 +25,13 @@ export async function withGraph<T>(
     const scansPrebuilt = deep || paths.some((path) => workspace.graph.paths.isPrebuilt(path));
     const graph = scansPrebuilt ? new Graph(workspace, true) : workspace.graph;
     const targets = await graph.add(paths);
+    const named = await graph.addImages(options.images ?? []);
     await addLearnedEdges(graph, workspace);
-    return await use({
-      workspace,
-      targets,
-      books: closureOf(targets).filter((book) => scansPrebuilt || !book.prebuilt),
-    });
+    const tops = [...targets, ...named.flatMap(({ source }) => source!.edges.map(({ book }) => book))];
+    const books = closureOf(tops).filter((book) => scansPrebuilt || !book.prebuilt);
+    const saved = [...named, ...books.flatMap(({ image }) => (image?.source ? image : []))];
+    const images = [...new Map(saved.map((image) => [image.file, image])).values()];
+    return await use({ workspace, targets, books, images });
   } finally {
     await workspace.close();
   }

@@ -11,6 +11,7 @@ import type { SharedIncludes } from '../obtain/shared-includes.js';
 import { prepareDirectory } from '../state/tree.js';
 import type { BookPhase, PhaseResult } from './book-state.js';
 import { BookDependencies, exportsOf, type BuildBooks } from './dependencies.js';
+import { Images } from './images.js';
 import { Keying } from './keying.js';
 import { probeBeside } from './plugin-support.js';
 import type { BuildSlots } from './slots.js';
@@ -36,6 +37,7 @@ type In<Phase extends BookPhase['phase']> = BookPhase & { phase: Phase };
 
 /** Does the work of each state in `book-state.ts` after `waiting`. It decides no order: `advance` does. */
 export class PhaseRunner {
+  readonly images: Images;
   readonly #keying: Keying;
   readonly #writable = new Set<string>();
   #sharedIncludes: Promise<SharedIncludes> | undefined;
@@ -46,7 +48,8 @@ export class PhaseRunner {
     private readonly coordinator: Coordinator,
     private readonly mode: BuildMode,
   ) {
-    this.#keying = new Keying(workspace.prover!, workspace, services.certificates);
+    this.images = new Images(workspace, mode.dryRun);
+    this.#keying = new Keying(workspace.prover!, workspace, services.certificates, this.images);
   }
 
   perform(book: Book, state: Exclude<BookPhase, { phase: 'waiting' | 'done' }>): Promise<PhaseResult> {

@@ -48,6 +48,7 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
   readonly generated: Generation;
   readonly providedDirs: ReadonlyMap<string, string>;
   readonly binDirectory: string | undefined;
+  readonly imageSources: string | undefined;
   readonly settingsOf: (book: string) => BookSettings;
   listsDirectories = false;
   #targets: Promise<Targets> | undefined;
@@ -74,11 +75,12 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
     this.includeExcludes = this.options.includeExcludes;
     this.settingsOf = settingsLookup(this.root, this.config);
     this.files = new FileIndex(join(project.stateDirectory, 'files.json'), watchedWords(plugins));
-    const { ACL2_BIN_DIR, CERT_PL_BIN_DIR, ACL2_IMAGES } = this.env;
-    const bin = this.options.binDir ?? this.config.imageDir ?? CERT_PL_BIN_DIR ?? ACL2_IMAGES ?? ACL2_BIN_DIR;
-    this.binDirectory = bin
-      ? resolve(bin === this.config.imageDir && !this.options.binDir ? this.root : this.cwd, bin)
-      : undefined;
+    const { ACL2_BIN_DIR, CERT_PL_BIN_DIR, ACL2_IMAGES, ACL2_IMAGE_SRC_DIR } = this.env;
+    const { imageSources, binDir } = this.options;
+    this.imageSources = this.#directory(imageSources, this.config.imageSources, ACL2_IMAGE_SRC_DIR);
+    this.binDirectory =
+      this.#directory(binDir, this.config.imageDir, CERT_PL_BIN_DIR || ACL2_IMAGES || ACL2_BIN_DIR) ??
+      (this.imageSources && join(this.stateDirectory, 'images'));
     this.snapshot = new Snapshot(this.files);
     this.tools = new Tools(this.root, this.env, this.signal);
     this.generated = new Generation(this);
@@ -161,13 +163,23 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
   }
 
   targets(): Promise<Targets> {
-    return (this.#targets ??= expandTargets(this.options.targets ?? [], this));
+    const { targets = [], images = [] } = this.options;
+    const isOnlyImages = targets.length === 0 && images.length > 0;
+    return (this.#targets ??= isOnlyImages
+      ? Promise.resolve({ books: [], named: new Set(), searched: [] })
+      : expandTargets(targets, this));
   }
 
   async close(): Promise<void> {
     this.files.save();
     this.#states?.journal.compact();
     await (await this.#cache)?.close();
+  }
+
+  #directory(...[flag, configured, variable]: (string | undefined)[]): string | undefined {
+    if (flag) return resolve(this.cwd, flag);
+    if (configured) return resolve(this.root, configured);
+    return variable ? resolve(this.cwd, variable) : undefined;
   }
 }
 

@@ -19,14 +19,22 @@ export class StartjobExecutor implements Executor {
   }
 
   async run(job: Job): Promise<JobResult> {
-    const lease = this.cluster.lease(job, this.#pbsLines(job));
+    // History plays no part, since we could not tell that a queue had ended a job for outgrowing it.
+    const { bytes = this.cluster.defaults.bytes, minutes = this.cluster.defaults.minutes } =
+      statedLimits(job);
+    const [memory, time] = [String(Math.ceil(bytes / GIGABYTE)), String(Math.ceil(minutes))];
+    const pbs = [`-l pmem=${memory}gb`, `-l walltime=${time}:00`, ...job.resources.pbs];
+    const lease = this.cluster.lease(
+      job,
+      pbs.map((line) => `#PBS ${line.replace(/[\r\n]/g, ' ')}`),
+    );
     try {
       const { status, signal } = await runProcess({
         command: '/bin/sh',
         // The shell splits the command, so that it can have arguments.
         args: ['-c', `${this.command.trim()} "$1"`, 'STARTJOB', lease.script],
         cwd: job.cwd,
-        env: job.env,
+        env: { ...job.env, CERT_MAX_MEM: memory, CERT_MAX_TIME: time },
         output: lease.output,
         scratch: job.directory,
         signal: job.signal,
@@ -40,17 +48,5 @@ export class StartjobExecutor implements Executor {
     } finally {
       lease.release();
     }
-  }
-
-  /** History plays no part, since we could not tell that a queue had ended a job for outgrowing it. */
-  #pbsLines(job: Job): string[] {
-    const { defaults } = this.cluster;
-    const { bytes = defaults.bytes, minutes = defaults.minutes } = statedLimits(job);
-    const lines = [
-      `-l pmem=${Math.ceil(bytes / GIGABYTE)}gb`,
-      `-l walltime=${Math.ceil(minutes)}:00`,
-      ...job.resources.pbs,
-    ];
-    return lines.map((line) => `#PBS ${line.replace(/[\r\n]/g, ' ')}`);
   }
 }

@@ -12,6 +12,16 @@ export interface Edge {
   readonly loadsPort: boolean;
 }
 
+/** Another executable to certify a book with. */
+export interface Image {
+  readonly name: string;
+  /** Where it is looked for first, or else saved. */
+  readonly file: string;
+  readonly at: Location;
+  /** If cert saves it: what `NAME.lsp` reads and includes, as if that were the `.acl2` file of a book. */
+  readonly source?: Book;
+}
+
 /** A node of the graph. The resolver fills it in; after that it is only read. */
 export class Book {
   /** The `.lisp` file. Not scanned for a prebuilt book. */
@@ -39,8 +49,7 @@ export class Book {
   readonly params: Record<string, string> = {};
   /** The arguments of `certify-book` after the name, if not the default. */
   flags: { readonly text: string; readonly at: Location } | undefined;
-  /** The executable that a `.image` file names, and where it is looked for first. */
-  image: { readonly name: string; readonly file: string; readonly at: Location } | undefined;
+  image: Image | undefined;
   readonly resources: { bytes?: number; minutes?: number; pbs?: string[] } = {};
   /** `:dir` keywords that it takes from the config or a plugin, which its portcullis must define. */
   providedDirs: Map<string, string> | undefined;

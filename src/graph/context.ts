@@ -44,6 +44,8 @@ export interface GraphContext {
   /** `:dir` keywords that the prover knows from `ACL2_PROJECTS`. */
   readonly projectDirs: ReadonlyMap<string, string>;
   readonly binDirectory: string | undefined;
+  /** Holds `NAME.lsp` for each image that cert is to save in `binDirectory`. */
+  readonly imageSources?: string;
   /** Settings that win over the book's `cert_param` lines. */
   paramsOf(book: string): Readonly<Record<string, string>> | undefined;
   settingsOf(book: string): BookSettings;

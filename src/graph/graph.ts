@@ -1,8 +1,8 @@
 import { relative } from 'node:path';
-import { toDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
-import { Book } from './book.js';
+import { ProblemError, toDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
+import { Book, type Image } from './book.js';
 import type { GraphContext } from './context.js';
-import { Paths } from './paths.js';
+import { Paths, resolveName } from './paths.js';
 import { closureOf } from './queries.js';
 import { Postponed, Resolver, type Request, type Resolution, type ResolverHost } from './resolver.js';
 
@@ -55,6 +55,31 @@ export class Graph implements ResolverHost {
       await Promise.all([...needed].map((file) => this.context.generated.generate(file, waiting)));
     }
     return paths.map((path) => this.#books.get(this.paths.canonical(path))!);
+  }
+
+  /** Finds images by name, and adds the books that they include. Throws a `ProblemError` if one has no source. */
+  async addImages(names: readonly string[]): Promise<Image[]> {
+    const { imageSources, binDirectory, generated } = this.context;
+    const images: Image[] = [];
+    while (images.length < names.length) {
+      const name = names[images.length]!;
+      try {
+        const resolution = new Resolver(new Book(name, false), this).imageSource(name);
+        let step = resolution.next();
+        while (!step.done) step = resolution.next((await this.add([step.value.path]))[0]);
+        if (!step.value) {
+          const message = `the image ${name} has no source${imageSources ? `: there is no ${name}.lsp in ${imageSources}` : ''}`;
+          const help = `Name the directory that holds ${name}.lsp with --image-sources DIR.`;
+          throw new ProblemError({ code: 'no-image', message, help });
+        }
+        const at = { file: `${step.value.path}.lsp` };
+        images.push({ name, file: resolveName(binDirectory!, name), at, source: step.value });
+      } catch (error) {
+        if (!(error instanceof Postponed)) throw error;
+        await generated.generate(error.file, []);
+      }
+    }
+    return images;
   }
 
   /** Adds books that ACL2 included for `includer`. One that the project does not lead to is taken as prebuilt. */

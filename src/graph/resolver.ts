@@ -10,7 +10,7 @@ import type { Directive, Reference, ReferenceKind } from '../scan/directive.js';
 import type { ScannedFile } from '../scan/file-index.js';
 import { readIfPresent, statOf } from '../system/files.js';
 import { decodeUserText } from '../system/text.js';
-import type { Book, Edge } from './book.js';
+import { Book, type Edge } from './book.js';
 import type { GraphContext } from './context.js';
 import { missingBook, missingFile, unknownDir } from './missing.js';
 import { resolveName, type Paths } from './paths.js';
@@ -64,6 +64,7 @@ export class Resolver {
         this.#report({ code: 'missing-book', message: 'no such book', at: { file } });
       return;
     }
+    if (!book.prebuilt) yield* this.#readImageFile();
     const acl2File = this.#companion('acl2');
     if (acl2File) yield* this.#readPortcullis(acl2File);
     yield* this.#read(book.source, 'include');
@@ -78,7 +79,7 @@ export class Resolver {
         at: { file, line: 1, column: 1 },
       });
     }
-    this.#readImage();
+    yield* this.#useImage(book.params['acl2-image'], { file });
     yield* this.#applySettings();
     yield* this.#applyPlugins();
     this.#noteUselessRunes();
@@ -165,7 +166,12 @@ export class Resolver {
       else if (directive.kind === 'endif') conditions.pop();
       else if (conditions.includes(false)) continue;
       else if ('name' in directive) yield* this.#follow(directive, at, role);
-      else this.#note(directive, at, role);
+      else {
+        this.#note(directive, at, role);
+        // At once, as the includes that follow may use directories that the image defines.
+        if (directive.kind === 'params' && this.book.source)
+          yield* this.#useImage(directive.params['acl2-image'], at);
+      }
     }
     this.#reading.delete(file);
   }
@@ -346,15 +352,40 @@ export class Resolver {
     return facts.digest !== undefined || file.endsWith('.certdep') || !!statOf(file);
   }
 
-  #readImage(): void {
+  *#readImageFile(): Resolution {
     const file = this.#companion('image');
     const name = file && decodeUserText(readIfPresent(file) ?? Buffer.alloc(0)).trim();
     if (!name) return;
     this.book.files.push(this.#context.files.facts(file));
+    yield* this.#useImage(name, { file, line: 1, column: 1 });
+  }
+
+  *#useImage(name: string | undefined, at: Location): Resolution {
+    const [{ book }, { binDirectory }] = [this, this.#context];
+    if (!name || book.prebuilt || name === book.image?.name) return;
+    book.image = undefined;
     if (name === 'acl2') return;
-    const executable = resolveName(this.#context.binDirectory ?? dirname(file), name);
-    this.#generate(executable);
-    this.book.image = { name, file: executable, at: { file, line: 1, column: 1 } };
+    const file = resolveName(binDirectory ?? dirname(at.file), name);
+    const source = yield* this.imageSource(name);
+    book.image = { name, file, at, source };
+    if (!source) return this.#generate(file);
+    // What the image is made from, the book is made from.
+    book.diagnostics.push(...source.diagnostics);
+    book.files.push(...source.inputs);
+    for (const edge of source.edges) book.edges.push({ ...edge, kind: 'order' });
+    for (const [keyword, directory] of source.exportedDirs) this.#dirs.set(keyword, directory);
+    for (const [variable, defined] of source.exportedDefines) this.#defines.set(variable, defined);
+    book.exportedDirs = merged(book.exportedDirs, source.exportedDirs);
+  }
+
+  /** Works out what an image's `NAME.lsp` reads and includes. `undefined` if there is no such file. */
+  *imageSource(name: string): Generator<Request, Book | undefined, Book | undefined> {
+    const { imageSources } = this.#context;
+    const script = imageSources && this.#context.snapshot.inRealDirectory(join(imageSources, `${name}.lsp`));
+    if (!script || !this.#exists(script)) return undefined;
+    const source = new Book(script.slice(0, -4), false);
+    yield* new Resolver(source, this.host).#readPortcullis(script);
+    return source;
   }
 
   *#applySettings(): Resolution {

@@ -6,7 +6,9 @@ import { certifyScript, FAILURE_SUFFIX, type Step } from '../acl2/script.js';
 import type { JobResult } from '../executors/executor.js';
 import type { Book } from '../graph/book.js';
 import type { Names } from '../graph/names.js';
+import { comment, print } from '../lisp/printer.js';
 import type { NewCertificate } from '../state/record.js';
+import { appendTo } from '../state/tree.js';
 import { digestOf } from '../system/digest.js';
 import { isInside, removeDirectory, statOf, writeScratch } from '../system/files.js';
 import type { KeyedBook } from './keyed-book.js';
@@ -30,7 +32,7 @@ export async function runStep(
   keyed: KeyedBook,
   step: Step,
   { signal, image }: { signal: AbortSignal; image?: string },
-  uses: LaunchServices & Uses<'executor' | 'names'>,
+  uses: LaunchServices & Uses<'executor' | 'names' | 'messages'>,
 ): Promise<StepResult> {
   const { book, settings, outputs } = keyed;
   const [executor, { process, script }] = await Promise.all([uses.executor(), launchFor(keyed, uses)]);
@@ -44,6 +46,8 @@ export async function runStep(
       directories: movableDirectories(book, uses.project.root, uses.names),
     });
     const input = writeScratch(directory, 'input.lsp', text);
+    const { ACL2_BOOKS_DEBUG, CERT_PL_SHOW_HOSTNAME } = uses.project.env;
+    if (ACL2_BOOKS_DEBUG) appendTo(outputs.runLog, print(comment(text.toString())));
     const result = await executor.run({
       ...process,
       name: keyed.name,
@@ -71,6 +75,11 @@ export async function runStep(
       return { ok: false, result, seconds, cpuSeconds: 0, included };
     }
     const properties = new Properties(reply);
+    if (CERT_PL_SHOW_HOSTNAME)
+      uses.messages.note({
+        code: 'cert-pl-flag',
+        message: `${keyed.name} ran on ${properties.string('HOST')}`,
+      });
     const certificate = step.describes ? certificateOf(properties, goal) : undefined;
     const cpuSeconds = numberOf(properties.list('RUN-TIME')[0]) / 1000;
     return { ok: true, result, seconds, cpuSeconds, certificate };

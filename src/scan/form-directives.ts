@@ -66,6 +66,9 @@ export function readFormDirective(form: Form, certain: boolean, line: string): I
 
 /** Reads a directive inside a comment or string as cert.pl does: within one line, which is given as Latin-1. */
 export function readTextDirective(head: string, line: string, column: number): Instruction | undefined {
+  // It is no event of ACL2, so it usually stands in a comment.
+  const minutes = head === 'SET-MAX-TIME' && /^\S+\s+(\d+)\s*\)/.exec(line.slice(column))?.[1];
+  if (minutes) return { kind: 'max-time', minutes: Number(minutes) };
   const allowedInLineComment = /^(DEPENDS-|LOADS)/.test(head);
   if (!allowedInLineComment && (line.slice(0, column).includes(';') || head.startsWith('GETENV')))
     return undefined;

@@ -63,6 +63,22 @@ test('a wrong write date is named by a build, found by doctor, and repaired only
   expect((await project.json()).books).toEqual({ a: 'fresh' });
 });
 
+test('doctor shows its progress, and finds certificates that are missing or damaged', async () => {
+  const { books, project } = await privateSystemBooks();
+  expect(await project.json(['doctor'])).toMatchObject({ code: 0, stderr: expect.stringContaining('0 of 4') });
+  books.remove('low.cert');
+  // Cut between two objects, so that all that is left can be read.
+  const whole = fs.readFileSync(books.path('edited.cert'));
+  books.write({ 'edited.cert': whole.subarray(0, whole.lastIndexOf('#Z')), 'noise.cert': '(in-pack' });
+  expect(await project.json(['doctor'])).toMatchObject({
+    code: 1,
+    errors: [
+      { code: 'missing-certificate', detail: 'low.cert' },
+      { code: 'damaged-certificate', detail: 'edited.cert\nnoise.cert' },
+    ],
+  });
+});
+
 test('doctor says which ACL2 it found and why, and misses gcc', async () => {
   const { books, project } = await privateSystemBooks();
   const run = await project.json(['doctor'], { env: { PATH: '/nonexistent' } });
