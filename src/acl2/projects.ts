@@ -3,7 +3,7 @@ import { dirname, resolve } from 'node:path';
 import { ProblemError } from '../diagnostics/diagnostic.js';
 import { readIfPresent, realPath, statOf } from '../system/files.js';
 
-const LINE = /^\s*:([^\s"]+)\s*"([^"]*)"\s*(?:;.*)?$/s;
+const LINE = /^\s*:([^\s"]+)\s*"([^"]*)"\s*$/;
 
 /**
  * The directories that the file of `ACL2_PROJECTS` names, by keyword. ACL2 reads that file from 8.6 on, and will
@@ -24,8 +24,9 @@ export function readProjectDirs(file: string): Map<string, string> {
       throw new ProblemError({ code: 'projects-file', message, help, at: { file, line: index + 1 } });
     };
     if (line.startsWith('\ufeff')) refuse('ACL2 cannot read a byte-order mark');
-    if (/^\s*(;|$)/.test(line)) return;
-    const [, name, path] = LINE.exec(line) ?? refuse('expected a keyword and a directory');
+    if (/^[ \t]*(;|$)/.test(line)) return;
+    if (line.includes('\r')) refuse('ACL2 cannot read this file with CRLF line ends');
+    const [, name, path] = LINE.exec(line) ?? refuse('expected a keyword and a directory, and nothing after them');
     const keyword = name!.toUpperCase();
     // A relative entry starts beside the file itself, and not beside a link to it.
     const directory = realPath(resolve(dirname(realPath(file)), path!.replace(/^~(?=\/|$)/, homedir)));

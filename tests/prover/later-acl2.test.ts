@@ -82,7 +82,7 @@ test('with ACL2_PROJECTS, two checkouts and their libraries share a cache from a
     const library = new Project({ 'base.lisp': book('(defun base (x) x)') }, { name: libraryName });
     const files = {
       'cert.config.yaml': '',
-      'etc/projects': `; Ours, then theirs.\r\n:OWN ".."\r\n\r\n:lib "${library.root}/"\r\n`,
+      'etc/projects': `; Ours, then theirs.\n:OWN ".."\n\n:lib "${library.root}/"\n`,
       'src/a.lisp': book('(include-book "base" :dir :lib)'),
       'src/b.lisp': book('(include-book "src/a" :dir :own)', '(defthm same (equal (base x) x))'),
     };
@@ -111,6 +111,8 @@ test.each([
   ['; first\nlib "."', 'expected a keyword', 2],
   [':a "."\n:A ".."', ':A is named twice', 2],
   [':a "."\n:b "./"', 'has two keywords', 2],
+  [':a "." ; why', 'nothing after them', 1],
+  [':a "."\r\n', 'CRLF', 1],
   ['\ufeff:a "."', 'byte-order mark', 1],
 ])('a projects file with %j gets a located error', async (projects, message, line) => {
   const run = await new Project({ projects, 'a.lisp': book() }).json(['--acl2-projects', 'projects']);
