@@ -33,7 +33,8 @@ export class Keying {
       dependencies: dependencies.scanned,
       toolVersions,
       sharesIncludes,
-      projects: names.projects,
+      // A system book includes only system books, which always go by :SYSTEM.
+      projects: names.isSystem(book.path) && !names.hasProjectInSystemBooks ? [] : names.projects,
       skipsLocalCommands: await this.certificates.haveLocalCommands(
         dependencies.scanned.flatMap(({ edge }) => (edge.loadsPort ? edge.book : [])),
       ),
