@@ -26,7 +26,8 @@ export function readProjectDirs(file: string): Map<string, string> {
     if (line.startsWith('\ufeff')) refuse('ACL2 cannot read a byte-order mark');
     if (/^[ \t]*(;|$)/.test(line)) return;
     if (line.includes('\r')) refuse('ACL2 cannot read this file with CRLF line ends');
-    const [, name, path] = LINE.exec(line) ?? refuse('expected a keyword and a directory, and nothing after them');
+    const [, name, path] =
+      LINE.exec(line) ?? refuse('expected a keyword and a directory, and nothing after them');
     const keyword = name!.toUpperCase();
     // A relative entry starts beside the file itself, and not beside a link to it.
     const directory = realPath(resolve(dirname(realPath(file)), path!.replace(/^~(?=\/|$)/, homedir)));

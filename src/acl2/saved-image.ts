@@ -3,10 +3,11 @@ import { basename, dirname, join } from 'node:path';
 import { ProblemError } from '../diagnostics/diagnostic.js';
 import { itemsOf } from '../lisp/form.js';
 import { lisp, printFile } from '../lisp/printer.js';
+import { errorsIn } from '../plugin/toolkit/log.js';
 import { withScratch, writeScratch } from '../system/files.js';
 import { runProcess } from '../system/process.js';
 import { lastLines } from '../system/text.js';
-import { errorsIn, readLog } from './log.js';
+import { readLog } from './log.js';
 import type { Prover } from './prover.js';
 import { readReply, stringOf } from './raw-lisp.js';
 

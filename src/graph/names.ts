@@ -53,7 +53,9 @@ export class Names {
   }
 
   get hasProjectInSystemBooks(): boolean {
-    return [...this.projectDirs].some(([keyword, directory]) => keyword !== 'SYSTEM' && this.isSystem(directory));
+    return [...this.projectDirs].some(
+      ([keyword, directory]) => keyword !== 'SYSTEM' && this.isSystem(directory),
+    );
   }
 
   /** A path as users see it: from the current directory, or from the system books. */

@@ -65,7 +65,10 @@ test('a wrong write date is named by a build, found by doctor, and repaired only
 
 test('doctor shows its progress, and finds certificates that are missing or damaged', async () => {
   const { books, project } = await privateSystemBooks();
-  expect(await project.json(['doctor'])).toMatchObject({ code: 0, stderr: expect.stringContaining('0 of 4') });
+  expect(await project.json(['doctor'])).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining('0 of 4'),
+  });
   books.remove('low.cert');
   // Cut between two objects, so that all that is left can be read.
   const whole = fs.readFileSync(books.path('edited.cert'));

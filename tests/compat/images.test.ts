@@ -28,7 +28,10 @@ test('an image is saved from its source, is kept while that stands, and comes ba
   const project = new Project(TREE);
   project.env.ACL2 = sbcl;
   const first = await project.json(['top', ...IMAGES]);
-  expect([notes(first), first.withStatus('certified')]).toEqual([['saving the image big'], ['a', 'lib/base', 'lib/other', 'top']]);
+  expect([notes(first), first.withStatus('certified')]).toEqual([
+    ['saving the image big'],
+    ['a', 'lib/base', 'lib/other', 'top'],
+  ]);
   expect(await rejectedByStockAcl2(project.root, ['top'], { ACL2: sbcl })).toEqual([]);
   expect(await rejectedByStockAcl2(project.root, ['a'], { ACL2: project.path('my $bin/big') })).toEqual([]);
   expect((await project.cert(['why', 'a', 'lib/base', ...IMAGES])).stdout).toContain('images/big.lsp:2');
@@ -49,13 +52,24 @@ test('an image is saved from its source, is kept while that stands, and comes ba
 });
 
 test('-g saves an image on GCL, also through a makefile, and keeps a file that was in its place', async () => {
-  const project = new Project({ ...TREE, 'bin/big': 'mine', 'show.mk': 'show:\n\t@echo $(CERT_PL_IMAGES) $(CERT_PL_CERTS)' });
+  const project = new Project({
+    ...TREE,
+    'bin/big': 'mine',
+    'show.mk': 'show:\n\t@echo $(CERT_PL_IMAGES) $(CERT_PL_CERTS)',
+  });
   const flags = ['--image-sources', 'images', '--bin', 'bin', '--no-cache'];
   expect((await project.cert(['-s', 'Makefile', '-ia', 'show.mk', '-g', 'big', ...flags])).code).toBe(0);
   const make = (...args: string[]) =>
-    spawnSync('make', ['-s', ...args], { cwd: project.root, env: { ...process.env, ...project.env }, encoding: 'utf8' });
+    spawnSync('make', ['-s', ...args], {
+      cwd: project.root,
+      env: { ...process.env, ...project.env },
+      encoding: 'utf8',
+    });
   expect(make('show').stdout).toBe('bin/big lib/base.cert\n');
-  expect(make('all-cert-pl-images')).toMatchObject({ status: 0, stdout: expect.stringContaining('[replaced]') });
+  expect(make('all-cert-pl-images')).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('[replaced]'),
+  });
   expect([make('-q', 'all-cert-pl-images').status, project.exists('lib/other.cert')]).toEqual([0, false]);
   const run = await project.json(['a', ...flags]);
   expect([notes(run), run.books.a]).toEqual([[], 'certified']);
@@ -72,7 +86,9 @@ test('an image without a source, or with a wrong one, gets a located error and l
   expect(await errorsOf('a')).toMatchObject([
     { code: 'image-failed', file: 'images/wrong.lsp', detail: expect.stringContaining('free variable') },
   ]);
-  expect(await errorsOf('-g', 'lacking')).toMatchObject([{ code: 'missing-book', file: 'images/lacking.lsp', line: 2 }]);
+  expect(await errorsOf('-g', 'lacking')).toMatchObject([
+    { code: 'missing-book', file: 'images/lacking.lsp', line: 2 },
+  ]);
   expect(await errorsOf('-g', 'absent')).toMatchObject([{ code: 'no-image' }]);
   expect([project.exists('my $bin'), project.exists('a.cert')]).toEqual([false, false]);
 });

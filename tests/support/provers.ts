@@ -40,7 +40,7 @@ export async function sbclProver() {
 
 /** Raw Lisp that gives ACL2 8.5 one trait of a later version. It leaves a real later version alone. */
 export const trait = (name: string) =>
-  `(unless (fboundp 'with-cbd)\n${fs.readFileSync(join(REPOSITORY, 'tests/prover/stand-ins', `${name}.lsp`), 'utf8')})`;
+  `(unless (fboundp 'with-cbd)\n${fs.readFileSync(join(REPOSITORY, 'tests/acl2/stand-ins', `${name}.lsp`), 'utf8')})`;
 
 /** A launcher that changes a real prover with raw Lisp before it reads its input. */
 export function standIn(prover: string, ...rawLisp: string[]) {

@@ -37,7 +37,11 @@ test('certificates of the 8.6 shape are read, and one that makes no sense here s
   });
   const prover = {
     launcher: { path: standIn(sbcl, trait('projects'), trait('system-books-function')), origin: 'the test' },
-    env: { ...process.env, ACL2_PROJECTS: project.path('projects'), ACL2_SYSTEM_BOOKS: project.path('books') },
+    env: {
+      ...process.env,
+      ACL2_PROJECTS: project.path('projects'),
+      ACL2_SYSTEM_BOOKS: project.path('books'),
+    },
   };
   const books = ['lib/a', 'unknown', 'fast'].map((name) => project.path(name));
   const [named, unknown, fast] = await inspectCertificates(prover, 'prebuilt', books);

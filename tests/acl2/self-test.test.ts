@@ -41,7 +41,13 @@ test.each([
   ['failure', wrapping('exit-lisp', '(funcall old 0)')],
   ['portcullis', wrapping('acl2_*1*_acl2::set-ld-error-action', `(funcall old :continue (cadr args))`)],
   ['ports', wrapping('write-port-file', '(apply old (car args) nil (cddr args))')],
-  ['compiling', wrapping('acl2-compile-file', `(prog1 (apply old args) (with-open-file (s "top.c" :direction :output :if-exists :supersede)))`)],
+  [
+    'compiling',
+    wrapping(
+      'acl2-compile-file',
+      `(prog1 (apply old args) (with-open-file (s "top.c" :direction :output :if-exists :supersede)))`,
+    ),
+  ],
 ])('a prover that breaks "%s" is refused, and nothing is written', async (id, change) => {
   const project = projectOn(standIn(sbcl, change));
   project.write({ 'a.cert': 'mine' });
