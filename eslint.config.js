@@ -29,7 +29,12 @@ export default defineConfig(
   {
     // The other folders write only to a cache, a job's directory or the project's own .cert directory.
     files: ['src/**/*.ts'],
-    ignores: ['src/{system,state,cache,executors}/**', 'src/scan/file-index.ts', 'src/check/results.ts'],
+    ignores: [
+      'src/{system,state,cache,executors}/**',
+      'src/scan/file-index.ts',
+      'src/check/results.ts',
+      'src/acl2/{saved-image.ts,self-test/run.ts,install/from-source.ts}',
+    ],
     rules: {
       'no-restricted-imports': [
         'error',

@@ -12,10 +12,19 @@ export const SPEED_UPS = {
 
 export type SpeedUp = keyof typeof SPEED_UPS;
 
-/** Functions that came with 8.6. Scripts use each one only if the prover has it. */
-export const ABILITIES = ['LD-ALWAYS-SKIP-TOP-LEVEL-LOCALS', 'SET-FAST-CERT'] as const;
+/** Functions that came with 8.6, each of which tells of a change. With the last, ACL2 began to follow links to books. */
+export const ABILITIES = [
+  'LD-ALWAYS-SKIP-TOP-LEVEL-LOCALS',
+  'SET-FAST-CERT',
+  'BOOK-NAME-TO-FILENAME',
+] as const;
 
 export type Ability = (typeof ABILITIES)[number];
+
+/** Whether a link to a `.lisp` file means the book that it leads to. Up to 8.5, the link is a book of its own. */
+export function followsLinks({ abilities }: { readonly abilities: readonly Ability[] }): boolean {
+  return abilities.includes('BOOK-NAME-TO-FILENAME');
+}
 
 export interface Internal {
   /** A prover is refused if a verdict or a write rests on what it lacks. A `detail` costs only a note. */
@@ -80,6 +89,11 @@ export const INTERNALS = {
     ],
   },
   trial: { stake: 'verdict', claim: 'include-book can be told to refuse a book that has changed' },
+  links: {
+    stake: 'write',
+    claim: 'it follows a link to a book if and only if it is as late as 8.6',
+    also: ['book-name-to-filename'],
+  },
   compiling: {
     stake: 'write',
     claim: 'compiling foo.lisp writes the expected file, and leaves foo.c alone',

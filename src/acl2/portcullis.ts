@@ -190,9 +190,9 @@ export class PortcullisWriter {
   }
 }
 
-/** A command that prints a line of ours, whatever output the user's forms have turned off. */
+/** A command that prints a line of ours, whatever output the user's forms have turned off. It works in raw Lisp too. */
 export function mark(text: string): Datum {
-  return lisp`#!acl2(pprogn (fms "~S0~%" (list (cons #\\0 ${text})) *standard-co* state nil) (value :invisible))`;
+  return lisp`(acl2::pprogn (acl2::fms "~S0~%" '((#\\0 . ${text})) acl2::*standard-co* acl2::state ()) (acl2::value :invisible))`;
 }
 
 export function bytesOf(...data: Datum[]): Buffer {

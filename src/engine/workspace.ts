@@ -1,5 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { join, relative, resolve } from 'node:path';
+import { followsLinks } from '../acl2/internals.js';
 import { readProjectDirs } from '../acl2/projects.js';
 import { identifyProver, recallProver, type Prover } from '../acl2/prover.js';
 import { testedProver } from '../acl2/self-test/verdict.js';
@@ -140,6 +141,10 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
       !this.prover?.disabled.includes('sharing') &&
       (this.options.shareIncludes ?? this.config.shareIncludes ?? false)
     );
+  }
+
+  get followsLinks(): boolean {
+    return this.prover !== undefined && followsLinks(this.prover);
   }
 
   get graph(): Graph {

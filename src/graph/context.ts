@@ -39,6 +39,8 @@ export interface GraphContext {
   readonly providedDirs: ReadonlyMap<string, string>;
   readonly plugins: readonly LoadedPlugin[];
   readonly generated: GeneratedFiles;
+  /** The prover takes a link to a book for the book that it leads to. */
+  readonly followsLinks?: boolean;
   /** Treat books below `cert_pl_exclude` like any other. */
   readonly includeExcludes?: boolean;
   /** `:dir` keywords that the prover knows from `ACL2_PROJECTS`. */

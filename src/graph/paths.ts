@@ -53,9 +53,12 @@ export class Paths {
 
   constructor(private readonly context: GraphContext) {}
 
-  /** ACL2 resolves links to directories, but takes a link to a file for a book of its own. */
+  /** ACL2 resolves links to directories. Whether it resolves a link to a file depends on its version. */
   canonical(book: string): string {
-    return this.context.snapshot.inRealDirectory(book);
+    const { snapshot, followsLinks } = this.context;
+    const path = snapshot.inRealDirectory(book);
+    const target = followsLinks && snapshot.isLink(`${path}.lisp`) ? realPath(`${path}.lisp`) : '';
+    return target.endsWith('.lisp') ? target.slice(0, -5) : path;
   }
 
   /** `resolveName`, remembered, as many books include the same ones by the same names. */

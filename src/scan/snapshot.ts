@@ -34,6 +34,10 @@ export class Snapshot {
     return entry?.isSymbolicLink() ? this.files.exists(path) : (entry?.isFile() ?? this.files.pretends(path));
   }
 
+  isLink(path: string): boolean {
+    return this.#entryOf(path)?.isSymbolicLink() ?? false;
+  }
+
   /** The path with the links in its directory resolved. */
   inRealDirectory(path: string): string {
     const slash = path.lastIndexOf('/');

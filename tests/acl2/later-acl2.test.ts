@@ -137,6 +137,23 @@ test.each(['GCL', 'SBCL'])("on %s, an included book's local portcullis events st
   expect(await rejectedByStockAcl2(project.root, ['lib/beside', 'above'], env)).toEqual([]);
 });
 
+test('a link to a book means that book, where ACL2 follows it', async () => {
+  const project = new Project({
+    'real/x.lisp': book('(defun f (x) x)'),
+    'p/top.lisp': book('(include-book "x")'),
+  });
+  fs.symlinkSync('../real/x.lisp', project.path('p/x.lisp'));
+  const env = { ACL2: standIn(sbcl, trait('links')) };
+  expect(await project.json(['p'], { env })).toMatchObject({
+    code: 0,
+    books: { 'real/x': 'certified', 'p/top': 'certified' },
+  });
+  expect([project.exists('p/x.cert'), await rejectedByStockAcl2(project.root, ['p/top'], env)]).toEqual([
+    false,
+    [],
+  ]);
+});
+
 test('a file of useless runes is read by default, and is an input only where it exists', async () => {
   const project = new Project({
     'a.lisp': book(

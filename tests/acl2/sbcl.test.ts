@@ -15,6 +15,8 @@ test('failures, hidden includes, system books and previews work on SBCL too', as
     'proof.lisp': book('(defthm bad (equal x y) :rule-classes nil)'),
     'package.lisp': book('(defun nowhere::f (x) x)'),
     'é dir/hidden.lisp': book('(include-book "high" :dir :system)'),
+    // On SBCL, raw Lisp stops at syntax that only ACL2 reads.
+    'top.acl2': '(value :q)\n(setq *print-length* nil)\n(lp)',
     'top.lisp': book(`(make-event (list 'include-book "é dir/hidden"))`),
   });
   Object.assign(project.env, (await privateSystemBooks(sbcl)).env);

@@ -33,7 +33,8 @@ const STAGES: readonly { name: string; form: Datum; status: string }[] = [
   },
 ];
 
-const SBCL_ARGUMENTS = '--dynamic-space-size 4000 --control-stack-size 64 --disable-debugger --no-userinit';
+/** Not `--disable-debugger`: the image would keep that, and exit at any raw Lisp error. */
+const SBCL_ARGUMENTS = '--dynamic-space-size 4000 --control-stack-size 64 --no-userinit';
 
 /** Builds ACL2 in the steps of its own makefile, and returns its launcher, which is the last file to appear. */
 export async function buildFromSource(build: SourceBuild): Promise<string> {
@@ -61,7 +62,7 @@ export async function buildFromSource(build: SourceBuild): Promise<string> {
     throw new ProblemError({
       code: 'prover-build',
       message: `${build.lisp} ${result.signal ? `was killed by ${result.signal}` : 'failed'} while ${name} ACL2`,
-      detail: lastLines(output.split(/^Backtrace for:/m)[0]!),
+      detail: lastLines(output.split(/^(?:Backtrace for:|Type HELP for debugger)/m)[0]!),
       help: 'Check that this version of ACL2 supports this version of the Lisp.',
     });
   }

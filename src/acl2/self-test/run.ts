@@ -1,4 +1,4 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { isProblemError } from '../../diagnostics/diagnostic.js';
 import { Source } from '../../diagnostics/source.js';
@@ -7,7 +7,7 @@ import { checkpointsIn, echoedEvents, errorsIn, eventOf } from '../../plugin/too
 import { readIfPresent, statOf, withScratch, writeScratch } from '../../system/files.js';
 import { runProcess } from '../../system/process.js';
 import { lastLines } from '../../system/text.js';
-import { INTERNALS, type Internal, type InternalId } from '../internals.js';
+import { followsLinks, INTERNALS, type Internal, type InternalId } from '../internals.js';
 import { readLog } from '../log.js';
 import type { Port } from '../portcullis.js';
 import type { Prover } from '../prover.js';
@@ -142,6 +142,8 @@ class SelfTest {
     const changed = join(this.scratch, 'changed');
     writeFileSync(`${changed}.lisp`, `${underBook}(deflabel cert-self-test-changed)\n`);
     writeFileSync(`${changed}.cert`, readIfPresent(`${under}.cert`)!);
+    const link = join(this.scratch, 'link');
+    symlinkSync(`${under}.lisp`, `${link}.lisp`);
     const includes = (book: string, flag: Datum): Datum => lisp`(assign ${flag} nil)
 (er-progn (include-book ${book} :uncertified-okp nil :ttags :all) (assign ${flag} t))`;
     const before = lisp`(assign cert-undone nil)
@@ -152,12 +154,14 @@ class SelfTest {
 (ubu! (absolute-to-relative-command-number (@ cert-count) (w state)))
 (assign cert-undone (and (@ cert-counted) (equal (max-absolute-command-number (w state)) (@ cert-count))))
 ${includes(changed, lisp`cert-took-changed`)}
+${includes(link, lisp`cert-took-link`)}
 ${includes(under, lisp`cert-took-certified`)}`;
     const rows = Object.entries(INTERNALS) as [InternalId, Internal][];
     const calls = rows.flatMap(([, { calls = [] }]) => calls.map((name) => name.toUpperCase()));
     const question = lisp`(append
   (list :undone (acl2-cert-driver::global 'cert-undone)
         :took-changed (acl2-cert-driver::global 'cert-took-changed)
+        :took-link (acl2-cert-driver::global 'cert-took-link)
         :took-certified (acl2-cert-driver::global 'cert-took-certified)
         :defined (acl2-cert-driver::defined-names '${calls}))
   (acl2-cert-driver::attempt 'acl2-cert-driver::describe-prebuilt ${under}))`;
@@ -172,6 +176,7 @@ ${includes(under, lisp`cert-took-certified`)}`;
       return void this.#expect('trial', false, error.problems[0]!.detail);
     }
     this.#expect('trial', answer.flag('TOOK-CERTIFIED') && !answer.flag('TOOK-CHANGED'));
+    this.#expect('links', answer.flag('TOOK-LINK') === followsLinks(this.prover));
     this.#expect('previews', answer.flag('UNDONE'));
     const [start, end] = answer.list('PORTCULLIS').map(numberOf);
     const commands = readIfPresent(`${under}.cert`)!.subarray(start ?? 0, end ?? 0);
