@@ -3,7 +3,7 @@ import { realPath, signatureOf, statOf } from '../system/files.js';
 import type { Memo } from '../system/memo.js';
 import type { Environment } from '../system/process.js';
 import { launcherChain, scriptText, type Launcher } from './find.js';
-import type { SpeedUp } from './internals.js';
+import { ABILITIES, type SpeedUp } from './internals.js';
 import type { ProverFacts } from './questions.js';
 
 export interface Prover extends ProverFacts {
@@ -59,7 +59,7 @@ function questionFor(launcher: Launcher, env: Environment): unknown {
   // The projects file may name the system books.
   const projects = env.ACL2_PROJECTS && [env.ACL2_PROJECTS, scriptText(env.ACL2_PROJECTS)];
   const values = ['ACL2_SYSTEM_BOOKS', ...mentioned].map((name) => env[name]);
-  return ['prover', FORMAT_VERSION, chain, values, projects ?? null];
+  return ['prover', FORMAT_VERSION, ABILITIES, chain, values, projects ?? null];
 }
 
 function assemble(launcher: Launcher, env: Environment, { facts, identity }: Remembered): Prover {

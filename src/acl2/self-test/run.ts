@@ -72,6 +72,7 @@ class SelfTest {
       const under = await this.#tryTrueBooks();
       await this.#tryFailingBooks();
       if (under) await this.#trySession(under);
+      await this.#tryUndoing();
     }
     const ids = Object.keys(INTERNALS) as InternalId[];
     return { failures: this.#failures, untried: ids.filter((id) => !this.#tried.has(id)) };
@@ -146,38 +147,21 @@ class SelfTest {
     symlinkSync(`${under}.lisp`, `${link}.lisp`);
     const includes = (book: string, flag: Datum): Datum => lisp`(assign ${flag} nil)
 (er-progn (include-book ${book} :uncertified-okp nil :ttags :all) (assign ${flag} t))`;
-    const before = lisp`(assign cert-undone nil)
-(assign cert-count (max-absolute-command-number (w state)))
-(deflabel cert-self-test-label)
-(assign cert-counted (and (equal (max-absolute-command-number (w state)) (1+ (@ cert-count)))
-                          (true-listp (global-val 'ttags-seen (w state)))))
-(ubu! (absolute-to-relative-command-number (@ cert-count) (w state)))
-(assign cert-undone (and (@ cert-counted) (equal (max-absolute-command-number (w state)) (@ cert-count))))
-${includes(changed, lisp`cert-took-changed`)}
+    const before = lisp`${includes(changed, lisp`cert-took-changed`)}
 ${includes(link, lisp`cert-took-link`)}
 ${includes(under, lisp`cert-took-certified`)}`;
     const rows = Object.entries(INTERNALS) as [InternalId, Internal][];
     const calls = rows.flatMap(([, { calls = [] }]) => calls.map((name) => name.toUpperCase()));
     const question = lisp`(append
-  (list :undone (acl2-cert-driver::global 'cert-undone)
-        :took-changed (acl2-cert-driver::global 'cert-took-changed)
+  (list :took-changed (acl2-cert-driver::global 'cert-took-changed)
         :took-link (acl2-cert-driver::global 'cert-took-link)
         :took-certified (acl2-cert-driver::global 'cert-took-certified)
         :defined (acl2-cert-driver::defined-names '${calls}))
   (acl2-cert-driver::attempt 'acl2-cert-driver::describe-prebuilt ${under}))`;
-    let answer: Properties;
-    try {
-      const { signal } = this.options;
-      answer = new Properties(
-        await ask(this.prover, question, { before, signal, timeoutSeconds: TIMEOUT_SECONDS }),
-      );
-    } catch (error) {
-      if (!isProblemError(error)) throw error;
-      return void this.#expect('trial', false, error.problems[0]!.detail);
-    }
+    const answer = await this.#ask('trial', before, question);
+    if (!answer) return;
     this.#expect('trial', answer.flag('TOOK-CERTIFIED') && !answer.flag('TOOK-CHANGED'));
     this.#expect('links', answer.flag('TOOK-LINK') === followsLinks(this.prover));
-    this.#expect('previews', answer.flag('UNDONE'));
     const [start, end] = answer.list('PORTCULLIS').map(numberOf);
     const commands = readIfPresent(`${under}.cert`)!.subarray(start ?? 0, end ?? 0);
     const [stamp] = answer.list('STAMPS');
@@ -190,6 +174,35 @@ ${includes(under, lisp`cert-took-certified`)}`;
     }
     // Saving an image takes too long to try, and a plugin's books fail by themselves.
     this.#tried.add('sharing').add('plugins');
+  }
+
+  async #tryUndoing(): Promise<void> {
+    const before = lisp`(assign cert-undone nil)
+(assign cert-count (max-absolute-command-number (w state)))
+(deflabel cert-self-test-label)
+(assign cert-counted (and (equal (max-absolute-command-number (w state)) (1+ (@ cert-count)))
+                          (true-listp (global-val 'ttags-seen (w state)))))
+(ubu! (absolute-to-relative-command-number (@ cert-count) (w state)))
+(assign cert-undone (and (@ cert-counted) (equal (max-absolute-command-number (w state)) (@ cert-count))))`;
+    const answer = await this.#ask(
+      'previews',
+      before,
+      lisp`(list :undone (acl2-cert-driver::global 'cert-undone))`,
+    );
+    if (answer) this.#expect('previews', answer.flag('UNDONE'));
+  }
+
+  /** If there is no answer, the claim has failed. */
+  async #ask(id: InternalId, before: Datum, question: Datum): Promise<Properties | undefined> {
+    const { signal } = this.options;
+    try {
+      return new Properties(
+        await ask(this.prover, question, { before, signal, timeoutSeconds: TIMEOUT_SECONDS }),
+      );
+    } catch (error) {
+      if (!isProblemError(error)) throw error;
+      return void this.#expect(id, false, error.problems[0]!.detail);
+    }
   }
 
   async #certify(
