@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { INTERNALS } from '../../src/acl2/internals.js';
 import { book, Project, REPOSITORY, temporaryDirectory } from '../support/project.js';
-import { contentsOf, gclImage, sbclProver, standIn } from '../support/provers.js';
+import { contentsOf, gclImage, sbclProver, standIn, trait } from '../support/provers.js';
 import { Watch } from '../support/watch.js';
 
 let sbcl: string;
@@ -37,7 +37,7 @@ test('every name that our raw Lisp takes from ACL2 or a host Lisp has a row in t
 });
 
 test.each([
-  ['system-books', `(makunbound (global-symbol 'system-books-dir)) (fmakunbound 'system-books-dir)`],
+  ['system-books', `${trait('system-books-function')} (fmakunbound 'system-books-dir)`],
   ['failure', wrapping('exit-lisp', '(funcall old 0)')],
   ['portcullis', wrapping('acl2_*1*_acl2::set-ld-error-action', `(funcall old :continue (cadr args))`)],
   ['ports', wrapping('write-port-file', '(apply old (car args) nil (cddr args))')],
