@@ -90,7 +90,9 @@
     (:beq :b #x63 0 0) (:bne :b #x63 1 0) (:blt :b #x63 4 0)
     (:bge :b #x63 5 0) (:bltu :b #x63 6 0) (:bgeu :b #x63 7 0)
     (:jalr :i #x67 0 0) (:jal :j #x6f 0 0) (:lui :u #x37 0 0) (:auipc :u #x17 0 0)
-    (:fence :i #x0f 0 0) (:ecall :system #x73 0 0) (:ebreak :system #x73 0 1)))
+    (:mul :r #x33 0 1) (:mulh :r #x33 1 1) (:mulhsu :r #x33 2 1) (:mulhu :r #x33 3 1)
+    (:div :r #x33 4 1) (:divu :r #x33 5 1) (:rem :r #x33 6 1) (:remu :r #x33 7 1)
+    (:fence :i #x0f 0 0) (:fence.i :i #x0f 1 0) (:ecall :system #x73 0 0) (:ebreak :system #x73 0 1)))
 
 (defun op-format (op)
   (declare (xargs :guard t))
@@ -160,7 +162,7 @@
    (implies (true-list-listp rows) (true-listp (find-row opcode funct3 funct7 imm rows)))
    :hints (("Goal" :in-theory (disable nth)))))
 
-; The instruction that W encodes, or nil if it is outside RV32I.
+; The instruction that W encodes, or nil if it is outside RV32IM.
 (defund decode (w)
   (declare (type integer w)
            (xargs :guard-hints (("Goal" :in-theory (disable find-row nth)))))

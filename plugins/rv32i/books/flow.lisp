@@ -30,42 +30,45 @@
 
 ; A routine is summed up as (graph . exits). The graph is a fast alist from each address to those that can
 ; follow it once any call has returned. Its exits are the jumps to unknown places, such as RET.
+; PROVED maps the entries of routines that are not followed to whether they return. A jump to one is an exit.
 ; ROUTINES maps the entries seen so far to their summaries, or to :open while they are being followed;
 ; the keys :recursive and :indirect-call lead to an address where that happens.
-(defun follow (pending graph exits routines m ranges)
+(defun follow (pending graph exits routines proved m ranges)
   (let ((address (car pending)))
     (cond
      ((endp pending) (mv (cons graph exits) routines))
      ((or (hons-get address graph) (not (aligned address)) (not (in-code address ranges)))
-      (follow (cdr pending) graph exits routines m ranges))
+      (follow (cdr pending) graph exits routines proved m ranges))
      (t
       (with-instruction (instruction-at address m ranges)
         (let* ((jumps (member-eq op '(:jal :jalr)))
                (target (and jumps (jump-target address m ranges)))
                (calls (and jumps (not (eql rd 0))))
+               (skipped (assoc target proved))
                (routines
-                (cond ((not calls) routines)
+                (cond ((or (not calls) skipped) routines)
                       ((not target) (acons :indirect-call address routines))
                       ((eq (cdr (assoc target routines)) :open) (acons :recursive address routines))
                       ((assoc target routines) routines)
                       (t (mv-let (summary routines)
-                           (follow (list target) nil nil (acons target :open routines) m ranges)
+                           (follow (list target) nil nil (acons target :open routines) proved m ranges)
                            (put-assoc target summary routines)))))
                (callee (cdr (assoc target routines)))
-               (next (cond (calls (and (or (atom callee) (cdr callee)) (list (+ 4 address))))
+               (next (cond (skipped (and calls (cdr skipped) (list (+ 4 address))))
+                           (calls (and (or (atom callee) (cdr callee)) (list (+ 4 address))))
                            (jumps (and target (list target)))
                            ((eq (op-format op) :b) (list (+ 4 address) (u32 (+ address imm))))
                            ((member-eq op '(nil :ecall :ebreak)) nil)
                            (t (list (+ 4 address))))))
           (follow (append next (cdr pending))
                   (hons-acons address next graph)
-                  (if (and jumps (not calls) (not target)) (cons address exits) exits)
-                  routines m ranges)))))))
+                  (if (and jumps (not calls) (or (not target) (cdr skipped))) (cons address exits) exits)
+                  routines proved m ranges)))))))
 
 ; The routine at ENTRY, then all that it calls.
-(defun routines-from (entry m ranges)
+(defun routines-from (entry proved m ranges)
   (mv-let (summary routines)
-    (follow (list entry) nil nil (acons entry :open nil) m ranges)
+    (follow (list entry) nil nil (acons entry :open nil) proved m ranges)
     (acons entry summary (remove1-assoc entry routines))))
 
 (defun routine-exits (routines)
@@ -114,3 +117,41 @@
 
 (defun stores-in (code)
   (and code (or (eq (op-format (car (decode (cdar code)))) :s) (stores-in (cdr code)))))
+
+; Each (address . target) for the jumps and calls among ADDRESSES whose target is known.
+(defun known-jumps (addresses m ranges)
+  (and addresses
+       (let ((target (and (member-eq (car (instruction-at (car addresses) m ranges)) '(:jal :jalr))
+                          (jump-target (car addresses) m ranges)))
+             (more (known-jumps (cdr addresses) m ranges)))
+         (if target (acons (car addresses) target more) more))))
+
+; Those of JUMPS that lead to a routine in PROVED.
+(defun jumps-into (proved jumps)
+  (cond ((endp jumps) nil)
+        ((and (assoc (cdar jumps) proved) (not (assoc (caar jumps) (cdr jumps))))
+         (cons (car jumps) (jumps-into proved (cdr jumps))))
+        (t (jumps-into proved (cdr jumps)))))
+
+; Adds to COUNTS how often a path can pass each of ADDRESSES and the code that they call: once for each call.
+; ROUTINES must not be recursive.
+(defun count-passes (addresses routines counts m ranges)
+  (if (endp addresses)
+      counts
+    (let* ((address (car addresses))
+           (callee (with-instruction (instruction-at address m ranges)
+                     (and (member-eq op '(:jal :jalr))
+                          (not (eql rd 0))
+                          (cdr (assoc (jump-target address m ranges) routines)))))
+           (counts (hons-acons address (1+ (nfix (cdr (hons-get address counts)))) counts)))
+      (count-passes (cdr addresses) routines (count-passes (strip-cars (car callee)) routines counts m ranges)
+                    m ranges))))
+
+(defun counts-above-one (counts)
+  (cond ((endp counts) nil)
+        ((< 1 (cdar counts)) (cons (car counts) (counts-above-one (cdr counts))))
+        (t (counts-above-one (cdr counts)))))
+
+(defun pass-limits (routines m ranges)
+  (counts-above-one
+   (fast-alist-free (fast-alist-clean (count-passes (strip-cars (cadar routines)) routines nil m ranges)))))

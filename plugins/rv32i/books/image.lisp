@@ -48,10 +48,29 @@
 (defun program-part (key program)
   (cadr (assoc-keyword key program)))
 
-; A place is a label or an address.
+; The number that CHARACTERS spell in BASE, or nil.
+(defun digits-value (characters base value)
+  (cond ((endp characters) value)
+        ((and (standard-char-p (car characters)) (digit-char-p (car characters) base))
+         (digits-value (cdr characters) base (+ (* base (or value 0)) (digit-char-p (car characters) base))))
+        (t nil)))
+
+; The address of a symbol such as COPY+12 or COPY+0XC, or nil.
+(defun offset-address (place symbols)
+  (let* ((name (symbol-name place))
+         (plus (search "+" name :from-end t))
+         (label (and plus (assoc-name (intern (subseq name 0 plus) "KEYWORD") symbols)))
+         (digits (and label (coerce (subseq name (1+ plus) nil) 'list)))
+         (offset (if (and (eql (car digits) #\0) (eql (cadr digits) #\X))
+                     (digits-value (cddr digits) 16 nil)
+                   (digits-value digits 10 nil))))
+    (and offset (+ (cdr label) offset))))
+
+; A place is an address, a label, or a label with an offset.
 (defun address-of (place program who)
   (or (and (u32p place) place)
       (cdr (assoc-name place (program-part :symbols program)))
+      (and (symbolp place) (offset-address place (program-part :symbols program)))
       (refuse "The program has no label ~x0." place)))
 
 (defun describe-address (address program)
@@ -83,7 +102,7 @@
 (defun routine-predicates (name routines program m package who)
   (and routines
        (let ((code (routine-code (routines-from (address-of (car routines) program who)
-                                                m (program-part :code program))
+                                                nil m (program-part :code program))
                                  m)))
          (cons `(defun ,(name-in package name "." (car routines) "-LOADED") (m)
                   (declare (xargs :guard t :mode :logic))

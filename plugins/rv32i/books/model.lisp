@@ -1,11 +1,11 @@
-; What RV32I instructions do, after the RISC-V unprivileged ISA manual.
+; What RV32IM instructions do, after the RISC-V unprivileged ISA manual.
 
 (in-package "RV32")
 
 (include-book "state")
 (include-book "decode")
 
-(local (in-theory (disable mod floor ash logand logior logxor nth ifix)))
+(local (in-theory (disable mod floor truncate rem ash logand logior logxor nth ifix)))
 
 ; A word read as two's complement.
 (defund s32 (x)
@@ -45,6 +45,20 @@
     ((:sll :slli) (ash a (shift-amount b)))
     ((:srl :srli) (ash a (- (shift-amount b))))
     (otherwise (ash (s32 a) (- (shift-amount b))))))
+
+; The result of an instruction of the M extension, before it wraps. Division never traps. A zero divisor gives
+; all ones, with the dividend as remainder. The one quotient that overflows, 2^31, wraps to -2^31.
+(defun multiply-or-divide (op a b)
+  (declare (type integer a b))
+  (case op
+    (:mul (* a b))
+    (:mulh (floor (* (s32 a) (s32 b)) #x100000000))
+    (:mulhsu (floor (* (s32 a) b) #x100000000))
+    (:mulhu (floor (* a b) #x100000000))
+    (:div (if (equal (s32 b) 0) -1 (truncate (s32 a) (s32 b))))
+    (:divu (if (equal b 0) -1 (floor a b)))
+    (:rem (if (equal (s32 b) 0) a (rem (s32 a) (s32 b))))
+    (otherwise (if (equal b 0) a (mod a b)))))
 
 (defun taken (op a b)
   (declare (type integer a b))
@@ -89,6 +103,8 @@
          (set-pc next (set-reg rd (compute op a imm) s)))
         ((:add :sub :sll :slt :sltu :xor :srl :sra :or :and)
          (set-pc next (set-reg rd (compute op a b) s)))
+        ((:mul :mulh :mulhsu :mulhu :div :divu :rem :remu)
+         (set-pc next (set-reg rd (multiply-or-divide op a b) s)))
         ((:lb :lh :lw :lbu :lhu)
          (set-pc next (set-reg rd (load-value op (u32 (+ a imm)) (mem s)) s)))
         ((:sb :sh :sw)
@@ -99,7 +115,8 @@
         (:jalr (jump (clear-bit-0 (u32 (+ a imm))) rd next s))
         (:lui (set-pc next (set-reg rd (* 4096 imm) s)))
         (:auipc (set-pc next (set-reg rd (+ pc (* 4096 imm)) s)))
-        (:fence (set-pc next s))
+        ; There is one processor and no instruction cache, so a fence has nothing to wait for.
+        ((:fence :fence.i) (set-pc next s))
         ((:ecall :ebreak) (set-halt op s))
         (otherwise (set-halt :illegal s))))))
 
@@ -118,7 +135,7 @@
 
 (defthm statep-of-rv-step
   (implies (statep s) (statep (rv-step s)))
-  :hints (("Goal" :in-theory (e/d (rv-step exec) (compute taken load-value store-size)))))
+  :hints (("Goal" :in-theory (e/d (rv-step exec) (compute multiply-or-divide taken load-value store-size)))))
 
 (defthm statep-of-rv-run
   (implies (statep s) (statep (rv-run fuel s)))

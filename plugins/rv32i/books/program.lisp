@@ -88,7 +88,7 @@
     (refuse "Write the address in ~x0 as offset(register)." form)))
 
 (defun real-word (op form address symbols who)
-  (case (if (member-eq op '(:lb :lh :lw :lbu :lhu :jalr :fence)) op (op-format op))
+  (case (if (member-eq op '(:lb :lh :lw :lbu :lhu :jalr :fence :fence.i)) op (op-format op))
     (:r (with-operands (d a b) (encode op (r d) (r a) (r b) 0)))
     ((:i :shift) (with-operands (d a imm) (checked-word op (r d) (r a) 0 imm form who)))
     (:s (with-operands (b imm a) (checked-word op 0 (base-register a form who) (r b) imm form who)))
@@ -97,7 +97,8 @@
     (:j (with-operands (d to) (checked-word op (r d) 0 0 (offset-to to address symbols who) form who)))
     (:system (with-operands () (encode op 0 0 0 0)))
     (:fence (with-operands () (encode op 0 0 0 #xff)))
-    ((nil) (refuse "~x0 is not an RV32I instruction." form))
+    (:fence.i (with-operands () (encode op 0 0 0 0)))
+    ((nil) (refuse "~x0 is not an RV32IM instruction." form))
     (otherwise (with-operands (d imm a) (checked-word op (r d) (base-register a form who) 0 imm form who)))))
 
 (defun words-of (form address symbols who)

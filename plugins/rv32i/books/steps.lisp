@@ -6,7 +6,7 @@
 (include-book "model")
 (include-book "inversion")
 
-(local (in-theory (disable mod floor ash logand logior logxor unsigned-byte-p signed-byte-p logbitp)))
+(local (in-theory (disable mod floor truncate rem ash logand logior logxor unsigned-byte-p signed-byte-p logbitp)))
 
 (local
  (defthm integerp-of-signed-byte
@@ -66,6 +66,15 @@
 (def-result-step :or (rd rs1 rs2 0) (logior a b))
 (def-result-step :and (rd rs1 rs2 0) (logand a b))
 
+(def-result-step :mul (rd rs1 rs2 0) (* a b))
+(def-result-step :mulh (rd rs1 rs2 0) (floor (* (s32 a) (s32 b)) (expt 2 32)))
+(def-result-step :mulhsu (rd rs1 rs2 0) (floor (* (s32 a) b) (expt 2 32)))
+(def-result-step :mulhu (rd rs1 rs2 0) (floor (* a b) (expt 2 32)))
+(def-result-step :div (rd rs1 rs2 0) (if (equal (s32 b) 0) -1 (truncate (s32 a) (s32 b))))
+(def-result-step :divu (rd rs1 rs2 0) (if (equal b 0) -1 (floor a b)))
+(def-result-step :rem (rd rs1 rs2 0) (if (equal (s32 b) 0) a (rem (s32 a) (s32 b))))
+(def-result-step :remu (rd rs1 rs2 0) (if (equal b 0) a (mod a b)))
+
 (def-result-step :addi (rd rs1 0 imm) (+ a imm))
 (def-result-step :slli (rd rs1 0 imm) (ash a (shift-amount imm)))
 (def-result-step :slti (rd rs1 0 imm) (if (< (s32 a) (s32 imm)) 1 0))
@@ -100,6 +109,7 @@
 (def-result-step :auipc (rd 0 0 imm) (+ (pc s) (* 4096 imm)))
 
 (def-step :fence (rd rs1 0 imm) (set-pc (+ 4 (pc s)) s))
+(def-step :fence.i (rd rs1 0 imm) (set-pc (+ 4 (pc s)) s))
 (def-step :ecall (0 0 0 0) (set-halt :ecall s))
 (def-step :ebreak (0 0 0 0) (set-halt :ebreak s))
 

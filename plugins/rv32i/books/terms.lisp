@@ -50,3 +50,25 @@
 ; Where a run starts: at ROUTINE, or else at the program's entry.
 (defun start-address (routine program who)
   (address-of (or routine (program-part :entry program)) program who))
+
+;; Assertions
+
+(defun conjuncts (term)
+  (if (and (consp term) (eq (car term) 'and) (true-listp term)) (cdr term) (list term)))
+
+; An assertion is a list of (part . term). PART counts the user's conjuncts from 1, and is a keyword for
+; those that the macro adds.
+(defun numbered-terms (number s terms constants)
+  (and terms
+       (acons number (term-in s (car terms) constants) (numbered-terms (1+ number) s (cdr terms) constants))))
+
+(defun assertion-in (s term constants)
+  (numbered-terms 1 s (conjuncts term) constants))
+
+; The conjunction of ASSERTION, in a form that leaves a mark in the goal for each part.
+(defun marked-conjunction (assertion what)
+  (if assertion
+      `(if ,(cdar assertion)
+           ,(marked-conjunction (cdr assertion) what)
+         (unproved-on-path ',what ,(caar assertion) path-trail))
+    t))
