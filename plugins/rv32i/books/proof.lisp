@@ -279,6 +279,9 @@
                                                               (pairlis$ (of-spec :ghosts) nil))))
                      :in-theory '(spec-start spec-goal spec-writes)))))
 
+(defmacro quietly (&rest events)
+  `(with-output :off (acl2::warning acl2::observation acl2::event acl2::summary) (progn ,@events)))
+
 (defun proof-events (spec)
   (let* ((code (code-constant spec))
          (paths (cons (entry-path-theorem spec) (cut-path-theorems (of-spec :cuts) spec)))
@@ -290,11 +293,12 @@
        (set-rewrite-stack-limit 10000)
        (defconst ,code ',(of-spec :code))
        (local (table acl2::evisc-table ,code ,(join-names (list "#." code))))
-       ,@(clock-definitions spec)
-       ,@(part-definitions (spec-parts spec) (of-spec :ghosts))
-       (local (def-path spec-path ,@(path-parts spec)))
-       (local (def-path-rules spec-path ,@(path-parts spec)))
+       (quietly ,@(clock-definitions spec)
+                ,@(part-definitions (spec-parts spec) (of-spec :ghosts))
+                (local (in-theory (disable rd-bytes)))
+                (local (def-path spec-path ,@(path-parts spec)))
+                (local (def-path-rules spec-path ,@(path-parts spec))))
        ,@paths
-       (local (progn ,@uses ,@(constraint-theorems spec paths uses) ,(instance-theorem spec)))
-       ,(final-theorem spec)
+       (quietly (local (progn ,@uses ,@(constraint-theorems spec paths uses) ,(instance-theorem spec)))
+                ,(final-theorem spec))
        (table contracts ',(of-spec :name) ',(contract spec)))))

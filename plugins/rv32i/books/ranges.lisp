@@ -23,6 +23,17 @@
   (declare (xargs :guard (acl2::doublet-listp ranges)))
   `(and ,@(disjoint-pairs ranges)))
 
+; Like disjoint-bounds, but silent about types. A rule that gives (integerp a) makes ACL2 drop that hypothesis,
+; and its linear arithmetic then takes a sum with A for a fraction.
+(defthmd disjoint-limits
+  (implies (disjoint a n b k)
+           (and (<= 0 a) (<= 0 n) (<= (+ a n) #x100000000) (<= 0 b) (<= 0 k) (<= (+ b k) #x100000000)))
+  :rule-classes :forward-chaining)
+
+(defthmd disjoint-needs-integers
+  (implies (not (and (integerp a) (integerp n) (integerp b) (integerp k)))
+           (not (disjoint a n b k))))
+
 ; This refutes a hypothesis without opening it. Opening each would multiply the cases by four.
 (defthmd overlap-is-not-disjoint
   (implies (and (< a (+ b k)) (< b (+ a n)) (< 0 n) (< 0 k))
@@ -296,6 +307,15 @@
            (and (integerp a) (<= 0 a) (integerp n) (<= 0 n) (< (+ a n) #x100000000)))
   :rule-classes :forward-chaining)
 
+(defthmd c-string-limits
+  (implies (c-string-at a n m)
+           (and (<= 0 a) (<= 0 n) (< (+ a n) #x100000000)))
+  :rule-classes :forward-chaining)
+
+(defthmd c-string-needs-integers
+  (implies (not (and (integerp a) (integerp n)))
+           (not (c-string-at a n m))))
+
 (defthm zero-byte-of-c-string
   (implies (and (c-string-at a n m) (<= a x) (<= x (+ a n)) (integerp x))
            (equal (equal (rd-mem 1 x m) 0) (equal x (+ a n)))))
@@ -311,10 +331,36 @@
                 (natp n))
            (equal (c-string-at a n m) (c-string-at a n m-before))))
 
-(defthmd byte-of-equal-ranges
-  (implies (and (equal (rd-bytes n a m) (rd-bytes n b m2)) (natp i) (< i n) (integerp n) (integerp a) (integerp b))
-           (equal (rd-mem 1 (+ a i) m) (rd-mem 1 (+ b i) m2)))
-  :hints (("Goal" :induct (list (rd-bytes n a m) (rd-bytes n b m2) (rd-bytes i a m)))))
+(local
+ (encapsulate ()
+   (defun along-both (i n a b)
+     (if (zp i) (list n a b) (along-both (1- i) (1- n) (1+ a) (1+ b))))
+
+   (defthm byte-of-equal-ranges
+     (implies (and (equal (rd-bytes n a m) (rd-bytes n b m2)) (natp i) (< i n) (integerp n) (integerp a) (integerp b))
+              (equal (rd-mem 1 (+ a i) m) (rd-mem 1 (+ b i) m2)))
+     :rule-classes nil
+     :hints (("Goal" :induct (along-both i n a b) :expand ((rd-bytes n a m) (rd-bytes n b m2)))))
+
+   (defthmd rd-byte-as-rd-mem
+     (equal (rd-byte a m) (rd-mem 1 a m))
+     :hints (("Goal" :expand ((:free (n a) (rd-mem n a m))))))))
+
+; strategy.lisp names the memories OLD-MEM, MEM, MEM-AFTER-CALL-1 and so on.
+(defun later-memory-p (m other)
+  (declare (xargs :mode :program))
+  (and (symbolp m) (symbolp other) (not (eq m 'old-mem)) (or (eq other 'old-mem) (symbol< other m))))
+
+(defthmd read-of-copied-range
+  (implies (and (equal (rd-bytes n a m) (rd-bytes n b m2))
+                (syntaxp (later-memory-p m m2))
+                (<= a x) (<= (+ x k) (+ a n))
+                (integerp x) (integerp n) (integerp a) (integerp b))
+           (equal (rd-mem k x m) (rd-mem k (+ x b (- a)) m2)))
+  :hints (("Goal" :induct (rd-mem k x m) :in-theory (e/d ((:i rd-mem) rd-byte-as-rd-mem) (rd-bytes)))
+          '(:use ((:instance byte-of-equal-ranges (i (- x a)))
+                  (:instance rd-mem (n k) (address x))
+                  (:instance rd-mem (n k) (address (+ x b (- a))) (m m2))))))
 
 ;; A loop makes a range longer, a few bytes at a time.
 
@@ -337,9 +383,8 @@
 
 (defun grown-range-p (name size mfc state)
   (declare (xargs :mode :program :stobjs state) (ignore state))
-  (if (quotep size)
-      (member (cadr size) '(1 2 3 4))
-    (slightly-longer-than-one-of size (subterms-calling-in-list (list name) (mfc-clause mfc) nil))))
+  (or (and (quotep size) (member (cadr size) '(1 2 3 4)))
+      (slightly-longer-than-one-of size (subterms-calling-in-list (list name) (mfc-clause mfc) nil))))
 
 (defthmd rd-bytes-grows
   (implies (and (syntaxp (grown-range-p 'rd-bytes n mfc state)) (integerp n) (< 0 n) (integerp a))
@@ -355,5 +400,13 @@
   (implies (and (syntaxp (grown-range-p 'bytes-all-nonzero n mfc state)) (integerp n) (< 0 n))
            (equal (bytes-all-nonzero a n m)
                   (and (bytes-all-nonzero a (1- n) m) (not (equal (rd-mem 1 (+ a n -1) m) 0))))))
+
+; A call makes it longer by a whole range.
+(defthmd equal-bytes-end-in-known-range
+  (implies (and (bytes-all-equal b k value m)
+                (< b (+ a n)) (<= (+ a n) (+ b k))
+                (integerp a) (integerp n) (integerp b) (integerp k))
+           (equal (bytes-all-equal a n value m) (bytes-all-equal a (- b a) value m)))
+  :hints (("Goal" :induct (count-down n))))
 
 (in-theory (disable bytes-all-equal bytes-all-nonzero c-string-at))

@@ -5,6 +5,7 @@
 ;   3. Solve an equation for a variable, or name the index that a multiple stands for.
 ;   4. Turn on the rules that split into cases.
 ;   5. Name a quotient and its remainder.
+;   6. Let rd-bytes unfold. It is kept closed until now, because it unfolds at the end where no loop adds.
 ; Nothing here is trusted.
 
 (in-package "RV32")
@@ -18,9 +19,10 @@
   '(collect-like-summands sum-commutes-within negation-moves-in constant-factor-moves-out constant-factors-fold
     shift-by-constant mask-of-low-bits alignment-by-mod natp-of-floor natp-of-mod integerp-of-mod
     mod-below-divisor floor-at-most-dividend floor-of-small dividend-from-parts division-of-naturals
-    multiples-leave-division mod-of-u32 comparison-of-strides equality-of-strides
+    multiples-leave-division mod-of-u32 comparison-at-constant-distance comparison-of-strides equality-of-strides
+    disjoint-limits c-string-limits disjoint-needs-integers c-string-needs-integers
     overlap-is-not-disjoint disjoint-when-empty reads-at-equal-addresses
-    rd-bytes-grows equal-bytes-grow nonzero-bytes-grow))
+    rd-bytes-grows equal-bytes-grow nonzero-bytes-grow equal-bytes-end-in-known-range read-of-copied-range))
 
 (defconst *splitting-rules*
   '(u32-by-cases s32-by-cases sign-extend-by-cases disjoint-goal-opens read-over-write-by-cases))
@@ -80,6 +82,26 @@
          (append (and (eq (car term) 'reg) `((integerp ,term) (not (< ,term '0)) (< ,term '#x100000000)))
                  (register-facts (cdr names))))))
 
+(defun variables-among (terms)
+  (cond ((endp terms) nil)
+        ((symbolp (car terms)) (cons (car terms) (variables-among (cdr terms))))
+        (t (variables-among (cdr terms)))))
+
+; The variables that a hypothesis about ranges makes integers.
+(defun range-variables (clause)
+  (and clause
+       (let ((term (assumed-term (car clause))))
+         (union-eq (case-match term
+                     (('disjoint . arguments) (variables-among arguments))
+                     (('c-string-at address length &) (variables-among (list address length))))
+                   (range-variables (cdr clause))))))
+
+(defun concerns-return-p (clause)
+  (and clause
+       (or (let ((literal (car clause)))
+             (case-match literal (('unproved-on-path & ('quote part) &) (member part '(:ending :return :aligned)))))
+           (concerns-return-p (cdr clause)))))
+
 ; Drops the hypotheses that only served to run the code, and spells out a check of a store or call.
 (defun literals-after-run (clause)
   (and clause
@@ -103,9 +125,11 @@
 
 (defun name-state-step (clause)
   (and (not (subterms-calling-in-list '(spec-path) clause nil))
-       (let* ((clause (literals-after-run clause))
-              (names (state-names (subterms-calling-in-list '(reg mem) clause nil) clause)))
-         (and names (restatement (register-facts names) clause names)))))
+       (let* ((clause (literals-after-run
+                       (if (concerns-return-p clause) clause (remove-equal '(not (aligned (reg '1 s-in))) clause))))
+              (names (state-names (subterms-calling-in-list '(reg mem) clause nil) clause))
+              (integers (acl2::pairlis-x1 'integerp (pairlis$ (range-variables clause) nil))))
+         (and names (restatement (append integers (register-facts names)) clause names)))))
 
 ;; Equations
 
@@ -156,6 +180,7 @@
          (posp (cadr divisor))
          (restatement `((integerp ,quotient) (integerp ,remainder)
                         (not (< ,remainder '0)) (< ,remainder ,divisor)
+                        (if (< ,x '0) 't (not (< ,quotient '0)))
                         (equal ,x (binary-+ ,remainder (binary-* ,divisor ,quotient))))
                       clause
                       (list (cons (unused-variable "QUOTIENT" clause) quotient)
@@ -183,19 +208,31 @@
 
 ;; The hint
 
-; RULES are those turned on so far, on top of THEORY. STEPS-LEFT only guards against a loop.
-(defun next-path-hint (clause theory rules steps-left)
+(defun stage-theory (stage theory)
+  (let ((rules (case stage
+                 (:linear *linear-rules*)
+                 (:splitting (append *linear-rules* *splitting-rules*))
+                 (otherwise (list* 'rd-bytes 'with-last-byte
+                                   (remove 'rd-bytes-grows (append *linear-rules* *splitting-rules*)))))))
+    `(union-theories (set-difference-theories ,theory '(disjoint-bounds c-string-bounds)) ',rules)))
+
+; STAGE is :linear, :splitting or :unfolding, or nil at first. THEORY is the user's. STEPS-LEFT guards against a loop.
+(defun next-path-hint (clause theory stage steps-left)
   (let* ((step (or (name-state-step clause)
-                   (and rules (or (solve-step clause clause) (index-step clause clause)))
-                   (and (subsetp-eq *splitting-rules* rules)
+                   (and stage (or (solve-step clause clause) (index-step clause clause)))
+                   (and (member stage '(:splitting :unfolding))
                         (any-quotient-step (subterms-calling-in-list '(floor mod) clause nil) clause))))
-         (new-rules (if (and rules (not step)) (append *linear-rules* *splitting-rules*) (or rules *linear-rules*))))
+         (next (cond ((not stage) :linear)
+                     (step stage)
+                     ((eq stage :linear) :splitting)
+                     ((subterms-calling-in-list '(rd-bytes with-last-byte) clause nil) :unfolding)
+                     (t stage))))
     (and (posp steps-left)
-         (or step (not (equal new-rules rules)))
+         (or step (not (eq next stage)))
          `(:computed-hint-replacement
-           ((and stable-under-simplificationp (next-path-hint acl2::clause ',theory ',new-rules ,(1- steps-left))))
+           ((and stable-under-simplificationp (next-path-hint acl2::clause ',theory ,next ,(1- steps-left))))
            ,@(and step `(:clause-processor (restate-goal acl2::clause ',step)))
-           ,@(and (not (equal new-rules rules)) `(:in-theory (union-theories ,theory ',new-rules)))))))
+           ,@(and (not (eq next stage)) `(:in-theory ,(stage-theory next theory)))))))
 
 (defun goal-hint (hints)
   (cond ((endp hints) nil)

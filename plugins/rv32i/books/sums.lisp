@@ -34,7 +34,7 @@
 
 (defun summands-term (summands)
   (cond ((endp summands) ''0)
-        ((endp (cdr summands)) `(fix ,(summand-term (caar summands) (cdar summands))))
+        ((endp (cdr summands)) (summand-term (caar summands) (cdar summands)))
         (t `(binary-+ ,(summand-term (caar summands) (cdar summands)) ,(summands-term (cdr summands))))))
 
 (defun written-summand-count (term)
@@ -44,7 +44,7 @@
 (defun collect-summands (term)
   (let ((summands (add-summands term 1 nil)))
     (if (and (consp term) (eq (car term) 'binary-+) (< (len summands) (written-summand-count term)))
-        (summands-term summands)
+        `(fix ,(summands-term summands))
       term)))
 
 (encapsulate ()
@@ -70,11 +70,13 @@
            :hints (("Goal" :induct (add-summands term factor summands) :in-theory (disable add-summand total)))))
 
   (local (defthm value-of-summands-term
-           (equal (sum-value (summands-term summands) a) (total summands a))))
+           (equal (fix (sum-value (summands-term summands) a)) (total summands a))
+           :rule-classes nil))
 
   (defthmd collect-like-summands
     (equal (sum-value term a) (sum-value (collect-summands term) a))
-    :hints (("Goal" :in-theory (disable add-summands summands-term)))
+    :hints (("Goal" :use ((:instance value-of-summands-term (summands (add-summands term 1 nil))))
+                    :in-theory (disable add-summands summands-term)))
     :rule-classes ((:meta :trigger-fns (binary-+))))
 
   (defthmd sum-commutes-within
@@ -126,6 +128,11 @@
          `((stride . ',stride)
            (index . ,(summands-term (scale-summands (/ stride) (variable-summands summands))))
            (offset . ',(constant-summand summands))))))
+
+; Binds OFFSET to x - y, if that is a constant.
+(defun bind-offset (x y)
+  (let ((summands (summands-of-difference x y)))
+    (and (not (variable-summands summands)) `((offset . ',(constant-summand summands))))))
 
 (defun summands-divisible-by (divisor summands)
   (cond ((endp summands) nil)

@@ -79,6 +79,13 @@
            (equal (mod (u32 x) y) (mod x y)))
   :hints (("Goal" :in-theory (enable u32))))
 
+(defthmd comparison-at-constant-distance
+  (implies (and (bind-free (bind-offset x y) (offset))
+                (rationalp x) (rationalp y)
+                (equal (+ x (- y)) offset))
+           (and (equal (< x y) (< offset 0))
+                (equal (equal x y) (equal offset 0)))))
+
 ;; Strides. ACL2's linear arithmetic works on fractions, and so misses that 4i < 4n gives 4i + 4 <= 4n.
 
 (defthmd comparison-of-strides
