@@ -3,7 +3,7 @@ import { lisp, printFile, ProblemError } from 'acl2-cert/plugin';
 import type { GeneratedBook, GeneratorContext, Location } from 'acl2-cert/plugin';
 import { findProblems, wholeFlow, type Finding } from './analysis/findings.js';
 import { routineEntries } from './analysis/flow.js';
-import { AssemblyBuild } from './assembly/toolchain.js';
+import { AssemblyBuild } from './assembly/build.js';
 import { readElf } from './image/elf.js';
 import { hex, type Program } from './image/program.js';
 import { plainName } from './image/symbols.js';
@@ -15,7 +15,7 @@ export async function generateImage(context: GeneratorContext, options: Options)
   const content = context.readFile(source);
   if (!content)
     throw new ProblemError({ code: 'no-code', message: 'the file is missing', at: { file: source } });
-  const build = extname(source) === '.s' ? new AssemblyBuild(context, options, content) : undefined;
+  const build = extname(source) === '.elf' ? undefined : await AssemblyBuild.of(context, options, content);
   const program = readElf(build ? await build.link() : content, source);
 
   const flow = wholeFlow(program);

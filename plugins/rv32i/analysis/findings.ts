@@ -16,7 +16,9 @@ type Remark = Omit<Finding, 'address'>;
 /** Everything that can run from the entry or an exported label. */
 export function wholeFlow(program: Program): Flow {
   const exported = program.labels.filter((label) => label.exported).map((label) => label.address);
-  return new Flow(program, [...new Set([program.entry, ...exported])]).resume();
+  // In an ELF file, the entry 0 means that there is none, as in a library of routines.
+  const entries = program.entry === 0 && !program.inCode(0) ? [] : [program.entry];
+  return new Flow(program, [...new Set([...entries, ...exported])]).resume();
 }
 
 export function findProblems(flow: Flow): Finding[] {
@@ -54,7 +56,7 @@ function* controlProblems(flow: Flow, { address, instruction, target, next }: St
   if (!instruction) {
     const word = flow.program.word(address);
     const extension = extensionOf(word);
-    const what = extension ? `belongs to ${extension}, not to RV32I` : 'is not an RV32I instruction';
+    const what = extension ? `belongs to ${extension}, not to RV32IM` : 'is not an RV32IM instruction';
     yield {
       code: 'illegal-instruction',
       message: `the word ${hex(word, 8)} can be executed, but ${what}`,

@@ -5,7 +5,7 @@ import { A7 } from '../isa/registers.js';
 /** A word that control can reach. */
 export interface Step {
   readonly address: number;
-  /** `undefined` for a word outside RV32I. */
+  /** `undefined` for a word outside RV32IM. */
   readonly instruction: Instruction | undefined;
   /** Where a branch, jump or call goes, if that is known. It may be no valid place for code. */
   readonly target: number | undefined;
@@ -32,9 +32,11 @@ export class Flow {
   readonly #returning = new Set<number>();
   #resumed = false;
 
+  /** `proved` maps the entries of routines that are not followed to whether they return. */
   constructor(
     readonly program: Program,
     readonly roots: readonly number[],
+    private readonly proved: ReadonlyMap<number, boolean> = new Map(),
   ) {
     this.#pending = [...roots];
     this.#follow();
@@ -64,7 +66,11 @@ export class Flow {
     const step: Step = { address, instruction, target, next: [], resumed: this.#resumed };
     this.steps.set(address, step);
     if (!instruction) return;
-    if (isCall(instruction) && target !== undefined) {
+    if (isJump(instruction) && target !== undefined && this.proved.has(target)) {
+      if (!this.proved.get(target)) return;
+      if (isCall(instruction)) this.#link(step, address + 4);
+      else this.#markReturning(address);
+    } else if (isCall(instruction) && target !== undefined) {
       this.#pending.push(target);
       if (this.#returning.has(target)) this.#link(step, address + 4);
       else append(this.#callers, target, step);

@@ -54,7 +54,7 @@ function result({ op, rs1, rs2, imm }: Instruction, address: number, registers: 
 
 function after(instruction: Instruction, address: number, registers: Registers): Registers {
   if (isCall(instruction) || formatOf(instruction.op) === 'system') return ANY_REGISTERS;
-  if (instruction.rd === 0 || instruction.op === 'fence') return registers;
+  if (instruction.rd === 0 || instruction.op.startsWith('fence')) return registers;
   return registers.with(instruction.rd, result(instruction, address, registers));
 }
 

@@ -1,11 +1,23 @@
 // Turns what GNU as and ld print into diagnostics.
-import type { Location, Problem } from 'acl2-cert/plugin';
+import { ProblemError, type Location, type Problem } from 'acl2-cert/plugin';
 import * as mistakes from '../isa/mistakes.js';
 import { REGISTERS } from '../isa/registers.js';
 import { SYNTAX } from '../isa/syntax.js';
 
 /** Gives the place for a file name as a tool printed it. */
 export type Locate = (file: string | undefined, line?: number) => Location;
+
+/** The error for a tool that failed. Its whole output is shown if none of the problems read from it is an error. */
+export function toolFailure(
+  tool: 'preprocessor' | 'assembler' | 'linker',
+  problems: readonly Problem[],
+  output: string,
+  file: string,
+): ProblemError {
+  const unexplained = { code: tool, message: `the ${tool} failed`, detail: output.trim(), at: { file } };
+  const [first, ...rest] = problems.some(({ severity }) => !severity) ? problems : [...problems, unexplained];
+  return new ProblemError(first!, ...rest);
+}
 
 export function assemblerProblems(output: string, locate: Locate): Problem[] {
   const problems: Problem[] = [];
@@ -40,14 +52,17 @@ function explainError(message: string): Problem {
     return { code: 'assembler', message: requote(message), help };
   }
   const [, kind, mnemonic = '', operands = ''] =
-    /^(unrecognized opcode|illegal operands) `(\S+) ?(.*?)'/.exec(message) ?? [];
+    /^(unrecognized opcode|illegal operands) `([^\s']+) ?(.*?)'/.exec(message) ?? [];
   const extension = /, extension (.*) required$/.exec(message)?.[1]?.replace(/[`']/g, '');
   const label = /^(?:symbol|local label) `"?(.+?)(?:" .*)?' is (already|not) defined/.exec(message);
   if (kind === 'unrecognized opcode') {
     if (extension === undefined) return mistakes.unknownMnemonic(mnemonic);
     return {
       code: 'unknown-mnemonic',
-      message: `${mnemonic} is not in RV32I: it needs the extension ${extension}`,
+      message: `${mnemonic} needs the extension ${extension}`,
+      help: /^(m|zmmul|zifencei)\b/.test(extension)
+        ? 'The model has it. Add it to the .attribute arch or .option arch line of this file.'
+        : 'The model has only RV32I, M and Zifencei.',
     };
   }
   if (kind) {

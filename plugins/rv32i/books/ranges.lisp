@@ -342,9 +342,23 @@
      :rule-classes nil
      :hints (("Goal" :induct (along-both i n a b) :expand ((rd-bytes n a m) (rd-bytes n b m2)))))
 
+   (defthm nth-of-rd-bytes
+     (implies (and (natp i) (< i n) (integerp n) (integerp a))
+              (equal (nth i (rd-bytes n a m)) (rd-mem 1 (+ a i) m)))
+     :hints (("Goal" :induct (along-both i n a a) :expand ((rd-bytes n a m)))))
+
    (defthmd rd-byte-as-rd-mem
      (equal (rd-byte a m) (rd-mem 1 a m))
      :hints (("Goal" :expand ((:free (n a) (rd-mem n a m))))))))
+
+; A table of constants, read at an index that is not constant.
+(defthmd byte-of-known-range
+  (implies (and (equal (rd-bytes n a m) bytes)
+                (syntaxp (quotep bytes))
+                (<= a x) (< x (+ a n))
+                (integerp x) (integerp n) (integerp a))
+           (equal (rd-mem 1 x m) (nth (- x a) bytes)))
+  :hints (("Goal" :in-theory (disable rd-bytes))))
 
 ; strategy.lisp names the memories OLD-MEM, MEM, MEM-AFTER-CALL-1 and so on.
 (defun later-memory-p (m other)

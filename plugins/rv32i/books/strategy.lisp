@@ -22,7 +22,8 @@
     multiples-leave-division mod-of-u32 comparison-at-constant-distance comparison-of-strides equality-of-strides
     disjoint-limits c-string-limits disjoint-needs-integers c-string-needs-integers
     overlap-is-not-disjoint disjoint-when-empty reads-at-equal-addresses
-    rd-bytes-grows equal-bytes-grow nonzero-bytes-grow equal-bytes-end-in-known-range read-of-copied-range))
+    rd-bytes-grows equal-bytes-grow nonzero-bytes-grow equal-bytes-end-in-known-range read-of-copied-range
+    byte-of-known-range))
 
 (defconst *splitting-rules*
   '(u32-by-cases s32-by-cases sign-extend-by-cases disjoint-goal-opens read-over-write-by-cases))

@@ -70,6 +70,24 @@
            (refuse "The run ended, but :ensures is false. The registers that are not 0: ~y0" registers))
           (t nil))))
 
+; Whether CODE reads gp, or READS is true, and it never writes gp.
+(defun uses-gp-only (code reads)
+  (if (endp code)
+      reads
+    (with-instruction (decode (cdar code))
+      (and (not (eql rd 3)) (uses-gp-only (cdr code) (or reads (eql rs1 3)))))))
+
+; The linker makes code reach small globals through gp, which start-up code sets. A routine runs without that.
+(defun global-pointer-terms (routine program world who)
+  (let ((pointer (and routine (cdr (assoc-name '__global_pointer$ (program-part :symbols program))))))
+    (and pointer
+         (let ((m (program-memory program world)))
+           (uses-gp-only (routine-code (routines-from (address-of routine program who)
+                                                      nil m (program-part :code program))
+                                       m)
+                         nil))
+         `((cons 3 ,pointer)))))
+
 (defun test-event (name program routine registers memory fuel ends ensures world)
   (let* ((who (cons 'def-rv32-test name))
          (program (find-program program world who))
@@ -81,6 +99,7 @@
                                 ,@(memory-terms memory who)))
                   (list (cons 2 *initial-sp*)
                         ,@(and returns '((cons 1 *return-address*)))
+                        ,@(global-pointer-terms routine program world who)
                         ,@(register-terms registers who))))
          (run `((s-in ,start) (s (rv-run ,fuel s-in))))
          (holds (term-in 's ensures nil)))

@@ -13,9 +13,9 @@ const [FLAG_COMPRESSED, FLAGS_FLOAT_ABI, FLAG_EMBEDDED] = [1, 6, 8];
 const MAX_LOADED_BYTES = 4 * 2 ** 20;
 const MAX_NAME_LENGTH = 1024;
 
-const REBUILD = 'Build it with -march=rv32i -mabi=ilp32 -static.';
+const REBUILD = 'Build it with -march=rv32im -mabi=ilp32 -static.';
 
-/** Reads a statically linked RV32I executable. Throws a `ProblemError` that points at `file` for anything else. */
+/** Reads a statically linked RV32IM executable. Throws a `ProblemError` that points at `file` for anything else. */
 export function readElf(bytes: Buffer, file: string): Program {
   return new ElfReader(bytes, file).read();
 }
@@ -78,7 +78,7 @@ class ElfReader {
     if (flags & FLAG_COMPRESSED) this.#unsupported('this ELF file uses compressed code (the C extension)');
     if (flags & FLAGS_FLOAT_ABI) this.#unsupported('this ELF file uses a hardware floating-point ABI');
     if (flags & FLAG_EMBEDDED) this.#unsupported('this ELF file is for RV32E');
-    if (flags !== 0) this.#unsupported(`this ELF file has the flags ${hex(flags)}, and RV32I has none`);
+    if (flags !== 0) this.#unsupported(`this ELF file has the flags ${hex(flags)}, and RV32IM has none`);
     return header;
   }
 

@@ -1,4 +1,4 @@
-import { integerValue, itemsOf, keywordValue, type Form, type ListForm } from 'acl2-cert/plugin';
+import { integerValue, itemsOf, keywordValue, symbolName, type Form, type ListForm } from 'acl2-cert/plugin';
 import { Program, type Label, type Range, type Segment } from './program.js';
 
 export function addressValue(form: Form | undefined): number | undefined {
@@ -12,10 +12,11 @@ export function readImage(event: ListForm): Program | undefined {
   const tailOf = (form: Form): number | undefined =>
     addressValue(form.kind === 'list' ? form.tail : undefined);
   const [labels, code, segments]: [Label[], Range[], Segment[]] = [[], [], []];
+  const routines = new Set(entries('ROUTINES').map(symbolName));
   for (const form of entries('SYMBOLS')) {
     const [name, address] = [itemsOf(form)[0], tailOf(form)];
     if (name?.kind !== 'symbol' || address === undefined) return undefined;
-    labels.push({ name: name.name.toLowerCase(), address });
+    labels.push({ name: name.name.toLowerCase(), address, exported: routines.has(name.name) });
   }
   for (const form of entries('CODE')) {
     const [start, end] = [addressValue(itemsOf(form)[0]), tailOf(form)];

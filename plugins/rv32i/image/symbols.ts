@@ -16,6 +16,10 @@ const [NO_TYPE, FUNCTION] = [0, 2];
 /** The psABI's mapping symbols: `$d` starts data, and `$x`, perhaps with an ISA string, starts instructions. */
 const MAPPING = /^\$(d|x(rv.*)?)(\.\d+)?$/;
 
+/** Of the assembler's local labels, those that gcc or a person wrote to jump to. The rest mark debugging data. */
+const JUMP_LABEL =
+  /^\.L(\d+|BB\d+_\d+|(?!(?:text|etext|tmp|pcrel_hi|func_begin|func_end|debug)\w*\d$)[a-z_]\w*)$/;
+
 /** A name that reads the same in every encoding, given one character for each byte. */
 export function plainName(name: string): string {
   return name.replace(/[^\w.$@+-]/g, (byte) => `%${byte.charCodeAt(0).toString(16).padStart(2, '0')}`);
@@ -28,7 +32,7 @@ export function labelsOf(symbols: readonly ElfSymbol[]): { labels: Label[]; data
   const taken = new Set<string>();
   const labels = symbols
     .filter(({ name, type, defined }) => defined && type <= FUNCTION && name && !MAPPING.test(name))
-    .filter(({ name, global }) => global || !name.startsWith('.L'))
+    .filter(({ name, global, code }) => global || !name.startsWith('.L') || (code && JUMP_LABEL.test(name)))
     // A global symbol keeps its name when a local one shares it.
     .sort((a, b) => Number(b.global) - Number(a.global))
     .map(({ name, address, type, global, code }) => {

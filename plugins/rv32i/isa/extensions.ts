@@ -13,14 +13,12 @@ const BY_OPCODE: Readonly<Record<number, string>> = {
 /** SRET, MRET and WFI. */
 const PRIVILEGED = [0x10200073, 0x30200073, 0x10500073];
 
-/** What a word outside RV32I most likely belongs to. */
+/** What a word outside RV32IM most likely belongs to. */
 export function extensionOf(word: number): string | undefined {
-  const [opcode, funct3, funct7] = [field(word, 0, 7), field(word, 12, 3), field(word, 25, 7)];
+  const [opcode, funct3] = [field(word, 0, 7), field(word, 12, 3)];
   if (field(word, 0, 2) !== 3) return field(word, 0, 16) ? 'the C extension (compressed code)' : undefined;
-  if (opcode === OPCODE.register && funct7 === 1) return 'the M extension (multiplication and division)';
   if (opcode === OPCODE.system && (funct3 & 3) !== 0) return 'the Zicsr extension (control registers)';
   if (PRIVILEGED.includes(word)) return 'the privileged architecture';
-  if (opcode === 0x0f && funct3 === 1) return 'the Zifencei extension';
   if ((opcode === OPCODE.load && funct3 === 6) || ([OPCODE.load, 0x23].includes(opcode) && funct3 === 3)) {
     return 'RV64I';
   }

@@ -51,7 +51,16 @@ const ENCODINGS = {
   jal: ['j', 0x6f, 0, 0],
   lui: ['u', 0x37, 0, 0],
   auipc: ['u', 0x17, 0, 0],
+  mul: ['r', 0x33, 0, 1],
+  mulh: ['r', 0x33, 1, 1],
+  mulhsu: ['r', 0x33, 2, 1],
+  mulhu: ['r', 0x33, 3, 1],
+  div: ['r', 0x33, 4, 1],
+  divu: ['r', 0x33, 5, 1],
+  rem: ['r', 0x33, 6, 1],
+  remu: ['r', 0x33, 7, 1],
   fence: ['i', 0x0f, 0, 0],
+  'fence.i': ['i', 0x0f, 1, 0],
   ecall: ['system', 0x73, 0, 0],
   ebreak: ['system', 0x73, 0, 1],
 } as const satisfies Record<string, readonly [Format, number, number, number]>;
@@ -121,7 +130,7 @@ export function encode({ op, rd, rs1, rs2, imm }: Instruction): number {
   return word >>> 0;
 }
 
-/** `undefined` for a word outside RV32I. */
+/** `undefined` for a word outside RV32IM. */
 export function decode(word: number): Instruction | undefined {
   for (const op of OPS) {
     const [format, opcode] = ENCODINGS[op];

@@ -20,7 +20,7 @@ function suggest(word: string, candidates: Iterable<string>): Pick<Problem, 'hel
 }
 
 export function unknownMnemonic(name: string): Problem {
-  const message = `${name} is not an RV32I instruction`;
+  const message = `${name} is not an RV32IM instruction`;
   return { code: 'unknown-mnemonic', message, ...suggest(name, SYNTAX.keys()) };
 }
 

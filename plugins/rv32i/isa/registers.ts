@@ -3,7 +3,7 @@ export const REGISTER_NAMES: readonly string[] =
     ' ',
   );
 
-export const [RA, T0, A7] = [1, 5, 17];
+export const [RA, GP, T0, A7] = [1, 3, 5, 17];
 
 /** Every spelling of every register, in lower case. */
 export const REGISTERS: ReadonlyMap<string, number> = new Map([

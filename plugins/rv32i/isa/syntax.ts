@@ -24,6 +24,7 @@ const OPERANDS: Record<Format, readonly Operand[]> = {
 
 function syntaxOf(op: Op): Syntax {
   if (op === 'fence') return { op, operands: [], fixed: { imm: 0xff } };
+  if (op === 'fence.i') return { op, operands: [] };
   return { op, operands: isLoad(op) || op === 'jalr' ? ['rd', 'address'] : OPERANDS[formatOf(op)] };
 }
 

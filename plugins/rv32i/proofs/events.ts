@@ -4,6 +4,9 @@ import type { DefinedName, EventType, Form, ListForm } from 'acl2-cert/plugin';
 /** The kind of name that `:program` refers to. */
 export const PROGRAM = 'rv32-program';
 
+/** The kind of name that `:uses` refers to. */
+export const SPEC = 'rv32-spec';
+
 function programNames(event: ListForm, labels: readonly (Form | undefined)[]): DefinedName[] {
   const name = event.items[1];
   if (name?.kind !== 'symbol') return [];
@@ -68,15 +71,29 @@ export const EVENT_TYPES: readonly EventType[] = [
     shape: {
       usage:
         '(def-rv32-spec name :program name [:routine label] [:forall variables] [:requires term] ' +
-        '[:ensures term] [:ends status] [:cutpoints ((label :invariant term :measure term) ...)] [:hints hints])',
+        '[:ensures term] [:writes ((address size) ...)] [:ends status] [:uses specifications] ' +
+        '[:cutpoints ((place :invariant term :measure term) ...)] [:fuel steps] [:hints hints])',
       minArguments: 1,
       maxArguments: 1,
-      keywords: ['PROGRAM', 'ROUTINE', 'FORALL', 'REQUIRES', 'ENSURES', 'ENDS', 'CUTPOINTS', 'HINTS'],
+      keywords: [
+        'PROGRAM',
+        'ROUTINE',
+        'FORALL',
+        'REQUIRES',
+        'ENSURES',
+        'WRITES',
+        'ENDS',
+        'USES',
+        'CUTPOINTS',
+        'FUEL',
+        'HINTS',
+      ],
     },
     defines: ({ items: [, name] }) =>
       name?.kind === 'symbol'
         ? [
             { name, kind: 'theorem' },
+            { name, kind: SPEC },
             { name: `*${name.name}-CODE*`, kind: 'constant' },
           ]
         : [],
