@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { modelTraces, qemuTrace } from '../plugins/rv32i/oracles.js';
 import { gnu, projectsWithSharedCache, proofBook } from '../plugins/rv32i/support.js';
-import { ALL_37 } from '../plugins/rv32i/programs.js';
+import { ALL_45 } from '../plugins/rv32i/programs.js';
 import { rejectedByStockAcl2 } from '../support/acl2.js';
 
 const newProject = projectsWithSharedCache();
@@ -37,7 +37,8 @@ test('C compiled by gcc runs on the model as it does on qemu', async () => {
   const project = newProject({ 'program.c': C_PROGRAM });
   for (const level of levels) {
     const flags = [
-      '-march=rv32i',
+      // Without M, multiplication and division run in libgcc.
+      level === 'O0' ? '-march=rv32i' : '-march=rv32im',
       '-mabi=ilp32',
       '-mno-relax',
       '-nostdlib',
@@ -70,7 +71,7 @@ test('C compiled by gcc runs on the model as it does on qemu', async () => {
 });
 
 test('the inversion and step theorems certify, and serve a book that has no GL', async () => {
-  const stepTheorems = [...ALL_37, 'fence', 'ecall', 'ebreak'].map((op) => `step-of-${op}`);
+  const stepTheorems = [...ALL_45, 'fence', 'fence.i', 'ecall', 'ebreak'].map((op) => `step-of-${op}`);
   const project = newProject({
     'uses.lisp': `(in-package "RV32")
       (include-book "steps" :dir :rv32i)

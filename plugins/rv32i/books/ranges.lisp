@@ -320,6 +320,17 @@
   (implies (and (c-string-at a n m) (<= a x) (<= x (+ a n)) (integerp x))
            (equal (equal (rd-mem 1 x m) 0) (equal x (+ a n)))))
 
+(local
+ (defthm part-of-nonzero-bytes
+   (implies (and (bytes-all-nonzero a n m) (<= a b) (<= (+ b k) (+ a n)) (integerp a) (integerp n) (integerp b))
+            (bytes-all-nonzero b k m))
+   :hints (("Goal" :induct (count-down k)))))
+
+(defthm end-of-c-string
+  (implies (and (c-string-at a n m) (<= a b) (<= 0 k) (<= (+ a n) (+ b k)) (<= (+ b k) (+ a n)) (integerp b) (integerp k))
+           (c-string-at b k m))
+  :hints (("Goal" :cases ((equal (+ b k) (+ a n))) :in-theory (disable zero-byte-of-c-string))))
+
 (defthm c-string-beside-write
   (implies (and (disjoint a (+ 1 n) b k) (natp n))
            (equal (c-string-at a n (wr-mem k b v m)) (c-string-at a n m))))
@@ -397,7 +408,7 @@
 
 (defun grown-range-p (name size mfc state)
   (declare (xargs :mode :program :stobjs state) (ignore state))
-  (or (and (quotep size) (member (cadr size) '(1 2 3 4)))
+  (or (and (quotep size) (member (cadr size) (if (eq name 'rd-bytes) '(1) '(1 2 3 4))))
       (slightly-longer-than-one-of size (subterms-calling-in-list (list name) (mfc-clause mfc) nil))))
 
 (defthmd rd-bytes-grows

@@ -17,7 +17,9 @@
 
 (defconst *linear-rules*
   '(collect-like-summands sum-commutes-within negation-moves-in constant-factor-moves-out constant-factors-fold
-    shift-by-constant mask-of-low-bits alignment-by-mod natp-of-floor natp-of-mod integerp-of-mod
+    shift-by-constant mask-of-low-bits mask-of-high-bits bit-operations-commute bit-operations-on-constants
+    bit-operations-are-natural logand-at-most-operands bit-operations-keep-width product-of-words-bound
+    u32-is-a-remainder alignment-by-mod natp-of-floor natp-of-mod integerp-of-mod
     mod-below-divisor floor-at-most-dividend floor-of-small dividend-from-parts division-of-naturals
     multiples-leave-division mod-of-u32 comparison-at-constant-distance comparison-of-strides equality-of-strides
     disjoint-limits c-string-limits disjoint-needs-integers c-string-needs-integers
@@ -26,7 +28,7 @@
     byte-of-known-range))
 
 (defconst *splitting-rules*
-  '(u32-by-cases s32-by-cases sign-extend-by-cases disjoint-goal-opens read-over-write-by-cases))
+  '(u32-by-cases s32-by-cases sign-extend-by-cases division-by-cases disjoint-goal-opens read-over-write-by-cases))
 
 (program)
 
@@ -182,6 +184,7 @@
          (restatement `((integerp ,quotient) (integerp ,remainder)
                         (not (< ,remainder '0)) (< ,remainder ,divisor)
                         (if (< ,x '0) 't (not (< ,quotient '0)))
+                        ,@(and (equal divisor ''#x100000000) `((equal (u32 ,x) ,remainder)))
                         (equal ,x (binary-+ ,remainder (binary-* ,divisor ,quotient))))
                       clause
                       (list (cons (unused-variable "QUOTIENT" clause) quotient)

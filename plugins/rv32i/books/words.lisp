@@ -8,6 +8,92 @@
 (local (in-theory (enable mod floor ash logand)))
 (local (include-book "arithmetic-5/top" :dir :system))
 
+;; Bit operations
+
+(local
+ (encapsulate ()
+   (defun halving (n x y)
+     (if (zp n) (list x y) (halving (1- n) (floor x 2) (floor y 2))))
+
+   (defthm halves-of-bit-operations
+     (implies (and (integerp x) (integerp y))
+              (and (equal (logior x y) (+ (* 2 (logior (floor x 2) (floor y 2))) (max (mod x 2) (mod y 2))))
+                   (equal (logxor x y) (+ (* 2 (logxor (floor x 2) (floor y 2))) (if (equal (mod x 2) (mod y 2)) 0 1)))))
+     :rule-classes nil)
+
+   (defthm halves-of-integer
+     (implies (integerp x)
+              (and (integerp (floor x 2))
+                   (or (equal (mod x 2) 0) (equal (mod x 2) 1))
+                   (equal (+ (mod x 2) (* 2 (floor x 2))) x)))
+     :rule-classes nil)
+
+   (defthm half-of-power
+     (implies (posp n) (and (integerp (expt 2 (1- n))) (equal (* 2 (expt 2 (1- n))) (expt 2 n))))
+     :rule-classes nil)
+
+   (defthm halves-of-range
+     (implies (and (integerp half) (natp x) (< x (* 2 half)))
+              (and (<= 0 (floor x 2))
+                   (< (floor x 2) half)
+                   (implies (equal (+ 1 x) (* 2 half)) (equal (+ 1 (floor x 2)) half))))
+     :rule-classes nil
+     :hints (("Goal" :cases ((equal x (1- (* 2 half)))))))
+
+   (defthm bits-in-range
+     (implies (and (natp n) (natp x) (natp y) (< x (expt 2 n)) (< y (expt 2 n)))
+              (and (< (logior x y) (expt 2 n))
+                   (<= 0 (logxor x y))
+                   (< (logxor x y) (expt 2 n))
+                   (implies (equal (+ 1 x) (expt 2 n)) (equal (+ y (logxor x y)) x))))
+     :rule-classes nil
+     :hints (("Goal" :induct (halving n x y)
+                     :in-theory (set-difference-theories
+                                 (cons '(:i halving) (theory 'ground-zero))
+                                 '((:d floor) (:d mod) (:d expt) (:d acl2::binary-logior) (:d acl2::binary-logxor))))
+             '(:use (halves-of-bit-operations
+                     half-of-power
+                     halves-of-integer
+                     (:instance halves-of-integer (x y))
+                     (:instance halves-of-range (half (expt 2 (1- n))))
+                     (:instance halves-of-range (half (expt 2 (1- n))) (x y))))))))
+
+(defthmd bit-operations-commute
+  (and (equal (logand y x) (logand x y))
+       (equal (logior y x) (logior x y))
+       (equal (logxor y x) (logxor x y))))
+
+(defthmd bit-operations-on-constants
+  (implies (integerp x)
+           (and (equal (logior 0 x) x)
+                (equal (logxor 0 x) x)
+                (implies (and (<= 0 x) (< x #x100000000))
+                         (equal (logxor #xffffffff x) (- #xffffffff x)))))
+  :hints (("Goal" :use ((:instance bits-in-range (n 32) (x #xffffffff) (y x))))))
+
+(defthmd bit-operations-are-natural
+  (implies (and (integerp x) (<= 0 x) (< x #x100000000) (integerp y) (<= 0 y) (< y #x100000000))
+           (and (<= 0 (logand x y)) (<= 0 (logior x y)) (<= 0 (logxor x y))))
+  :rule-classes :linear
+  :hints (("Goal" :use ((:instance bits-in-range (n 32))))))
+
+(defthmd logand-at-most-operands
+  (implies (and (integerp x) (<= 0 x) (integerp y) (<= 0 y))
+           (and (<= (logand x y) x) (<= (logand x y) y)))
+  :rule-classes :linear)
+
+(defthmd bit-operations-keep-width
+  (implies (and (integerp x) (<= 0 x) (integerp y) (<= 0 y))
+           (and (implies (and (< x #x100) (< y #x100))
+                         (and (< (logior x y) #x100) (< (logxor x y) #x100)))
+                (implies (and (< x #x10000) (< y #x10000))
+                         (and (< (logior x y) #x10000) (< (logxor x y) #x10000)))
+                (implies (and (< x #x100000000) (< y #x100000000))
+                         (and (< (logior x y) #x100000000) (< (logxor x y) #x100000000)))))
+  :rule-classes :linear
+  :hints (("Goal" :use ((:instance bits-in-range (n 8)) (:instance bits-in-range (n 16))
+                        (:instance bits-in-range (n 32))))))
+
 ;; Shifts and masks
 
 (defthmd shift-by-constant
@@ -24,13 +110,37 @@
                                    (acl2::x x) (acl2::c mask) (acl2::n (integer-length mask))))
                   :in-theory '(acl2::|(logand y x)| (:t integer-length)))))
 
+(local
+ (defthm high-bits
+   (implies (and (natp width) (<= width 32) (natp x) (< x #x100000000))
+            (equal (logand x (- #x100000000 (expt 2 width))) (- x (mod x (expt 2 width)))))
+   :rule-classes nil
+   :hints (("Goal" :use ((:instance acl2::logand-mask-shifted (acl2::x x) (acl2::n1 width) (acl2::n2 (- 32 width))))
+                   :in-theory (disable acl2::logand-mask-shifted logand)))))
+
+(defthmd mask-of-high-bits
+  (implies (and (syntaxp (quotep mask))
+                (equal width (integer-length (- #xffffffff mask)))
+                (equal mask (- #x100000000 (expt 2 width)))
+                (integerp x) (<= 0 x) (< x #x100000000)
+                (<= width 32))
+           (equal (logand mask x) (- x (mod x (expt 2 width)))))
+  :hints (("Goal" :use high-bits :in-theory '((:t integer-length) natp acl2::|(logand y x)|))))
+
 (defthmd alignment-by-mod
   (implies (integerp x)
            (and (equal (aligned x) (equal (mod x 4) 0))
                 (equal (clear-bit-0 x) (- x (mod x 2)))))
   :hints (("Goal" :in-theory (enable aligned clear-bit-0))))
 
-;; Division
+;; Products and division
+
+(defthmd product-of-words-bound
+  (implies (and (syntaxp (not (quotep x)))
+                (integerp x) (<= 0 x) (< x #x100000000) (integerp y) (<= 0 y) (< y #x100000000))
+           (< (* x y) #x10000000000000000))
+  :rule-classes :linear
+  :hints (("Goal" :nonlinearp t)))
 
 (defthmd natp-of-floor
   (implies (and (natp x) (natp y)) (natp (floor x y)))
@@ -126,3 +236,12 @@
            (equal (sign-extend width x)
                   (if (< x (expt 2 (1- width))) x (- x (expt 2 width)))))
   :hints (("Goal" :in-theory (enable sign-extend field))))
+
+(defthmd division-by-cases
+  (implies (and (syntaxp (quotep y)) (posp y) (integerp x) (<= (- y) x) (< x (* 2 y)))
+           (and (equal (floor x y) (cond ((< x 0) -1) ((< x y) 0) (t 1)))
+                (equal (mod x y) (cond ((< x 0) (+ y x)) ((< x y) x) (t (- x y)))))))
+
+(defthmd u32-is-a-remainder
+  (implies (integerp x) (equal (equal (u32 x) (mod x #x100000000)) t))
+  :hints (("Goal" :in-theory (enable u32))))

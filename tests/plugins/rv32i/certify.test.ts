@@ -9,7 +9,7 @@ import { readForms, Source, type ListForm } from '../../../src/plugin/index.js';
 import { rejectedByStockAcl2, stockAcl2 } from '../../support/acl2.js';
 import { book, REPOSITORY, type Run } from '../../support/project.js';
 import { modelTraces, qemuTrace, rowsFromAcl2 } from './oracles.js';
-import { ALL_37, BRANCHES, encodingCases, randomProgram } from './programs.js';
+import { ALL_45, BRANCHES, encodingCases, extremeArithmetic, randomProgram } from './programs.js';
 import { assembly, link, projectsWithSharedCache, proofBook, Random } from './support.js';
 
 const newProject = projectsWithSharedCache();
@@ -60,6 +60,31 @@ describe('proofs', () => {
     expect(errors.map((error) => error.help)).toEqual([expect.stringContaining('may overwrite the code')]);
   });
 
+  test('a failure shows what was not proved, and the lines of the path', async () => {
+    const project = fixtures();
+    project.edit('sum.s', 'mv      a0, t0', 'mv      a0, t1');
+    project.edit('sum-proof.lisp', '(equal a0 55)', 't');
+    const run = await project.json(['sum-proof']);
+    expect(run.errors[0]!.detail).toContain('Not proved: (equal a0 (u32 (triangle (old a0)))), in :ensures');
+    expect(run.errors[0]!.detail).toMatch(/done +addi a0, t1, 0 +sum\.s:21: mv a0, t1/);
+    const notes = run.diagnostics.filter(({ code }) => code === 'rv32i/path-end');
+    expect(notes.map(({ file, line }) => `${file}:${line}`)).toEqual(['sum.s:22']);
+  });
+
+  test('a path without end stops by itself, and says where', async () => {
+    const project = newProject({
+      'lost.lisp': proofBook(
+        '(def-rv32-program p (outer (call inner)\n(mul a0 a0 a0)\n(ret) inner (ret)))',
+        '(def-rv32-spec ends :program p :ends :ecall)',
+      ),
+    });
+    const run = await project.json();
+    expect(run.diagnostics.map(({ line, code, message }) => `${line} ${code} ${message}`)).toEqual([
+      '6 rv32i/step-limit ends stopped at outer+0x4 after 4 steps from the entry, where the path goes round again',
+      '4 rv32i/path-end the path ends here',
+    ]);
+  });
+
   test('the template certifies, with the model that another project certified', async () => {
     expectSuccess(await fixtures().json(['sum-proof']));
     const project = newProject({}, 'another place');
@@ -77,6 +102,7 @@ describe('proofs', () => {
       `:cutpoints ((loop :invariant ${invariant} :measure ${measure}))`;
     const spec = (text: string) => `(def-rv32-spec x :program ${text})`;
     const run = (text: string) => `(def-rv32-test x :program ${text})`;
+    const clear = (range: string) => `(disjoint ${range} code-start code-size)`;
     const cases: [string, RegExp | 'accepted'][] = [
       [run('p :routine spin :ends :ecall :fuel 50'), /still running after 50 steps/],
       [run('p :routine spin :ends nil'), /Say how the run ends/],
@@ -105,6 +131,26 @@ describe('proofs', () => {
       [spec('p :routine spin :cutpoints ((spin :invariant t :measure 0))'), /X-PATH-FROM-SPIN/],
       [spec('p :routine stop'), /X-ENTRY-PATH/],
       [spec('p :routine lost'), /X-ENTRY-PATH/],
+      [spec('sum :routine sum :cutpoints ((sum+4 :invariant t :measure a0))'), 'accepted'],
+      [spec('sum :routine sum :cutpoints ((sum+0x6 :invariant t :measure a0))'), /never reaches/],
+      [spec('sum :routine sum :cutpoints ((sum+four :invariant t :measure a0))'), /no label SUM\+FOUR/],
+      [spec(`sum :routine sum :fuel 3 ${cut('t', 'a0')}`), /UNPROVED-ON-PATH :FUEL/],
+      [spec(`p :routine put :requires ${clear('a0 4')} :writes ((a0 4))`), 'accepted'],
+      [spec(`p :routine put :requires ${clear('a0 4')} :writes ((a0 3))`), /UNPROVED-ON-PATH :WRITES/],
+      [spec(`p :routine put :requires ${clear('a0 4')} :writes nil`), /UNPROVED-ON-PATH :WRITES/],
+      // The variables of :forall must not be captured by those of the proof.
+      [spec(`p :routine put :forall (size address fuel trail) :requires (and (equal size 4) (equal address a0) ${clear('address size')}) :writes ((address size))`), 'accepted'],
+      [spec('p :routine relay :uses (nothing)'), /not an earlier def-rv32-spec/],
+      [spec('p :routine relay :uses (puts-anywhere)'), /Give it :writes/],
+      [spec('p :routine relay :uses (puts)'), /needs a value for its variable V/],
+      [spec('p :routine relay :uses ((puts (w 1)))'), /no variable W/],
+      [spec('p :routine wrap :uses ((puts (v a1)))'), /never calls/],
+      [spec('p :routine relay :uses ((puts (v a1)))'), /UNPROVED-ON-PATH 'PUTS/],
+      [spec(`p :routine relay :uses ((puts (v a1))) :requires ${clear('a0 4')} :ensures (equal (rd-mem 4 a0 mem) 7)`), 'accepted'],
+      [spec(`p :routine relay :uses ((puts (v a1))) :requires ${clear('a0 4')} :ensures (equal (rd-mem 4 a0 mem) 8)`), /UNPROVED-ON-PATH :ENSURES/],
+      [spec(`p :routine relay :uses ((puts (v a1))) :requires ${clear('a0 4')} :writes nil`), /UNPROVED-ON-PATH :WRITES/],
+      // The callee keeps off its own code, but not off the caller's.
+      [spec('p :routine relay :uses ((puts (v a1))) :requires (disjoint a0 4 *p.put* 8)'), /UNPROVED-ON-PATH :CODE/],
       [
         spec(
           `sum :ends :ecall :ensures (equal a0 55) ${cut('(and (equal ra #x1000c) (equal (+ t0 (triangle a0)) 55))', 'a0')}`,
@@ -120,7 +166,7 @@ describe('proofs', () => {
       ['(def-rv32-program x ((mv a0)))', /should have 2 operands/],
       ['(def-rv32-program x (a (j b)))', /no label B/],
       ['(def-rv32-program x (a (nop) a))', /defined twice/],
-      ['(def-rv32-program x ((mul a0 a0 a0)))', /not an RV32I instruction/],
+      ['(def-rv32-program x ((mulw a0 a0 a0)))', /not an RV32IM instruction/],
       // The rules also serve a proof by induction over a clock.
       [
         `(progn (defun clk (n) (if (zp n) 1 (clk+ 4 (clk (- n 1)))))
@@ -134,9 +180,12 @@ describe('proofs', () => {
     ];
     const output = await stockAcl2(
       `(include-book "sum-proof") (in-package "RV32") (set-prover-step-limit 500000)
-       (def-rv32-program p (spin (j spin) stop (ebreak) bad (word #x02b50533) odd (jal t0 6) skew (beqz a0 6) (ret)
+       (def-rv32-program p (spin (j spin) stop (ebreak) bad (word #x30002573) odd (jal t0 6) skew (beqz a0 6) (ret)
                             wrap (lw a0 -2(zero)) (ret) self (call self) (ret) pointer (jalr ra 0(a0)) (ret)
-                            lost (li ra 0) (ret)))
+                            lost (li ra 0) (ret) put (sw a1 0(a0)) (ret) relay (li a1 7) (j put)))
+       (def-rv32-spec puts-anywhere :program p :routine put :requires ${clear('a0 4')})
+       (def-rv32-spec puts :program p :routine put :forall (v) :requires (and (equal v a1) ${clear('a0 4')})
+         :writes ((a0 4)) :ensures (equal (rd-mem 4 a0 mem) v))
        ${cases.map(([form]) => `(deflabel before) ${form}\n(cw "~%verdict ~x0~%" (if (acl2::logical-namep 'x (w state)) 1 (if (acl2::logical-namep 'acl2::x (w state)) 1 0))) (ubt! 'before)`).join('\n')}`,
       project.root,
     );
@@ -157,7 +206,7 @@ describe('proofs', () => {
 
 describe('independent oracles', () => {
   test('random programs agree with qemu at every step', async () => {
-    const sources = [1, 2, 3].map((seed) => randomProgram(new Random(seed), 8));
+    const sources = [...[1, 2, 3].map((seed) => randomProgram(new Random(seed), 8)), extremeArithmetic()];
     const project = newProject(
       Object.fromEntries(sources.map((source, index) => [`random${index}.s`, source])),
     );
@@ -188,13 +237,14 @@ describe('independent oracles', () => {
       });
     });
     const wanted = [
-      ...ALL_37,
+      ...ALL_45,
       ...BRANCHES.flatMap((op) => [`${op} on`, `${op} away`]),
       ...'addi slti sltiu xori ori andi lb lh lw lbu lhu sb sh sw jalr'
         .split(' ')
         .flatMap((op) => [`${op} -2048`, `${op} 2047`]),
       ...[
         'fence',
+        'fence.i',
         'srai 31',
         'slli 0',
         'lui 1048575',
@@ -204,7 +254,7 @@ describe('independent oracles', () => {
         'jal -1048576',
       ],
     ];
-    expect([ALL_37.length, ...wanted.filter((item) => !seen.has(item))]).toEqual([37]);
+    expect([ALL_45.length, ...wanted.filter((item) => !seen.has(item))]).toEqual([45]);
   });
 
   test('both assemblers and both decoders agree with GNU as, and the model is guard-verified', async () => {
@@ -247,7 +297,7 @@ describe('independent oracles', () => {
       .map(decode)
       .map((i) => (i ? [OPS.indexOf(i.op), i.rd, i.rs1, i.rs2, i.imm] : [-1]));
     expect(rows.slice(-samples.length)).toEqual(decoded);
-    expect(new Set(decoded.slice(0, words.length).map(([op]) => op)).size).toBe(40);
+    expect(new Set(decoded.slice(0, words.length).map(([op]) => op)).size).toBe(49);
   });
 });
 
@@ -271,6 +321,26 @@ describe('generated books', () => {
     project.write({ 'my value.inc': '.equ VALUE, 2\n' });
     expect((await project.json(['p.s'])).books['p-image']).toBe('certified');
     expect(project.read('p-image.lisp')).toContain('addi a0, zero, 2');
+  });
+
+  test('follow the headers and macros of a .S file', async () => {
+    const project = newProject({
+      'cert.config.yaml': 'plugins:\n  - rv32i: { includeDirectories: [lib], defines: [MORE=10] }\n',
+      'p.S': `#include "outer.h"\n${assembly('li a0, VALUE + MORE + __riscv_xlen // sum', 'ecall')}`,
+      'lib/outer.h': '#include <inner.h>\n#if __has_include("late.h")\n#include "late.h"\n#endif\n',
+      'lib/inner.h': '#define VALUE 1\n',
+    });
+    const loaded = async (files: Record<string, string>) => {
+      project.write(files);
+      expectSuccess(await project.json(['check', 'p.S']));
+      return Number(/addi a0, zero, (\d+)/.exec(project.read('p-image.lisp'))![1]);
+    };
+    expect(await loaded({})).toBe(43);
+    expect(await loaded({ 'lib/inner.h': '#define VALUE 2\n' })).toBe(44);
+    expect(await loaded({ 'lib/late.h': '#undef VALUE\n#define VALUE 3\n' })).toBe(45);
+    // A new file that comes earlier in the search.
+    expect(await loaded({ 'outer.h': '#define VALUE 4\n' })).toBe(46);
+    expect(project.read('p-image.lisp')).not.toContain(project.root);
   });
 
   test('a missing assembler fails only the books that need it', async () => {

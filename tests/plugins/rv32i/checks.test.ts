@@ -32,7 +32,8 @@ describe('assembly files', () => {
   test('errors from the assembler and linker are at their lines', async () => {
     const run = await expectCases('.s', assembly, [
       ['mnemonic', ['nop', 'auipcc a0, a0, a1'], '2 error unknown-mnemonic'],
-      ['multiply', ['nop', 'mul a0, a0, a1'], '2 error unknown-mnemonic'],
+      ['multiply', ['.attribute arch, "rv32i"', 'mul a0, a0, a1'], '2 error unknown-mnemonic'],
+      ['fence', ['.attribute arch, "rv32i2p1"', 'fence.i'], '2 error unknown-mnemonic'],
       [
         'register',
         ['nop', 'add a0, a8, a1', 'lw a0, 0(q)'],
@@ -55,12 +56,13 @@ describe('assembly files', () => {
     ]);
     expect(run.code).toBe(1);
     expect(run.errors.find((event) => event.file === 'mnemonic.s')!.help).toBe('Did you mean auipc?');
+    expect(messageIn(run, 'fence.s')).toBe('fence.i needs the extension zifencei');
     expect(messageIn(run, 'range.s')).toBe('addi takes an immediate from -2048 to 2047, not 2048');
   });
 
   test('errors in the flow of control are at their lines', async () => {
     const run = await expectCases('.s', assembly, [
-      ['word', ['nop', '.word 0x02b50533', 'ecall'], '2 error illegal-instruction'],
+      ['word', ['nop', '.word 0x30002573', 'ecall'], '2 error illegal-instruction'],
       ['atomic', ['.option arch, +a', 'amoadd.w a0, a1, (a2)', 'ecall'], '2 error illegal-instruction'],
       ['odd-branch', ['nop', 'beq a0, a1, .+2', 'ecall'], '2 error misaligned-target'],
       ['outside', ['nop', 'j .+0x100'], '2 error target-outside-code'],
@@ -69,7 +71,7 @@ describe('assembly files', () => {
       ['after-call', ['j 1f', 'f: ret', '1: call f'], '3 error falls-off-code'],
       ['in-function', ['ecall', '.type f, @function', 'f: .word 0xffffffff'], '3 error illegal-instruction'],
     ]);
-    expect(messageIn(run, 'word.s')).toMatch(/0x02b50533 .* M extension/);
+    expect(messageIn(run, 'word.s')).toMatch(/0x30002573 .* Zicsr extension/);
     expect(messageIn(run, 'atomic.s')).toMatch(/A extension/);
   });
 
@@ -98,6 +100,7 @@ describe('assembly files', () => {
   test('sound programs get no remark', async () => {
     await expectCases('.s', assembly, [
       ['table', ['j 1f', '.word 0x02b50533, 0', '.ascii "text"', '1: ecall']],
+      ['extensions', ['mul a0, a0, a1', 'fence.i', 'ecall']],
       ['no-return', ['j 1f', 'exit: li a7, 93', 'ecall', '1: call exit']],
       ['tail', ['call f', 'ecall', 'f: tail g', 'g: ret']],
       ['recursive', ['call f', 'ecall', 'f: beqz a0, 1f', 'call f', '1: ret']],
@@ -143,9 +146,47 @@ describe('assembly files', () => {
       'latin-1.s': Buffer.from(text, 'latin1'),
       'my dir/@a $b:1.s': text,
     };
-    const run = await new Project({ ...CONFIG, ...files }).json(['check']);
-    for (const found of Object.values(byFile(run, Object.keys(files))))
+    const preprocessed = Object.entries(files).map(([name, content]) => [`cpp/${name.replace(/s$/, 'S')}`, content]);
+    const all = { ...files, ...Object.fromEntries(preprocessed) };
+    const run = await new Project({ ...CONFIG, ...all }).json(['check']);
+    for (const found of Object.values(byFile(run, Object.keys(all))))
       expect(found).toEqual(['2 warning write-to-zero']);
+  });
+
+  test('problems in a .S file are at its own lines, or those of its header', async () => {
+    const project = new Project({
+      ...CONFIG,
+      'long.h': '#define A 1\n\n\n#define TWO(x) \\\n  x; x\n',
+      'bad.h': '\nauipcc a0\n',
+      'late.S': `#include "long.h"\n${assembly('TWO(nop)', 'add zero, a0, a0', 'ecall')}`,
+      'typo.S': `#include "long.h"\n${assembly('nop', 'add a0, a8, A')}`,
+      'label.S': `#include "long.h"\n${assembly('nop', 'j nowhere')}`,
+      'header.S': assembly('nop', '#include "bad.h"'),
+      'missing.S': assembly('nop', '#include "missing.h"'),
+      'refused.S': assembly('nop', '#error no'),
+      'warned.S': assembly('ecall', '#warning look'),
+      'dated.S': assembly('ecall', '.ascii __TIME__'),
+      'macros.S': '#include "long.h"\n#define B \\\n  nop // only a macro\n',
+      'firmware/start.S': assembly('call main', 'ecall'),
+      'firmware/main.c': 'int main(void) { return 0; }\n',
+    });
+    const expected = {
+      'late.S': ['3 warning write-to-zero'],
+      'typo.S': ['3 error unknown-register'],
+      'label.S': ['3 error undefined-label'],
+      'bad.h': ['2 error unknown-mnemonic'],
+      'missing.S': ['2 error preprocessor'],
+      'refused.S': ['2 error preprocessor'],
+      'warned.S': ['2 warning assembler-warning'],
+      'dated.S': ['2 error preprocessor'],
+    };
+    expect(byFile(await project.json(['check']), Object.keys(expected))).toEqual(expected);
+  });
+
+  test("gcc's output is located in itself, not in the C file that it names", async () => {
+    await expectCases('.s', (...lines) => `\t.file\t"p.c"\n${assembly(...lines)}`, [
+      ['compiled', ['nop', 'auipcc a0'], '3 error unknown-mnemonic'],
+    ]);
   });
 
   test('a no-break space is named', async () => {
@@ -184,7 +225,7 @@ describe('events', () => {
     const inline = (...lines: string[]) => proofBook(`(def-rv32-program p (${lines.join('\n')}))`);
     await expectCases('.lisp', inline, [
       ['good', ['(li a0 #x12345678)', 'top (sw a0 -4(sp))', '(bnez a0 top)', '(ret)', '(word 0)']],
-      ['mnemonic', ['(nop)', '(mul a0 a0 a0)'], '4 error unknown-mnemonic'],
+      ['mnemonic', ['(nop)', '(mulw a0 a0 a0)'], '4 error unknown-mnemonic'],
       ['register', ['(nop)', '(mv a0', 'x32)'], '5 error unknown-register'],
       ['count', ['(add a0 a1)', '(lw a0)'], '3 error operand-count', '4 error operand-count'],
       [
@@ -218,6 +259,11 @@ describe('events', () => {
       'half-cut.lisp': overImage(spec('_start', 'outer')),
       'straight.lisp': overImage(spec('leaf')),
       'typo.lisp': overImage(spec('_start', 'iner')),
+      'offset.lisp': overImage(spec('_start', 'f+8')),
+      'hexadecimal.lisp': overImage(spec('_start', '_start+0x14')),
+      'between.lisp': overImage(spec('_start', 'inner', 'f+2')),
+      'proved.lisp': overImage(spec('f', 'inner').replace('ok', 'callee') + spec('_start')),
+      'by-macro.lisp': overImage(`(make-event (callee-spec))${spec('_start')}`),
       'inline.lisp': proofBook('(def-rv32-program p (spin (j spin)))', spec('spin')),
       'fuel.lisp': overImage('(def-rv32-test ok :program p :registers ((a9 1)))'),
     };
@@ -236,6 +282,11 @@ describe('events', () => {
       'half-cut.lisp': ['5 error uncut-loop'],
       'straight.lisp': [],
       'typo.lisp': ['5 error undefined-label'],
+      'offset.lisp': [],
+      'hexadecimal.lisp': [],
+      'between.lisp': ['5 error unreachable-cut-point'],
+      'proved.lisp': [],
+      'by-macro.lisp': ['5 warning uncut-loop'],
       'inline.lisp': ['5 error uncut-loop'],
       'fuel.lisp': ['4 error no-ending', '4 error unknown-register'],
     });

@@ -77,6 +77,14 @@ describe('the ELF reader', () => {
       expect(image.word(address)).toBe(program.word(address));
   });
 
+  test('keeps the local labels that are jumped to, and takes the entry 0 for none', () => {
+    const source = assembly('.LFB0: nop', '.L3: nop', '.Lagain: nop', '1: nop', '.Ltext0: .LVL1: ret');
+    const { elf } = link(source, { as: ['-march=rv32i', '-L'], ld: ['-m', 'elf32lriscv', '--discard-none', '-e', '0'] });
+    const program = readElf(elf, '/p.elf');
+    expect(program.landmarks.map(({ name }) => name)).toEqual(['_start', '.L3', '.Lagain']);
+    expect([program.entry, findProblems(wholeFlow(program))]).toEqual([0, []]);
+  });
+
   test('says what is wrong with a file it cannot take', () => {
     const { elf, object } = link(SAMPLE);
     const built = (march: string, abi: string, emulation = 'elf32lriscv', ...more: string[]) =>

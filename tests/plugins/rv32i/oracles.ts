@@ -8,7 +8,7 @@ import { temporaryDirectory, type Project } from '../../support/project.js';
 /** The pc and the 32 registers before each instruction, and the exit status. */
 export function qemuTrace(executable: string) {
   const log = join(temporaryDirectory(), 'trace');
-  const flags = ['-cpu', 'rv32,m=false,c=false', '-singlestep', '-d', 'cpu,nochain', '-D', log];
+  const flags = ['-cpu', 'rv32,c=false', '-singlestep', '-d', 'cpu,nochain', '-D', log];
   const { status, error } = spawnSync('qemu-riscv32', [...flags, executable]);
   if (error) throw error;
   const steps = fs

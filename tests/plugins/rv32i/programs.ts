@@ -2,14 +2,15 @@
 import type { Random } from './support.js';
 
 const names = (text: string) => text.split(' ');
-const REGISTER_OPS = names('add sub sll slt sltu xor srl sra or and');
+export const M_OPS = names('mul mulh mulhsu mulhu div divu rem remu');
+const REGISTER_OPS = [...names('add sub sll slt sltu xor srl sra or and'), ...M_OPS];
 const IMMEDIATE_OPS = names('addi slti sltiu xori ori andi');
 const SHIFTS = names('slli srli srai');
 const LOADS = names('lb lh lw lbu lhu');
 const STORES = names('sb sh sw');
 export const BRANCHES = names('beq bne blt bge bltu bgeu');
 const UPPER = names('lui auipc');
-export const ALL_37 = [
+export const ALL_45 = [
   REGISTER_OPS,
   IMMEDIATE_OPS,
   SHIFTS,
@@ -48,7 +49,7 @@ export function encodingCases(random: Random) {
     ...each(BRANCHES, near, (offset) => [r(), r(), `.+${offset}`]),
     ...each(['jal'], far, (offset) => [r(), `.+${offset}`]),
     ...each(UPPER, bitsOf(0, 0xfffff), (imm) => [r(), imm]),
-    ...each(names('fence ecall ebreak nop ret'), [0], () => []),
+    ...each(names('fence fence.i ecall ebreak nop ret'), [0], () => []),
     ...each(names('mv not neg seqz snez'), [0], () => ['a0', 'a1']),
     ...each(names('beqz bnez bltz bgez bgtz blez'), [0], () => ['a0', '.+8']),
     ...each(names('bgt ble bgtu bleu'), [0], () => ['a0', 'a1', '.+8']),
@@ -108,7 +109,7 @@ export function randomProgram(random: Random, rounds: number) {
   };
 
   const body = Array.from({ length: rounds }, (_, round) =>
-    ALL_37.map((op) => ({ op, order: random.word() }))
+    ALL_45.map((op) => ({ op, order: random.word() }))
       .sort((first, second) => first.order - second.order)
       .flatMap(({ op }) => snippet(op, round)),
   );
@@ -118,6 +119,7 @@ export function randomProgram(random: Random, rounds: number) {
     ...Array.from({ length: 31 }, (_, index) => `li x${index + 1}, ${random.word()}`),
     ...body.flat(),
     'fence',
+    'fence.i',
     // The longest aligned branches and jumps: +4092, -4096, +1048572 and -1048576.
     ...farJumps('beq x0, x0,', 4092),
     ...farJumps('jal x1,', 1048572),
@@ -127,6 +129,16 @@ export function randomProgram(random: Random, rounds: number) {
     `window: .word ${[1, 2, 3, 4].map(() => random.word()).join(', ')}`,
     '',
   ].join('\n');
+}
+
+/** Each instruction of the M extension on each pair of extreme operands, with zero divisors and overflow. */
+export function extremeArithmetic() {
+  const extremes = [0, 1, 2, 7, 0x7fffffff, 0x80000000, 0x80000001, 0xfffffff9, 0xffffffff];
+  const body = extremes.flatMap((a) =>
+    extremes.flatMap((b) => [`li a0, ${a}`, `li a1, ${b}`, ...M_OPS.map((op) => `${op} a2, a0, a1`)]),
+  );
+  const clear = Array.from({ length: 31 }, (_, index) => `li x${index + 1}, 0`);
+  return ['.globl _start', '_start:', ...clear, ...body, 'li a7, 93', 'ecall', ''].join('\n');
 }
 
 /** With labels for targets, GNU as would widen the branches. */

@@ -29,7 +29,7 @@ export function gnu(tool: string, args: string[], cwd: string) {
 /** Builds with GNU binutils alone. Gives the executable and the words of its .text section. */
 export function link(
   source: string,
-  { as = ['-march=rv32i', '-mabi=ilp32'], ld = ['-m', 'elf32lriscv'] } = {},
+  { as = ['-march=rv32im_zifencei', '-mabi=ilp32'], ld = ['-m', 'elf32lriscv'] } = {},
 ) {
   const cwd = temporaryDirectory();
   fs.writeFileSync(join(cwd, 'p.s'), source);
