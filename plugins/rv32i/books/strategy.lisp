@@ -4,7 +4,7 @@
 ;   2. Turn on the rules for linear arithmetic and ranges.
 ;   3. Solve an equation for a variable, or name the index that a multiple stands for.
 ;   4. Turn on the rules that split into cases.
-;   5. Name a quotient and its remainder.
+;   5. Name a quotient and its remainder, or a sum that may wrap.
 ;   6. Let rd-bytes unfold. It is kept closed until now, because it unfolds at the end where no loop adds.
 ; Nothing here is trusted.
 
@@ -210,6 +210,32 @@
        (or (quotient-step (second (car terms)) (third (car terms)) clause)
            (any-quotient-step (cdr terms) clause))))
 
+;; Wrapping
+
+(defun wraps-of-variables (wraps)
+  (cond ((endp wraps) nil)
+        ((symbol-listp (strip-cars (variable-summands (add-summands (cadar wraps) 1 nil))))
+         (cons (car wraps) (wraps-of-variables (cdr wraps))))
+        (t (wraps-of-variables (cdr wraps)))))
+
+; The calls of u32 on sums of variables in the inequalities of CLAUSE.
+(defun wrapped-sums (clause)
+  (and clause
+       (let ((term (or (assumed-term (car clause)) (car clause))))
+         (union-equal (and (consp term) (eq (car term) '<) (wraps-of-variables (subterms-calling '(u32) term nil)))
+                      (wrapped-sums (cdr clause))))))
+
+; The rewriter can fail to show that a sum in an inequality does not wrap: ACL2 withholds each linear fact that
+; it has derived from that same inequality. A split into cases is not held back like this.
+(defun wrap-step (clause)
+  (let* ((wrap (car (wrapped-sums clause)))
+         (x (cadr wrap)))
+    (and wrap
+         (restatement `((integerp ,wrap) (not (< ,wrap '0)) (< ,wrap '#x100000000)
+                        (if (integerp ,x) (if (< ,x '0) 't (if (< ,x '#x100000000) (equal ,wrap ,x) 't)) 't))
+                      clause
+                      (list (cons (unused-variable "WRAPPED" clause) wrap))))))
+
 ;; The hint
 
 (defun stage-theory (stage theory)
@@ -225,7 +251,8 @@
   (let* ((step (or (name-state-step clause)
                    (and stage (or (solve-step clause clause) (index-step clause clause)))
                    (and (member stage '(:splitting :unfolding))
-                        (any-quotient-step (subterms-calling-in-list '(floor mod) clause nil) clause))))
+                        (or (any-quotient-step (subterms-calling-in-list '(floor mod) clause nil) clause)
+                            (wrap-step clause)))))
          (next (cond ((not stage) :linear)
                      (step stage)
                      ((eq stage :linear) :splitting)

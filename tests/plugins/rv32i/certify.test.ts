@@ -139,18 +139,39 @@ describe('proofs', () => {
       [spec(`p :routine put :requires ${clear('a0 4')} :writes ((a0 3))`), /UNPROVED-ON-PATH :WRITES/],
       [spec(`p :routine put :requires ${clear('a0 4')} :writes nil`), /UNPROVED-ON-PATH :WRITES/],
       // The variables of :forall must not be captured by those of the proof.
-      [spec(`p :routine put :forall (size address fuel trail) :requires (and (equal size 4) (equal address a0) ${clear('address size')}) :writes ((address size))`), 'accepted'],
+      [
+        spec(
+          `p :routine put :forall (size address fuel trail) :requires (and (equal size 4) (equal address a0) ${clear('address size')}) :writes ((address size))`,
+        ),
+        'accepted',
+      ],
       [spec('p :routine relay :uses (nothing)'), /not an earlier def-rv32-spec/],
       [spec('p :routine relay :uses (puts-anywhere)'), /Give it :writes/],
       [spec('p :routine relay :uses (puts)'), /needs a value for its variable V/],
       [spec('p :routine relay :uses ((puts (w 1)))'), /no variable W/],
       [spec('p :routine wrap :uses ((puts (v a1)))'), /never calls/],
       [spec('p :routine relay :uses ((puts (v a1)))'), /UNPROVED-ON-PATH 'PUTS/],
-      [spec(`p :routine relay :uses ((puts (v a1))) :requires ${clear('a0 4')} :ensures (equal (rd-mem 4 a0 mem) 7)`), 'accepted'],
-      [spec(`p :routine relay :uses ((puts (v a1))) :requires ${clear('a0 4')} :ensures (equal (rd-mem 4 a0 mem) 8)`), /UNPROVED-ON-PATH :ENSURES/],
-      [spec(`p :routine relay :uses ((puts (v a1))) :requires ${clear('a0 4')} :writes nil`), /UNPROVED-ON-PATH :WRITES/],
+      [
+        spec(
+          `p :routine relay :uses ((puts (v a1))) :requires ${clear('a0 4')} :ensures (equal (rd-mem 4 a0 mem) 7)`,
+        ),
+        'accepted',
+      ],
+      [
+        spec(
+          `p :routine relay :uses ((puts (v a1))) :requires ${clear('a0 4')} :ensures (equal (rd-mem 4 a0 mem) 8)`,
+        ),
+        /UNPROVED-ON-PATH :ENSURES/,
+      ],
+      [
+        spec(`p :routine relay :uses ((puts (v a1))) :requires ${clear('a0 4')} :writes nil`),
+        /UNPROVED-ON-PATH :WRITES/,
+      ],
       // The callee keeps off its own code, but not off the caller's.
-      [spec('p :routine relay :uses ((puts (v a1))) :requires (disjoint a0 4 *p.put* 8)'), /UNPROVED-ON-PATH :CODE/],
+      [
+        spec('p :routine relay :uses ((puts (v a1))) :requires (disjoint a0 4 *p.put* 8)'),
+        /UNPROVED-ON-PATH :CODE/,
+      ],
       [
         spec(
           `sum :ends :ecall :ensures (equal a0 55) ${cut('(and (equal ra #x1000c) (equal (+ t0 (triangle a0)) 55))', 'a0')}`,
@@ -315,7 +336,7 @@ describe('generated books', () => {
     expect((await project.json(['p.s'])).books['p-image']).toBe('fresh');
     expect(fs.statSync(project.path('p-image.lisp')).mtimeMs).toBe(written);
     project.write({ 'lib/my value.inc': '.equ VALUE, 3\n' });
-    expectSuccess(await project.json(['check', 'p.s']));
+    expectSuccess(await project.json(['p.s']));
     expect(project.read('p-image.lisp')).toContain('addi a0, zero, 3');
     // A new file that comes earlier in the search.
     project.write({ 'my value.inc': '.equ VALUE, 2\n' });
@@ -332,7 +353,7 @@ describe('generated books', () => {
     });
     const loaded = async (files: Record<string, string>) => {
       project.write(files);
-      expectSuccess(await project.json(['check', 'p.S']));
+      expectSuccess(await project.json(['p.S']));
       return Number(/addi a0, zero, (\d+)/.exec(project.read('p-image.lisp'))![1]);
     };
     expect(await loaded({})).toBe(43);

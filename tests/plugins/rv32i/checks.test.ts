@@ -146,7 +146,10 @@ describe('assembly files', () => {
       'latin-1.s': Buffer.from(text, 'latin1'),
       'my dir/@a $b:1.s': text,
     };
-    const preprocessed = Object.entries(files).map(([name, content]) => [`cpp/${name.replace(/s$/, 'S')}`, content]);
+    const preprocessed = Object.entries(files).map(([name, content]) => [
+      `cpp/${name.replace(/s$/, 'S')}`,
+      content,
+    ]);
     const all = { ...files, ...Object.fromEntries(preprocessed) };
     const run = await new Project({ ...CONFIG, ...all }).json(['check']);
     for (const found of Object.values(byFile(run, Object.keys(all))))

@@ -79,7 +79,10 @@ describe('the ELF reader', () => {
 
   test('keeps the local labels that are jumped to, and takes the entry 0 for none', () => {
     const source = assembly('.LFB0: nop', '.L3: nop', '.Lagain: nop', '1: nop', '.Ltext0: .LVL1: ret');
-    const { elf } = link(source, { as: ['-march=rv32i', '-L'], ld: ['-m', 'elf32lriscv', '--discard-none', '-e', '0'] });
+    const { elf } = link(source, {
+      as: ['-march=rv32i', '-L'],
+      ld: ['-m', 'elf32lriscv', '--discard-none', '-e', '0'],
+    });
     const program = readElf(elf, '/p.elf');
     expect(program.landmarks.map(({ name }) => name)).toEqual(['_start', '.L3', '.Lagain']);
     expect([program.entry, findProblems(wholeFlow(program))]).toEqual([0, []]);
