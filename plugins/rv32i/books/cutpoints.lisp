@@ -3,7 +3,7 @@
 
 (in-package "RV32")
 
-(include-book "paths")
+(include-book "proving/paths")
 
 (local (in-theory (disable exec)))
 

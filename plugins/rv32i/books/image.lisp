@@ -49,10 +49,11 @@
   (cadr (assoc-keyword key program)))
 
 ; The number that CHARACTERS spell in BASE, or nil.
-(defun digits-value (characters base value)
+(defun value-of-digit-characters (characters base value)
   (cond ((endp characters) value)
         ((and (standard-char-p (car characters)) (digit-char-p (car characters) base))
-         (digits-value (cdr characters) base (+ (* base (or value 0)) (digit-char-p (car characters) base))))
+         (value-of-digit-characters (cdr characters) base
+                                    (+ (* base (or value 0)) (digit-char-p (car characters) base))))
         (t nil)))
 
 ; The address of a symbol such as COPY+12 or COPY+0XC, or nil.
@@ -62,8 +63,8 @@
          (label (and plus (assoc-name (intern (subseq name 0 plus) "KEYWORD") symbols)))
          (digits (and label (coerce (subseq name (1+ plus) nil) 'list)))
          (offset (if (and (eql (car digits) #\0) (eql (cadr digits) #\X))
-                     (digits-value (cddr digits) 16 nil)
-                   (digits-value digits 10 nil))))
+                     (value-of-digit-characters (cddr digits) 16 nil)
+                   (value-of-digit-characters digits 10 nil))))
     (and offset (+ (cdr label) offset))))
 
 ; A place is an address, a label, or a label with an offset.

@@ -1,10 +1,10 @@
 ; Ranges of memory: what they hold, and that a write to one leaves the others alone.
-; Most rules are disabled here: strategy.lisp turns them on.
+; Most rules are disabled here: proving/strategy.lisp turns them on.
 
 (in-package "RV32")
 
 (include-book "symbolic")
-(include-book "sums")
+(include-book "proving/sums")
 
 (local (in-theory (e/d (collect-like-summands sum-commutes-within negation-moves-in) (exec))))
 
@@ -327,7 +327,8 @@
    :hints (("Goal" :induct (count-down k)))))
 
 (defthm end-of-c-string
-  (implies (and (c-string-at a n m) (<= a b) (<= 0 k) (<= (+ a n) (+ b k)) (<= (+ b k) (+ a n)) (integerp b) (integerp k))
+  (implies (and (c-string-at a n m) (<= a b) (<= 0 k) (<= (+ a n) (+ b k)) (<= (+ b k) (+ a n))
+                (integerp b) (integerp k))
            (c-string-at b k m))
   :hints (("Goal" :cases ((equal (+ b k) (+ a n))) :in-theory (disable zero-byte-of-c-string))))
 
@@ -371,7 +372,7 @@
            (equal (rd-mem 1 x m) (nth (- x a) bytes)))
   :hints (("Goal" :in-theory (disable rd-bytes))))
 
-; strategy.lisp names the memories OLD-MEM, MEM, MEM-AFTER-CALL-1 and so on.
+; proving/strategy.lisp names the memories OLD-MEM, MEM, MEM-AFTER-CALL-1 and so on.
 (defun later-memory-p (m other)
   (declare (xargs :mode :program))
   (and (symbolp m) (symbolp other) (not (eq m 'old-mem)) (or (eq other 'old-mem) (symbol< other m))))
@@ -403,7 +404,9 @@
   (and calls
        (let* ((other (if (eq (caar calls) 'rd-bytes) (second (car calls)) (third (car calls))))
               (difference (summands-of-difference size other)))
-         (or (and (not (variable-summands difference)) (<= 1 (constant-summand difference)) (<= (constant-summand difference) 16))
+         (or (and (not (variable-summands difference))
+                  (<= 1 (constant-summand difference))
+                  (<= (constant-summand difference) 16))
              (slightly-longer-than-one-of size (cdr calls))))))
 
 (defun grown-range-p (name size mfc state)

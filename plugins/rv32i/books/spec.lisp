@@ -2,7 +2,7 @@
 
 (in-package "RV32")
 
-(include-book "proof")
+(include-book "proving/events")
 
 (program)
 

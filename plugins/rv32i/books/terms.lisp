@@ -53,7 +53,7 @@
 
 ;; Assertions
 
-(defun conjuncts (term)
+(defun written-conjuncts (term)
   (if (and (consp term) (eq (car term) 'and) (true-listp term)) (cdr term) (list term)))
 
 ; An assertion is a list of (part . term). PART counts the user's conjuncts from 1, and is a keyword for
@@ -63,7 +63,7 @@
        (acons number (term-in s (car terms) constants) (numbered-terms (1+ number) s (cdr terms) constants))))
 
 (defun assertion-in (s term constants)
-  (numbered-terms 1 s (conjuncts term) constants))
+  (numbered-terms 1 s (written-conjuncts term) constants))
 
 ; The conjunction of ASSERTION, in a form that leaves a mark in the goal for each part.
 (defun marked-conjunction (assertion what)

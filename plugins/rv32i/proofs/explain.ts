@@ -35,7 +35,7 @@ export async function explainFailure(
 ): Promise<Explanation | undefined> {
   const { form, event } = context.failure;
   for (const spec of findLists(form, 'DEF-RV32-SPEC')) {
-    // books/proof.lisp names the theorem of each path after its start.
+    // books/proving/events.lisp names the theorem of each path after its start.
     const name = symbolName(spec.items[1]);
     const cut = cutPoints(spec).find(([place]) => event?.name === `${name}-PATH-FROM-${placeName(place)}`);
     if (cut || event?.name === `${name}-ENTRY-PATH`) return explainPath(context, options, spec, cut?.[0]);

@@ -1,4 +1,4 @@
-// Reads from a failed goal what was to be proved. books/paths.lisp puts the marks there.
+// Reads from a failed goal what was to be proved. books/proving/paths.lisp puts the marks there.
 import { firstFormIn, integerValue, itemsOf, symbolName, type Form } from 'acl2-cert/plugin';
 
 export interface Obligation {

@@ -220,7 +220,10 @@ describe('proofs', () => {
 
   test('the shipped books assume nothing', () => {
     const directory = join(REPOSITORY, 'plugins/rv32i/books');
-    const text = fs.readdirSync(directory).map((file) => fs.readFileSync(join(directory, file), 'latin1'));
+    const text = fs
+      .readdirSync(directory, { recursive: true, encoding: 'utf8' })
+      .filter((file) => file.includes('.'))
+      .map((file) => fs.readFileSync(join(directory, file), 'latin1'));
     expect(text.join('\n')).not.toMatch(/skip-proofs|defaxiom|ttag|verify-guards nil/i);
   });
 });

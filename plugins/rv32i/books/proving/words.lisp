@@ -3,7 +3,7 @@
 
 (in-package "RV32")
 
-(include-book "symbolic")
+(include-book "../symbolic")
 (include-book "sums")
 (local (in-theory (enable mod floor ash logand)))
 (local (include-book "arithmetic-5/top" :dir :system))
@@ -18,7 +18,8 @@
    (defthm halves-of-bit-operations
      (implies (and (integerp x) (integerp y))
               (and (equal (logior x y) (+ (* 2 (logior (floor x 2) (floor y 2))) (max (mod x 2) (mod y 2))))
-                   (equal (logxor x y) (+ (* 2 (logxor (floor x 2) (floor y 2))) (if (equal (mod x 2) (mod y 2)) 0 1)))))
+                   (equal (logxor x y) (+ (* 2 (logxor (floor x 2) (floor y 2)))
+                                          (if (equal (mod x 2) (mod y 2)) 0 1)))))
      :rule-classes nil)
 
    (defthm halves-of-integer

@@ -2,7 +2,7 @@
 
 (in-package "RV32")
 
-(include-book "terms")
+(include-book "../terms")
 
 (program)
 

@@ -2,7 +2,7 @@
 
 (in-package "RV32")
 
-(defevaluator sum-value sum-values ((binary-+ x y) (binary-* x y) (unary-- x) (fix x)))
+(defevaluator sum-term-value sum-term-values ((binary-+ x y) (binary-* x y) (unary-- x) (fix x)))
 
 ;; The summands of a term are an alist from terms to rational coefficients. A constant is a multiple of '1.
 
@@ -51,7 +51,9 @@
   (local (include-book "arithmetic/top" :dir :system))
 
   (local (defun total (summands a)
-           (if (endp summands) 0 (+ (* (cdar summands) (sum-value (caar summands) a)) (total (cdr summands) a)))))
+           (if (endp summands)
+               0
+             (+ (* (cdar summands) (sum-term-value (caar summands) a)) (total (cdr summands) a)))))
 
   (local (defthm sum-of-factors
            (equal (* (+ c d) x) (+ (* c x) (* d x)))))
@@ -62,19 +64,19 @@
 
   (local (defthm total-of-add-summand
            (equal (total (add-summand term factor summands) a)
-                  (+ (* factor (sum-value term a)) (total summands a)))))
+                  (+ (* factor (sum-term-value term a)) (total summands a)))))
 
   (local (defthm total-of-add-summands
            (equal (total (add-summands term factor summands) a)
-                  (+ (* factor (sum-value term a)) (total summands a)))
+                  (+ (* factor (sum-term-value term a)) (total summands a)))
            :hints (("Goal" :induct (add-summands term factor summands) :in-theory (disable add-summand total)))))
 
   (local (defthm value-of-summands-term
-           (equal (fix (sum-value (summands-term summands) a)) (total summands a))
+           (equal (fix (sum-term-value (summands-term summands) a)) (total summands a))
            :rule-classes nil))
 
   (defthmd collect-like-summands
-    (equal (sum-value term a) (sum-value (collect-summands term) a))
+    (equal (sum-term-value term a) (sum-term-value (collect-summands term) a))
     :hints (("Goal" :use ((:instance value-of-summands-term (summands (add-summands term 1 nil))))
                     :in-theory (disable add-summands summands-term)))
     :rule-classes ((:meta :trigger-fns (binary-+))))
@@ -113,16 +115,16 @@
 (defun scale-summands (factor summands)
   (and summands (acons (caar summands) (* factor (cdar summands)) (scale-summands factor (cdr summands)))))
 
-(defun common-divisor (a b)
-  (if (eql b 0) (abs a) (common-divisor b (mod a b))))
+(defun common-divisor-of-factors (a b)
+  (if (eql b 0) (abs a) (common-divisor-of-factors b (mod a b))))
 
-(defun common-factor (summands)
-  (if summands (common-divisor (cdar summands) (common-factor (cdr summands))) 0))
+(defun factor-of-summands (summands)
+  (if summands (common-divisor-of-factors (cdar summands) (factor-of-summands (cdr summands))) 0))
 
 ; Binds STRIDE, INDEX and OFFSET so that x - y = stride * index + offset, if there is a stride above 1.
 (defun bind-stride (x y)
   (let* ((summands (summands-of-difference x y))
-         (stride (common-factor (variable-summands summands))))
+         (stride (factor-of-summands (variable-summands summands))))
     (and (integerp stride)
          (< 1 stride)
          `((stride . ',stride)

@@ -13,26 +13,29 @@
 (include-book "words")
 (include-book "paths")
 (include-book "restate")
-(include-book "image")
+(include-book "../image")
 
 (defconst *linear-rules*
-  '(collect-like-summands sum-commutes-within negation-moves-in constant-factor-moves-out constant-factors-fold
-    shift-by-constant mask-of-low-bits mask-of-high-bits bit-operations-commute bit-operations-on-constants
-    bit-operations-are-natural logand-at-most-operands bit-operations-keep-width product-of-words-bound
-    u32-is-a-remainder alignment-by-mod natp-of-floor natp-of-mod integerp-of-mod
-    mod-below-divisor floor-at-most-dividend floor-of-small dividend-from-parts division-of-naturals
-    multiples-leave-division mod-of-u32 comparison-at-constant-distance comparison-of-strides equality-of-strides
-    disjoint-limits c-string-limits disjoint-needs-integers c-string-needs-integers
-    overlap-is-not-disjoint disjoint-when-empty reads-at-equal-addresses
-    rd-bytes-grows equal-bytes-grow nonzero-bytes-grow equal-bytes-end-in-known-range read-of-copied-range
-    byte-of-known-range))
+  '(; sums.lisp
+    collect-like-summands sum-commutes-within negation-moves-in constant-factor-moves-out constant-factors-fold
+    ; words.lisp
+    bit-operations-commute bit-operations-on-constants bit-operations-are-natural logand-at-most-operands
+    bit-operations-keep-width shift-by-constant mask-of-low-bits mask-of-high-bits alignment-by-mod
+    product-of-words-bound natp-of-floor natp-of-mod integerp-of-mod mod-below-divisor floor-at-most-dividend
+    floor-of-small dividend-from-parts division-of-naturals multiples-leave-division mod-of-u32
+    u32-is-a-remainder comparison-at-constant-distance comparison-of-strides equality-of-strides
+    ; ranges.lisp
+    disjoint-limits disjoint-needs-integers overlap-is-not-disjoint disjoint-when-empty reads-at-equal-addresses
+    c-string-limits c-string-needs-integers byte-of-known-range read-of-copied-range rd-bytes-grows
+    equal-bytes-grow nonzero-bytes-grow equal-bytes-end-in-known-range))
 
 (defconst *splitting-rules*
-  '(u32-by-cases s32-by-cases sign-extend-by-cases division-by-cases disjoint-goal-opens read-over-write-by-cases))
+  '(u32-by-cases s32-by-cases sign-extend-by-cases division-by-cases disjoint-goal-opens
+    read-over-write-by-cases))
 
 (program)
 
-(defun hypothesis (term)
+(defun hypothesis-literal (term)
   `(not ,term))
 
 ; The term that LITERAL assumes, or nil.
@@ -55,7 +58,7 @@
 
 ; A step is the hint for restate-goal. FACTS are assumed in the new goal, and proved apart.
 (defun restatement (facts clause names)
-  (cons (with-names-in-list (if facts (cons (hypothesis (acl2::conjoin facts)) clause) clause) names) names))
+  (cons (with-names-in-list (if facts (cons (hypothesis-literal (acl2::conjoin facts)) clause) clause) names) names))
 
 ;; Registers and memories
 
@@ -149,7 +152,7 @@
              (best (variable-to-solve-for (cdr candidates) summands clause)))
          (if (and (symbolp term)
                   (member (cdar candidates) '(1 -1))
-                  (member-equal (hypothesis `(integerp ,term)) clause)
+                  (member-equal (hypothesis-literal `(integerp ,term)) clause)
                   (not (acl2::dumb-occur-lst term (strip-cars (remove1-assoc-equal term summands))))
                   (or (not best) (< (solving-order term) (solving-order best))))
              term
@@ -197,7 +200,7 @@
              (case-match term
                (('equal ('mod x divisor) ('quote &)) (quotient-step x divisor clause))
                (('integerp x)
-                (let ((size (denominator (common-factor (add-summands x 1 nil)))))
+                (let ((size (denominator (factor-of-summands (add-summands x 1 nil)))))
                   (and (< 1 size)
                        (restatement
                         `((equal (binary-* ',size ,x) ,(summands-term (add-summands x size nil))))

@@ -2,7 +2,7 @@
 
 (in-package "RV32")
 
-(include-book "ranges")
+(include-book "../ranges")
 
 (local (in-theory (disable exec)))
 
@@ -115,7 +115,7 @@
 
 ; The body of the function PATH. It says that all is well from the state S to the next cut point or exit.
 ; BOUND is the measure at the cut point where the path began, or nil for the path from the entry.
-; The other arguments are terms, which can use SITE, CALLEE and AFTER where they concern a call.
+; The keyword arguments are terms, which can use SITE, CALLEE and AFTER where they concern a call.
 (defmacro path-body (path &key ghosts code exits cuts sites limits writes at-end at-cut measures
                           call-requires call-ensures call-writes)
   `(let ((site (pc s)))
@@ -140,7 +140,8 @@
                                              ,call-writes))
                       (unproved-on-path :code 0 trail))
                      ((not (call-is-inside ,call-writes ,writes)) (unproved-on-path :writes 0 trail))
-                     (t (implies ,call-ensures (,path (1- fuel) trail (later-calls calls) s-in after bound ,@ghosts))))))
+                     (t (implies ,call-ensures
+                                 (,path (1- fuel) trail (later-calls calls) s-in after bound ,@ghosts))))))
             ((member-equal (nth 0 instruction) '(:sb :sh :sw))
              (let ((address (u32 (+ (reg (ifix (nth 2 instruction)) s) (ifix (nth 4 instruction)))))
                    (size (store-size (nth 0 instruction))))

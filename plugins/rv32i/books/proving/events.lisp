@@ -3,7 +3,7 @@
 (in-package "RV32")
 
 (include-book "calls")
-(include-book "cutpoints")
+(include-book "../cutpoints")
 (include-book "strategy")
 
 (program)
@@ -257,7 +257,7 @@
 
 ;; The whole
 
-(defun contract (spec)
+(defun contract-of-spec (spec)
   (list :program (of-spec :program) :entry (of-spec :entry) :ghosts (of-spec :ghosts)
         :code (code-constant spec) :returns (eq (of-spec :ends) :return)
         :requires (start-assertion spec)
@@ -279,7 +279,7 @@
                                                               (pairlis$ (of-spec :ghosts) nil))))
                      :in-theory '(spec-start spec-goal spec-writes)))))
 
-(defmacro quietly (&rest events)
+(defmacro with-only-errors (&rest events)
   `(with-output :off (acl2::warning acl2::observation acl2::event acl2::summary) (progn ,@events)))
 
 (defun proof-events (spec)
@@ -293,12 +293,14 @@
        (set-rewrite-stack-limit 10000)
        (defconst ,code ',(of-spec :code))
        (local (table acl2::evisc-table ,code ,(join-names (list "#." code))))
-       (quietly ,@(clock-definitions spec)
-                ,@(part-definitions (spec-parts spec) (of-spec :ghosts))
-                (local (in-theory (disable rd-bytes)))
-                (local (def-path spec-path ,@(path-parts spec)))
-                (local (def-path-rules spec-path ,@(path-parts spec))))
+       (with-only-errors
+        ,@(clock-definitions spec)
+        ,@(part-definitions (spec-parts spec) (of-spec :ghosts))
+        (local (in-theory (disable rd-bytes)))
+        (local (def-path spec-path ,@(path-parts spec)))
+        (local (def-path-rules spec-path ,@(path-parts spec))))
        ,@paths
-       (quietly (local (progn ,@uses ,@(constraint-theorems spec paths uses) ,(instance-theorem spec)))
-                ,(final-theorem spec))
-       (table contracts ',(of-spec :name) ',(contract spec)))))
+       (with-only-errors
+        (local (progn ,@uses ,@(constraint-theorems spec paths uses) ,(instance-theorem spec)))
+        ,(final-theorem spec))
+       (table contracts ',(of-spec :name) ',(contract-of-spec spec)))))
