@@ -11,6 +11,7 @@ import { relocationWarnings } from './relocation-stubs.js';
 /** Everything that can be said against a book without a prover. */
 export class StaticChecks {
   readonly #claims = new Map<string, Book>();
+  readonly #subjects = new Map<string, CheckSubject | undefined>();
   #checker: Promise<Checker> | undefined;
 
   constructor(private readonly context: StaticContext) {}
@@ -25,6 +26,12 @@ export class StaticChecks {
     );
     if (!hasChecks || found.some(isError)) return found;
     return [...found, ...(await (await (this.#checker ??= this.#openChecker())).check(book.path))];
+  }
+
+  /** Call it once the context has a new graph. The names of unchanged books are not indexed again. */
+  forgetGraph(): void {
+    this.#claims.clear();
+    this.#subjects.clear();
   }
 
   async save(): Promise<void> {
@@ -54,12 +61,13 @@ export class StaticChecks {
   async #openChecker(): Promise<Checker> {
     const { Checker } = await import('./checker.js');
     const { plugins, prover, config, stateDirectory } = this.context;
-    const subjects = new Map<string, CheckSubject | undefined>();
+    const subjects = this.#subjects;
     return new Checker({
       plugins,
       acl2Version: prover?.version,
       severities: config.checks ?? {},
       stateDirectory,
+      source: (file) => this.context.files.source(file),
       subject: (path) => (subjects.has(path) ? subjects : subjects.set(path, this.#subject(path))).get(path),
     });
   }

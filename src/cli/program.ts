@@ -65,6 +65,17 @@ export async function run(argv: readonly string[]): Promise<number> {
     'cert watch proofs/main    also warms a session up for that book',
   );
   define(
+    withBuildOptions(program.command('lsp').description('serve an editor, on standard input and output'))
+      .option('--no-certify-on-save', 'certify a book only when the editor asks')
+      .option('--preview-sessions <n>', 'as for cert watch', wholeNumber)
+      .option('--preview-memory <size>', 'as for cert watch', size)
+      // VS Code's client adds these two.
+      .addOption(new Option('--stdio').hideHelp())
+      .addOption(new Option('--clientProcessId <id>').hideHelp()),
+    () => import('./commands/lsp.js'),
+    'cert lsp    started by the editor; see docs/editors.md',
+  );
+  define(
     withProjectOptions(withTargets('check', 'scan books and run static checks, with no prover')).option(
       '-q, --quiet',
       'print only problems',

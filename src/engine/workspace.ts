@@ -91,8 +91,11 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
     this.providedDirs = new Map([...this.generated.libraryDirs, ...configured]);
   }
 
-  /** With `prover: false`, no ACL2 is started, and none need exist. */
-  static async open(options: BuildOptions, needs: { readonly prover: boolean }): Promise<Workspace> {
+  /** With `prover: false`, no ACL2 is started, and none need exist. With `plugins: false`, none is loaded. */
+  static async open(
+    options: BuildOptions,
+    needs: { readonly prover: boolean; readonly plugins?: boolean },
+  ): Promise<Workspace> {
     const project = await Project.open(options);
     const { env, memo, config } = project;
     project.checkSystemBooksChoice();
@@ -101,9 +104,12 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
     const wantsPlugins =
       config.plugins?.length ||
       options.targets?.some((target) => isForeignFile(resolve(project.cwd, target)));
-    const plugins = wantsPlugins ? await (await import('../config/plugins.js')).loadPlugins(project) : [];
+    const plugins =
+      wantsPlugins && needs.plugins !== false
+        ? await (await import('../config/plugins.js')).loadPlugins(project)
+        : [];
     const launcher = needs.prover ? project.findLauncher() : project.findLauncherIfAny();
-    prepareStateDirectory(project.stateDirectory);
+    if (needs.plugins !== false) prepareStateDirectory(project.stateDirectory);
     const prover =
       launcher &&
       (needs.prover

@@ -52,6 +52,10 @@ export class FileIndex {
     this.#virtual.set(path, content);
   }
 
+  stopPretending(path: string): void {
+    this.#virtual.delete(path);
+  }
+
   /** Whether scans record if a file holds this word, which is in lower case. */
   watches(word: string): boolean {
     return this.watchedWords.includes(word);

@@ -18,6 +18,11 @@ export class Snapshot {
     for (const known of [this.#listings, this.#realDirectories, this.#scans]) known.clear();
   }
 
+  /** Call it after one file's content has changed. */
+  forgetScan(path: string): void {
+    this.#scans.delete(path);
+  }
+
   list(directory: string): ReadonlyMap<string, Dirent> {
     let listing = this.#listings.get(directory);
     if (!listing) {

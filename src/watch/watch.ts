@@ -32,7 +32,19 @@ export interface Watching {
 
 /** Builds, then builds again whenever an input changes. Every round ends with a `done` event. */
 export function watch(options: WatchOptions = {}): Watching {
-  return new Watcher(options);
+  return new Watcher(options, true);
+}
+
+export interface Rounds extends Watching {
+  /** Starts a round for these targets, or redirects the current one. `saved` lists the files that changed. */
+  request(targets: readonly string[], saved: readonly string[]): void;
+  /** Has the next round try failed books again. */
+  forgetFailures(): void;
+}
+
+/** Like `watch`, but it follows no file: a round starts only on request. */
+export function roundsOnRequest(options: WatchOptions): Rounds {
+  return new Watcher(options, false);
 }
 
 /**
@@ -44,7 +56,7 @@ export function watch(options: WatchOptions = {}): Watching {
  *                      |  ^
  *                      +--+ change, or a result was outdated
  */
-class Watcher implements Watching {
+class Watcher implements Rounds {
   readonly closed: Promise<void>;
   readonly #stop = new AbortController();
   readonly #previews: Previews;
@@ -57,7 +69,10 @@ class Watcher implements Watching {
   #watchedFiles: WatchedFiles | undefined;
   #crash: { error: unknown } | undefined;
 
-  constructor(private readonly options: WatchOptions) {
+  constructor(
+    private options: WatchOptions,
+    private readonly followsFiles: boolean,
+  ) {
     const limits = {
       sessions: options.previewSessions ?? 2,
       bytes: options.previewMemoryBytes ?? 4 * 1024 ** 3,
@@ -80,16 +95,27 @@ class Watcher implements Watching {
     );
     options.signal?.addEventListener('abort', () => this.#stop.abort());
     if (options.signal?.aborted) this.#stop.abort();
-    this.#startPass();
+    if (followsFiles) this.#startPass();
+  }
+
+  request(targets: readonly string[], saved: readonly string[]): void {
+    this.options = { ...this.options, targets };
+    this.#changed(saved);
+  }
+
+  forgetFailures(): void {
+    this.#jobs.forgetFailures();
   }
 
   rerun(): void {
-    this.#jobs.forgetFailures();
+    this.forgetFailures();
     this.#changed([]);
   }
 
   close(): Promise<void> {
     this.#stop.abort();
+    // At once, as the process may be about to exit.
+    this.#previews.close();
     return this.closed;
   }
 
@@ -140,7 +166,7 @@ class Watcher implements Watching {
     const cwd = realPath(resolve(this.options.cwd ?? '.'));
     const root = findRoot(cwd) ?? cwd;
     const watchedFiles = new WatchedFiles(root, signatureOf(statOf(join(root, CONFIG_FILE))));
-    const first = this.#watchedFiles === undefined;
+    const first = this.followsFiles && this.#watchedFiles === undefined;
     let workspace: Workspace | undefined;
     let ok = false;
     let following: Promise<void> | undefined;
@@ -160,7 +186,7 @@ class Watcher implements Watching {
       if (first && named.size <= 2)
         for (const book of named) this.#jobs.toWarm.add(workspace.graph.paths.canonical(book));
       const follow = (): void => {
-        if (isCurrent())
+        if (isCurrent() && this.followsFiles)
           following = this.#events.follow(
             (this.#watchedFiles = watchedFiles.add(builder.workspace, searched)),
           );
@@ -187,7 +213,8 @@ class Watcher implements Watching {
         ? error.diagnostics
         : [toDiagnostic({ code: 'io', message: error.message })];
       for (const diagnostic of found) onEvent({ type: 'diagnostic', ...diagnostic });
-      following = this.#events.follow((this.#watchedFiles = (this.#watchedFiles ?? watchedFiles).widen()));
+      if (this.followsFiles)
+        following = this.#events.follow((this.#watchedFiles = (this.#watchedFiles ?? watchedFiles).widen()));
     } finally {
       await workspace?.close();
     }

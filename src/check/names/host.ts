@@ -1,6 +1,7 @@
 import type { BookText } from '../../plugin/api/book.js';
 import type { LoadedPlugin } from '../../plugin/hooks.js';
 import type { Severity } from '../../diagnostics/diagnostic.js';
+import type { Source } from '../../diagnostics/source.js';
 
 /** A book as the checker needs it. It may be a prebuilt system book. */
 export interface CheckSubject {
@@ -30,6 +31,8 @@ export interface CheckHost {
   readonly severities: Readonly<Record<string, Severity | 'off'>>;
   /** Where results may be kept between runs. It may be missing or read-only. */
   readonly stateDirectory: string;
+  /** Reads a file of a portcullis. By default, from the disk. */
+  source?(file: string): Source;
   /** Scans the book if need be. `undefined` if it is missing or cannot be read. */
   subject(book: string): CheckSubject | undefined;
 }

@@ -35,7 +35,7 @@ export class Library {
   portcullis(subject: CheckSubject): PortcullisFile[] {
     return subject.portcullis.map(({ file, digest }) => {
       const key = `${digest} ${file}`;
-      const read = this.#portcullisFiles.get(key) ?? readPortcullisFile(file, this.registry);
+      const read = this.#portcullisFiles.get(key) ?? readPortcullisFile(file, this.registry, this.host);
       this.#portcullisFiles.set(key, read);
       return read;
     });

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { headOf, itemsOf, type Form } from '../../lisp/form.js';
 import { readForms } from '../../lisp/reader.js';
 import { Source } from '../../diagnostics/source.js';
+import type { CheckHost } from './host.js';
 import { outlineOf, type Outline, type Registry } from './outline.js';
 import type { Declaration } from './packages.js';
 
@@ -13,10 +14,14 @@ export interface PortcullisFile {
   readonly declarations: readonly Declaration[];
 }
 
-export function readPortcullisFile(file: string, registry: Registry): PortcullisFile {
+export function readPortcullisFile(
+  file: string,
+  registry: Registry,
+  host: Pick<CheckHost, 'source'>,
+): PortcullisFile {
   let forms: Form[];
   try {
-    forms = readForms(new Source(file, readFileSync(file)));
+    forms = readForms(host.source?.(file) ?? new Source(file, readFileSync(file)));
   } catch {
     return { file, outline: undefined, declarations: [] };
   }

@@ -1,0 +1,69 @@
+import { basename, dirname, join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import type { Location as Place } from 'vscode-languageserver';
+import type { Location } from '../diagnostics/source.js';
+import { isInside, realPath } from '../system/files.js';
+import { Document, rangeOf } from './document.js';
+
+/** `undefined` for a buffer that has no local file. */
+function pathOf(uri: string): string | undefined {
+  try {
+    return fileURLToPath(uri);
+  } catch {
+    return undefined;
+  }
+}
+
+/** The open files and folders. The core names a file by its real directory; the editor may go through a link. */
+export class Documents {
+  readonly #byUri = new Map<string, Document>();
+  /** Each folder's real path, by the path that the editor uses. */
+  readonly #folders = new Map<string, string>();
+
+  get all(): Document[] {
+    return [...this.#byUri.values()];
+  }
+
+  get folders(): string[] {
+    return [...this.#folders.values()];
+  }
+
+  addFolder(uri: string): void {
+    const path = pathOf(uri);
+    if (path !== undefined) this.#folders.set(path, realPath(path));
+  }
+
+  removeFolder(uri: string): void {
+    this.#folders.delete(pathOf(uri) ?? '');
+  }
+
+  open(uri: string, version: number, text: string): Document | undefined {
+    const path = pathOf(uri);
+    if (path === undefined) return undefined;
+    const document = new Document(uri, join(realPath(dirname(path)), basename(path)), version, text);
+    this.#byUri.set(uri, document);
+    return document;
+  }
+
+  close(document: Document): void {
+    this.#byUri.delete(document.uri);
+  }
+
+  byUri(uri: string): Document | undefined {
+    return this.#byUri.get(uri);
+  }
+
+  byFile(file: string): Document | undefined {
+    for (const document of this.#byUri.values()) if (document.file === file) return document;
+    return undefined;
+  }
+
+  uriOf(file: string): string {
+    const [written, real] = [...this.#folders].find(([, path]) => isInside(path, file)) ?? ['', ''];
+    return this.byFile(file)?.uri ?? pathToFileURL(real ? join(written, file.slice(real.length)) : file).href;
+  }
+
+  placeOf(location: Location): Place {
+    return { uri: this.uriOf(location.file), range: rangeOf(location) };
+  }
+}

@@ -1,0 +1,133 @@
+import { basename, dirname, join } from 'node:path';
+import { portcullisCommandsIn } from '../../acl2/serialized.js';
+import type { Declaration } from '../../check/names/packages.js';
+import { Source } from '../../diagnostics/source.js';
+import type { Book } from '../../graph/book.js';
+import { headOf, itemsOf, walk, type Form } from '../../lisp/form.js';
+import { printFile } from '../../lisp/printer.js';
+import type { FileIndex } from '../../scan/file-index.js';
+import { orNothing, readIfPresent, statOf } from '../../system/files.js';
+import { FileNames, Rank } from './file-names.js';
+import type { EventTypes } from './library-events.js';
+import { recover } from './recover.js';
+
+/** Files of ACL2's sources that its logic does not see. */
+const RAW_LISP = /-raw\.lisp$|^(acl2|acl2-fns|acl2-check|acl2-init|acl2r|init)\.lisp$/;
+const NO_DEFINITIONS = /^(doc|acl2-proclaims|.*-(trace|startup)|TMP.*)\.lisp$/;
+const MAX_FILE_BYTES = 20 * 1024 * 1024;
+
+/** What an index reads from. */
+export interface Texts {
+  readonly files: Pick<FileIndex, 'source'>;
+  /** The forms of a file that is open in the editor. They are a new array after each edit. */
+  openForms(file: string): readonly Form[] | undefined;
+  /** Changes whenever the file does. */
+  versionOf(file: string): string | undefined;
+}
+
+/** The names of each file, read on demand and again only when the file has changed. */
+export class NameIndex {
+  readonly #names = new Map<string, { version: unknown; names: FileNames }>();
+  readonly #declarations = new Map<string, { version: unknown; found: Declaration[] }>();
+  readonly #certified = new Map<string, Declaration[]>();
+
+  constructor(
+    private readonly texts: Texts,
+    readonly types: EventTypes,
+    /** The files of ACL2's own sources. */
+    readonly builtInFiles: readonly string[],
+  ) {}
+
+  /** Takes over what an earlier index has read. With other plugins, only ACL2's sources still hold. */
+  inherit(earlier: NameIndex, samePlugins: boolean): void {
+    for (const [file, entry] of earlier.#names)
+      if (samePlugins || this.builtInFiles.includes(file)) this.#names.set(file, entry);
+  }
+
+  has(file: string): boolean {
+    return this.#names.has(file);
+  }
+
+  names(file: string): FileNames {
+    const version = this.#versionOf(file);
+    const known = this.#names.get(file);
+    if (known && known.version === version) return known.names;
+    const isRaw = RAW_LISP.test(basename(file)) && this.builtInFiles.includes(file);
+    const names = new FileNames(file, this.forms(file), this.types, isRaw ? Rank.Remote : Rank.Spelled);
+    this.#names.set(file, { version, names });
+    return names;
+  }
+
+  forms(file: string): readonly Form[] {
+    const open = this.texts.openForms(file);
+    if (open) return open;
+    const isReadable = statOf(file)?.isFile() && statOf(file)!.size <= MAX_FILE_BYTES;
+    const source = isReadable && orNothing(() => this.texts.files.source(file));
+    return source ? recover(source).forms : [];
+  }
+
+  /** The packages and constants of a book's portcullis. `undefined` if part of it cannot be read. */
+  declarations(book: Book): Declaration[] | undefined {
+    const written = book.portcullis.flatMap(({ path }) => this.#declaredIn(path));
+    const missing = book.files
+      .filter(({ path, digest }) => !digest && path.endsWith('.lsp'))
+      .map(({ path }) => path);
+    if (missing.length === 0) return written;
+    // Debian leaves out each package.lsp, but the certificates hold its commands.
+    const key = missing.join('\0');
+    const certificates = [`${book.path}.cert`, join(dirname(missing[0]!), 'portcullis.cert')];
+    const certified = this.#certified.get(key) ?? certifiedDeclarations(certificates.find(statOf));
+    if (certified.length === 0) return undefined;
+    this.#certified.set(key, certified);
+    return [...written, ...certified];
+  }
+
+  #declaredIn(file: string): Declaration[] {
+    const version = this.#versionOf(file);
+    const known = this.#declarations.get(file);
+    if (known && known.version === version) return known.found;
+    const found = declarationsIn(this.forms(file));
+    this.#declarations.set(file, { version, found });
+    return found;
+  }
+
+  #versionOf(file: string): unknown {
+    return this.texts.openForms(file) ?? this.texts.versionOf(file);
+  }
+}
+
+function certifiedDeclarations(certificate: string | undefined): Declaration[] {
+  const bytes = certificate && readIfPresent(certificate);
+  return bytes
+    ? declarationsIn(recover(new Source(certificate, printFile(portcullisCommandsIn(bytes)))).forms)
+    : [];
+}
+
+function declarationsIn(forms: readonly Form[]): Declaration[] {
+  const found: Declaration[] = [];
+  let readIn = 'ACL2';
+  for (const top of forms) {
+    walk(top, (form) => {
+      const type = headOf(form);
+      const [, name, value] = itemsOf(form);
+      if (type === 'IN-PACKAGE' && name?.kind === 'string') readIn = name.value;
+      if (type === 'DEFPKG' && name?.kind === 'string' && value)
+        found.push({ type, name: name.value, namePackage: readIn, value, readIn });
+      if (type === 'DEFCONST' && name?.kind === 'symbol' && value)
+        found.push({ type, name: name.name, namePackage: name.package ?? readIn, value, readIn });
+      return type !== 'DEFPKG' && type !== 'DEFCONST';
+    });
+  }
+  return found;
+}
+
+/** The source files in the first of these directories that holds ACL2's sources. */
+export function acl2SourcesIn(
+  directories: readonly string[],
+  list: (directory: string) => Iterable<string>,
+): string[] {
+  const directory = directories.find((candidate) => statOf(join(candidate, 'axioms.lisp')));
+  if (directory === undefined) return [];
+  const names = [...list(directory)].filter((name) => name.endsWith('.lisp') && !NO_DEFINITIONS.test(name));
+  return names.sort().map((name) => join(directory, name));
+}

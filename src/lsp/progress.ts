@@ -1,0 +1,75 @@
+import { relative } from 'node:path';
+import {
+  MessageType,
+  ShowMessageNotification,
+  type Connection,
+  type WorkDoneProgressServerReporter,
+} from 'vscode-languageserver';
+import type { BuildEvent } from '../diagnostics/events.js';
+
+/** Not `window.showErrorMessage`, whose request makes Emacs stop for an answer. */
+export function tell(connection: Connection, type: MessageType, message: string): void {
+  connection.sendNotification(ShowMessageNotification.type, { type, message }).catch(() => {});
+}
+
+/** Shows one round: as a progress bar if the editor has them, and else as messages. */
+export class RoundProgress {
+  readonly #running = new Set<string>();
+  readonly #counts = new Map<string, number>();
+  /** Reports wait for the editor to make the bar. */
+  readonly #bar: Promise<WorkDoneProgressServerReporter | undefined>;
+  #percentage = 0;
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly hasBars: boolean,
+    private readonly root: string,
+    cancel: () => void,
+  ) {
+    this.#bar = connection.window.createWorkDoneProgress().then(
+      (bar) => {
+        bar.begin('Certifying', 0, undefined, true);
+        bar.token.onCancellationRequested(cancel);
+        return bar;
+      },
+      () => undefined,
+    );
+  }
+
+  take(event: BuildEvent): void {
+    if (event.type === 'start') this.#running.add(event.book);
+    if (event.type === 'book') {
+      this.#running.delete(event.book);
+      this.#counts.set(event.status, (this.#counts.get(event.status) ?? 0) + 1);
+    }
+    if (event.type === 'change') this.#counts.clear();
+    if (event.type === 'progress')
+      this.#percentage = Math.max(this.#percentage, (100 * event.finished) / Math.max(event.total, 1));
+    if (event.type === 'preview' && event.ok)
+      tell(this.connection, MessageType.Info, `${relative(this.root, event.book)}: the preview passed`);
+    if (event.type === 'start' && !this.hasBars)
+      tell(this.connection, MessageType.Info, `Certifying ${this.#names}`);
+    if (event.type === 'start' || event.type === 'book' || event.type === 'progress') {
+      const [percentage, names] = [this.#percentage, this.#names];
+      if (names) void this.#bar.then((bar) => bar?.report(percentage, names));
+    }
+  }
+
+  end(outcome: 'ok' | 'failed' | 'cancelled'): void {
+    void this.#bar.then((bar) => bar?.done());
+    const counts = [...this.#counts]
+      .map(([status, count]) => `${count} ${status === 'fresh' ? 'up to date' : status}`)
+      .join(', ');
+    const words = { ok: 'Build passed', failed: 'Build failed', cancelled: 'Build cancelled' };
+    // An error would be a pop-up on every failed proof, which the diagnostics show already.
+    tell(
+      this.connection,
+      MessageType.Info,
+      counts && outcome !== 'cancelled' ? `${words[outcome]}: ${counts}` : words[outcome],
+    );
+  }
+
+  get #names(): string {
+    return [...this.#running].map((book) => relative(this.root, book)).join(', ');
+  }
+}
