@@ -5,6 +5,7 @@ import { Workspace } from '../src/engine/workspace.js';
 import { formatSize } from '../src/system/units.js';
 import { BASELINE_NAME } from './baseline.js';
 import { arithmetic, fanOut, remoteCache, type Setting } from './builds.js';
+import { editing } from './editing.js';
 import { newDirectory, printCells, SCRATCH } from './measure.js';
 import { community, scale } from './scans.js';
 import { scheduling } from './scheduling.js';
@@ -12,6 +13,7 @@ import { watchLatency, watchMemory } from './watching.js';
 
 const WORKLOADS: Record<string, (setting: Setting) => Promise<void>> = {
   arithmetic,
+  editing,
   'fan-out': fanOut,
   'remote-cache': remoteCache,
   scan: community,

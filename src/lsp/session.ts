@@ -242,8 +242,8 @@ export class EditorSession {
   }
 
   #tell({ severity, message, help }: Diagnostic): void {
-    const type = { error: MessageType.Error, warning: MessageType.Warning, note: MessageType.Info }[severity];
-    tell(this.connection, type, help ? `${message}. ${help}` : message);
+    const types = { error: MessageType.Error, warning: MessageType.Warning, note: MessageType.Info } as const;
+    tell(this.connection, types[severity], help ? `${message}. ${help}` : message);
   }
 
   /** Reads the names under a file a little at a time, so that the first question need not wait for them. */

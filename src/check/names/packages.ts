@@ -28,8 +28,8 @@ const NONE: Members = { homes: [], complete: true };
 const UNKNOWN: Members = { homes: [], complete: false };
 const MAX_DEPTH = 400;
 
-const UNIONS = /^(APPEND|BINARY-APPEND|REVAPPEND|UNION(-EQ|-EQUAL|\$))$/;
-const DIFFERENCES = /^SET-DIFFERENCE(-EQ|-EQUAL|\$)$/;
+const UNIONS = /^(APPEND|BINARY-APPEND|REVAPPEND|UNION(-EQ|-EQ-EXEC|-EQUAL|\$))$/;
+const DIFFERENCES = /^SET-DIFFERENCE(-EQ|-EQ-EXEC|-EQUAL|\$)$/;
 const REMOVALS = /^REMOVE(-EQ|-EQUAL)?$/;
 const FIRST_REMOVALS = /^REMOVE1(-EQ|-EQUAL)?$/;
 const REORDERINGS = /^(REMOVE-DUPLICATES(-EQ|-EQUAL)?|REVERSE|SORT-SYMBOL-LISTP)$/;
