@@ -1,8 +1,8 @@
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import type { Location as Place } from 'vscode-languageserver';
+import type { Location as Place, Range } from 'vscode-languageserver';
 import type { Location } from '../diagnostics/source.js';
-import { isInside, realPath } from '../system/files.js';
+import { isInside, realPath, signatureOf, statOf } from '../system/files.js';
 import { Document, rangeOf } from './document.js';
 
 /** `undefined` for a buffer that has no local file. */
@@ -19,6 +19,7 @@ export class Documents {
   readonly #byUri = new Map<string, Document>();
   /** Each folder's real path, by the path that the editor uses. */
   readonly #folders = new Map<string, string>();
+  readonly #signatures = new WeakMap<Location, string>();
 
   get all(): Document[] {
     return [...this.#byUri.values()];
@@ -61,6 +62,18 @@ export class Documents {
   uriOf(file: string): string {
     const [written, real] = [...this.#folders].find(([, path]) => isInside(path, file)) ?? ['', ''];
     return this.byFile(file)?.uri ?? pathToFileURL(real ? join(written, file.slice(real.length)) : file).href;
+  }
+
+  /**
+   * Where a place on disk is now, and whether its text may have changed. Changes count from the first
+   * time that the place is asked about.
+   */
+  follow(place: Location): { range: Range; touched: boolean } {
+    const open = this.byFile(place.file);
+    if (open) return open.follow(place);
+    const signature = signatureOf(statOf(place.file));
+    if (!this.#signatures.has(place)) this.#signatures.set(place, signature);
+    return { range: rangeOf(place), touched: this.#signatures.get(place) !== signature };
   }
 
   placeOf(location: Location): Place {

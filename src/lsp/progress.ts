@@ -1,16 +1,7 @@
 import { relative } from 'node:path';
-import {
-  MessageType,
-  ShowMessageNotification,
-  type Connection,
-  type WorkDoneProgressServerReporter,
-} from 'vscode-languageserver';
+import { MessageType, type Connection, type WorkDoneProgressServerReporter } from 'vscode-languageserver';
 import type { BuildEvent } from '../diagnostics/events.js';
-
-/** Not `window.showErrorMessage`, whose request makes Emacs stop for an answer. */
-export function tell(connection: Connection, type: MessageType, message: string): void {
-  connection.sendNotification(ShowMessageNotification.type, { type, message }).catch(() => {});
-}
+import { notify, tell } from './notify.js';
 
 /** Shows one round: as a progress bar if the editor has them, and else as messages. */
 export class RoundProgress {
@@ -51,12 +42,12 @@ export class RoundProgress {
       tell(this.connection, MessageType.Info, `Certifying ${this.#names}`);
     if (event.type === 'start' || event.type === 'book' || event.type === 'progress') {
       const [percentage, names] = [this.#percentage, this.#names];
-      if (names) void this.#bar.then((bar) => bar?.report(percentage, names));
+      if (names) notify(() => this.#bar.then((bar) => bar?.report(percentage, names)));
     }
   }
 
   end(outcome: 'ok' | 'failed' | 'cancelled'): void {
-    void this.#bar.then((bar) => bar?.done());
+    notify(() => this.#bar.then((bar) => bar?.done()));
     const counts = [...this.#counts]
       .map(([status, count]) => `${count} ${status === 'fresh' ? 'up to date' : status}`)
       .join(', ');

@@ -8,6 +8,7 @@ import type { TextDocument } from 'vscode-languageserver-textdocument';
 import type { Location } from '../diagnostics/source.js';
 import { rangeOf, textOnDisk } from './document.js';
 import type { Documents } from './documents.js';
+import { notify } from './notify.js';
 import type { Finding } from './verdicts.js';
 
 const SEVERITIES = {
@@ -66,14 +67,15 @@ export class Publisher {
   }
 
   #send(uri: string, diagnostics: Shown[], version: number | undefined): void {
-    this.connection.sendDiagnostics({ uri, diagnostics, version }).catch(() => {});
+    notify(() => this.connection.sendDiagnostics({ uri, diagnostics, version }));
   }
 
   #convert({ diagnostic, origin }: Finding, text: TextDocument): Published {
     const { severity, code, message, detail, help, related = [], log } = diagnostic;
     const rangeNow = (place: Location): Range =>
-      (origin === 'static' ? undefined : this.documents.byFile(place.file)?.follow(place).range) ??
-      rangeOf(place);
+      origin === 'static' ? rangeOf(place) : this.documents.follow(place).range;
+    // A fix may be asked for after another save, when the disk no longer shows what it meant.
+    if (origin !== 'static') for (const edit of diagnostic.fix?.edits ?? []) this.documents.follow(edit);
     const range = rangeNow(diagnostic as Location);
     const places = [...related, ...(log ? [{ file: log, message: "The prover's log" }] : [])];
     const shown: Shown = {

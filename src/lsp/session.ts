@@ -10,7 +10,8 @@ import { Builds } from './builds.js';
 import { isLisp, type Document } from './document.js';
 import { Documents } from './documents.js';
 import { booksUnder } from './names/scope.js';
-import { RoundProgress, tell } from './progress.js';
+import { tell } from './notify.js';
+import { RoundProgress } from './progress.js';
 import { EditedProject } from './project.js';
 import { Publisher } from './publisher.js';
 import { staticDiagnostics } from './static-diagnostics.js';
@@ -40,7 +41,7 @@ interface OpenFile {
   foundWhenSaved: ReadonlySet<string>;
 }
 
-const idOf = ({ file, line, code }: Diagnostic): string => `${file} ${line} ${code}`;
+const idOf = ({ file, line, severity, code }: Diagnostic): string => `${file} ${line} ${severity} ${code}`;
 
 /** Follows what the user does in the editor, and keeps the diagnostics in step. */
 export class EditorSession {

@@ -113,7 +113,7 @@ export class View {
             `${book.path}.acl2`,
             join(dirname(book.path), 'cert.acl2'),
             ...(book.missing ?? []),
-          ].some((file) => snapshot.isFile(file) !== files.exists(file))),
+          ].some((file) => snapshot.isFile(file) !== (files.pretends(file) || this.#versionOf(file) !== ''))),
     );
   }
 

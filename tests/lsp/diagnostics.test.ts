@@ -6,7 +6,8 @@ import { book, Project } from '../support/project.js';
 
 const ALONE = { env: { ACL2: '/no/acl2', ACL2_SYSTEM_BOOKS: undefined } };
 const at = (line: number, more = {}) => ({ range: { start: { line } }, ...more });
-const childrenOf = (pid?: number) => fs.readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean).map(Number);
+const childrenOf = (pid?: number) =>
+  fs.readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean).map(Number);
 
 const PLUGIN = `
 import { writeFileSync } from 'node:fs';
@@ -34,9 +35,21 @@ test("nothing of the project's runs until a save; then plugins check as you type
     'a.lisp': book('(include-book "made")', '(defun foo (x) x)'),
     'b.lisp': book('(include-book "x-spec")'),
   });
-  const editor = (await Editor.start(project, [], { env: { ACL2: undefined } })).open('a.lisp').open('b.lisp').open('x.spec');
+  const editor = (await Editor.start(project, [], { env: { ACL2: undefined } }))
+    .open('a.lisp')
+    .open('b.lisp')
+    .open('x.spec');
   editor.type('a.lisp', '(x) x', '(y) y');
-  for (const method of ['definition', 'references', 'hover', 'completion', 'documentSymbol', 'documentLink', 'codeAction']) await editor.ask(method, 'a.lisp', '‸foo');
+  for (const method of [
+    'definition',
+    'references',
+    'hover',
+    'completion',
+    'documentSymbol',
+    'documentLink',
+    'codeAction',
+  ])
+    await editor.ask(method, 'a.lisp', '‸foo');
   await editor.request('workspace/symbol', { query: 'foo' });
   expect([await editor.diagnostics('a.lisp'), await editor.diagnostics('b.lisp')]).toEqual([[], []]);
   expect([project.exists('plugin-ran'), project.exists('made.lisp'), gate.runs]).toEqual([false, false, 0]);
@@ -46,7 +59,11 @@ test("nothing of the project's runs until a save; then plugins check as you type
   expect([project.exists('plugin-ran'), project.exists('a.cert')]).toEqual([true, true]);
   await editor.shows('a.lisp', [at(2, { code: 'style/foo' })]);
   expect(await editor.ask('codeAction', 'a.lisp', '‸foo')).toMatchObject([
-    { title: 'Rename it', isPreferred: true, edit: { changes: { [editor.uri('a.lisp')]: [at(2, { newText: 'bar' })] } } },
+    {
+      title: 'Rename it',
+      isPreferred: true,
+      edit: { changes: { [editor.uri('a.lisp')]: [at(2, { newText: 'bar' })] } },
+    },
     { command: 'cert.certify' },
   ]);
   await editor.type('a.lisp', 'foo', 'bar').shows('a.lisp', []);
@@ -57,14 +74,25 @@ test("nothing of the project's runs until a save; then plugins check as you type
   expect((await editor.ask('codeAction', 'x.spec', '‸bad'))[0]).toMatchObject({
     title: 'Assume it (widens trust: axioms)',
     isPreferred: false,
-    edit: { documentChanges: [{ kind: 'create', uri: editor.uri('x.spec.new') }, { edits: [at(2)] }, { edits: [{ newText: 'new' }] }] },
+    edit: {
+      documentChanges: [
+        { kind: 'create', uri: editor.uri('x.spec.new') },
+        { edits: [at(2)] },
+        { edits: [{ newText: 'new' }] },
+      ],
+    },
   });
-  expect(await editor.type('x.spec', 'bad', 'bid').ask('codeAction', 'x.spec', '‸bid')).toMatchObject([{ command: 'cert.certify' }]);
+  expect(await editor.type('x.spec', 'bad', 'bid').ask('codeAction', 'x.spec', '‸bid')).toMatchObject([
+    { command: 'cert.certify' },
+  ]);
   expect(editor.logs).toEqual([]);
 });
 
 test('unsaved text is checked, and changes on disk and to the config are followed', async () => {
-  const project = new Project({ 'a.lisp': book('(include-book "b")', '(include-book "c" :dir :lib)', '(defun f (x) x)'), 'lib/c.lisp': book() });
+  const project = new Project({
+    'a.lisp': book('(include-book "b")', '(include-book "c" :dir :lib)', '(defun f (x) x)'),
+    'lib/c.lisp': book(),
+  });
   const editor = (await Editor.start(project, [], ALONE)).open('a.lisp');
   await editor.shows('a.lisp', [at(1, { code: 'missing-book' }), at(2, { code: 'unknown-dir' })]);
   expect(project.exists('.cert')).toBe(false);
@@ -78,7 +106,10 @@ test('unsaved text is checked, and changes on disk and to the config are followe
   project.write({ 'cert.config.yaml': 'includeDirs: { lib: lib }\n' });
   await editor.shows('cert.config.yaml', []);
   await editor.shows('a.lisp', []);
-  await editor.open('b.lisp').type('b.lisp', '\n', '\n(include-book "a")').shows('a.lisp', [{ code: 'cycle' }]);
+  await editor
+    .open('b.lisp')
+    .type('b.lisp', '\n', '\n(include-book "a")')
+    .shows('a.lisp', [{ code: 'cycle' }]);
   editor.notify('didClose', 'b.lisp');
   await editor.shows('a.lisp', []);
   expect(editor.logs).toEqual([]);
@@ -95,7 +126,13 @@ test('a save gives the preview at the inner event, then the real verdict, which 
   const failure = { code: 'proof-failed', message: expect.stringContaining('(EQUAL (CAR X) X)') };
   await editor.shows('a.lisp', [at(3, { ...failure, source: 'cert preview' })]);
   await gate.reached('a');
-  await until(() => expect(editor.progress).toMatchObject([{ kind: 'begin', cancellable: true }, ...editor.progress.slice(2).map(() => ({})), { message: 'a' }]));
+  await until(() =>
+    expect(editor.progress).toMatchObject([
+      { kind: 'begin', cancellable: true },
+      ...editor.progress.slice(2).map(() => ({})),
+      { message: 'a' },
+    ]),
+  );
   editor.type('a.lisp', '(encapsulate', '; é\n(encapsulate');
   gate.open();
   expect(await editor.built()).toBe('Build failed: 1 failed');
@@ -119,17 +156,28 @@ test('a save gives the preview at the inner event, then the real verdict, which 
 test('cancelling, closing the input and a kill each leave no prover', async () => {
   const gate = new Gate();
   const project = new Project({ 'a.lisp': book('(defun f (x) x)') });
-  const certify = (editor: Editor) => editor.request('workspace/executeCommand', { command: 'cert.certify', arguments: [editor.uri('a.lisp')] });
+  const certify = (editor: Editor) =>
+    editor.request('workspace/executeCommand', {
+      command: 'cert.certify',
+      arguments: [editor.uri('a.lisp')],
+    });
   const endings = [
     async (editor: Editor) => {
-      await editor.connection.sendNotification('window/workDoneProgress/cancel', { token: editor.progress[0]!.token });
+      await editor.connection.sendNotification('window/workDoneProgress/cancel', {
+        token: editor.progress[0]!.token,
+      });
       expect(await editor.built()).toBe('Build cancelled');
     },
-    (editor: Editor) => editor.child.stdin.end(),
+    async (editor: Editor) => {
+      editor.child.stdin.end();
+      expect(await editor.done).toMatchObject({ code: 1, stderr: '' });
+    },
     (editor: Editor) => editor.child.kill('SIGKILL'),
   ];
   for (const [index, end] of endings.entries()) {
-    const editor = (await Editor.start(project, ['--acl2', gate.launcher, '--no-certify-on-save'])).open('a.lisp');
+    const editor = (await Editor.start(project, ['--acl2', gate.launcher, '--no-certify-on-save'])).open(
+      'a.lisp',
+    );
     editor.save('a.lisp');
     await editor.ask('codeAction', 'a.lisp');
     expect(editor.progress).toEqual([]);

@@ -10,7 +10,13 @@ async function inEditor(language: string, command: (setUp: string) => string[]) 
   const crlf = (text: string) => text.replaceAll('\n', '\r\n');
   const project = new Project({
     'lib.lisp': crlf(book('; Pairs a thing with itself.', '#| é😀 |# (defun twice (x) (cons x x))')),
-    'a.lisp': crlf(book('(include-book "lib")', '(encapsulate ()', '  #| é😀😀😀😀😀😀😀😀 |# (defthm wrong (integerp (car (twice x)))))')),
+    'a.lisp': crlf(
+      book(
+        '(include-book "lib")',
+        '(encapsulate ()',
+        '  #| é😀😀😀😀😀😀😀😀 |# (defthm wrong (integerp (car (twice x)))))',
+      ),
+    ),
   });
   // This also tells the prover's facts to the server, which saves it a second.
   expect((await project.cert(['lib'])).code).toBe(0);
@@ -19,7 +25,13 @@ async function inEditor(language: string, command: (setUp: string) => string[]) 
   const setUp = join(home, language === 'lua' ? 'init.lua' : 'init.el');
   fs.writeFileSync(setUp, new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``).exec(manual)![1]!);
   fs.symlinkSync(CLI, join(home, 'cert'));
-  const env = { ...process.env, ...project.env, HOME: home, LC_ALL: 'C.UTF-8', PATH: home + delimiter + process.env.PATH };
+  const env = {
+    ...process.env,
+    ...project.env,
+    HOME: home,
+    LC_ALL: 'C.UTF-8',
+    PATH: home + delimiter + process.env.PATH,
+  };
   const [program, ...args] = command(setUp);
   const { stdout } = await promisify(execFile)(program!, args, { cwd: project.root, env, timeout: 280_000 });
   return JSON.parse(project.exists('seen.json') ? project.read('seen.json') : stdout);
@@ -33,7 +45,18 @@ const SEEN_IN_BOTH = {
 
 test('Emacs with Eglot finds, completes and shows diagnostics in a CRLF book with non-ASCII text', async () => {
   const script = join(import.meta.dirname, 'editors/emacs.el');
-  expect(await inEditor('elisp', (setUp) => ['emacs', '--batch', '-f', 'package-initialize', '-l', setUp, '-l', script])).toEqual({
+  expect(
+    await inEditor('elisp', (setUp) => [
+      'emacs',
+      '--batch',
+      '-f',
+      'package-initialize',
+      '-l',
+      setUp,
+      '-l',
+      script,
+    ]),
+  ).toEqual({
     ...SEEN_IN_BOTH,
     references: 2,
     hover: expect.stringContaining('(defun twice (x) (cons x x))'),
@@ -44,7 +67,9 @@ test('Emacs with Eglot finds, completes and shows diagnostics in a CRLF book wit
 
 test('headless Neovim finds, and shows diagnostics and progress, in a CRLF book with non-ASCII text', async () => {
   const script = join(import.meta.dirname, 'editors/neovim.lua');
-  expect(await inEditor('lua', (setUp) => ['nvim', '--headless', '-n', '-i', 'NONE', '-u', setUp, '-S', script])).toEqual({
+  expect(
+    await inEditor('lua', (setUp) => ['nvim', '--headless', '-n', '-i', 'NONE', '-u', setUp, '-S', script]),
+  ).toEqual({
     ...SEEN_IN_BOTH,
     include: ['(include-book "lib1")', expect.stringContaining('did you mean "lib"')],
     progress: 'a',

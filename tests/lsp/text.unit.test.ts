@@ -12,22 +12,38 @@ import { recover } from '../../src/lsp/names/recover.js';
 import { temporaryDirectory } from '../support/project.js';
 
 const TYPES = eventTypesWith([]);
-const namesOf = (text: string) => new FileNames('/a.lisp', recover(new Source('/a.lisp', text)).forms, TYPES, Rank.Spelled, []);
+const namesOf = (text: string) =>
+  new FileNames('/a.lisp', recover(new Source('/a.lisp', text)).forms, TYPES, Rank.Spelled, []);
 
 /** An event, then `name@word` for names that it makes and the word at which each is placed. */
 const EVENTS = [
-  ['(define f (x) :returns (y natp) :prepwork ((defun g (x) x)) x /// (defret f-small t))', 'f@f natp-of-f@f f$inline@f g@g f-small@f-small'],
+  [
+    '(define f (x) :returns (y natp) :prepwork ((defun g (x) x)) x /// (defret f-small t))',
+    'f@f natp-of-f@f f$inline@f g@g f-small@f-small',
+  ],
   ['(defines both (define e (x) x) (define o (x) x))', 'e@e o@o'],
   ['(define-sk all (x) (forall (y) y))', 'all@all all-necc@all all-witness@all'],
   ['(defrule r t :prep-lemmas ((defrule s t)))', 'r@r s@s'],
-  ['(fty::defprod pt :short "é" ((x natp) y) :pred ptp)', 'pt@pt ptp@ptp pt-fix@pt make-pt@pt change-pt@pt pt->x@x pt->y@y'],
-  ['(fty::deftypes ts (deftagsum e (:num ((val natp)))) (deflist es :elt-type e))', 'e-p@e e-case@e e-kind@e e-num@:num make-e-num@:num e-num->val@val es-fix@es'],
+  [
+    '(fty::defprod pt :short "é" ((x natp) y) :pred ptp)',
+    'pt@pt ptp@ptp pt-fix@pt make-pt@pt change-pt@pt pt->x@x pt->y@y',
+  ],
+  [
+    '(fty::deftypes ts (deftagsum e (:num ((val natp)))) (deflist es :elt-type e))',
+    'e-p@e e-case@e e-kind@e e-num@:num make-e-num@:num e-num->val@val es-fix@es',
+  ],
   ['(std::deflist nats-p (x) (natp x))', 'nats-p@nats-p'],
   ['(std::defaggregate emp (name (pay natp)))', 'emp-p@emp emp->pay@pay'],
-  ['(defdata (rec (record (age . nat))) (recs (listof rec)))', 'recp@rec rec-age@age set-rec-age@age recsp@recs nth-recs@recs'],
-  ['(defstobj st (mem :type (array t (8))) pc :renaming ((update-pc !pc)))', 'stp@st memi@mem update-memi@mem pc@pc !pc@!pc'],
+  [
+    '(defdata (rec (record (age . nat))) (recs (listof rec)))',
+    'recp@rec rec-age@age set-rec-age@age recsp@recs nth-recs@recs',
+  ],
+  [
+    '(defstobj st (mem :type (array t (8))) pc :renaming ((update-pc !pc)))',
+    'stp@st memi@mem update-memi@mem pc@pc !pc@!pc',
+  ],
   ['(defconsts (*a* *b* state) (mv 1 2 state))', '*a*@*a* *b*@*b*'],
-  ["(make-event `(defconst *k* ,(+ 1 2)))", '*k*@*k*'],
+  ['(make-event `(defconst *k* ,(+ 1 2)))', '*k*@*k*'],
   ['#+sbcl (def-my-thing thing 1)', 'thing@thing'],
 ];
 
@@ -42,13 +58,17 @@ test.each(EVENTS)('the names of %s', (text, expected) => {
 });
 
 test('every cut of a book can be read, and keeps the names before and after it', () => {
-  const middle = EVENTS.map(([text]) => text).join('\n') + "\n(defun q (x) #| c |# (b* (((mv a |b c|) '(#\\( . #.x))) #!p a)))";
+  const middle =
+    EVENTS.map(([text]) => text).join('\n') +
+    "\n(defun q (x) #| c |# (b* (((mv a |b c|) '(#\\( . #.x))) #!p a)))";
   for (let cut = 0; cut <= middle.length; cut++) {
     const text = `(defun before (x) x)\n${middle.slice(0, cut)}\n(defun after (x) x)\n`;
     const { forms, wellFormed } = recover(new Source('/a.lisp', text));
     expect(wellFormed.length).toBe(Buffer.byteLength(text));
     expect(readForms(new Source('/a.lisp', wellFormed)).map(textOf)[0]).toBe('(defun before (x) x)');
-    expect([...new FileNames('/a.lisp', forms, TYPES).definitions.keys()], text).toEqual(expect.arrayContaining(['BEFORE', 'AFTER']));
+    expect([...new FileNames('/a.lisp', forms, TYPES).definitions.keys()], text).toEqual(
+      expect.arrayContaining(['BEFORE', 'AFTER']),
+    );
     binderOf(pathTo(forms, 21 + cut));
   }
 });
@@ -67,7 +87,9 @@ test.each([
   ['(defun f (list) (‸list list))'],
 ])('the variable at ‸ is bound at ¹, if anywhere: %s', (marked) => {
   const forms = readForms(new Source('/a.lisp', marked.replace(/[¹‸]/g, '')));
-  expect(binderOf(pathTo(forms, marked.replace('¹', '').indexOf('‸')))?.start ?? -1).toBe(marked.indexOf('¹'));
+  expect(binderOf(pathTo(forms, marked.replace('¹', '').indexOf('‸')))?.start ?? -1).toBe(
+    marked.indexOf('¹'),
+  );
 });
 
 test('a place on disk follows edits, in a buffer that has other line ends or was never saved', () => {
@@ -81,7 +103,10 @@ test('a place on disk follows edits, in a buffer that has other line ends or was
     document.follow(place);
     insert(document, 2, 0, 'after');
     insert(document, 1, 0, '\n😀');
-    expect(document.follow(place)).toEqual({ range: { start: { line: 2, character: 5 }, end: { line: 2, character: 6 } }, touched: false });
+    expect(document.follow(place)).toEqual({
+      range: { start: { line: 2, character: 5 }, end: { line: 2, character: 6 } },
+      touched: false,
+    });
     document.change([{ text: document.text.getText().replace('é', 'e') }], 3);
     expect(document.follow(place).touched).toBe(true);
   }

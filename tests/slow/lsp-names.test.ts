@@ -21,7 +21,10 @@ const [NAMES, BOOKS, PER_BOOK, BUILT_IN_PER_BOOK] = [200, 40, 8, 2];
 const MAX_BOOKS_UNDER = 250;
 
 const shuffled = <T>(items: T[], key: (item: T) => string) =>
-  items.map((item) => [hash('sha1', SEED + key(item)), item] as const).sort(([a], [b]) => (a < b ? -1 : 1)).map(([, item]) => item);
+  items
+    .map((item) => [hash('sha1', SEED + key(item)), item] as const)
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .map(([, item]) => item);
 
 /** One use of each name that is called, is a constant, or is named in a hint. */
 function usesIn(forms: Form[]) {
@@ -32,7 +35,12 @@ function usesIn(forms: Form[]) {
       const items = form.kind === 'list' && !form.prefix ? itemsOf(form) : [];
       const isHint = /^(ENABLE|DISABLE)$/.test(headOf(form) ?? '');
       items.forEach((item, index) => {
-        if (item.kind === 'symbol' && item.package !== 'KEYWORD' && (index === 0 || isHint || /^\*.+\*$/.test(item.name))) uses.set(item.name, item);
+        if (
+          item.kind === 'symbol' &&
+          item.package !== 'KEYWORD' &&
+          (index === 0 || isHint || /^\*.+\*$/.test(item.name))
+        )
+          uses.set(item.name, item);
       });
       return true;
     });
@@ -43,14 +51,20 @@ function usesIn(forms: Form[]) {
 test('of 200 names used in the community books, at least 190 lead to the form that ACL2 has them from', async () => {
   const [directory, project] = [await systemBooks(), new Project()];
   const graph = new Graph(await Workspace.open({ cwd: project.root, cache: false }, { prover: false }), true);
-  const certified = fs.readdirSync(directory, { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith('.cert'));
+  const certified = fs
+    .readdirSync(directory, { recursive: true, encoding: 'utf8' })
+    .filter((name) => name.endsWith('.cert'));
   const books = [];
   for (const name of shuffled(certified, String)) {
     const path = join(directory, name.slice(0, -5));
     if (books.length === BOOKS) break;
     if (!fs.existsSync(`${path}.lisp`) || booksUnder(graph.inspect(path)).size > MAX_BOOKS_UNDER) continue;
     const forms = readForms(new Source(`${path}.lisp`, fs.readFileSync(`${path}.lisp`)));
-    books.push({ path, home: packageOfBook(forms)!, uses: shuffled(usesIn(forms), (use) => name + use.name).slice(0, 60) });
+    books.push({
+      path,
+      home: packageOfBook(forms)!,
+      uses: shuffled(usesIn(forms), (use) => name + use.name).slice(0, 60),
+    });
   }
 
   const script = books.map(
@@ -66,10 +80,16 @@ test('of 200 names used in the community books, at least 190 lead to the form th
            (let ((event (decode-logical-name (intern$ (caar uses) (cadar uses)) world)))
              (prog2$ (and event (cw "~%origin ~x0 ~x1 ~s2~%" book index (or (car (global-val 'include-book-path event)) "built-in")))
                      (origins book (1+ index) (cdr uses) world)))))`;
-  const answers = [...(await stockAcl2(printFile([origins, ...script]), project.root)).matchAll(/^origin (\d+) (\d+) (\S+)/gm)];
+  const answers = [
+    ...(await stockAcl2(printFile([origins, ...script]), project.root)).matchAll(
+      /^origin (\d+) (\d+) (\S+)/gm,
+    ),
+  ];
   const sample = books
     .flatMap(({ uses }, index) => {
-      const known = answers.filter(([, book]) => Number(book) === index).map(([, , use, origin]) => ({ use: uses[Number(use)]!, origin: origin! }));
+      const known = answers
+        .filter(([, book]) => Number(book) === index)
+        .map(([, , use, origin]) => ({ use: uses[Number(use)]!, origin: origin! }));
       const builtIn = known.filter(({ origin }) => origin === 'built-in').slice(0, BUILT_IN_PER_BOOK);
       return [...builtIn, ...known.filter(({ origin }) => origin !== 'built-in')].slice(0, PER_BOOK);
     })
@@ -86,13 +106,20 @@ test('of 200 names used in the community books, at least 190 lead to the form th
       editor.open((current = file), use.source.text());
     }
     const { line, column } = use.source.position(use.start);
-    const [found] = await editor.ask('definition', file, undefined, { position: { line: line - 1, character: column - 1 } });
+    const [found] = await editor.ask('definition', file, undefined, {
+      position: { line: line - 1, character: column - 1 },
+    });
     const target = found ? fileURLToPath(found.uri) : '';
     const isRightFile = origin === 'built-in' ? dirname(target) === dirname(directory) : target === origin;
-    if (!isRightFile || !defines(target, found.range.start, use.name)) wrong.push(`${use.name} at ${file}:${line} is from ${origin}, not ${basename(target)}:${found?.range.start.line + 1}`);
+    if (!isRightFile || !defines(target, found.range.start, use.name))
+      wrong.push(
+        `${use.name} at ${file}:${line} is from ${origin}, not ${basename(target)}:${found?.range.start.line + 1}`,
+      );
   }
   const builtIns = sample.filter(({ origin }) => origin === 'built-in').length;
-  console.log(`${NAMES - wrong.length} of ${NAMES} are right; ${builtIns} of the names are ACL2's own.\n${wrong.join('\n')}`);
+  console.log(
+    `${NAMES - wrong.length} of ${NAMES} are right; ${builtIns} of the names are ACL2's own.\n${wrong.join('\n')}`,
+  );
   expect(wrong.length).toBeLessThanOrEqual(10);
   expect(editor.logs).toEqual([]);
 });
@@ -103,11 +130,16 @@ function defines(file: string, at: { line: number; character: number }, name: st
   let isRight = false;
   for (const top of readForms(source)) {
     walk(top, (event) => {
-      if (source.position(event.start).line > at.line + 1 || source.position(event.end).line <= at.line) return false;
+      if (source.position(event.start).line > at.line + 1 || source.position(event.end).line <= at.line)
+        return false;
       if (!/DEF|ENCAPSULATE|MAKE-FLAG|TABLE/.test(headOf(event) ?? '')) return true;
       walk(event, (form) => {
         const { line, column } = source.position(form.start);
-        isRight ||= form.kind === 'symbol' && line === at.line + 1 && column === at.character + 1 && name.includes(form.name);
+        isRight ||=
+          form.kind === 'symbol' &&
+          line === at.line + 1 &&
+          column === at.character + 1 &&
+          name.includes(form.name);
       });
       return true;
     });

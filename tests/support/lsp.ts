@@ -2,14 +2,22 @@ import { pathToFileURL, fileURLToPath } from 'node:url';
 import { relative } from 'node:path';
 import * as fs from 'node:fs';
 import { expect } from 'vitest';
-import { createMessageConnection, StreamMessageReader, StreamMessageWriter, type Diagnostic } from 'vscode-languageserver/node';
+import {
+  createMessageConnection,
+  StreamMessageReader,
+  StreamMessageWriter,
+  type Diagnostic,
+} from 'vscode-languageserver/node';
 import { until } from './gate.js';
 import type { Project, RunOptions } from './project.js';
 
 const CAPABILITIES = {
   window: { workDoneProgress: true },
   workspace: { workspaceEdit: { documentChanges: true, resourceOperations: ['create'] } },
-  textDocument: { hover: { contentFormat: ['markdown'] }, documentSymbol: { hierarchicalDocumentSymbolSupport: true } },
+  textDocument: {
+    hover: { contentFormat: ['markdown'] },
+    documentSymbol: { hierarchicalDocumentSymbolSupport: true },
+  },
 };
 
 export function positionOf(text: string, offset: number) {
@@ -28,12 +36,22 @@ export class Editor {
   readonly #texts = new Map<string, { text: string; version: number }>();
   readonly #published = new Map<string, { version?: number; diagnostics: Diagnostic[] }>();
 
-  private constructor(readonly project: Project, args: string[], options: RunOptions) {
+  private constructor(
+    readonly project: Project,
+    args: string[],
+    options: RunOptions,
+  ) {
     const { child, done } = project.start(['lsp', ...args], options);
     // The protocol counts bytes.
     const output = child.stdout.map((text: string) => Buffer.from(text));
-    const connection = createMessageConnection(new StreamMessageReader(output), new StreamMessageWriter(child.stdin));
-    connection.onNotification('textDocument/publishDiagnostics', (params) => void this.#published.set(params.uri, params));
+    const connection = createMessageConnection(
+      new StreamMessageReader(output),
+      new StreamMessageWriter(child.stdin),
+    );
+    connection.onNotification(
+      'textDocument/publishDiagnostics',
+      (params) => void this.#published.set(params.uri, params),
+    );
     connection.onNotification('window/showMessage', ({ message }) => void this.messages.push(message));
     connection.onNotification('window/logMessage', ({ message }) => void this.logs.push(message));
     connection.onRequest('window/workDoneProgress/create', () => null);
@@ -44,7 +62,11 @@ export class Editor {
 
   static async start(project: Project, args: string[] = [], options: RunOptions = {}) {
     const editor = new Editor(project, args, options);
-    await editor.request('initialize', { processId: null, rootUri: editor.uri('.'), capabilities: CAPABILITIES });
+    await editor.request('initialize', {
+      processId: null,
+      rootUri: editor.uri('.'),
+      capabilities: CAPABILITIES,
+    });
     await editor.connection.sendNotification('initialized', {});
     return editor;
   }
@@ -59,7 +81,10 @@ export class Editor {
   }
 
   notify(method: string, file: string, more = {}, textDocument = {}) {
-    void this.connection.sendNotification(`textDocument/${method}`, { textDocument: { uri: this.uri(file), ...textDocument }, ...more });
+    void this.connection.sendNotification(`textDocument/${method}`, {
+      textDocument: { uri: this.uri(file), ...textDocument },
+      ...more,
+    });
   }
 
   text(file: string) {
@@ -90,7 +115,12 @@ export class Editor {
 
   /** Waits for the diagnostics of the latest text. */
   async diagnostics(file: string) {
-    await until(() => expect(this.#published.get(this.uri(file)), this.logs.join('\n')).toMatchObject({ diagnostics: expect.anything(), ...(this.#texts.has(file) && { version: this.#texts.get(file)!.version }) }));
+    await until(() =>
+      expect(this.#published.get(this.uri(file)), this.logs.join('\n')).toMatchObject({
+        diagnostics: expect.anything(),
+        ...(this.#texts.has(file) && { version: this.#texts.get(file)!.version }),
+      }),
+    );
     return this.#published.get(this.uri(file))!.diagnostics;
   }
 
@@ -103,7 +133,9 @@ export class Editor {
   /** Waits for the end of this many builds, and gives the last one's summary. */
   async built(count = 1) {
     const ends = () => this.messages.filter((message) => message.startsWith('Build '));
-    await until(() => expect(ends().length, [...this.messages, ...this.logs].join('\n')).toBeGreaterThanOrEqual(count));
+    await until(() =>
+      expect(ends().length, [...this.messages, ...this.logs].join('\n')).toBeGreaterThanOrEqual(count),
+    );
     return ends()[count - 1];
   }
 
@@ -111,17 +143,27 @@ export class Editor {
     const start = this.text(file).indexOf(cursor?.replace('‸', '') ?? '');
     expect(start, cursor).toBeGreaterThanOrEqual(0);
     const position = positionOf(this.text(file), start + Math.max(cursor?.indexOf('‸') ?? 0, 0));
-    return this.request(`textDocument/${method}`, { textDocument: { uri: this.uri(file) }, position, range: { start: position, end: position }, context: {}, ...more });
+    return this.request(`textDocument/${method}`, {
+      textDocument: { uri: this.uri(file) },
+      position,
+      range: { start: position, end: position },
+      context: {},
+      ...more,
+    });
   }
 
   /** Each answer as `file:line text`, where the text is what its range holds. */
   async places(method: string, file: string, cursor: string, more = {}): Promise<string[]> {
-    return (await this.ask(method, file, cursor, more)).map(({ uri, range }: { uri: string; range: Diagnostic['range'] }) => {
-      const path = fileURLToPath(uri);
-      const name = relative(this.project.root, path);
-      const line = (this.#texts.get(name)?.text ?? fs.readFileSync(path, 'utf8')).split('\n')[range.start.line]!;
-      return `${name.startsWith('..') ? path : name}:${range.start.line + 1} ${line.slice(range.start.character, range.end.character)}`.trim();
-    });
+    return (await this.ask(method, file, cursor, more)).map(
+      ({ uri, range }: { uri: string; range: Diagnostic['range'] }) => {
+        const path = fileURLToPath(uri);
+        const name = relative(this.project.root, path);
+        const line = (this.#texts.get(name)?.text ?? fs.readFileSync(path, 'utf8')).split('\n')[
+          range.start.line
+        ]!;
+        return `${name.startsWith('..') ? path : name}:${range.start.line + 1} ${line.slice(range.start.character, range.end.character)}`.trim();
+      },
+    );
   }
 
   async definition(file: string, cursor: string) {

@@ -59,7 +59,7 @@ function editOf(
   const created = new Set<string>();
   for (const edit of diagnostic.fix!.edits) {
     const open = documents.byFile(edit.file);
-    const now = origin === 'static' && isLisp(edit.file) ? undefined : open?.follow(edit);
+    const now = origin === 'static' && isLisp(edit.file) ? undefined : documents.follow(edit);
     if (now?.touched) return undefined;
     const uri = documents.uriOf(edit.file);
     // Emacs holds a CRLF file with line feeds alone, and would keep our carriage returns as text.

@@ -41,6 +41,7 @@ function withoutMarkup(text: string): string {
         ? `\`${part.slice(3, -2).trim()}\``
         : part
             .replace(/@\(\S+\s+([^)]*)\)/g, '`$1`')
+            .replace(/<h\d>.*?<\/h\d>/g, '')
             .replace(/<\/p>/g, '\n\n')
             .replace(/<\/?[a-z][^>]*>/g, '')
             .replace(/&(\w+);/g, (entity, name: string) => ENTITIES[name] ?? entity),

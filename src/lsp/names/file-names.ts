@@ -16,7 +16,7 @@ export enum Rank {
   Spelled,
   Derived,
   Guessed,
-  /** Raw Lisp, or the name of a section or a documentation topic. */
+  /** Raw Lisp, or the name of a table, a section or a documentation topic. */
   Remote,
 }
 
@@ -119,7 +119,7 @@ export class FileNames {
     const symbol = typeof name === 'string' ? { name, package: undefined } : name;
     const written = place === form ? undefined : spelledName(place);
     const own =
-      kind === 'topic'
+      kind === 'topic' || kind === 'table'
         ? Rank.Remote
         : written === symbol.name && kind !== 'type'
           ? Rank.Spelled

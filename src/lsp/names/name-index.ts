@@ -7,7 +7,7 @@ import { headOf, itemsOf, walk, type Form } from '../../lisp/form.js';
 import { printFile } from '../../lisp/printer.js';
 import type { FileIndex } from '../../scan/file-index.js';
 import { orNothing, readIfPresent, statOf } from '../../system/files.js';
-import { FileNames, Rank } from './file-names.js';
+import { FileNames, Rank, type Definition } from './file-names.js';
 import type { EventTypes } from './library-events.js';
 import { recover } from './recover.js';
 
@@ -56,6 +56,19 @@ export class NameIndex {
     const names = new FileNames(file, this.forms(file), this.types, isRaw ? Rank.Remote : Rank.Spelled);
     this.#names.set(file, { version, names });
     return names;
+  }
+
+  /** Until all of ACL2's sources have been read, those whose text seems to define the name are tried first. */
+  builtIn(name: string): Definition[] {
+    const among = (files: readonly string[]): Definition[] =>
+      files.flatMap((file) => this.names(file).definitions.get(name) ?? []);
+    const pattern = new RegExp(`\\(def\\S+\\s+${name.replace(/\W/g, '\\$&')}\\s`, 'i');
+    const likely = among(
+      this.builtInFiles.filter(
+        (file) => this.has(file) || pattern.test(readIfPresent(file)?.toString('latin1') ?? ''),
+      ),
+    );
+    return likely.some(({ rank }) => rank === Rank.Spelled) ? likely : among(this.builtInFiles);
   }
 
   forms(file: string): readonly Form[] {

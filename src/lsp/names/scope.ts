@@ -81,32 +81,27 @@ export class Scope {
     const own = ofFile(this.file).filter(({ until }) => offset < (until ?? Infinity));
     // An event is the definition of its own name, even if an earlier one makes it redundant.
     const here = own.filter(({ form }) => form.start <= offset && offset < form.end);
-    const candidates = [
+    const isExported = ({ until }: Definition): boolean => until === undefined;
+    const earlier = own.filter(({ form }) => form.end <= offset);
+    const fromBooks = [
       ...here,
-      ...own
-        .filter(({ form }) => form.end <= offset)
-        .sort((a, b) => Number(a.until !== undefined) - Number(b.until !== undefined)),
-      ...this.#filesAt(offset)
-        .flatMap(ofFile)
-        .filter(({ until }) => until === undefined),
-      ...own.filter(({ form }) => form.start > offset),
+      ...earlier.filter(isExported),
+      ...earlier.filter((definition) => !isExported(definition)),
+      ...this.#filesAt(offset).flatMap(ofFile).filter(isExported),
     ];
     const doubt = (definition: Definition): number =>
       definition.rank + (this.defines(definition, symbol) ? 0 : 0.5);
-    return candidates
+    const builtIn = fromBooks.some((definition) => doubt(definition) === 0)
+      ? []
+      : this.index.builtIn(symbol.name);
+    return [...fromBooks, ...builtIn.filter(isExported), ...own.filter(({ form }) => form.start > offset)]
       .filter((definition) => this.defines(definition, symbol) !== false)
       .sort((a, b) => doubt(a) - doubt(b));
   }
 
   /** The events' names that exist when ACL2 reaches an offset, nearest first. */
   *visibleAt(offset: number, wanted: (name: string) => boolean): Generator<Definition> {
-    const builtIn = new Set(this.index.builtInFiles);
-    const others = this.#filesAt(offset);
-    for (const file of [
-      this.file,
-      ...others.filter((file) => !builtIn.has(file)).reverse(),
-      ...others.filter((file) => builtIn.has(file)),
-    ]) {
+    for (const file of new Set([this.file, ...this.#filesAt(offset).reverse(), ...this.index.builtInFiles])) {
       for (const [name, definitions] of this.index.names(file).definitions) {
         if (!wanted(name)) continue;
         yield* definitions.filter(
@@ -118,7 +113,7 @@ export class Scope {
     }
   }
 
-  /** The other files whose events have run at an offset, in that order, and then ACL2's sources. */
+  /** The other files whose events have run at an offset, in that order. */
   #filesAt(offset: number): string[] {
     const files = new Set<string>();
     const seen = new Set<Book>();
@@ -134,7 +129,7 @@ export class Scope {
         pending.push(...ownFiles.reverse(), ...included.map((edge) => edge.book).reverse());
       }
     }
-    return [...files, ...this.index.builtInFiles].filter((file) => file !== this.file);
+    return [...files].filter((file) => file !== this.file);
   }
 
   /** Whether an include is in force. */

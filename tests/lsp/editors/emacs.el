@@ -2,6 +2,8 @@
 (require 'json)
 (require 'eglot)
 
+(setq jsonrpc-default-request-timeout 100)
+
 (defvar seen nil)
 (defun note (key value) (push (cons key value) seen))
 
