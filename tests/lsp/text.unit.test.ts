@@ -44,6 +44,7 @@ const EVENTS = [
   ],
   ['(defconsts (*a* *b* state) (mv 1 2 state))', '*a*@*a* *b*@*b*'],
   ['(make-event `(defconst *k* ,(+ 1 2)))', '*k*@*k*'],
+  ['(defsort by-size (x) :compare< <) (defstobj+ s2 fld)', 'by-size-insert@by-size update-fld@fld'],
   ['#+sbcl (def-my-thing thing 1)', 'thing@thing'],
 ];
 

@@ -54,7 +54,7 @@ test('of 200 names used in the community books, at least 190 lead to the form th
   const certified = fs
     .readdirSync(directory, { recursive: true, encoding: 'utf8' })
     .filter((name) => name.endsWith('.cert'));
-  const books = [];
+  const books: { path: string; home: string; uses: SymbolForm[] }[] = [];
   for (const name of shuffled(certified, String)) {
     const path = join(directory, name.slice(0, -5));
     if (books.length === BOOKS) break;

@@ -100,7 +100,10 @@ export class FileNames {
       this.localIncludes.push({ start: form.start, end: form.end, until: outer.until });
 
     const known = this.types.get(head);
-    const types = (known ?? [guessedType(head)]).filter(({ shape }) => !shape || !shapeProblem(form, shape));
+    // A wrapper such as defstobj+ most likely makes the names of the event that it wraps.
+    const types = (known ?? this.types.get(head.replace(/[+*!$@]$/, '')) ?? [guessedType(head)]).filter(
+      ({ shape }) => !shape || !shapeProblem(form, shape),
+    );
     const until = LOCAL_EVENTS.has(head) ? outer.encapsulateEnd : outer.until;
     const rank = known ? outer.rank : Math.max(outer.rank, Rank.Guessed);
     const defined = types.flatMap((type) => askOf(() => type.defines?.(form)));

@@ -110,6 +110,16 @@ const TRAITS: Readonly<Record<string, Traits>> = {
       ];
     },
   },
+  DEFSORT: {
+    defines: ({ items }) => [
+      ...derive(items[1], 'function'),
+      ...derive(
+        optional(items, 'PREFIX', items[1], '%'),
+        'function',
+        '%-SORT %-ORDERED-P %-MERGE %-INSERT %-INSERTSORT %-LIST-P',
+      ),
+    ],
+  },
   'DEFXDOC DEFXDOC+': named('topic'),
   DEFSECTION: { ...CONTAINER_EVENTS.get('DEFSECTION'), ...named('topic') },
   'DEFSECTION-PROGN': { ...CONTAINER_EVENTS.get('DEFSECTION-PROGN'), ...named('topic') },
