@@ -22,17 +22,17 @@ import type {
 import { stemOf } from './conditions/definitions.js';
 import { generateConditions, type Verification } from './conditions/engine.js';
 import { TermPrinter } from './conditions/printer.js';
-import { toFindings } from './findings.js';
-import type { Program } from './kernel.js';
+import { toFindings } from './verdicts/findings.js';
+import type { Program } from './kernel/program.js';
 import { Evaluator } from './logic/evaluate.js';
-import { lowerProgram } from './lowering/program.js';
+import { lowerProgram } from './released/program.js';
 import type { Options } from './options.js';
 import { limited, local, preamble, printBook, typeLemmas } from './proof/book.js';
 import { conditionEvent, planProofs, type Attempt } from './proof/plan.js';
 import { runTrials, type Outcome, type Trial } from './proof/probe.js';
-import { EMPTY_SURVEY, nameOf, probeBooks, survey, type Survey } from './proof/survey.js';
+import { EMPTY_SURVEY, nameOf, probeBooks, survey, type Survey } from './proof/user-books.js';
 import { explore, type Exploration } from './search/explore.js';
-import { proved, refuted, unknown, unknownBesideRefutation, unsatisfiable } from './verdicts.js';
+import { proved, refuted, unknown, unknownBesideRefutation, unsatisfiable } from './verdicts/verdicts.js';
 
 /** What the probe could not prove is still in the book, where it should fail quickly. */
 const STEPS_FOR_OPEN_CONDITIONS = 2000;

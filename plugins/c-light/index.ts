@@ -1,6 +1,6 @@
 import { decodeUserText, definePlugin, readOptions } from 'acl2-cert/plugin';
 import { EVENT_TYPES } from './events.js';
-import { recall } from './findings.js';
+import { recall } from './verdicts/findings.js';
 import { OPTIONS } from './options.js';
 
 export default definePlugin((given) => {

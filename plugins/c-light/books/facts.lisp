@@ -18,6 +18,11 @@
 
 (c-rule c-claim c-claim :sort :boolean)
 
+(c-theorem c-read-of-blank (b i)
+  (equal (ifix (c-cell b i (c-blank))) 0)
+  :hints (("Goal" :in-theory (enable c-cell))))
+(c-rule c-blank c-read-of-blank :triggers ((0 (c-cell (0 (b . 1)) (0 (i . 1)) self))))
+
 (c-theorem c-read-of-put (b i v b2 j)
   (equal (ifix (c-cell b2 j (c-put b i v m)))
          (if (and (equal b2 b) (equal j i)) v (ifix (c-cell b2 j m)))))

@@ -22,6 +22,9 @@
         ((and (<= (cadar m) (ifix i)) (<= (ifix i) (caddar m))) (c-cell b i (car (cdddar m))))
         (t (c-cell b i (cdr m)))))
 
+(defun c-blank ()
+  nil)
+
 (defun c-put (b i v m)
   (cons (list (ifix b) (ifix i) v) m))
 
@@ -36,6 +39,10 @@
              (and (<= low (ifix (caddar m))) (<= (ifix (caddar m)) high))
            (c-memory low high (car (cdddar m))))
          (c-memory low high (cdr m)))))
+
+; Like `or', but with each argument once, and giving t or nil.
+(defmacro c-any (x &rest others)
+  (if others `(if ,x t (c-any ,@others)) x))
 
 ; What ACSL leaves open, such as x / 0: some integer, of which nothing can be proved.
 (defstub c-unspecified (operation x y) t)

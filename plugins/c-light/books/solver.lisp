@@ -160,7 +160,10 @@
          (rules (c-keyed-rules (table-alist 'c-rules world)))
          (auxiliaries (c-auxiliaries (table-alist 'c-auxiliaries world)))
          (index (c-by-function nodes nil))
-         (free (c-all-rewritten-calls (cdr (assoc-eq 'equal index)) nodes (list* 'equal 'c-memory auxiliaries) assumed
+         (free (c-all-rewritten-calls (cdr (assoc-eq 'equal index)) nodes
+                                      (append '(equal c-memory) (strip-cars (table-alist 'c-auxiliaries world))
+                                              auxiliaries)
+                                      assumed
                                       (c-apply-rules rules t index assumed values nil)))
          (new (or (c-unused free used pool nil)
                   (c-unused (c-all-congruences (c-without-functions auxiliaries index) assumed values nil)
@@ -293,7 +296,8 @@
 ; The first cases of a branch, as far as they are short enough to read.
 (defun c-shown-cases (cases room)
   (cond ((or (endp cases) (eql room 0)) nil)
-        ((< 120 (cons-count-bounded (caar cases))) (c-shown-cases (cdr cases) room))
+        ((or (not (c-call-p (caar cases) '<)) (< 120 (cons-count-bounded (caar cases))))
+         (c-shown-cases (cdr cases) room))
         (t (cons (if (cdar cases) (caar cases) (list 'not (caar cases))) (c-shown-cases (cdr cases) (1- room))))))
 
 (defun c-solver-hint (clause fuel state)

@@ -10,8 +10,8 @@ import {
   type Statement,
   type Target,
   type Variable,
-} from '../kernel.js';
-import { goalOf, type Label } from '../labels.js';
+} from '../kernel/program.js';
+import { goalOf, type Label } from '../kernel/labels.js';
 import {
   and,
   atMost,
@@ -25,8 +25,8 @@ import {
   variable as named,
   type Term,
 } from '../logic/term.js';
-import { fail } from '../problems.js';
-import { hasType } from '../types.js';
+import { fail } from '../kernel/problems.js';
+import { hasType } from '../kernel/types.js';
 import { Definitions, mangle } from './definitions.js';
 import { closeIteration, type Iteration, type Oracle } from './iteration.js';
 import { entrySteps, stepsFor, type Step } from './rules.js';

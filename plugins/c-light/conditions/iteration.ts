@@ -4,7 +4,7 @@
 //   at    whether iteration i is reached: every earlier one ran to its end.
 //
 // Together they are the loop's strongest invariant, so nothing has to be proved for the rule to apply.
-import type { Loop, Variable } from '../kernel.js';
+import type { Loop, Variable } from '../kernel/program.js';
 import { minus } from '../logic/arithmetic.js';
 import { and, call, equal, integer, same, variable, type Term } from '../logic/term.js';
 import type { Closure, Definitions } from './definitions.js';

@@ -14,10 +14,10 @@ import {
   type Target,
   type Use,
   type Variable,
-} from '../kernel.js';
-import type { Label } from '../labels.js';
+} from '../kernel/program.js';
+import type { Label } from '../kernel/labels.js';
 import { substitute, variable as named, type Term } from '../logic/term.js';
-import { quote, spanning } from '../problems.js';
+import { quote, spanning } from '../kernel/problems.js';
 import type { Fact } from './state.js';
 
 /** Terms in steps are over the program's variables. */

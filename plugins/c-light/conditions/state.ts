@@ -1,4 +1,4 @@
-import type { Label } from '../labels.js';
+import type { Label } from '../kernel/labels.js';
 import { and, choose, implies, isTrue, not, or, same, TRUE, type Term } from '../logic/term.js';
 
 export interface Fact {

@@ -1,8 +1,8 @@
 import { comment, keyword, lisp, printFile, symbol, type Datum } from 'acl2-cert/plugin';
 import type { Verification } from '../conditions/engine.js';
 import type { Quantifier, TermPrinter } from '../conditions/printer.js';
-import type { Program } from '../kernel.js';
-import { nameOf, type Survey } from './survey.js';
+import type { Program } from '../kernel/program.js';
+import { nameOf, type Survey } from './user-books.js';
 
 export const limited = (steps: number, event: Datum): Datum =>
   lisp`(with-prover-step-limit ${steps}\n${event})`;

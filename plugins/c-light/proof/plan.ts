@@ -19,8 +19,8 @@ import {
   type Term,
 } from '../logic/term.js';
 import type { Exploration, Witness } from '../search/explore.js';
-import { generalisedDemands, lastCells, lookaheads, withSuccessor, type Lookahead } from './generalise.js';
-import { LoopView } from './loop-view.js';
+import { generalisedDemands, lastCells, lookaheads, withSuccessor, type Lookahead } from '../guesses/generalise.js';
+import { LoopView } from '../guesses/loop-view.js';
 import {
   accumulators,
   counterBound,
@@ -30,7 +30,7 @@ import {
   scalarBounds,
   untouchedCells,
   type Guess,
-} from './templates.js';
+} from '../guesses/templates.js';
 
 /** An event to try. */
 export interface Attempt {

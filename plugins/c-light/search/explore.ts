@@ -1,7 +1,7 @@
 // Tests a function before ACL2 sees it: for inputs that break a condition, and for states that sift lemmas.
 import type { Condition, Verification } from '../conditions/engine.js';
 import { inputsOf } from '../conditions/rules.js';
-import type { Program, Routine, Statement, Variable } from '../kernel.js';
+import type { Program, Routine, Statement, Variable } from '../kernel/program.js';
 import { attempt, type Evaluator } from '../logic/evaluate.js';
 import { NIL, type Value } from '../logic/term.js';
 import { Sampler, simplifications } from './inputs.js';

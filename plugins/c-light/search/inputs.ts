@@ -1,6 +1,6 @@
-import { flatten, type Routine, type Variable } from '../kernel.js';
+import { flatten, type Routine, type Variable } from '../kernel/program.js';
 import { integerOf, subterms, type Term, type Value } from '../logic/term.js';
-import type { IntegerType } from '../types.js';
+import type { IntegerType } from '../kernel/types.js';
 
 const LONGEST_ARRAY = 2048n;
 

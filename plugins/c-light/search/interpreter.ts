@@ -12,8 +12,8 @@ import {
   type Statement,
   type Target,
   type Variable,
-} from '../kernel.js';
-import type { Concept } from '../labels.js';
+} from '../kernel/program.js';
+import type { Concept } from '../kernel/labels.js';
 import { attempt, giveUp, type Evaluator } from '../logic/evaluate.js';
 import { argumentsOf, subterms, type Term, type Value } from '../logic/term.js';
 import type { Sampler } from './inputs.js';

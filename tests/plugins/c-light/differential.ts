@@ -4,14 +4,14 @@ import { generateConditions } from '../../../plugins/c-light/conditions/engine.j
 import { TermPrinter } from '../../../plugins/c-light/conditions/printer.js';
 import { inputsOf } from '../../../plugins/c-light/conditions/rules.js';
 import { termsOf } from '../../../plugins/c-light/conditions/state.js';
-import type { Variable } from '../../../plugins/c-light/kernel.js';
+import type { Variable } from '../../../plugins/c-light/kernel/program.js';
 import { Evaluator } from '../../../plugins/c-light/logic/evaluate.js';
 import type { Value } from '../../../plugins/c-light/logic/term.js';
-import { lowerProgram } from '../../../plugins/c-light/lowering/program.js';
+import { lowerProgram } from '../../../plugins/c-light/released/program.js';
 import { preamble } from '../../../plugins/c-light/proof/book.js';
 import { refutationEvent } from '../../../plugins/c-light/proof/plan.js';
 import { runTrials, type Trial } from '../../../plugins/c-light/proof/probe.js';
-import { EMPTY_SURVEY } from '../../../plugins/c-light/proof/survey.js';
+import { EMPTY_SURVEY } from '../../../plugins/c-light/proof/user-books.js';
 import { Explorer } from '../../../plugins/c-light/search/explore.js';
 import { lisp, printFile, Source, symbol, type Acl2Probe } from '../../../src/plugin/index.js';
 import { stockAcl2 } from '../../support/acl2.js';

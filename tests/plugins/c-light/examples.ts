@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect } from 'vitest';
 import { inputsOf } from '../../../plugins/c-light/conditions/rules.js';
-import { lowerProgram } from '../../../plugins/c-light/lowering/program.js';
+import { lowerProgram } from '../../../plugins/c-light/released/program.js';
 import { Source } from '../../../src/plugin/index.js';
 import { Project, REPOSITORY, type JsonEvent, type Run } from '../../support/project.js';
 import { declaration, printing, runSanitized } from './gcc.js';

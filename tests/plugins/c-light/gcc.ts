@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Variable } from '../../../plugins/c-light/kernel.js';
+import type { Variable } from '../../../plugins/c-light/kernel/program.js';
 import type { Value } from '../../../plugins/c-light/logic/term.js';
 import { temporaryDirectory } from '../../support/project.js';
 

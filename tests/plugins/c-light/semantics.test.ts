@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { Evaluator } from '../../../plugins/c-light/logic/evaluate.js';
-import { lowerProgram } from '../../../plugins/c-light/lowering/program.js';
+import { lowerProgram } from '../../../plugins/c-light/released/program.js';
 import { Sampler } from '../../../plugins/c-light/search/inputs.js';
 import { Interpreter } from '../../../plugins/c-light/search/interpreter.js';
-import { INTEGER_TYPES } from '../../../plugins/c-light/types.js';
+import { INTEGER_TYPES } from '../../../plugins/c-light/kernel/types.js';
 import { Source } from '../../../src/plugin/index.js';
 import { compareWithGcc } from './differential.js';
 import { runSanitized } from './gcc.js';

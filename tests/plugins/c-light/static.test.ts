@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { generateConditions } from '../../../plugins/c-light/conditions/engine.js';
-import { lowerProgram } from '../../../plugins/c-light/lowering/program.js';
+import { lowerProgram } from '../../../plugins/c-light/released/program.js';
 import { ProblemError, Source, textOf, type Span } from '../../../src/plugin/index.js';
 import { BUGS, example } from './examples.js';
 import { Random } from './random.js';

@@ -8,16 +8,16 @@ import {
   type Statement,
   type Target,
   type Variable,
-} from '../kernel.js';
+} from '../kernel/program.js';
 import { offset } from '../logic/arithmetic.js';
 import { and, argumentsOf, atMost, conjunctsOf, integer, mentions, TRUE, type Term } from '../logic/term.js';
-import { fail } from '../problems.js';
-import type { Annotation } from '../syntax/annotation.js';
-import { operandsOf, type Expression } from '../syntax/expression.js';
-import { BOOL, commonType, fits, typeNamed, type IntegerType } from '../types.js';
+import { fail } from '../kernel/problems.js';
+import type { Annotation } from './annotation.js';
+import { operandsOf, type Expression } from './expression-parser.js';
+import { BOOL, commonType, fits, typeNamed, type IntegerType } from '../kernel/types.js';
 import { misplaced } from './contracts.js';
 import { Expressions } from './expressions.js';
-import { check } from './operators.js';
+import { check } from '../kernel/operators.js';
 import { Specifications } from './specifications.js';
 import type { Surroundings } from './statements.js';
 

@@ -1,4 +1,4 @@
-import { entryId, isReference, valueOf, type Clause, type Contract, type Variable } from '../kernel.js';
+import { entryId, isReference, valueOf, type Clause, type Contract, type Variable } from '../kernel/program.js';
 import {
   and,
   atMost,
@@ -11,9 +11,9 @@ import {
   variable as named,
   type Term,
 } from '../logic/term.js';
-import { fail, quote, spanning } from '../problems.js';
-import type { Annotation } from '../syntax/annotation.js';
-import type { Expression } from '../syntax/expression.js';
+import { fail, quote, spanning } from '../kernel/problems.js';
+import type { Annotation } from './annotation.js';
+import type { Expression } from './expression-parser.js';
 import { storageOf, variablesOf, type Scope, type Storage } from './scope.js';
 import { Specifications } from './specifications.js';
 import type { Unit } from './unit.js';

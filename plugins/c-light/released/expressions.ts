@@ -1,6 +1,6 @@
 import type { Span } from 'acl2-cert/plugin';
 import type { Node } from 'web-tree-sitter';
-import { flatten, valueOf, type Statement } from '../kernel.js';
+import { flatten, valueOf, type Statement } from '../kernel/program.js';
 import {
   and,
   atMost,
@@ -15,10 +15,10 @@ import {
   or,
   type Term,
 } from '../logic/term.js';
-import { fail, quote, unsupported } from '../problems.js';
-import { ExpressionParser, type Expression, type ExpressionOf } from '../syntax/expression.js';
-import { TokenStream } from '../syntax/tokens.js';
-import { commonType, describeType, holdsPointer, INT, type ObjectType, type Type } from '../types.js';
+import { fail, quote, unsupported } from '../kernel/problems.js';
+import { ExpressionParser, type Expression, type ExpressionOf } from './expression-parser.js';
+import { TokenStream } from './tokens.js';
+import { commonType, describeType, holdsPointer, INT, type ObjectType, type Type } from '../kernel/types.js';
 import { lowerCall } from './calls.js';
 import { fieldOfChoice } from './memory.js';
 import {
@@ -32,8 +32,8 @@ import {
   type Operand,
   type Place,
 } from './places.js';
-import { characterLiteral, numberLiteral } from './literals.js';
-import { binaryOperation, check, converted, typed, unaryOperation, type Integer } from './operators.js';
+import { characterLiteral, numberLiteral } from '../kernel/literals.js';
+import { binaryOperation, check, converted, typed, unaryOperation, type Integer } from '../kernel/operators.js';
 import { fieldOf, typeOfWords, variablesOf, type Scope } from './scope.js';
 import type { Unit } from './unit.js';
 

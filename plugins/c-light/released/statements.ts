@@ -1,10 +1,10 @@
 import type { Node } from 'web-tree-sitter';
-import type { Statement, Target } from '../kernel.js';
+import type { Statement, Target } from '../kernel/program.js';
 import { equal, integer, integerOf } from '../logic/term.js';
-import { fail, unsupported } from '../problems.js';
-import { parseAnnotations, type Annotation } from '../syntax/annotation.js';
-import { partsOf } from '../syntax/c-file.js';
-import { convert, promote, type Type } from '../types.js';
+import { fail, unsupported } from '../kernel/problems.js';
+import { parseAnnotations, type Annotation } from './annotation.js';
+import { partsOf } from './c-file.js';
+import { convert, promote, type Type } from '../kernel/types.js';
 import { misplaced } from './contracts.js';
 import { Declarations } from './declarations.js';
 import { Expressions } from './expressions.js';

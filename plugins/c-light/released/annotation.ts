@@ -1,6 +1,6 @@
 import { nearest, type Span } from 'acl2-cert/plugin';
-import { fail, spanning, unsupported } from '../problems.js';
-import { ExpressionParser, type Expression } from './expression.js';
+import { fail, spanning, unsupported } from '../kernel/problems.js';
+import { ExpressionParser, type Expression } from './expression-parser.js';
 import { TokenStream } from './tokens.js';
 
 const PREDICATES = ['requires', 'ensures', 'assert', 'loop invariant', 'loop variant'] as const;

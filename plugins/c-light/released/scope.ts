@@ -1,7 +1,7 @@
 import { nearest, type Span } from 'acl2-cert/plugin';
-import type { Routine, Variable } from '../kernel.js';
-import { fail, quote } from '../problems.js';
-import type { Expression } from '../syntax/expression.js';
+import type { Routine, Variable } from '../kernel/program.js';
+import { fail, quote } from '../kernel/problems.js';
+import type { Expression } from './expression-parser.js';
 import {
   BOOL,
   INT,
@@ -13,7 +13,7 @@ import {
   type ObjectType,
   type StructType,
   type Type,
-} from '../types.js';
+} from '../kernel/types.js';
 
 /** An object: one variable, or a tree of them. */
 export type Storage =

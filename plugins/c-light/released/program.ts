@@ -1,11 +1,11 @@
 import { ProblemError, type Source } from 'acl2-cert/plugin';
 import type { Node } from 'web-tree-sitter';
-import { isReference, valueOf, type Program, type Routine, type Variable } from '../kernel.js';
+import { isReference, valueOf, type Program, type Routine, type Variable } from '../kernel/program.js';
 import { equal, integer, type Term } from '../logic/term.js';
-import { fail, unsupported } from '../problems.js';
-import { parseAnnotations, type Annotation } from '../syntax/annotation.js';
-import { partsOf, withCFile, type CFile } from '../syntax/c-file.js';
-import { holdsPointer, INT, sameType, VOID } from '../types.js';
+import { fail, unsupported } from '../kernel/problems.js';
+import { parseAnnotations, type Annotation } from './annotation.js';
+import { partsOf, withCFile, type CFile } from './c-file.js';
+import { holdsPointer, INT, sameType, VOID } from '../kernel/types.js';
 import { lowerContract, misplaced, noContract } from './contracts.js';
 import { Declarations, type Declared, type Specifiers } from './declarations.js';
 import { checkEffects, checkSequencing, inferEffects } from './effects.js';

@@ -1,12 +1,12 @@
 // What the user is told about each function and condition.
 import type { Problem } from 'acl2-cert/plugin';
-import type { Condition, Verification } from './conditions/engine.js';
-import { calleesOf, flatten, isReference, type Routine, type Variable } from './kernel.js';
-import { circumstances, failureOf, goalOf, listed } from './labels.js';
-import type { Value } from './logic/term.js';
-import { lineOf, linesOf } from './problems.js';
-import type { Witness } from './search/explore.js';
-import type { Leap } from './search/interpreter.js';
+import type { Condition, Verification } from '../conditions/engine.js';
+import { calleesOf, flatten, isReference, type Routine, type Variable } from '../kernel/program.js';
+import { circumstances, failureOf, goalOf, listed } from '../kernel/labels.js';
+import type { Value } from '../logic/term.js';
+import { lineOf, linesOf } from '../kernel/problems.js';
+import type { Witness } from '../search/explore.js';
+import type { Leap } from '../search/interpreter.js';
 
 const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 

@@ -1,6 +1,6 @@
 // The meaning of C's operators on integers: the value, and the checks that make it the value.
 import type { Span } from 'acl2-cert/plugin';
-import type { Label } from '../labels.js';
+import type { Label } from './labels.js';
 import { minus, operate, powerOfTwo, times } from '../logic/arithmetic.js';
 import {
   and,
@@ -16,8 +16,8 @@ import {
   oneIf,
   type Term,
 } from '../logic/term.js';
-import { commonType, convert, fits, INT, promote, type IntegerType } from '../types.js';
-import type { Unit } from './unit.js';
+import { commonType, convert, fits, INT, promote, type IntegerType } from './types.js';
+import type { Unit } from '../released/unit.js';
 
 export interface Integer {
   readonly kind: 'integer';

@@ -22,7 +22,7 @@ import {
   variable,
   type Term,
 } from '../logic/term.js';
-import type { IntegerType } from '../types.js';
+import type { IntegerType } from '../kernel/types.js';
 import { extremes, hull, intervalOf, type Interval } from './intervals.js';
 import { smallDifference, unwrapped, type LoopView } from './loop-view.js';
 

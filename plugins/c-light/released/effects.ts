@@ -7,8 +7,8 @@ import {
   type CallStatement,
   type Routine,
   type Variable,
-} from '../kernel.js';
-import { fail, lineOf, quote } from '../problems.js';
+} from '../kernel/program.js';
+import { fail, lineOf, quote } from '../kernel/problems.js';
 import type { Unsequenced } from './unit.js';
 
 const outlivesCall = (variable: Variable): boolean => variable.storage === 'global' || isReference(variable);

@@ -1,10 +1,10 @@
 // Reading and writing what an lvalue names.
 import type { Span } from 'acl2-cert/plugin';
-import { valueOf, type Variable } from '../kernel.js';
+import { valueOf, type Variable } from '../kernel/program.js';
 import { call, choose, type Term } from '../logic/term.js';
-import { VOID, type IntegerType, type ObjectType, type Type } from '../types.js';
+import { VOID, type IntegerType, type ObjectType, type Type } from '../kernel/types.js';
 import { chosenValues, type Choice } from './memory.js';
-import { typed, type Integer } from './operators.js';
+import { typed, type Integer } from '../kernel/operators.js';
 import { typeOf, variablesOf, type Storage } from './scope.js';
 import type { Unit } from './unit.js';
 

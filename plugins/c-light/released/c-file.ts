@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import type { Source, Span } from 'acl2-cert/plugin';
 import { Language, Parser, type Node } from 'web-tree-sitter';
-import { fail, quote, unexpectedCharacter, unsupported } from '../problems.js';
+import { fail, quote, unexpectedCharacter, unsupported } from '../kernel/problems.js';
 
 const GRAMMAR = 'tree-sitter-c.wasm';
 const MAX_NESTING = 400;

@@ -1,7 +1,7 @@
 // The kernel language. Expressions are pure terms over variables, and whatever can go wrong is a statement.
 import type { BookReference, Span } from 'acl2-cert/plugin';
 import type { Label } from './labels.js';
-import { variable as termVariable, type Term } from './logic/term.js';
+import { variable as termVariable, type Term } from '../logic/term.js';
 import type { ArrayType, IntegerType } from './types.js';
 
 /** An integer or an array of them. A struct is one variable for each field. */

@@ -1,5 +1,5 @@
 import type { Span } from 'acl2-cert/plugin';
-import { fail, quote, unexpectedCharacter, type ErrorCode } from '../problems.js';
+import { fail, quote, unexpectedCharacter, type ErrorCode } from '../kernel/problems.js';
 
 export interface Token extends Span {
   readonly kind: 'word' | 'number' | 'character' | 'string' | 'punctuator' | 'end';

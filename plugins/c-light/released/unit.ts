@@ -1,7 +1,7 @@
 import type { Span } from 'acl2-cert/plugin';
-import type { LogicCall, Statement, Variable } from '../kernel.js';
-import type { CFile } from '../syntax/c-file.js';
-import type { ObjectType } from '../types.js';
+import type { LogicCall, Statement, Variable } from '../kernel/program.js';
+import type { CFile } from './c-file.js';
+import type { ObjectType } from '../kernel/types.js';
 import { Memory } from './memory.js';
 import type { Storage } from './scope.js';
 

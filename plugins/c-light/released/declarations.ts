@@ -1,10 +1,10 @@
 import type { Span } from 'acl2-cert/plugin';
 import type { Node } from 'web-tree-sitter';
 import { call, integer, integerOf, type Term } from '../logic/term.js';
-import { fail, unsupported } from '../problems.js';
-import { partsOf } from '../syntax/c-file.js';
-import { tokenize } from '../syntax/tokens.js';
-import { INT, pointerTo, typeNamed, type ObjectType, type Type } from '../types.js';
+import { fail, unsupported } from '../kernel/problems.js';
+import { partsOf } from './c-file.js';
+import { tokenize } from './tokens.js';
+import { INT, pointerTo, typeNamed, type ObjectType, type Type } from '../kernel/types.js';
 import { Expressions } from './expressions.js';
 import { typeOfWords, type Scope } from './scope.js';
 import type { Unit } from './unit.js';

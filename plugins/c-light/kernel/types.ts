@@ -1,5 +1,5 @@
-import { wrap } from './logic/arithmetic.js';
-import { and, between, call, equal, integer, isNonzero, oneIf, type Term } from './logic/term.js';
+import { wrap } from '../logic/arithmetic.js';
+import { and, between, call, equal, integer, isNonzero, oneIf, type Term } from '../logic/term.js';
 
 export interface IntegerType {
   readonly kind: 'integer';

@@ -13,7 +13,7 @@ import {
   textOf,
 } from 'acl2-cert/plugin';
 import type { Acl2Probe, BookReference, Datum, Form, Problem } from 'acl2-cert/plugin';
-import type { LogicCall, Program } from '../kernel.js';
+import type { LogicCall, Program } from '../kernel/program.js';
 import { BUILT_IN, type LogicFunction } from '../logic/evaluate.js';
 import { call, variable, type Term, type Value } from '../logic/term.js';
 

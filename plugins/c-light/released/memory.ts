@@ -2,10 +2,10 @@
 // No pointer can leave its function, so the memory map has finitely many addresses, all known here. Each
 // of its cells stays the variable that it was, and an access through a pointer is a choice among them.
 import type { Span } from 'acl2-cert/plugin';
-import { isReference, type Variable } from '../kernel.js';
+import { isReference, type Variable } from '../kernel/program.js';
 import { choose, equal, integer, type Term } from '../logic/term.js';
-import { quote, unsupported } from '../problems.js';
-import { pointerTo, type IntegerType, type ObjectType } from '../types.js';
+import { quote, unsupported } from '../kernel/problems.js';
+import { pointerTo, type IntegerType, type ObjectType } from '../kernel/types.js';
 import { fieldOf, typeOf, variablesOf, type Scope, type Storage } from './scope.js';
 
 /** The objects that a pointer may point to. At most one `when` holds. */

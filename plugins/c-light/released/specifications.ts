@@ -1,6 +1,6 @@
 import type { Span } from 'acl2-cert/plugin';
-import { entryId, isReference, valueOf, type Clause, type Use, type Variable } from '../kernel.js';
-import type { Concept } from '../labels.js';
+import { entryId, isReference, valueOf, type Clause, type Use, type Variable } from '../kernel/program.js';
+import type { Concept } from '../kernel/labels.js';
 import { minus } from '../logic/arithmetic.js';
 import {
   and,
@@ -22,14 +22,14 @@ import {
   variable as named,
   type Term,
 } from '../logic/term.js';
-import { fail, quote, unsupported } from '../problems.js';
-import { operandsOf, type Expression, type ExpressionOf } from '../syntax/expression.js';
-import type { Token } from '../syntax/tokens.js';
-import { convert, fits, type IntegerType } from '../types.js';
-import { characterLiteral, numberLiteral } from './literals.js';
+import { fail, quote, unsupported } from '../kernel/problems.js';
+import { operandsOf, type Expression, type ExpressionOf } from './expression-parser.js';
+import type { Token } from './tokens.js';
+import { convert, fits, type IntegerType } from '../kernel/types.js';
+import { characterLiteral, numberLiteral } from '../kernel/literals.js';
 import { chosenValues, fieldOfChoice, type Choice } from './memory.js';
-import { COMPARISONS, complement, exactly } from './operators.js';
-import { quantify, splitBody } from './quantifiers.js';
+import { COMPARISONS, complement, exactly } from '../kernel/operators.js';
+import { quantify, splitBody } from '../logic/quantifiers.js';
 import { fieldOf, storageOf, typeOf, typeOfWords, variablesOf, type Scope, type Storage } from './scope.js';
 import type { Unit } from './unit.js';
 

@@ -1,5 +1,5 @@
-import { offset } from '../logic/arithmetic.js';
-import { isolate } from '../logic/linear.js';
+import { offset } from './arithmetic.js';
+import { isolate } from './linear.js';
 import {
   and,
   argumentsOf,
@@ -12,7 +12,7 @@ import {
   mentions,
   subterms,
   type Term,
-} from '../logic/term.js';
+} from './term.js';
 
 interface Bound {
   readonly term: Term;

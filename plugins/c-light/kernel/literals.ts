@@ -1,6 +1,6 @@
 import type { Span } from 'acl2-cert/plugin';
-import { fail, quote, unsupported } from '../problems.js';
-import { typeNamed, type IntegerType } from '../types.js';
+import { fail, quote, unsupported } from './problems.js';
+import { typeNamed, type IntegerType } from './types.js';
 
 interface Literal {
   readonly value: bigint;

@@ -1,11 +1,11 @@
 import type { Span } from 'acl2-cert/plugin';
-import { isReference, valueOf, type Variable } from '../kernel.js';
+import { isReference, valueOf, type Variable } from '../kernel/program.js';
 import { call, integer, type Term } from '../logic/term.js';
-import { fail, quote, unsupported } from '../problems.js';
-import type { Expression, ExpressionOf } from '../syntax/expression.js';
-import { describeType, sameType, type ArrayType } from '../types.js';
+import { fail, quote, unsupported } from '../kernel/problems.js';
+import type { Expression, ExpressionOf } from './expression-parser.js';
+import { describeType, sameType, type ArrayType } from '../kernel/types.js';
 import type { Expressions } from './expressions.js';
-import type { Integer } from './operators.js';
+import type { Integer } from '../kernel/operators.js';
 import { NOTHING, placeType, read, variablesAt, write, type Operand, type Place } from './places.js';
 import { typeOf, variablesOf, type Signature, type Storage } from './scope.js';
 import type { Unit } from './unit.js';

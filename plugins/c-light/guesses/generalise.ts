@@ -1,6 +1,6 @@
 // Lemmas about a definite loop, guessed from what has to hold after it.
 import { termsOf } from '../conditions/state.js';
-import type { Concept } from '../labels.js';
+import type { Concept } from '../kernel/labels.js';
 import { offset, plus } from '../logic/arithmetic.js';
 import {
   and,

@@ -1,5 +1,5 @@
 import type { Span } from 'acl2-cert/plugin';
-import { fail, spanning, unsupported } from '../problems.js';
+import { fail, spanning, unsupported } from '../kernel/problems.js';
 import type { Token, TokenStream } from './tokens.js';
 
 export interface Binder {
