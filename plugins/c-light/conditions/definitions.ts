@@ -1,16 +1,5 @@
 import { freeVariables, variable, type Term } from '../logic/term.js';
 
-/** A C name as part of a Lisp one. Lisp folds case, so capitals are marked. */
-export const mangle = (name: string): string => name.replace(/[A-Z]/g, '^$&').toUpperCase();
-
-/** What the names of the events generated from a C file start with. */
-export function stemOf(file: string): string {
-  const escaped = (character: string): string => `%${character.charCodeAt(0).toString(16)}`.toUpperCase();
-  return file
-    .replace(/\.c$/, '')
-    .replace(/\w+|[^.-]/g, (part) => (/\w/.test(part) ? mangle(part) : escaped(part)));
-}
-
 /** Terms with the definitions that they need, each after those that it needs itself. */
 export interface Closure {
   readonly bindings: readonly (readonly [string, Term])[];

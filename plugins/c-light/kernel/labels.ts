@@ -44,6 +44,44 @@ export const GOALS = {
     noun: 'loop counter check',
     failure: '{text} can wrap around, which only a loop with an invariant may do',
   },
+  read: { tag: 'READ', noun: 'read of memory', failure: '{text} can read what is not `\\valid_read`' },
+  write: { tag: 'WRITE', noun: 'write to memory', failure: '{text} can write what is not `\\valid`' },
+  'pointer-arithmetic': { tag: 'OFFSET', noun: 'pointer arithmetic check', failure: '{text} can leave its array' },
+  'same-object': {
+    tag: 'OBJECT',
+    noun: 'pointer comparison check',
+    failure: '{text} can relate pointers into different objects',
+  },
+  initialised: { tag: 'INITIALISED', noun: 'initialisation check', failure: '{text} can be read before it has a value' },
+  'missing-return': {
+    tag: 'RETURN',
+    noun: 'return check',
+    failure: 'the function can end without returning a value',
+  },
+  assigns: {
+    tag: 'ASSIGNS',
+    noun: 'assigns clause',
+    failure: '{text} can change what the `assigns` clause on {detail} does not list',
+  },
+  'loop-assigns': {
+    tag: 'LOOP-ASSIGNS',
+    noun: 'loop assigns clause',
+    failure: 'an iteration can change {detail}, which {text} does not list',
+  },
+  complete: { tag: 'COMPLETE', noun: 'completeness of the behaviors', failure: 'none of the behaviors applies' },
+  disjoint: { tag: 'DISJOINT', noun: 'disjointness of the behaviors', failure: 'both {detail} apply' },
+  exits: { tag: 'EXITS', noun: 'exits clause', failure: '{text} can end the program, although {detail}' },
+  terminates: { tag: 'TERMINATES', noun: 'termination', failure: '{text} can be a call that need not end' },
+  decreases: {
+    tag: 'DECREASES',
+    noun: 'decreases clause',
+    failure: 'at {text} the measure {detail} can be negative or fail to decrease',
+  },
+  /** The measure is a guess, so a run that breaks it refutes nothing. */
+  termination: { tag: 'ENDS', noun: 'termination', failure: 'this {detail} goes on for ever' },
+  lemma: { tag: 'LEMMA', noun: 'lemma', failure: '{text} can be false' },
+  /** Not a condition: if this goal can be proved, nothing gets here. */
+  unreachable: { tag: 'UNREACHABLE', noun: 'reachability', failure: '{text} is reached' },
 } as const satisfies Record<string, GoalConcept>;
 
 /** What a condition assumes. These follow "Given". */

@@ -39,3 +39,15 @@ export function characterLiteral(text: string, at: Span): bigint {
   if (!(code < 256)) unsupported(at, 'character constants of more than one byte');
   return BigInt.asIntN(8, BigInt(code));
 }
+
+/** The cells of adjacent string literals, with the final zero. Each character of `text` is a byte. */
+export function stringLiteral(parts: readonly (Span & { readonly text: string })[]): bigint[] {
+  const cells = parts.flatMap((part) => {
+    if (!part.text.startsWith('"')) unsupported(part, 'wide strings');
+    const characters = part.text.slice(1, -1).match(/\\(?:[0-7]{1,3}|x[\da-fA-F]+|.)|[^]/g) ?? [];
+    return characters.map((text) =>
+      text.length === 1 ? BigInt.asIntN(8, BigInt(text.charCodeAt(0))) : characterLiteral(`'${text}'`, part),
+    );
+  });
+  return [...cells, 0n];
+}

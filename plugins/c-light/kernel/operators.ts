@@ -17,7 +17,13 @@ import {
   type Term,
 } from '../logic/term.js';
 import { commonType, convert, fits, INT, promote, type IntegerType } from './types.js';
-import type { Unit } from '../released/unit.js';
+import type { Statement } from './program.js';
+
+/** Where the statements go that an operation needs. */
+export interface Emitter {
+  readonly waivesOverflow: boolean;
+  emit(...statements: readonly Statement[]): void;
+}
 
 export interface Integer {
   readonly kind: 'integer';
@@ -57,26 +63,26 @@ export function exactly(operator: string, x: Term, y: Term): Term {
 
 export const complement = (x: Term): Term => minus(integer(-1), x);
 
-export function check(unit: Unit, condition: Term, label: Label): void {
+export function check(unit: Emitter, condition: Term, label: Label): void {
   if (isTrue(condition)) return;
   const waived = label.concept === 'overflow' && unit.waivesOverflow;
   unit.emit(waived ? { kind: 'assume', condition } : { kind: 'check', condition, label });
 }
 
 /** A result that may not fit: signed types must not overflow, and unsigned ones wrap. */
-function result(unit: Unit, term: Term, type: IntegerType, at: Span): Integer {
+function result(unit: Emitter, term: Term, type: IntegerType, at: Span): Integer {
   if (!type.signed) return typed(type, convert(term, undefined, type));
   check(unit, fits(term, type), { concept: 'overflow', at, detail: type.name });
   return typed(type, term);
 }
 
 /** A result that always fits, which ACL2 would find hard to see. */
-function bitwiseResult(unit: Unit, term: Term, type: IntegerType): Integer {
+function bitwiseResult(unit: Emitter, term: Term, type: IntegerType): Integer {
   if (integerOf(term) === undefined) unit.emit({ kind: 'assume', condition: fits(term, type) });
   return typed(type, term);
 }
 
-export function unaryOperation(unit: Unit, operator: string, operand: Integer, at: Span): Integer {
+export function unaryOperation(unit: Emitter, operator: string, operand: Integer, at: Span): Integer {
   const { term } = operand;
   const type = promote(operand.type);
   if (operator === '~') return typed(type, type.signed ? complement(term) : minus(integer(type.max), term));
@@ -84,7 +90,7 @@ export function unaryOperation(unit: Unit, operator: string, operand: Integer, a
 }
 
 export function binaryOperation(
-  unit: Unit,
+  unit: Emitter,
   operator: string,
   left: Integer,
   right: Integer,
@@ -106,7 +112,7 @@ export function binaryOperation(
   return typed(type, term);
 }
 
-function shift(unit: Unit, operator: string, left: Integer, count: Term, at: Span): Integer {
+function shift(unit: Emitter, operator: string, left: Integer, count: Term, at: Span): Integer {
   const type = promote(left.type);
   const detail = `by a count outside 0..${type.bits - 1}`;
   check(unit, between(0n, count, BigInt(type.bits - 1)), { concept: 'shift', at, detail });

@@ -1,4 +1,4 @@
-import { ProblemError, textOf, type Span } from 'acl2-cert/plugin';
+import { isProblemError, locate, ProblemError, textOf, type Problem, type Span } from 'acl2-cert/plugin';
 
 export type ErrorCode =
   | 'syntax'
@@ -12,7 +12,10 @@ export type ErrorCode =
   | 'missing-contract'
   | 'evaluation-order'
   | 'aliasing'
-  | 'assigns';
+  | 'assigns'
+  | 'include'
+  | 'ghost'
+  | 'logic-function';
 
 export function fail(code: ErrorCode, at: Span, message: string, help?: string): never {
   const { source, start, end } = at;
@@ -35,8 +38,10 @@ export function unexpectedCharacter(code: ErrorCode, at: Span): never {
   return fail(code, own, `${message} (U+${number})`, help);
 }
 
+/** A macro can put the parts of one construct out of order, or in different files. */
 export function spanning(first: Span, last: Span): Span {
-  return { source: first.source, start: first.start, end: last.end };
+  const { source, start, end } = first;
+  return source === last.source ? { source, start: Math.min(start, last.start), end: Math.max(end, last.end) } : { source, start, end };
 }
 
 const LONGEST_QUOTE = 90;
@@ -55,4 +60,45 @@ export function lineOf(at: Span): number {
 export function linesOf(at: Span): string {
   const [first, last] = [lineOf(at), at.source.position(at.end).line];
   return first === last ? `line ${first}` : `lines ${first}-${last}`;
+}
+
+/** Thrown at a use of something whose own fault is already reported. */
+export const ALREADY_REPORTED = new Error('this follows from an earlier fault');
+
+/** Gathers the faults of a file, so that one run reports them all. */
+export class Faults {
+  readonly #problems = new Map<string, Problem>();
+
+  get count(): number {
+    return this.#problems.size;
+  }
+
+  /** The result, or `undefined` after a fault. */
+  guard<T>(compute: () => T): T | undefined {
+    try {
+      return compute();
+    } catch (error) {
+      if (error === ALREADY_REPORTED) return undefined;
+      if (!isProblemError(error)) throw error;
+      for (const problem of error.problems)
+        this.#problems.set(JSON.stringify([problem.message, problem.at && locate(problem.at)]), problem);
+      return undefined;
+    }
+  }
+
+  /** Adds the faults of meaning. Where the syntax is wrong, a name may lack its declaration for that reason alone. */
+  addAfterSyntax(later: Faults): void {
+    const isSound = this.count === 0;
+    for (const [key, problem] of later.#problems)
+      if (isSound || !/^(scope|logic-function|missing-contract)$/.test(problem.code)) this.#problems.set(key, problem);
+  }
+
+  /** Throws them all, if there are any, in the order of the text. */
+  raise(): void {
+    const problems = [...this.#problems.values()].map((problem) => ({ problem, ...(problem.at && locate(problem.at)) }));
+    const files = problems.map(({ file }) => file);
+    problems.sort((x, y) => files.indexOf(x.file) - files.indexOf(y.file) || (x.line ?? 0) - (y.line ?? 0));
+    const [first, ...rest] = problems.map(({ problem }) => problem);
+    if (first) throw new ProblemError(first, ...rest);
+  }
 }

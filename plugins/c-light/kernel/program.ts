@@ -2,17 +2,20 @@
 import type { BookReference, Span } from 'acl2-cert/plugin';
 import type { Label } from './labels.js';
 import { variable as termVariable, type Term } from '../logic/term.js';
-import type { ArrayType, IntegerType } from './types.js';
+import type { Theory, TheoryFact } from './theory.js';
+import type { ArrayType, IntegerType, MemoryType } from './types.js';
 
-/** An integer or an array of them. A struct is one variable for each field. */
+/** An integer, a memory or, in the released reading, an array. A struct or a pointer is several variables. */
 export interface Variable {
   /** Its name in terms, unique in the file. */
   readonly id: string;
   /** As the user would write it, such as `p.x`. */
   readonly name: string;
-  readonly type: IntegerType | ArrayType;
+  readonly type: IntegerType | ArrayType | MemoryType;
   readonly storage: 'global' | 'parameter' | 'local' | 'temporary';
   readonly readOnly: boolean;
+  /** Set if it is 0 or 1, and says whether another variable has been given a value. It never goes back to 0. */
+  readonly isFlag?: true;
 }
 
 export const valueOf = (variable: Variable): Term => termVariable(variable.id);
@@ -35,6 +38,8 @@ export interface Clause {
   readonly label: Label;
   /** The variables whose present values it needs. */
   readonly uses: readonly Use[];
+  /** A `check` is proved but never assumed, and an `admit` is assumed but never proved. */
+  readonly mode?: 'check' | 'admit';
 }
 
 /** The end of a block, to which `break`, `continue`, `goto` and `switch` jump. */
@@ -45,6 +50,8 @@ export interface Loop {
   /** Runs again and again, until it exits. The test is part of it. */
   readonly body: readonly Statement[];
   readonly invariants: readonly Clause[];
+  /** Where the loop's variables get arbitrary values, this puts back what `loop assigns` leaves out. */
+  readonly frame?: readonly Statement[];
   /** Makes the loop definite: each completed iteration adds exactly `step` to the variable. */
   readonly counter?: { readonly variable: Variable; readonly step: bigint };
   readonly hasVariant: boolean;
@@ -63,13 +70,20 @@ export interface CallStatement {
   /** Each array parameter with each object that it may stand for, even if a copy is passed. */
   readonly objects: readonly (readonly [parameter: Variable, object: Variable])[];
   readonly results: readonly Variable[];
+  /** What the callee sees in place of some globals. */
+  readonly views?: ReadonlyMap<Variable, Term>;
   readonly at: Span;
 }
 
 export type Statement =
   | { readonly kind: 'assign'; readonly bindings: readonly (readonly [Variable, Term])[]; readonly at: Span }
   | ({ readonly kind: 'read' } & Use)
-  | { readonly kind: 'check'; readonly condition: Term; readonly label: Label }
+  /** The condition is known afterwards, unless it is `forgotten`. */
+  | { readonly kind: 'check'; readonly condition: Term; readonly label: Label; readonly forgotten?: boolean }
+  /** Gives the variable any value of its type. Tests take one of the `likely` values, if there are some. */
+  | { readonly kind: 'choose'; readonly variable: Variable; readonly likely: readonly Term[]; readonly at: Span }
+  /** The program ends here. */
+  | { readonly kind: 'stop' }
   | { readonly kind: 'assume'; readonly condition: Term }
   | {
       readonly kind: 'if';
@@ -91,6 +105,8 @@ export interface Contract {
   readonly requires: Clause[];
   readonly ensures: Clause[];
   readonly assigns?: { readonly variables: ReadonlySet<Variable>; readonly at: Span };
+  /** Once a call has given arbitrary values to what it writes, these put back what `assigns` leaves out. */
+  readonly frame?: readonly (readonly [Variable, Term])[];
   readonly waivesOverflow: boolean;
 }
 
@@ -105,6 +121,67 @@ export interface Routine {
   readonly globals: Set<Variable>;
   /** The globals and array parameters that a call may change. */
   readonly writes: Set<Variable>;
+  /** Absent in the released reading. */
+  standard?: StandardRoutine;
+}
+
+export interface StandardRoutine {
+  /** A lemma is a routine whose parameters are its variables. A `contract` is tested only for being satisfiable. */
+  readonly kind: 'function' | 'lemma' | 'contract';
+  /** What holds on entry whatever the caller does. */
+  readonly given: readonly Term[];
+  /** The lemmas and axioms that its conditions may use. */
+  readonly facts: readonly TheoryFact[];
+  /** What its own text assumes, in words. */
+  readonly assumptions: readonly string[];
+  /** Its pointer parameters and the global pointers that are plain variables. */
+  readonly pointers: readonly PointerInput[];
+  /** Each clause that would keep two of its inputs apart, as ACSL and as a term. */
+  readonly separations: readonly { readonly text: string; readonly term: Term }[];
+}
+
+/** The cells of one object of a type. The size of an object is counted in cells. */
+export interface Shape {
+  readonly key: string;
+  readonly isScalar: boolean;
+  readonly cells: readonly {
+    /** Such as `.next`. */
+    readonly path: string;
+    /** One for an integer, and one for each part of a pointer. */
+    readonly memories: readonly Variable[];
+    readonly target?: () => Shape | undefined;
+  }[];
+}
+
+export interface PointerInput {
+  readonly name: string;
+  /** The block, the offset, and in some files the bounds of a member. */
+  readonly parts: readonly Variable[];
+  readonly target: Shape | undefined;
+}
+
+/** A global or a string that lies in memory. */
+export interface StaticObject {
+  readonly name: string;
+  readonly block: bigint;
+  readonly cells: bigint;
+  /** Of the object, or of its elements. */
+  readonly shape: Shape | undefined;
+  readonly isArray: boolean;
+  readonly readOnly: boolean;
+  /** Each initial value that is not 0, or `undefined` if another file defines it. */
+  readonly initial: readonly (readonly [memory: Variable, offset: bigint, value: bigint])[] | undefined;
+}
+
+/** What a file in standard ACSL has beside its routines. */
+export interface StandardProgram {
+  readonly theory: Theory;
+  readonly statics: readonly StaticObject[];
+  /** Two memories that give each block its size, and whether it may be written, at the offset of its number. */
+  readonly sizes: Variable;
+  readonly writable: Variable;
+  /** The values of the plain globals when the program starts. */
+  readonly initial: ReadonlyMap<Variable, bigint>;
 }
 
 /** A call of an ACL2 function in an annotation. */
@@ -120,6 +197,8 @@ export interface Program {
   readonly constants: ReadonlyMap<Variable, Term>;
   readonly books: readonly (BookReference & { readonly at: Span })[];
   readonly logicCalls: readonly LogicCall[];
+  /** Absent in the released reading. */
+  readonly standard?: StandardProgram;
 }
 
 /** The statements and all inside them, in order. */
@@ -141,6 +220,7 @@ export function writesOf(statements: readonly Statement[]): Use[] {
   return flatten(statements).flatMap((statement) => {
     if (statement.kind === 'assign')
       return statement.bindings.map(([variable]) => ({ variable, at: statement.at }));
+    if (statement.kind === 'choose') return [statement];
     if (statement.kind !== 'call') return [];
     return [...writtenByCall(statement), ...statement.results].map((variable) => ({
       variable,

@@ -1,5 +1,6 @@
 import { wrap } from '../logic/arithmetic.js';
-import { and, between, call, equal, integer, isNonzero, oneIf, type Term } from '../logic/term.js';
+import { and, between, call, equal, integer, isNonzero, oneIf, TRUE, type Term } from '../logic/term.js';
+import { cellsWithin } from '../logic/memory.js';
 
 export interface IntegerType {
   readonly kind: 'integer';
@@ -9,7 +10,9 @@ export interface IntegerType {
   readonly signed: boolean;
   readonly min: bigint;
   readonly max: bigint;
-  /** Set for a pointer, which the kernel treats as an integer. */
+  /** Set for the mathematical integers. `min` and `max` then only guide tests. */
+  readonly unbounded?: true;
+  /** Set for a pointer in the released reading, which treats it as an integer. */
   readonly target?: ObjectType;
 }
 
@@ -20,13 +23,19 @@ export interface ArrayType {
   readonly length?: bigint;
 }
 
+/** All the cells of one type, in every object that lies in memory. */
+export interface MemoryType {
+  readonly kind: 'memory';
+  readonly element: IntegerType;
+}
+
 export interface StructType {
   readonly kind: 'struct';
   readonly name: string;
   readonly fields: ReadonlyMap<string, ObjectType>;
 }
 
-export type ObjectType = IntegerType | ArrayType | StructType;
+export type ObjectType = IntegerType | ArrayType | MemoryType | StructType;
 export type Type = ObjectType | { readonly kind: 'void' };
 
 export const VOID: Type = { kind: 'void' };
@@ -52,8 +61,23 @@ export const INTEGER_TYPES: ReadonlyMap<string, IntegerType> = new Map(
 );
 
 export const typeNamed = (name: string): IntegerType => INTEGER_TYPES.get(name)!;
+
+/** The type that specifiers such as `long unsigned` name. */
+export function integerTypeOf(words: readonly string[]): IntegerType | undefined {
+  const [sign, ...moreSigns] = words.filter((word) => word.endsWith('signed'));
+  const sizes = words
+    .filter((word) => !word.endsWith('signed'))
+    .sort()
+    .join(' ');
+  const size = sizes.replace(/^int (?=long|short)/, '') || (sign && 'int');
+  const prefix = sign === 'unsigned' || (sign && size === 'char') ? `${sign} ` : '';
+  return moreSigns.length === 0 ? INTEGER_TYPES.get(`${prefix}${size}`) : undefined;
+}
+
 export const BOOL = typeNamed('_Bool');
 export const INT = typeNamed('int');
+
+export const INTEGER: IntegerType = { ...INT, name: 'integer', unbounded: true };
 
 const pointerTypes = new WeakMap<ObjectType, IntegerType>();
 
@@ -93,13 +117,16 @@ export function convert(term: Term, from: IntegerType | undefined, to: IntegerTy
 export const fits = (term: Term, type: IntegerType): Term => between(type.min, term, type.max);
 
 /** What being of the type says about a value. */
-export function hasType(term: Term, type: IntegerType | ArrayType): Term {
+export function hasType(term: Term, type: IntegerType | ArrayType | MemoryType): Term {
+  if (type.kind === 'memory') return type.element.unbounded ? TRUE : cellsWithin(type.element.min, type.element.max, term);
+  if (type.kind === 'integer' && type.unbounded) return TRUE;
   if (type.kind === 'integer') return and(call('INTEGERP', term), fits(term, type));
   const cells = call('C-CELLS', integer(type.element.min), integer(type.element.max), term);
   return type.length === undefined ? cells : and(cells, equal(call('LEN', term), integer(type.length)));
 }
 
 export function describeType(type: Type): string {
+  if (type.kind === 'memory') return 'memory';
   if (type.kind === 'array') return `${type.element.name}[${type.length ?? ''}]`;
   return type.kind === 'void' ? 'void' : type.name;
 }

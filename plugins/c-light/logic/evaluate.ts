@@ -1,5 +1,6 @@
 import { mod, OPERATIONS } from './arithmetic.js';
-import { isNil, NIL, type Call, type Forall, type Term, type Value } from './term.js';
+import { namesMemory } from './memory.js';
+import { isNil, NIL, type Call, type Every, type Forall, type Term, type Value } from './term.js';
 
 export interface LogicFunction {
   readonly formals: readonly string[];
@@ -27,6 +28,7 @@ export function attempt<T>(compute: () => T): T | undefined {
 
 const MAX_DEPTH = 300;
 const MAX_LENGTH = 100_000n;
+const MAX_COPIED = 16n;
 const MAX_FACTOR = 1n << 1024n;
 
 const truth = (holds: boolean): Value => holds || NIL;
@@ -43,7 +45,34 @@ function multiply(x: Value, y: Value): bigint {
   return product > MAX_FACTOR || product < -MAX_FACTOR ? giveUp() : product;
 }
 
-type Primitive = (x: Value, y: Value, z: Value) => Value;
+type Primitive = (...args: Value[]) => Value;
+
+/** A memory is a list of changes, the latest first. */
+export function readCell(block: bigint, offset: bigint, memory: Value): bigint {
+  for (const change of listOf(memory) as readonly (readonly Value[])[]) {
+    if (change[0] !== block) continue;
+    if (change.length === 3 && change[1] === offset) return numberOf(change[2]);
+    if (change.length === 4 && numberOf(change[1]) <= offset && offset <= numberOf(change[2]))
+      return readCell(block, offset, change[3]!);
+  }
+  return 0n;
+}
+
+function cellsWithin(low: Value, high: Value, memory: Value): boolean {
+  return (listOf(memory) as readonly (readonly Value[])[]).every(([, , value, other]) =>
+    other ? cellsWithin(low, high, other) : numberOf(low) <= numberOf(value) && numberOf(value) <= numberOf(high),
+  );
+}
+
+/** Keeps a memory short, by leaving out the change that the new one hides. */
+function changed(memory: Value, ...change: Value[]): Value {
+  const hides = (other: Value): boolean =>
+    listOf(other).length === change.length && change.slice(0, -1).every((part, at) => listOf(other)[at] === part);
+  return [change, ...listOf(memory).filter((other) => !hides(other))];
+}
+
+/** Where an unbounded quantifier is tried. */
+const SOME_INTEGERS = [0n, 1n, 2n, 3n, -1n, 4n, 5n, 6n, 7n, -2n];
 
 const isNumber: Primitive = (x) => truth(typeof x === 'bigint');
 const never: Primitive = () => NIL;
@@ -92,6 +121,23 @@ const PRIMITIVES = new Map<string, Primitive>([
       numberOf(length) > MAX_LENGTH ? giveUp() : Array.from({ length: Number(numberOf(length)) }, () => 0n),
     'C-WRAP': (x, low, high) =>
       numberOf(low) + mod(numberOf(x) - numberOf(low), numberOf(high) - numberOf(low) + 1n),
+    'C-BLANK': () => NIL,
+    'C-CELL': (block, offset, memory) => readCell(numberOf(block), numberOf(offset), memory),
+    'C-PUT': (block, offset, value, memory) => changed(memory, block, offset, value),
+    'C-COPY': (block, low, high, other, memory) =>
+      numberOf(high) - numberOf(low) > MAX_COPIED
+        ? changed(memory, block, low, high, other)
+        : Array.from({ length: Math.max(0, Number(numberOf(high) - numberOf(low) + 1n)) }, (_, at) => numberOf(low) + BigInt(at)).reduce(
+            (result, offset) => changed(result, block, offset, readCell(numberOf(block), offset, other)),
+            memory,
+          ),
+    // Only for tests: the block or the offset of a cell in which two memories differ.
+    'C-DIFFERENCE': (part, x, y) => {
+      const changes = listOf(x) as readonly (readonly bigint[])[];
+      const differs = ([block, offset]: readonly bigint[]): boolean => readCell(block!, offset!, x) !== readCell(block!, offset!, y);
+      return changes.find(differs)?.[Number(part)] ?? 0n;
+    },
+    'C-MEMORY': (low, high, memory) => truth(cellsWithin(low, high, memory)),
     'C-TRUTH': (x) => truth(!isNil(x) && x !== 0n),
     'C-NUMBER': (x) => (x === true ? 1n : numberOf(x)),
   }),
@@ -116,7 +162,16 @@ export class Evaluator {
     if (term.kind === 'constant') return term.value;
     if (term.kind === 'variable') return lookup(term.name);
     if (--this.fuel < 0) giveUp();
+    if (term.kind === 'every') return this.#every(term, lookup);
     return term.kind === 'call' ? this.#call(term, lookup) : this.#forall(term, lookup);
+  }
+
+  /** Only a false answer is sure. */
+  #every({ variables: [first, ...variables], body }: Every, lookup: Lookup): Value {
+    if (first === undefined) return this.value(body, lookup);
+    if (namesMemory(first)) giveUp();
+    const rest: Every = { kind: 'every', variables, body };
+    return truth(SOME_INTEGERS.every((value) => this.holds(rest, (name) => (name === first ? value : lookup(name)))));
   }
 
   #forall({ index, low, high, body }: Forall, lookup: Lookup): Value {
@@ -141,7 +196,7 @@ export class Evaluator {
     }
     const values = args.map((argument) => this.value(argument, lookup));
     const primitive = PRIMITIVES.get(fn);
-    if (primitive) return primitive(values[0]!, values[1]!, values[2]!);
+    if (primitive) return primitive(...values);
     const { formals, body } = this.functions.get(fn) ?? giveUp();
     if (this.#depth >= MAX_DEPTH) giveUp();
     this.#depth++;

@@ -26,7 +26,7 @@ export function linearForm(root: Term): Linear {
   return { constant, parts: [...parts.values()].filter(({ factor }) => factor !== 0n) };
 }
 
-function termOf({ constant, parts }: Linear): Term {
+export function termOf({ constant, parts }: Linear): Term {
   const terms = parts.map(({ term, factor }) => (factor === 1n ? term : times(integer(factor), term)));
   return terms.length === 0 ? integer(constant) : offset(terms.reduce(plus), constant);
 }

@@ -3,7 +3,12 @@ import { isolate } from './linear.js';
 import {
   and,
   argumentsOf,
+  atMost,
+  bindersOf,
   call,
+  less,
+  mapChildren,
+  variable,
   conjunctsOf,
   FALSE,
   forall,
@@ -93,4 +98,38 @@ export function splitBody(body: Term, universal: boolean): [guards: Term[], conc
   if (!premise) return [[], body];
   const [guards, conclusion] = splitBody(rest!, true);
   return [[...conjunctsOf(premise), ...guards], conclusion];
+}
+
+/** The term with new names for the variables of its quantifiers. */
+export function renameBinders(root: Term, fresh: (name: string) => string): Term {
+  const visit = (term: Term, names: ReadonlyMap<string, string>): Term => {
+    if (term.kind === 'variable') return variable(names.get(term.name) ?? term.name);
+    const own = bindersOf(term).map(fresh);
+    const inner = own.length === 0 ? names : new Map([...names, ...bindersOf(term).map((name, at) => [name, own[at]!] as const)]);
+    const renamed = mapChildren(term, (child) => visit(child, inner));
+    if (renamed.kind === 'forall') return { ...renamed, index: own[0]! };
+    return renamed.kind === 'every' ? { ...renamed, variables: own } : renamed;
+  };
+  return visit(root, new Map());
+}
+
+/** A formula as `conclusion` holding for all values of `variables` that satisfy the `premises`. */
+export interface Universal {
+  readonly variables: readonly string[];
+  readonly premises: readonly Term[];
+  readonly conclusion: Term;
+}
+
+/** Opens the universal quantifiers and implications at the top of a formula. */
+export function openUniversal(term: Term): Universal {
+  const [premise, consequence] = argumentsOf(term, 'IMPLIES') ?? [];
+  const body = term.kind === 'forall' || term.kind === 'every' ? term.body : consequence;
+  if (!body) return { variables: [], premises: [], conclusion: term };
+  const bounds = term.kind === 'forall' ? [atMost(term.low, variable(term.index)), less(variable(term.index), term.high)] : [];
+  const { variables, premises, conclusion } = openUniversal(body);
+  return {
+    variables: [...bindersOf(term), ...variables],
+    premises: [...(premise ? conjunctsOf(premise) : bounds), ...premises],
+    conclusion,
+  };
 }

@@ -17,11 +17,19 @@ export interface Forall {
   readonly body: Term;
 }
 
+/** `body` holds for all values of the variables, which may stand for integers or for memories. */
+export interface Every {
+  readonly kind: 'every';
+  readonly variables: readonly string[];
+  readonly body: Term;
+}
+
 export type Term =
   | { readonly kind: 'constant'; readonly value: Value }
   | { readonly kind: 'variable'; readonly name: string }
   | Call
-  | Forall;
+  | Forall
+  | Every;
 
 export const NIL: Value = [];
 export const isNil = (value: Value): boolean => typeof value === 'object' && value.length === 0;
@@ -35,6 +43,12 @@ export const call = (fn: string, ...args: Term[]): Term => ({ kind: 'call', fn, 
 
 export function forall(index: string, low: Term, high: Term, body: Term): Term {
   return isTrue(body) ? TRUE : { kind: 'forall', index, low, high, body };
+}
+
+export function every(names: readonly string[], body: Term): Term {
+  const free = freeVariables(body);
+  const variables = names.filter((name) => free.has(name));
+  return variables.length === 0 ? body : { kind: 'every', variables, body };
 }
 
 export const isTrue = (term: Term): boolean => term.kind === 'constant' && term.value === true;
@@ -109,13 +123,18 @@ export function isNonzero(term: Term): Term {
 
 export const oneIf = (test: Term): Term => choose(test, integer(1), integer(0));
 
+export const bindersOf = (term: Term): readonly string[] =>
+  term.kind === 'forall' ? [term.index] : term.kind === 'every' ? term.variables : [];
+
 export function childrenOf(term: Term): readonly Term[] {
   if (term.kind === 'call') return term.args;
+  if (term.kind === 'every') return [term.body];
   return term.kind === 'forall' ? [term.low, term.high, term.body] : [];
 }
 
 export function mapChildren(term: Term, change: (child: Term) => Term): Term {
   if (term.kind === 'call') return { ...term, args: term.args.map((argument) => change(argument)) };
+  if (term.kind === 'every') return { ...term, body: change(term.body) };
   if (term.kind !== 'forall') return term;
   return { ...term, low: change(term.low), high: change(term.high), body: change(term.body) };
 }
@@ -140,6 +159,7 @@ export function replaceVariable(term: Term, name: string, replacement: Term): Te
 export function freeVariables(term: Term, found = new Set<string>(), bound: string[] = []): Set<string> {
   if (term.kind === 'variable' && !bound.includes(term.name)) found.add(term.name);
   if (term.kind === 'call') for (const argument of term.args) freeVariables(argument, found, bound);
+  if (term.kind === 'every') freeVariables(term.body, found, [...bound, ...term.variables]);
   if (term.kind === 'forall') {
     freeVariables(term.low, found, bound);
     freeVariables(term.high, found, bound);
@@ -158,7 +178,7 @@ function keyOfValue(value: Value): string {
 export function keyOf(term: Term): string {
   if (term.kind === 'constant') return `'${keyOfValue(term.value)}`;
   if (term.kind === 'variable') return term.name;
-  const head = term.kind === 'call' ? term.fn : `\\forall ${term.index}`;
+  const head = term.kind === 'call' ? term.fn : `\\forall ${bindersOf(term).join(' ')}`;
   return `(${head} ${childrenOf(term).map(keyOf).join(' ')})`;
 }
 

@@ -5,7 +5,7 @@ import type { Expression } from './expression-parser.js';
 import {
   BOOL,
   INT,
-  INTEGER_TYPES,
+  integerTypeOf,
   promote,
   typeNamed,
   VOID,
@@ -151,13 +151,5 @@ export function typeOfWords(
     if (entity.kind !== 'type') fail('type', at, `\`${written}\` is not a type`);
     return { type: entity.type, readOnly: readOnly || entity.readOnly };
   }
-  const [sign, ...moreSigns] = words.filter((word) => word.endsWith('signed'));
-  const sizes = words
-    .filter((word) => !word.endsWith('signed'))
-    .sort()
-    .join(' ');
-  const size = sizes.replace(/^int (?=long|short)/, '') || (sign && 'int');
-  const prefix = sign === 'unsigned' || (sign && size === 'char') ? `${sign} ` : '';
-  const type = moreSigns.length === 0 ? INTEGER_TYPES.get(`${prefix}${size}`) : undefined;
-  return { type: type ?? fail('type', at, `\`${written}\` is not a type`), readOnly };
+  return { type: integerTypeOf(words) ?? fail('type', at, `\`${written}\` is not a type`), readOnly };
 }

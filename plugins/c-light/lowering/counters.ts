@@ -1,0 +1,61 @@
+// Why a loop ends: a variable that counts its iterations, or a guess at a variant.
+import { valueOf, writesOf, type Statement, type Variable } from '../kernel/program.js';
+import { BOOL, fits, type IntegerType } from '../kernel/types.js';
+import { minus, offset } from '../logic/arithmetic.js';
+import { linearForm } from '../logic/linear.js';
+import { and, argumentsOf, atMost, choose, conjunctsOf, FALSE, integer, less, mentions, not, same, TRUE, type Term } from '../logic/term.js';
+import type { Measure } from './scope.js';
+
+export interface Counting {
+  readonly variable: Variable;
+  readonly step: bigint;
+  /** The loop's code, in which the counter cannot wrap around. */
+  readonly code: readonly Statement[];
+}
+
+/**
+ * A counter is a local that one statement of the loop changes, on every path through it, by a constant.
+ * It must stay within its type, so the loop ends. Those that the test mentions are preferred.
+ */
+export function findCounter(code: readonly Statement[], testing: readonly Statement[], test: Term, changed: readonly Variable[], hasInvariant: boolean): Counting | undefined {
+  const writes = writesOf(code);
+  const found = code.flatMap((statement, index): Counting[] => {
+    if (statement.kind !== 'assign') return [];
+    const [[variable, term] = [], ...others] = statement.bindings;
+    if (!variable || !term || !changed.includes(variable) || variable.storage === 'global' || others.some(([other]) => !other.isFlag)) return [];
+    if (variable.type === BOOL || writes.filter((write) => write.variable === variable).length > 1) return [];
+    const [unwrapped] = argumentsOf(term, 'C-WRAP') ?? [];
+    const { constant: step, parts } = linearForm(minus(unwrapped ?? term, valueOf(variable)));
+    if (parts.length > 0 || step === 0n) return [];
+    if (!unwrapped) return [{ variable, step, code }];
+    // A counter may be meant to wrap around: in the test, as in `while (n--)`, or where there is an invariant.
+    if (testing.includes(statement) || (hasInvariant && !isHeldBack(variable, step, test))) return [];
+    const [next, { at }] = [offset(valueOf(variable), step), statement];
+    const label = { concept: 'counter', at, detail: variable.type.kind === 'integer' ? variable.type.name : '' } as const;
+    const exact: Statement[] = [
+      { kind: 'check', condition: fits(next, variable.type as IntegerType), label },
+      { ...statement, bindings: [[variable, next], ...others] },
+    ];
+    return [{ variable, step, code: code.toSpliced(index, 1, ...exact) }];
+  });
+  const tested = (variable: Variable): boolean => mentions(test, variable.id) || testing.some((own) => own.kind === 'read' && own.variable === variable);
+  return found.find(({ variable }) => tested(variable)) ?? found.find(({ code: own }) => own === code) ?? found[0];
+}
+
+/** Whether the test is like `i < n` for a step of one, and so stops the counter short of its limit. */
+function isHeldBack(variable: Variable, step: bigint, test: Term): boolean {
+  const side = step === 1n ? 0 : step === -1n ? 1 : -1;
+  return conjunctsOf(test).some((part) => same(argumentsOf(part, '<')?.[side] ?? TRUE, valueOf(variable)));
+}
+
+/** The gap that the first comparison of the test keeps open. Without one, no iteration may run to its end. */
+export function guessVariant(test: Term, changed: readonly Variable[]): Pick<Measure, 'terms' | 'decreases'> {
+  const gaps = conjunctsOf(test).flatMap((part) => {
+    const [smaller, larger] = argumentsOf(part, '<') ?? argumentsOf(part, '<=') ?? [];
+    if (smaller && larger) return minus(larger, smaller);
+    const [x, y] = argumentsOf(not(part), 'EQUAL') ?? [];
+    return x && y ? choose(less(x, y), minus(y, x), minus(x, y)) : [];
+  });
+  const gap = gaps.find((term) => changed.some(({ id }) => mentions(term, id)));
+  return { terms: gap ? [gap] : [], decreases: ([before], [after]) => (before && after ? and(atMost(integer(0), before), less(after, before)) : FALSE) };
+}
