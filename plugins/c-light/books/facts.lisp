@@ -23,6 +23,11 @@
   :hints (("Goal" :in-theory (enable c-cell))))
 (c-rule c-blank c-read-of-blank :triggers ((0 (c-cell (0 (b . 1)) (0 (i . 1)) self))))
 
+(c-theorem c-blank-in-range (low high)
+  (implies (and (<= low 0) (<= 0 high)) (c-memory low high (c-blank)))
+  :hints (("Goal" :in-theory (enable c-memory))))
+(c-rule c-blank c-blank-in-range :triggers ((0 (c-memory (0 (low . 1)) (0 (high . 1)) self))))
+
 (c-theorem c-read-of-put (b i v b2 j)
   (equal (ifix (c-cell b2 j (c-put b i v m)))
          (if (and (equal b2 b) (equal j i)) v (ifix (c-cell b2 j m)))))

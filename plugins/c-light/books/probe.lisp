@@ -1,6 +1,7 @@
 ; What the generator asks ACL2 before it writes a book. No generated book includes this one.
 (in-package "ACL2")
 (include-book "tactic")
+(include-book "trials")
 (program)
 
 (defun c-arity (name world)
@@ -23,24 +24,7 @@
                    (c-definitions (append (all-fnnames (body name t world)) (cdr names))
                                   (cons name known) world))))))
 
-(defun c-survey (names known world)
+(defun c-describe-books (names known world)
   (list (c-arities names world) (c-definitions names known world)
         (reverse (strip-cars (table-alist 'c-lemmas world)))
         (strip-cars (table-alist 'c-hints world))))
-
-(defun c-all-settled (names world)
-  (or (endp names)
-      (and (or (logical-namep (car names) world) (logical-namep (c-name (car names) ".REFUTED") world))
-           (c-all-settled (cdr names) world))))
-
-(defun c-some-settled (groups world)
-  (and groups (or (c-all-settled (car groups) world) (c-some-settled (cdr groups) world))))
-
-(defun c-executable-counterparts (runes)
-  (cond ((endp runes) nil)
-        ((eq (caar runes) :executable-counterpart) (cons (car runes) (c-executable-counterparts (cdr runes))))
-        (t (c-executable-counterparts (cdr runes)))))
-
-; Settles a ground formula by running it.
-(defmacro c-evaluation-theory ()
-  '(union-theories (c-executable-counterparts (universal-theory :here)) (theory 'minimal-theory)))

@@ -19,15 +19,19 @@ import {
   equal,
   FALSE,
   freeVariables,
+  integerOf,
   isFalse,
+  isTrue,
   not,
   substitute,
   variable as named,
   type Term,
 } from '../logic/term.js';
-import { fail } from '../kernel/problems.js';
+import { fail, Faults, quote } from '../kernel/problems.js';
 import { hasType } from '../kernel/types.js';
-import { Definitions, mangle } from './definitions.js';
+import { baseOf, mangle } from '../kernel/names.js';
+import { fold } from '../logic/fold.js';
+import { Definitions } from './definitions.js';
 import { closeIteration, type Iteration, type Oracle } from './iteration.js';
 import { entrySteps, stepsFor, type Step } from './rules.js';
 import { join, knowing, termsOf, type Fact, type State } from './state.js';
@@ -49,6 +53,8 @@ export interface Verification {
   /** What the names of its events start with. */
   readonly prefix: string;
   readonly conditions: readonly Condition[];
+  /** Points that some run should reach, each with the goal `false`. They are not conditions. */
+  readonly milestones: readonly Condition[];
   /** Each after those that it depends on. */
   readonly iterations: readonly Iteration[];
   readonly definitions: Definitions;
@@ -62,18 +68,32 @@ export interface Verification {
 }
 
 export function generateConditions(program: Program, stem: string): Verification[] {
-  return program.routines
-    .filter(({ body }) => body)
-    .map((routine) => new Engine(routine, `${stem}/${mangle(routine.name)}`).verify(program));
+  const faults = new Faults();
+  const routines = program.routines.filter(({ body }) => body);
+  const verifications = routines.flatMap((routine, index) => {
+    const kind = routine.standard?.kind ?? 'function';
+    // A lemma may have the name of a function, or of another lemma.
+    const prefix = `${stem}/${mangle(routine.name)}${kind === 'function' ? '' : `.${index + 1}`}`;
+    return faults.guard(() => conditionsOf(routine, program, prefix, faults)) ?? [];
+  });
+  faults.raise();
+  return verifications;
 }
 
-/** The part of an id that the user would recognise. */
-const baseOf = (id: string): string => mangle(id.replace(/^\w+:|#\d+$/g, ''));
+export function conditionsOf(routine: Routine, program: Program, prefix: string, faults = new Faults()): Verification {
+  return new Engine(routine, prefix, faults).verify(program);
+}
 
 /** That a value has the variable's type. An array parameter also keeps the length that it had. */
 function typing(value: Term, variable: Variable, old: Term | undefined): Term {
   const typed = hasType(value, variable.type);
+  if (old && variable.isFlag) return and(typed, atMost(old, value));
   return old && isReference(variable) ? and(typed, equal(call('LEN', value), call('LEN', old))) : typed;
+}
+
+/** Whether a loop or a call gives the variable a new value. One that has none stays so, and a flag that is set stays set. */
+function mayChange({ id, isFlag }: Variable, { values }: State): boolean {
+  return values.has(id) && !(isFlag && integerOf(values.get(id)!) === 1n);
 }
 
 class Engine {
@@ -81,6 +101,7 @@ class Engine {
   readonly #joins = new Map<string, Term>();
   readonly #definitions = new Definitions();
   readonly #conditions: Condition[] = [];
+  readonly #milestones: Condition[] = [];
   readonly #iterations: Iteration[] = [];
   readonly #choices = new Map<Statement | Routine, Map<Variable, string>>();
   readonly #oracles = new Map<string, Oracle>();
@@ -92,6 +113,7 @@ class Engine {
   constructor(
     private readonly routine: Routine,
     private readonly prefix: string,
+    private readonly faults: Faults,
   ) {
     const variables = writesOf(routine.body!).map(({ variable }) => variable);
     this.#assigned = new Map(
@@ -112,6 +134,7 @@ class Engine {
       routine,
       prefix,
       conditions: this.#conditions,
+      milestones: this.#milestones,
       iterations: this.#iterations,
       definitions: this.#definitions,
       entry: termsOf(start.facts),
@@ -145,13 +168,15 @@ class Engine {
         return this.#choose(step.variables, state, site);
       case 'change':
         return this.#choose(
-          step.variables.filter(({ id }) => state.values.has(id)),
+          step.variables.filter((variable) => mayChange(variable, state)),
           state,
           site,
         );
       case 'need': {
         const { id, name, type } = step.variable;
         if (state.values.has(id)) return state;
+        if (this.routine.standard)
+          fail('uninitialised', step.at, `a jump can pass over the declaration or the label that \`${name.replace(/%.*/, '')}\` needs here`);
         const help = `Give it a value where it is declared${type.kind === 'array' ? ', such as `= {0}`' : ''}.`;
         return fail('uninitialised', step.at, `\`${name}\` may be used before it has a value`, help);
       }
@@ -206,7 +231,12 @@ class Engine {
     const missing = [...freeVariables(term)].find((id) => !values.has(id));
     if (missing)
       throw new Error(`${missing} was read in ${this.routine.name} without a check that it has a value`);
-    return substitute(term, (id) => values.get(id));
+    return this.#folded(substitute(term, (id) => values.get(id)));
+  }
+
+  /** The released reading keeps its conditions as they were, since users' hints and lemmas speak of them. */
+  #folded(term: Term): Term {
+    return this.routine.standard ? fold(term) : term;
   }
 
   #numbered(tag: string): string {
@@ -216,6 +246,10 @@ class Engine {
   }
 
   #prove({ goal, label, clause }: Step & { do: 'prove' }, state: State, statement: Statement): void {
+    const value = this.#value(goal, state);
+    if (this.routine.standard && isTrue(value)) return;
+    if (label.concept === 'initialised' && isFalse(value))
+      this.faults.guard(() => fail('uninitialised', label.at, `${quote(label.at)} is used before it has a value`, 'Give it a value where it is declared.'));
     const inside = flatten(this.routine.body!).filter(
       (loop) => loop.kind === 'loop' && flatten([loop]).includes(statement),
     );
@@ -225,10 +259,10 @@ class Engine {
       return isInside ? { ...step, concept: 'in-loop' } : step;
     });
     const name = this.#numbered(goalOf(label).tag);
-    this.#conditions.push({
+    (label.concept === 'unreachable' ? this.#milestones : this.#conditions).push({
       name,
       facts: state.facts,
-      goal: this.#value(goal, state),
+      goal: value,
       label,
       trail,
       statement,
@@ -253,7 +287,7 @@ class Engine {
   #fold({ loop, variables, steps }: Step & { do: 'fold' }, before: State): State | undefined {
     const { variable: counting, step } = loop.counter!;
     const name = this.#numbered('LOOP');
-    const others = variables.filter((variable) => variable !== counting && before.values.has(variable.id));
+    const others = variables.filter((variable) => variable !== counting && mayChange(variable, before));
     const typed = this.#choose([counting, ...others], before, loop);
     const chosen = this.#choices.get(loop)!;
     const [counter, start] = [chosen.get(counting)!, before.values.get(counting.id)!];
@@ -283,7 +317,7 @@ class Engine {
       entry: closable(before.facts),
       completion: end ? and(...closable(gained)) : FALSE,
       tests: termsOf(gained, 'branch'),
-      test: loop.test && substitute(loop.test, (id) => head.values.get(id)),
+      test: loop.test && this.#folded(substitute(loop.test, (id) => head.values.get(id))),
     };
     this.#open.pop();
     this.#iterations.push(closeIteration(sketch, this.#definitions, this.#oracles));

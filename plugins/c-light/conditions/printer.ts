@@ -6,6 +6,7 @@ import {
   distinct,
   freeVariables,
   implies,
+  integer,
   and,
   isNil,
   keyOf,
@@ -54,6 +55,8 @@ export class TermPrinter {
     if (term.kind === 'constant') return printValue(term.value);
     if (term.kind === 'variable') return symbol(term.name);
     if (term.kind === 'forall') return this.term(this.#lifted(term));
+    // This printer's terms are run, and a quantifier without bounds cannot be.
+    if (term.kind === 'every') return lisp`(c-unspecified 0 0 0)`;
     return [symbol(term.fn), ...term.args.map((argument) => this.term(argument))];
   }
 
@@ -105,6 +108,7 @@ export class TermPrinter {
   }
 
   #withoutBinders(term: Term): Term {
+    if (term.kind === 'every') return call('C-UNSPECIFIED', integer(0), integer(0), integer(0));
     return term.kind === 'forall'
       ? this.#lifted(term)
       : mapChildren(term, (child) => this.#withoutBinders(child));

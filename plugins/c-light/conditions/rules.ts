@@ -16,8 +16,9 @@ import {
   type Variable,
 } from '../kernel/program.js';
 import type { Label } from '../kernel/labels.js';
-import { substitute, variable as named, type Term } from '../logic/term.js';
+import { substitute, TRUE, variable as named, type Term } from '../logic/term.js';
 import { quote, spanning } from '../kernel/problems.js';
+import { hasType } from '../kernel/types.js';
 import type { Fact } from './state.js';
 
 /** Terms in steps are over the program's variables. */
@@ -61,10 +62,18 @@ const run = (statements: readonly Statement[]): Step => ({ do: 'run', statements
 const note = (concept: Label['concept'], at: Span | undefined, detail?: string): Step[] =>
   at ? [{ do: 'note', label: { concept, at, detail } }] : [];
 
-function proveInvariants({ invariants }: Loop, concept: Label['concept']): Step[] {
+const toProve = (clauses: readonly Clause[]): Clause[] => clauses.filter(({ mode }) => mode !== 'admit');
+const toAssume = (clauses: readonly Clause[]): Clause[] => clauses.filter(({ mode }) => mode !== 'check');
+
+/** In standard ACSL, a clause that is proved helps with those after it. */
+const thenAssume = ({ standard }: Routine, { mode }: Clause, fact: Term): Step[] =>
+  standard && mode !== 'check' ? [{ do: 'assume', fact }] : [];
+
+function proveInvariants({ invariants }: Loop, concept: Label['concept'], routine: Routine): Step[] {
   return invariants.flatMap((clause): Step[] => [
     ...clause.uses.map((use): Step => ({ do: 'need', ...use })),
-    { do: 'prove', goal: clause.term, label: { ...clause.label, concept }, clause },
+    ...toProve([clause]).map((): Step => ({ do: 'prove', goal: clause.term, label: { ...clause.label, concept }, clause })),
+    ...thenAssume(routine, clause, clause.term),
   ]);
 }
 
@@ -73,21 +82,21 @@ const changedBy = (loop: Loop): Variable[] => [
 ];
 
 /** Control goes on after a loop only by the jumps in it. */
-function iteration(loop: Loop): Step[] {
+function iteration(loop: Loop, routine: Routine): Step[] {
   return [
     ...note('after-loop', loop.at),
-    ...loop.invariants.flatMap(({ term, label }): Step[] => [
+    ...toAssume(loop.invariants).flatMap(({ term, label }): Step[] => [
       { do: 'assume', fact: term },
       ...note('invariant', label.at),
     ]),
     run(loop.body),
-    ...proveInvariants(loop, 'invariant-step'),
+    ...proveInvariants(loop, 'invariant-step', routine),
   ];
 }
 
 function callByContract(call: StatementOf<'call'>): Step[] {
-  const { callee, args, references, results, at } = call;
-  const { requires, ensures } = callee.contract;
+  const { callee, args, references, results, views, at } = call;
+  const { requires, ensures, frame = [] } = callee.contract;
   const inputs = [...callee.parameters, ...callee.globals];
   const saved = (variable: Variable): string => `passed:${variable.id}`;
   const before = new Map(inputs.map((variable) => [variable.id, named(saved(variable))]));
@@ -101,17 +110,20 @@ function callByContract(call: StatementOf<'call'>): Step[] {
   return [
     {
       do: 'bind',
-      bindings: inputs.map((variable, index) => [saved(variable), args[index] ?? valueOf(variable)]),
+      bindings: inputs.map((variable, index) => [saved(variable), args[index] ?? views?.get(variable) ?? valueOf(variable)]),
     },
-    ...requires.map((clause): Step => {
+    ...toProve(requires).flatMap((clause): Step[] => {
       const { premise, detail } = clause.label;
       const text = detail ?? quote(spanning(premise ?? clause.label.at, clause.label.at));
       const goal = substitute(clause.term, (id) => before.get(id));
-      return { do: 'prove', goal, label: { concept: 'call-precondition', at, detail: text }, clause };
+      const label = { concept: 'call-precondition', at, detail: text } as const;
+      return [{ do: 'prove', goal, label, clause }, ...thenAssume(callee, clause, goal)];
     }),
     { do: 'change', variables: writtenByCall(call) },
+    { do: 'bind', bindings: frame.map(([{ id }, term]) => [id, substitute(term, (name) => after.get(name))]) },
+    ...frame.map(([variable]): Step => ({ do: 'assume', fact: hasType(valueOf(variable), variable.type) })),
     { do: 'create', variables: results },
-    ...ensures.map(({ term }): Step => ({ do: 'assume', fact: substitute(term, (id) => after.get(id)) })),
+    ...toAssume(ensures).map(({ term }): Step => ({ do: 'assume', fact: substitute(term, (id) => after.get(id)) })),
     ...note('contract', at, callee.name),
   ];
 }
@@ -128,12 +140,14 @@ const RULES: readonly { [Kind in Statement['kind']]: Rule<Kind> }[Statement['kin
   {
     name: 'check',
     pattern: 'check',
-    steps: ({ condition, label }) => [
+    steps: ({ condition, label, forgotten }) => [
       { do: 'prove', goal: condition, label },
-      { do: 'assume', fact: condition, kind: label.concept === 'overflow' ? 'passing' : 'lasting' },
+      { do: 'assume', fact: forgotten ? TRUE : condition, kind: label.concept === 'overflow' ? 'passing' : 'lasting' },
     ],
   },
   { name: 'assumption', pattern: 'assume', steps: ({ condition }) => [{ do: 'assume', fact: condition }] },
+  { name: 'choice', pattern: 'choose', steps: ({ variable }) => [{ do: 'create', variables: [variable] }] },
+  { name: 'end of the program', pattern: 'stop', steps: () => [{ do: 'stop' }] },
   {
     name: 'conditional',
     pattern: 'if',
@@ -156,9 +170,9 @@ const RULES: readonly { [Kind in Statement['kind']]: Rule<Kind> }[Statement['kin
     name: 'definite iteration',
     pattern: 'loop',
     when: ({ counter }) => counter !== undefined,
-    steps: (loop) => [
-      ...proveInvariants(loop, 'invariant-entry'),
-      { do: 'fold', loop, variables: changedBy(loop), steps: iteration(loop) },
+    steps: (loop, routine) => [
+      ...proveInvariants(loop, 'invariant-entry', routine),
+      { do: 'fold', loop, variables: changedBy(loop), steps: iteration(loop, routine) },
       { do: 'stop' },
     ],
   },
@@ -166,10 +180,11 @@ const RULES: readonly { [Kind in Statement['kind']]: Rule<Kind> }[Statement['kin
     name: 'loop with an invariant',
     pattern: 'loop',
     when: ({ counter }) => counter === undefined,
-    steps: (loop) => [
-      ...proveInvariants(loop, 'invariant-entry'),
+    steps: (loop, routine) => [
+      ...proveInvariants(loop, 'invariant-entry', routine),
       { do: 'change', variables: changedBy(loop) },
-      ...iteration(loop),
+      run(loop.frame ?? []),
+      ...iteration(loop, routine),
       { do: 'stop' },
     ],
   },
@@ -180,7 +195,7 @@ const RULES: readonly { [Kind in Statement['kind']]: Rule<Kind> }[Statement['kin
     steps: ({ values, at }, { results, contract }) => [
       { do: 'bind', bindings: results.map((variable, index) => [variable.id, values[index]!]) },
       ...note('return', at),
-      ...contract.ensures.map((clause): Step => ({
+      ...toProve(contract.ensures).map((clause): Step => ({
         do: 'prove',
         goal: clause.term,
         label: clause.label,
@@ -227,7 +242,8 @@ export function entrySteps(routine: Routine, program: Program): Step[] {
         valueOf(variable),
       ]),
     },
-    ...requires.map(({ term }): Step => ({ do: 'assume', fact: term })),
+    ...(routine.standard?.given ?? []).map((fact): Step => ({ do: 'assume', fact })),
+    ...toAssume(requires).map(({ term }): Step => ({ do: 'assume', fact: term })),
     ...note('precondition', first && spanning(first.premise ?? first.at, last!.at)),
   ];
 }

@@ -27,8 +27,8 @@ import {
 import { assuming, smallDifference, type LoopView } from './loop-view.js';
 import type { Guess } from './templates.js';
 
-/** The names of the logic functions that the annotations call. */
-type Logic = ReadonlySet<string>;
+/** The logic functions that the annotations call. Only ACL2 knows the sort of one from a book. */
+export type Logic = ReadonlyMap<string, 'integer' | 'boolean' | undefined>;
 
 /** Which terms may stand for the end of the loop: any, those that say how much of an array is meant, or bounds. */
 type Reach = 'everywhere' | 'extents' | 'bounds';
@@ -75,7 +75,7 @@ function demands(view: LoopView): Term[] {
   const { iteration, verification, limit } = view;
   if (!limit) return [];
   const given = [not(limit.test), ...iteration.entry.flatMap((fact) => view.inline(fact) ?? [])].filter(
-    (fact) => !subterms(fact).some(({ kind }) => kind === 'forall'),
+    (fact) => !subterms(fact).some(({ kind }) => kind === 'forall' || kind === 'every'),
   );
   const goals = verification.conditions.flatMap(({ facts, goal, label, statement }) => {
     const isAfter = facts.some(({ term }) =>
@@ -168,18 +168,20 @@ export function lookaheads(view: LoopView, logic: Logic): Lookahead[] {
 
   const testsMore = conjunctsOf(iteration.test ?? counter).length > 1;
   if (iteration.tests.length < 2 && !testsMore) return prefixes;
+  const sortOf = (term: Term): string | undefined =>
+    term.kind !== 'call' ? undefined : term.fn === 'C-NUMBER' ? 'integer' : term.fn === 'C-TRUTH' ? 'boolean' : logic.get(term.fn);
   const results = view.verification.conditions
     .flatMap(({ goal }) => subterms(view.inline(goal) ?? goal))
     .filter(
       (term) =>
-        (argumentsOf(term, 'C-NUMBER') ?? argumentsOf(term, 'C-TRUTH')) &&
+        sortOf(term) &&
         spansRange(term) &&
         view.isStatable(term),
     );
   const settled = distinct(results).flatMap((result) =>
     (testsMore ? [counter, next] : [next]).flatMap((here) => {
       const now = upTo(result, here);
-      const isNumber = argumentsOf(result, 'C-NUMBER') !== undefined;
+      const isNumber = sortOf(result) === 'integer';
       const signs = isNumber
         ? [isNonzero(now), not(isNonzero(now)), atMost(integer(0), now), less(now, here)]
         : [now, not(now)];

@@ -59,7 +59,11 @@ export class LoopView {
   }
 
   get scalars(): Changed[] {
-    return this.iteration.changed.filter((changed) => changed.variable.type.kind === 'integer');
+    return this.iteration.changed.filter((changed) => changed.variable.type.kind === 'integer' && !changed.variable.isFlag);
+  }
+
+  get memories(): Changed[] {
+    return this.iteration.changed.filter((changed) => changed.variable.type.kind === 'memory');
   }
 
   get arrays(): Changed[] {

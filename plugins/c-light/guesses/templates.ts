@@ -34,7 +34,7 @@ export interface Guess {
   readonly forms: readonly Term[];
 }
 
-const guess = (tag: string, ...forms: Term[]): Guess => ({ tag, forms });
+export const guess = (tag: string, ...forms: Term[]): Guess => ({ tag, forms });
 const magnitude = (value: bigint): bigint => (value < 0n ? -value : value);
 const cell = (index: Term, array: Term): Term => call('C-REF', index, array);
 
@@ -52,7 +52,7 @@ export function counterBound(view: LoopView): Guess[] {
   ];
 }
 
-function outcomesOf(term: Term): Term[] {
+export function outcomesOf(term: Term): Term[] {
   const [, yes, no] = argumentsOf(term, 'IF') ?? [];
   return yes && no ? [...outcomesOf(yes), ...outcomesOf(no)] : [term];
 }
@@ -135,6 +135,15 @@ function writtenCells(view: LoopView, { next }: Changed): Term[] {
   return distinct(cells(view.inline(next) ?? next));
 }
 
+/** That no iteration so far has written at `index`, if each writes at `target`. */
+export function misses(view: LoopView, target: Term, index: Term): Term {
+  const when = solve(target, view.iteration.counter, index);
+  if (when && !view.mentionsState(when)) return not(view.hasPassed(when));
+  return view.varies(target)
+    ? or(less(index, view.atFirst(target, view.start)), atMost(target, index))
+    : not(equal(index, target));
+}
+
 /** Cells that no iteration so far can have written are as they were. */
 export function untouchedCells(view: LoopView, arrays: readonly Changed[]): Guess[] {
   return arrays.map((array) => {
@@ -143,16 +152,9 @@ export function untouchedCells(view: LoopView, arrays: readonly Changed[]): Gues
       view.forAll(integer(0), call('LEN', array.initial), (index) =>
         implies(missed(index), equal(cell(index, variable(array.name)), cell(index, array.initial))),
       );
-    const misses = (target: Term, index: Term): Term => {
-      const when = solve(target, view.iteration.counter, index);
-      if (when && !view.mentionsState(when)) return not(view.hasPassed(when));
-      return view.varies(target)
-        ? or(less(index, view.atFirst(target, view.start)), atMost(target, index))
-        : not(equal(index, target));
-    };
     const exact =
       written.length > 0
-        ? [unchanged((index) => and(...written.map((target) => misses(target, index))))]
+        ? [unchanged((index) => and(...written.map((target) => misses(view, target, index))))]
         : [];
     return guess(
       'UNTOUCHED',
@@ -201,4 +203,11 @@ export function noExitYet(view: LoopView): Guess[] {
         view.forAllPassed((at) => view.atFirst(test, at)),
       ),
     );
+}
+
+/** A variable that has no value before the loop has one after any iteration. */
+export function initialisedVariables(view: LoopView): Guess[] {
+  return view.iteration.changed
+    .filter((changed) => changed.variable.isFlag)
+    .map(({ name }) => guess('SET', or(equal(view.counter, view.start), equal(variable(name), integer(1)))));
 }

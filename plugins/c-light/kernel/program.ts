@@ -177,6 +177,7 @@ export interface StaticObject {
 export interface StandardProgram {
   readonly theory: Theory;
   readonly statics: readonly StaticObject[];
+  readonly locals: readonly Pick<StaticObject, 'name' | 'block' | 'shape' | 'isArray'>[];
   /** Two memories that give each block its size, and whether it may be written, at the offset of its number. */
   readonly sizes: Variable;
   readonly writable: Variable;

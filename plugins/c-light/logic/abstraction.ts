@@ -24,14 +24,15 @@ export function isTruthValued(term: Term, predicates: (name: string) => boolean)
 
 /**
  * Takes the largest integers and memories that do not depend on `names` out of a term. Terms that differ
- * only in those get the same shape, in which the variables are X1, X2 and so on.
+ * only in those get the same shape, in which the variables are X1, X2 and so on. If `isClosed`, nothing is taken out.
  */
-export function abstractOver(names: readonly string[], root: Term, predicates: (name: string) => boolean = () => false): Abstraction {
+export function abstractOver(names: readonly string[], root: Term, predicates: (name: string) => boolean, isClosed = false): Abstraction {
   const [parameters, args]: [string[], Term[]] = [[], []];
   const variables = names.map((name, index) => `${namesMemory(name) ? '@' : ''}X${index + 1}`);
   const bound = new Set(names);
   const varies = (term: Term): boolean => [...freeVariables(term)].some((name) => bound.has(name));
   const parameter = (term: Term): Term => {
+    if (isClosed) return term;
     parameters.push(`${isMemory(term) ? '@' : ''}P${args.push(term)}`);
     return variable(parameters.at(-1)!);
   };

@@ -196,6 +196,8 @@ export class Evaluator {
     }
     const values = args.map((argument) => this.value(argument, lookup));
     const primitive = PRIMITIVES.get(fn);
+    // These take time in proportion to the memory, their last argument.
+    if (/^C-(CELL|PUT|COPY|MEMORY)$/.test(fn)) this.fuel -= listOf(values.at(-1)).length >> 4;
     if (primitive) return primitive(...values);
     const { formals, body } = this.functions.get(fn) ?? giveUp();
     if (this.#depth >= MAX_DEPTH) giveUp();

@@ -14,7 +14,7 @@ export interface Memory {
  */
 export class Census {
   /** The declarations of locals, and the names of globals, whose address is taken. */
-  readonly addressed = new Set<unknown>();
+  readonly addressed: Set<unknown>;
   /** The types that a declared pointer points to, by their keys. */
   readonly pointedTo = new Map<string, CType>();
   /** The members of structs into which a pointer is made. */
@@ -27,6 +27,11 @@ export class Census {
   readonly calls = new Map<string, Set<string>>();
   hasStrings = false;
   axiomsMentionValidity = false;
+
+  /** An object that is in memory no longer shows why, so that much is handed on. */
+  constructor(before?: Census) {
+    this.addressed = new Set(before?.addressed);
+  }
 
   summary(): string {
     const ids = (variables: Iterable<Variable>): string[] => [...variables].map(({ id }) => id).sort();

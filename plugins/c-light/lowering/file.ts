@@ -96,7 +96,7 @@ export class FileLowering implements FileContext {
 
     const lemmas = unit.facts.flatMap((fact, index) => (fact.kind === 'lemma' ? lemmaRoutine(fact, unit.facts.slice(0, index)) : []));
     const { statics, sizes, writable } = model;
-    const standard = { theory: { functions: unit.functions, facts: unit.facts }, statics, sizes, writable, initial: this.#statics.values };
+    const standard = { theory: { functions: unit.functions, facts: unit.facts }, statics, locals: model.allocations, sizes, writable, initial: this.#statics.values };
     return { routines: [...lemmas, ...routines], constants: new Map(), books: [], logicCalls: [], standard };
   }
 

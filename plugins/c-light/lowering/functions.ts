@@ -102,7 +102,7 @@ export function defineFunction(file: FileContext, outer: Scope, signature: Signa
       const onEntry = placeOf(parameter, types.parameter(declarator.type, outer).readOnly, declarator);
       if (!declarator.name) return;
       if (!needsMemory(file, declarator, parameter.type)) return scope.define(declarator.name.text, { kind: 'object', place: onEntry }, declarator.name);
-      const place = allocate(around, { type: onEntry.type, readOnly: onEntry.readOnly, ghost: onEntry.ghost });
+      const place = allocate(around, declarator.name.text, { type: onEntry.type, readOnly: onEntry.readOnly, ghost: onEntry.ghost });
       store(around, place, model.load(onEntry, now([]), at).terms, declarator.at);
       scope.define(declarator.name.text, { kind: 'object', place, onEntry, isLocal: true }, declarator.name);
     });

@@ -133,7 +133,7 @@ export class LogicTerms implements Translator {
 
   #asPlace(meaning: Meaning, at: Span): { place: Place; state: State } {
     if (meaning.kind === 'place') return meaning;
-    return { place: { kind: 'value', ...this.as.operand(meaning, at), readOnly: true, ghost: false }, state: this.state(at) };
+    return { place: { ...this.as.operand(meaning, at), kind: 'value', readOnly: true, ghost: false }, state: this.state(at) };
   }
 
   #name(name: string, at: Span): Meaning {

@@ -7,7 +7,7 @@
 // A variable whose address is never taken is not in memory at all.
 import type { Span } from 'acl2-cert/plugin';
 import { fail, quote, unsupported } from '../kernel/problems.js';
-import { valueOf, type Shape, type StaticObject, type Variable } from '../kernel/program.js';
+import { valueOf, type Shape, type StandardProgram, type StaticObject, type Variable } from '../kernel/program.js';
 import { BOOL, INT, typeNamed, type IntegerType } from '../kernel/types.js';
 import { offset as shifted, plus, times } from '../logic/arithmetic.js';
 import { cell, put } from '../logic/memory.js';
@@ -88,7 +88,7 @@ export const now = (locals: readonly Allocation[]): State => ({ read: valueOf, l
 
 export class MemoryModel {
   readonly statics: StaticObject[] = [];
-  readonly allocations: Allocation[] = [];
+  readonly allocations: (Allocation & StandardProgram['locals'][number])[] = [];
   readonly sizes: Variable;
   readonly writable: Variable;
   /** Only a file that makes pointers into members pays for their bounds. */
@@ -123,8 +123,15 @@ export class MemoryModel {
     return [integer(block), integer(0), ...(this.#pointerParts.length > 2 ? [integer(0), integer(cells)] : [])] as unknown as Address;
   }
 
-  allocate(cells: bigint, readOnly: boolean): Allocation {
-    const allocation = { block: BigInt(-1 - this.allocations.length), cells, readOnly };
+  /** How an object of the type is shown and filled by tests. */
+  outline(type: CType): Pick<StaticObject, 'cells' | 'shape' | 'isArray'> {
+    let element = type;
+    while (element.kind === 'array') element = element.element;
+    return { cells: widthOf(type), shape: this.shapeOf(element), isArray: element !== type };
+  }
+
+  allocate(name: string, type: CType, readOnly: boolean): Allocation {
+    const allocation = { name, block: BigInt(-1 - this.allocations.length), readOnly, ...this.outline(type) };
     this.allocations.push(allocation);
     return allocation;
   }

@@ -23,8 +23,8 @@ function blockOf({ model }: FileContext, block: bigint, qualified: Qualified): M
 }
 
 /** A local in memory, which stays valid until the end of its block. */
-export function allocate({ file, locals }: Surroundings, qualified: Qualified): MemoryPlace {
-  const allocation = file.model.allocate(widthOf(qualified.type), qualified.readOnly);
+export function allocate({ file, locals }: Surroundings, name: string, qualified: Qualified): MemoryPlace {
+  const allocation = file.model.allocate(name, qualified.type, qualified.readOnly);
   locals.push(allocation);
   return blockOf(file, allocation.block, qualified);
 }
@@ -48,7 +48,7 @@ export function declareLocal(evaluation: Evaluation, declarator: Declarator): vo
   const { type } = qualified;
   requireComplete(type, at);
   if (needsMemory(file, declarator, type)) {
-    const place = allocate(around, qualified);
+    const place = allocate(around, name, qualified);
     scope.define(name, { kind: 'object', place, isLocal: true }, at);
     return initialiseBlock(evaluation, place, initializer && layOut(evaluation, type, initializer), name, at);
   }
@@ -174,11 +174,9 @@ export class StaticObjects {
   #block(name: string, qualified: Qualified): MemoryPlace {
     const { model } = this.file;
     const { type, readOnly } = qualified;
-    let element = type;
-    while (element.kind === 'array') element = element.element;
     const block = BigInt(model.statics.length + 1);
     model.memoriesIn(type);
-    model.statics.push({ name, block, cells: widthOf(type), shape: model.shapeOf(element), isArray: element !== type, readOnly, initial: undefined });
+    model.statics.push({ name, block, ...model.outline(type), readOnly, initial: undefined });
     return blockOf(this.file, block, qualified);
   }
 

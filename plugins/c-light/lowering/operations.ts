@@ -40,7 +40,8 @@ export function operation(evaluation: Evaluation, operator: string, x: Operand, 
   }
 
   const type = (right && (isNull(x) || (!isNull(y) && (y.type as PointerType).target.kind === 'void')) ? y : x).type;
-  const [p, q] = [x, y].map((operand) => ({ type, terms: evaluation.coerce(operand, type, at) })) as [Operand, Operand];
+  const convert = (operand: Operand): Operand => ({ type, terms: evaluation.coerce(operand, type, at) });
+  const [p, q] = [convert(x), convert(y)];
   if (operator === '==' || operator === '!=') {
     const same = isNull(x) || isNull(y) ? pointsNowhere(isNull(x) ? q : p) : compareEqual(around, p, q, at);
     return { type: INT, terms: [oneIf(operator === '==' ? same : not(same))] };

@@ -45,7 +45,8 @@ function lower(source: Source, headers: Headers, first: readonly string[]): Prog
   });
 
   const lasting = new Map<string, Variable>();
-  for (let known = new Census(); ;) {
+  // Each round carries what a function writes one call further.
+  for (let [known, rounds] = [new Census(), items.length + 10]; rounds > 0; rounds--) {
     const unit = new Unit(stemOf(basename(source.path)), known, new Faults(), lasting);
     const program = new FileLowering(unit, isStandard).lower(items);
     if (unit.census.summary() === known.summary()) {
@@ -55,4 +56,5 @@ function lower(source: Source, headers: Headers, first: readonly string[]): Prog
     }
     known = unit.census;
   }
+  throw new Error('the census of this file does not settle');
 }

@@ -9,7 +9,7 @@ import { Census } from './census.js';
 /** What one lowering of a file gathers, and where the statements that it makes go. */
 export class Unit {
   /** Of this lowering. `known` is that of the one before. */
-  readonly census = new Census();
+  readonly census: Census;
   readonly functions: TheoryFunction[] = [];
   readonly facts: TheoryFact[] = [];
   /** Every variable so far, the oldest first. */
@@ -27,7 +27,9 @@ export class Unit {
     readonly known: Census,
     readonly faults: Faults,
     private readonly lasting: Map<string, Variable>,
-  ) {}
+  ) {
+    this.census = new Census(known);
+  }
 
   emit(...statements: readonly Statement[]): void {
     this.#statements.push(...statements);

@@ -1,85 +1,58 @@
 // The order in which lemmas and conditions are put to ACL2. Cheap lemmas come first, and the others are
 // tried only while a condition is open, since every lemma adds cases to later proofs.
-import { lisp, symbol, type Datum } from 'acl2-cert/plugin';
+import type { Datum } from 'acl2-cert/plugin';
 import type { Condition, Verification } from '../conditions/engine.js';
-import { printValue, type Quantifier, type TermPrinter } from '../conditions/printer.js';
-import type { Evaluator } from '../logic/evaluate.js';
-import {
-  and,
-  atMost,
-  call,
-  distinct,
-  implies,
-  integer,
-  keyOf,
-  NIL,
-  not,
-  subterms,
-  variable,
-  type Term,
-} from '../logic/term.js';
-import type { Exploration, Witness } from '../search/explore.js';
-import { generalisedDemands, lastCells, lookaheads, withSuccessor, type Lookahead } from '../guesses/generalise.js';
+import type { Quantifier } from '../conditions/printer.js';
+import { generalisedDemands, lastCells, lookaheads, withSuccessor, type Logic, type Lookahead } from '../guesses/generalise.js';
 import { LoopView } from '../guesses/loop-view.js';
+import { replacedMemory, untouchedMemory } from '../guesses/memory-templates.js';
 import {
-  accumulators,
-  counterBound,
-  noExitYet,
-  positions,
-  replacedCells,
-  scalarBounds,
-  untouchedCells,
-  type Guess,
+  accumulators, counterBound, initialisedVariables, noExitYet, positions, replacedCells, scalarBounds, untouchedCells, type Guess,
 } from '../guesses/templates.js';
+import type { Evaluator } from '../logic/evaluate.js';
+import { and, atMost, call, distinct, implies, keyOf, variable, type Term } from '../logic/term.js';
+import type { Exploration } from '../search/explore.js';
+
+/** An event, and the quantifiers that must be defined before it. */
+export type Printed = readonly [event: Datum, quantifiers: readonly Quantifier[]];
 
 /** An event to try. */
 export interface Attempt {
-  readonly role: 'lemma' | 'condition' | 'refutation' | 'contradiction';
+  readonly role: 'lemma' | 'condition';
   /** Of the lemma, or of the condition that it settles. */
   readonly name: string;
-  readonly event: Datum;
-  readonly quantifiers: readonly Quantifier[];
+  readonly printed: Printed;
   /** It is skipped once all the names of one group are settled. */
   readonly unless: readonly (readonly string[])[];
 }
 
+/** That `claim` holds of each `extent` from `here` to `end`, given the `premises`. */
+export interface Induction extends Lookahead {
+  readonly extent: Term;
+  readonly premises: readonly Term[];
+}
+
+/** How the theorems of one routine are stated, and with which hints. */
+export interface Tactic {
+  /** The ways to prove a condition, and those that are left for last in a routine with no definite loop. */
+  proofs(condition: Condition): Printed[];
+  lastResorts(condition: Condition): Printed[];
+  /** These prove a claim about the head of a loop, and have later proofs use it. */
+  loopLemma(view: LoopView, name: string, claim: Term): Printed;
+  lookahead(view: LoopView, name: string, induction: Induction): Printed | undefined;
+}
+
 export interface PlanContext {
-  readonly printer: TermPrinter;
+  readonly tactic: Tactic;
   readonly evaluator: Evaluator;
-  /** The logic functions that the annotations call. */
-  readonly logic: ReadonlySet<string>;
-  /** The C file's name, and the conditions for which the user gave hints. */
-  readonly file: string;
-  readonly hinted: ReadonlySet<string>;
+  readonly logic: Logic;
 }
 
-const SAFETY = ['bounds', 'pointer', 'overflow', 'division', 'shift', 'counter'];
+const ABOUT_RESULTS = /^(postcondition|frame|assertion|invariant-.*|variant|call-precondition)$/;
 
-export function conditionEvent(name: string, formula: Datum, hints: Datum = lisp`((c-auto))`): Datum {
-  return lisp`(defthm ${symbol(name)}
-  ${formula}
-  :rule-classes nil
-  :hints ${hints})`;
-}
-
-/** An event that succeeds only if the condition is false of the witness. */
-export function refutationEvent(
-  name: string,
-  [formula, variables]: [Datum, readonly string[]],
-  witness: Witness,
-): Datum {
-  const bindings = variables.map((free) => [symbol(free), printValue(witness.assignment.get(free) ?? NIL)]);
-  const hints = lisp`(("Goal" :do-not-induct t
-           :in-theory (c-evaluation-theory)))`;
-  return conditionEvent(`${name}.REFUTED`, lisp`(not (let ${bindings} ${formula}))`, hints);
-}
-
-export function planProofs(
-  verification: Verification,
-  exploration: Exploration,
-  context: PlanContext,
-): Attempt[] {
-  return new Planner(verification, exploration, context).plan();
+/** `conditions` are those of the routine that are not refuted. */
+export function planProofs(verification: Verification, conditions: readonly Condition[], exploration: Exploration, context: PlanContext): Attempt[] {
+  return new Planner(verification, conditions, exploration, context).plan();
 }
 
 class Planner {
@@ -90,99 +63,51 @@ class Planner {
   readonly #lemmas = new Map<string, string>();
 
   constructor(
-    private readonly verification: Verification,
-    private readonly exploration: Exploration,
+    verification: Verification,
+    private readonly conditions: readonly Condition[],
+    { snapshots }: Exploration,
     private readonly context: PlanContext,
   ) {
-    this.#all = verification.conditions.map(({ name }) => name);
-    this.#views = verification.iterations.map(
-      (iteration) =>
-        new LoopView(
-          iteration,
-          verification,
-          exploration.snapshots.get(iteration.loop) ?? [],
-          context.evaluator,
-        ),
-    );
+    this.#all = conditions.map(({ name }) => name);
+    this.#views = verification.iterations.map((iteration) => new LoopView(iteration, verification, snapshots.get(iteration.loop) ?? [], context.evaluator));
   }
 
   plan(): Attempt[] {
-    const { conditions } = this.verification;
-    const { logic } = this.context;
-    this.#search();
-    this.#guess((view) => [...counterBound(view), ...accumulators(view), ...positions(view)]);
+    const { conditions } = this;
+    const { logic, tactic } = this.context;
+    this.#guess((view) => [...counterBound(view), ...accumulators(view), ...positions(view), ...initialisedVariables(view)]);
     const annotated = this.#views.every(({ iteration }) => iteration.loop.invariants.length > 0);
-    this.#prove(conditions.filter(({ label }) => annotated || SAFETY.includes(label.concept)));
-
-    if (this.#views.length > 0) {
-      const goals = new Map(
-        this.#views.map((view) => [view, this.#plausible(view, generalisedDemands(view, logic))]),
-      );
-      for (const view of this.#views)
-        for (const lookahead of lookaheads(view, logic)) this.#lookAhead(view, lookahead);
-      this.#guess((view) => [...untouchedCells(view, view.arraysRead), ...goals.get(view)!]);
-      this.#prove(conditions);
-
-      const before = this.#attempts.length;
-      this.#guess((view) => [
-        ...scalarBounds(view),
-        ...untouchedCells(view, view.arrays),
-        ...noExitYet(view),
-        ...replacedCells(view),
-        ...lastCells(view, goals.get(view)!),
-        ...goals.get(view)!,
-      ]);
-      for (const view of this.#views) this.#together(view, goals.get(view)!);
-      if (this.#attempts.length > before) this.#prove(conditions);
+    this.#prove(conditions.filter(({ label }) => annotated || !ABOUT_RESULTS.test(label.concept)));
+    if (this.#views.length === 0) {
+      this.#prove(conditions, (condition) => tactic.lastResorts(condition));
+      return this.#attempts;
     }
-    // What is left may be a plain fact about a recursive logic function.
-    const callsLogic = ({ goal }: Condition): boolean =>
-      subterms(goal).some((part) => part.kind === 'call' && logic.has(part.fn));
-    if (this.#views.length === 0) this.#prove(conditions.filter(callsLogic), []);
+
+    const goals = new Map(this.#views.map((view) => [view, this.#plausible(view, generalisedDemands(view, logic))]));
+    for (const view of this.#views) for (const lookahead of lookaheads(view, logic)) this.#lookAhead(view, lookahead);
+    this.#guess((view) => [...untouchedCells(view, view.arraysRead), ...untouchedMemory(view), ...goals.get(view)!]);
+    this.#prove(conditions);
+
+    const before = this.#attempts.length;
+    this.#guess((view) => [
+      ...scalarBounds(view),
+      ...untouchedCells(view, view.arrays),
+      ...untouchedMemory(view),
+      ...noExitYet(view),
+      ...replacedCells(view),
+      ...replacedMemory(view),
+      ...lastCells(view, goals.get(view)!),
+      ...goals.get(view)!,
+    ]);
+    for (const view of this.#views) this.#together(view, goals.get(view)!);
+    if (this.#attempts.length > before) this.#prove(conditions);
     return this.#attempts;
   }
 
-  #add(role: Attempt['role'], name: string, unless: Attempt['unless'], print: () => Datum): void {
-    const [event, quantifiers] = this.context.printer.using(print);
-    this.#attempts.push({ role, name, event, quantifiers, unless });
-  }
-
-  /** Has ACL2 confirm what the tests found. */
-  #search(): void {
-    const { verification, exploration } = this;
-    const { printer } = this.context;
-    for (const [condition, witness] of exploration.witnesses) {
-      this.#add('refutation', condition.name, [], () =>
-        refutationEvent(condition.name, printer.condition(condition, verification), witness),
-      );
-    }
-    if (exploration.satisfied) return;
-    const [name, formula] = [`${verification.prefix}.CONTRADICTORY`, not(and(...verification.entry))];
-    this.#add('contradiction', name, [], () =>
-      conditionEvent(name, printer.within(verification.definitions.close([formula]), formula)),
-    );
-  }
-
-  #prove(conditions: readonly Condition[], hints?: Datum): void {
-    const { printer, hinted, file } = this.context;
+  #prove(conditions: readonly Condition[], ways = (condition: Condition): Printed[] => this.context.tactic.proofs(condition)): void {
     for (const condition of conditions) {
       const { name } = condition;
-      const [pathless, quantifiers] = printer.using(() => printer.pathless(condition, this.verification));
-      if (pathless && !hinted.has(name)) {
-        this.#attempts.push({
-          role: 'condition',
-          name,
-          event: conditionEvent(name, pathless, hints),
-          quantifiers,
-          unless: [[name]],
-        });
-      }
-      this.#add('condition', name, [[name]], () => {
-        const [formula] = printer.condition(condition, this.verification);
-        return hinted.has(name)
-          ? lisp`(c-replay-hints ${file} ${symbol(name)}\n  ${formula})`
-          : conditionEvent(name, formula, hints);
-      });
+      for (const printed of ways(condition)) this.#attempts.push({ role: 'condition', name, printed, unless: [[name]] });
     }
   }
 
@@ -233,54 +158,23 @@ class Planner {
     return this.#lemmas.get(key)!;
   }
 
-  /** A term over the formals of the loop's `at`. */
-  #closed({ iteration: { at } }: LoopView, term: Term): Datum {
-    return this.context.printer.within(this.verification.definitions.close([term], at.formals), term);
-  }
-
-  /** The theorem that a claim holds whenever the loop's head is reached. */
-  #atHead(view: LoopView, name: string, claim: Term, hints: Datum): Datum {
-    const { at } = view.iteration;
-    const printed = this.#closed(view, implies(call(at.name, ...at.formals.map(variable)), claim));
-    return conditionEvent(name, printed, lisp`(("Goal" ${hints}) (c-auto))`);
-  }
-
   #lemma(view: LoopView, tag: string, claim: Term, unless: Attempt['unless']): string {
     const name = this.#nameFor(view, tag, claim);
-    const { at, rep } = view.iteration;
-    const calls = [at, ...(rep ? [rep] : [])].map(({ name, formals }) =>
-      [name, ...formals].map((part) => symbol(part)),
-    );
-    this.#add('lemma', name, [this.#all, [name], ...unless], () => {
-      const scheme = this.#closed(view, call('C-COUNTING', view.counter, view.start, integer(view.step)));
-      const theorem = this.#atHead(view, name, claim, lisp`:induct ${scheme} :expand ${calls}`);
-      return lisp`(progn\n${theorem}\n(c-use-for ${symbol(at.name)} ${symbol(name)}))`;
-    });
+    const printed = this.context.tactic.loopLemma(view, name, claim);
+    this.#attempts.push({ role: 'lemma', name, printed, unless: [this.#all, [name], ...unless] });
     return name;
   }
 
-  #lookAhead(view: LoopView, { tag, here, end, claim }: Lookahead): void {
+  #lookAhead(view: LoopView, lookahead: Lookahead): void {
+    const { tag, here, end, claim } = lookahead;
     const conclusion = implies(atMost(here, end), claim(end));
     if (!view.isStatable(conclusion) || view.isFalsified(conclusion)) return;
     const name = this.#nameFor(view, tag, conclusion);
     const extent = variable('EXTENT');
-    const { at, entry } = view.iteration;
     const moved = view.upwards ? atMost(view.start, view.counter) : atMost(view.counter, view.start);
     const integers = [view.counter, extent].map((term) => call('INTEGERP', term));
-    const general = implies(
-      and(...entry, ...integers, moved, atMost(here, extent), atMost(extent, end)),
-      claim(extent),
-    );
-    this.#add('lemma', name, [this.#all, [name]], () => {
-      const scheme = this.#closed(view, call('C-DOWN-TO', extent, here));
-      const step = conditionEvent(
-        `${name}.STEP`,
-        this.#closed(view, general),
-        lisp`(("Goal" :induct ${scheme}) (c-auto))`,
-      );
-      const use = lisp`:use (:instance ${symbol(`${name}.STEP`)} (extent ${this.#closed(view, end)}))
-          :expand (${[at.name, ...at.formals].map((part) => symbol(part))})`;
-      return lisp`(progn\n${step}\n${this.#atHead(view, name, conclusion, use)}\n(c-use-for ${symbol(at.name)} ${symbol(name)}))`;
-    });
+    const premises = [...view.iteration.entry, ...integers, moved, atMost(here, extent), atMost(extent, end)];
+    const printed = this.context.tactic.lookahead(view, name, { ...lookahead, extent, premises });
+    if (printed) this.#attempts.push({ role: 'lemma', name, printed, unless: [this.#all, [name]] });
   }
 }

@@ -17,7 +17,7 @@ import type { LogicCall, Program } from '../kernel/program.js';
 import { BUILT_IN, type LogicFunction } from '../logic/evaluate.js';
 import { call, variable, type Term, type Value } from '../logic/term.js';
 
-export interface Survey {
+export interface UserBooks {
   readonly functions: ReadonlyMap<string, LogicFunction>;
   /** The user's own functions among them. */
   readonly unfoldable: readonly Form[];
@@ -26,20 +26,20 @@ export interface Survey {
   readonly hinted: readonly Form[];
 }
 
-export const EMPTY_SURVEY: Survey = { functions: new Map(), unfoldable: [], lemmas: [], hinted: [] };
+export const NO_USER_BOOKS: UserBooks = { functions: new Map(), unfoldable: [], lemmas: [], hinted: [] };
 
 /** The books of a probe: ours, then the user's. */
 export function probeBooks({ books }: Program): BookReference[] {
   return [{ book: 'probe', dir: 'c-light' }, ...books.map(({ book, dir }) => ({ book, dir }))];
 }
 
-export async function survey(program: Program, file: string, acl2: Acl2Probe): Promise<Survey> {
+export async function readUserBooks(program: Program, file: string, acl2: Acl2Probe): Promise<UserBooks> {
   const { logicCalls, books } = program;
-  if (logicCalls.length + books.length === 0) return EMPTY_SURVEY;
+  if (logicCalls.length + books.length === 0) return NO_USER_BOOKS;
   const names = (list: readonly string[]): Datum => list.map((name) => symbol(name));
-  const request = lisp`(c-survey '${names(logicCalls.map(({ name }) => name))} '${names(BUILT_IN)} (w state))`;
-  const { output } = await acl2.run({ books: probeBooks(program), forms: [printAnswer('survey', request)] });
-  const answer = readAnswer(output, 'survey');
+  const request = lisp`(c-describe-books '${names(logicCalls.map(({ name }) => name))} '${names(BUILT_IN)} (w state))`;
+  const { output } = await acl2.run({ books: probeBooks(program), forms: [printAnswer('books', request)] });
+  const answer = readAnswer(output, 'books');
   if (!answer) {
     const at = books[0]?.at ?? logicCalls[0]!.at;
     throw new ProblemError({

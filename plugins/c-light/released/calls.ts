@@ -71,7 +71,7 @@ function asArray(unit: Unit, place: Place, parameter: Variable, at: Span): Varia
   if (place.kind === 'cell')
     unsupported(at, 'the address of a cell of an array', 'Pass the array and the index.');
   const passed: ArrayType | undefined =
-    type.kind === 'struct'
+    type.kind === 'struct' || type.kind === 'memory'
       ? undefined
       : { kind: 'array', element: type.kind === 'array' ? type.element : type };
   if (!passed || !sameType(passed, parameter.type)) {

@@ -4,7 +4,7 @@ import { call, integer, integerOf, type Term } from '../logic/term.js';
 import { fail, unsupported } from '../kernel/problems.js';
 import { partsOf } from './c-file.js';
 import { tokenize } from './tokens.js';
-import { INT, pointerTo, typeNamed, type ObjectType, type Type } from '../kernel/types.js';
+import { INT, pointerTo, typeNamed, type ArrayType, type ObjectType, type Type } from '../kernel/types.js';
 import { Expressions } from './expressions.js';
 import { typeOfWords, type Scope } from './scope.js';
 import type { Unit } from './unit.js';
@@ -150,7 +150,7 @@ export class Declarations {
       return fields.flatMap((field, index) => given[index] ?? this.initialValues(field, undefined));
     const withCell = (array: Term, cell: Term, index: number): Term =>
       integerOf(cell) === 0n ? array : call('C-SET', integer(index), cell, array);
-    return [given.flat().reduce(withCell, call('C-ZEROS', integer(type.length!)))];
+    return [given.flat().reduce(withCell, call('C-ZEROS', integer((type as ArrayType).length!)))];
   }
 
   #length(size: Node): bigint {

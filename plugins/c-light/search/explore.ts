@@ -4,7 +4,8 @@ import { inputsOf } from '../conditions/rules.js';
 import type { Program, Routine, Statement, Variable } from '../kernel/program.js';
 import { attempt, type Evaluator } from '../logic/evaluate.js';
 import { NIL, type Value } from '../logic/term.js';
-import { Sampler, simplifications } from './inputs.js';
+import { independentInputs, Sampler, type InputSpace } from './inputs.js';
+import { ObjectInputs } from './objects.js';
 import { Interpreter, type Run, type RunOptions, type Values } from './interpreter.js';
 
 export interface Witness {
@@ -23,6 +24,8 @@ export interface Snapshot {
 export interface Exploration {
   readonly witnesses: ReadonlyMap<Condition, Witness>;
   readonly snapshots: ReadonlyMap<Statement, readonly Snapshot[]>;
+  /** The points of `Verification.milestones` that a run got to. */
+  readonly reached: ReadonlySet<Statement>;
   /** Whether an input met the precondition; `undefined` if it could not be evaluated. */
   readonly satisfied: boolean | undefined;
 }
@@ -51,6 +54,7 @@ export class Explorer {
   readonly #routine: Routine;
   readonly #variables: readonly Variable[];
   readonly #sampler: Sampler;
+  readonly #space: InputSpace;
   readonly #interpreter: Interpreter;
   readonly #witnesses = new Map<Condition, Witness>();
   readonly #snapshots = new Map<Statement, Snapshot[]>();
@@ -64,11 +68,15 @@ export class Explorer {
     this.#routine = verification.routine;
     this.#variables = inputsOf(this.#routine, program);
     this.#sampler = new Sampler(this.#routine);
+    this.#space =
+      program.standard && this.#routine.standard?.kind !== 'lemma'
+        ? new ObjectInputs(this.#routine, program.standard, this.#variables, this.#sampler)
+        : independentInputs(this.#variables, this.#sampler);
     this.#interpreter = new Interpreter(program, evaluator, this.#sampler);
   }
 
   explore(): Exploration {
-    const legal = this.#sample();
+    const legal = this.legalInputs();
     for (const [condition, { inputs }] of this.#witnesses)
       this.#shrink(
         condition,
@@ -88,6 +96,7 @@ export class Explorer {
     return {
       witnesses: this.#witnesses,
       snapshots: this.#snapshots,
+      reached: this.#interpreter.reached,
       satisfied: legal.length > 0 || (this.#undecided ? undefined : false),
     };
   }
@@ -124,8 +133,8 @@ export class Explorer {
   /** How many clauses of the precondition hold, counting up to the first that does not. */
   #score(inputs: readonly Value[]): number {
     const values = this.#interpreter.entryValues(this.#routine, inputs);
-    const { requires } = this.#routine.contract;
-    const failing = requires.findIndex(({ term }) => {
+    const { contract, standard } = this.#routine;
+    const failing = [...(standard?.given ?? []), ...contract.requires.map(({ term }) => term)].findIndex((term) => {
       const holds = this.#interpreter.holds(term, values);
       this.#undecided ||= holds === undefined;
       return !holds;
@@ -134,17 +143,17 @@ export class Explorer {
   }
 
   /** Climbs towards the precondition by mutation, and runs each input that meets it. */
-  #sample(): Value[][] {
-    const [sampler, variables] = [this.#sampler, this.#variables];
+  legalInputs(): Value[][] {
+    const [sampler, space] = [this.#sampler, this.#space];
     const legal: Value[][] = [];
-    let best = { inputs: sampler.inputs(variables), score: -1 };
+    let best = { inputs: space.sample(), score: -1 };
     for (
       let tries = 0;
-      tries < MAX_TRIES && legal.length < WANTED_RUNS && this.#interpreter.work < MAX_WORK;
+      tries < (this.#variables.length > 0 || this.verification.choices.size > 1 ? MAX_TRIES : 1) && legal.length < WANTED_RUNS && this.#interpreter.work < MAX_WORK;
       tries++
     ) {
       const parent = legal.length > 0 ? sampler.pick(legal) : best.inputs;
-      const inputs = tries % 2 === 0 ? sampler.inputs(variables) : sampler.mutate(variables, parent);
+      const inputs = tries % 2 === 0 ? space.sample() : space.mutate(parent);
       const score = attempt(() => this.#score(inputs));
       this.#undecided ||= score === undefined;
       if (score !== undefined && score >= best.score) best = { inputs, score };
@@ -186,7 +195,7 @@ export class Explorer {
 
   #shrink(condition: Condition, inputs: readonly Value[]): void {
     const known = this.#witnesses.get(condition);
-    for (const simpler of simplifications(this.#variables, inputs)) {
+    for (const simpler of this.#space.simplify(inputs)) {
       if (this.#score(simpler) === Infinity) this.#try(simpler, { maxIterations: MAX_WITNESS_ITERATIONS });
       if (this.#witnesses.get(condition) !== known) return this.#shrink(condition, simpler);
     }

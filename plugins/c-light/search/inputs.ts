@@ -10,6 +10,24 @@ const integersIn = (terms: readonly Term[]): bigint[] => [
   ...new Set(terms.flatMap((term) => subterms(term).flatMap((part) => integerOf(part) ?? []))),
 ];
 
+/** The inputs of one function: a value for each of its variables. */
+export interface InputSpace {
+  sample(): Value[];
+  /** The inputs with one part changed. */
+  mutate(inputs: readonly Value[]): Value[];
+  /** Simpler versions, to make a witness easy to read. */
+  simplify(inputs: readonly Value[]): Iterable<Value[]>;
+}
+
+/** For variables whose values have nothing to do with each other. */
+export function independentInputs(variables: readonly Variable[], sampler: Sampler): InputSpace {
+  return {
+    sample: () => sampler.inputs(variables),
+    mutate: (inputs) => sampler.mutate(variables, inputs),
+    simplify: (inputs) => simplifications(variables, inputs),
+  };
+}
+
 /** Makes values, the same ones on every run: small ones, the limits, and those that the source mentions. */
 export class Sampler {
   readonly #required: readonly bigint[];
@@ -74,6 +92,9 @@ export class Sampler {
     if (type.kind === 'integer') {
       return this.integer(type, this.below(2) === 0 ? scalars : [BigInt(length)]);
     }
+    // Only a lemma has a memory that no pointer gives a form to.
+    if (type.kind === 'memory')
+      return [0n, 1n, 2n].flatMap((block) => [-1n, 0n, 1n, 2n, 3n, 4n].map((offset) => [block, offset, BigInt(this.below(3))]));
     const size =
       type.length === undefined ? length : Number(type.length < LONGEST_ARRAY ? type.length : LONGEST_ARRAY);
     // Few distinct cells make it likely that a long array satisfies a condition on every cell.
@@ -82,6 +103,14 @@ export class Sampler {
     );
     const cells = Array.from({ length: size }, () => this.pick(palette));
     return this.below(4) === 0 ? cells.sort((x, y) => (x < y ? -1 : 1)) : cells;
+  }
+
+  /** The memory with one cell changed. */
+  alter({ type }: Variable, memory: Value): Value {
+    const changes = memory as readonly (readonly bigint[])[];
+    const index = changes.length > 0 ? this.below(changes.length) : -1;
+    if (changes[index]?.length !== 3 || type.kind !== 'memory') return memory;
+    return changes.with(index, changes[index].with(2, this.integer(type.element, changes.slice(0, 8).map((change) => change[2]!))));
   }
 
   inputs(variables: readonly Variable[]): Value[] {
@@ -114,15 +143,14 @@ export class Sampler {
   }
 }
 
-function smaller(value: Value): bigint[] {
+export function smaller(value: Value): bigint[] {
   if (typeof value !== 'bigint') return [];
   const size = value < 0n ? -value : value;
   // Large values are not counted down, which could take for ever.
   return [0n, 1n, -1n, ...(size < 20n ? [value - 1n] : [])].filter((next) => next * next < size * size);
 }
 
-/** Simpler versions of an input, to make a witness easy to read. */
-export function* simplifications(
+function* simplifications(
   variables: readonly Variable[],
   values: readonly Value[],
 ): Generator<Value[]> {

@@ -50,6 +50,7 @@ export interface RunOptions {
 
 type Outcome = undefined | 'return' | Target | Failure;
 
+const UNREFUTABLE: readonly Concept[] = ['termination', 'unreachable'];
 const FUEL_PER_TERM = 30_000;
 const MAX_CALL_DEPTH = 40;
 const LEAP_TRIES = 40;
@@ -57,6 +58,8 @@ const LEAP_TRIES = 40;
 export class Interpreter {
   /** The evaluator's steps over all runs, by which callers limit their search. */
   work = 0;
+  /** The checks that runs have got to. */
+  readonly reached = new Set<Statement>();
   #options: RunOptions = { maxIterations: 0 };
   #leaps: Leap[] = [];
   #iterations = 0;
@@ -111,7 +114,8 @@ export class Interpreter {
   }
 
   #broken(clauses: readonly Clause[], values: Values): Clause | undefined {
-    return clauses.find(({ term }) => this.holds(term, values) === false);
+    const broken = clauses.find(({ term }) => this.holds(term, values) === false);
+    return broken?.mode === 'admit' ? giveUp() : broken;
   }
 
   #statements(statements: readonly Statement[], routine: Routine, values: Values): Outcome {
@@ -132,9 +136,16 @@ export class Interpreter {
       case 'read':
         return undefined;
       case 'check':
-        return this.holds(statement.condition, values) === false
+        if (this.#depth === 0) this.reached.add(statement);
+        return !UNREFUTABLE.includes(statement.label.concept) && this.holds(statement.condition, values) === false
           ? { statement, concept: statement.label.concept }
           : undefined;
+      case 'choose': {
+        const { variable, likely } = statement;
+        values.set(variable.id, likely.length > 0 ? this.#value(this.sampler.pick(likely), values) : this.sampler.value(variable, 0, []));
+        if (this.#depth === 0) this.#options.observe?.(statement, values);
+        return undefined;
+      }
       case 'assume':
         return this.holds(statement.condition, values) ? undefined : giveUp();
       case 'if':
@@ -160,6 +171,7 @@ export class Interpreter {
         return clause ? { statement, concept: clause.label.concept, clause } : 'return';
       }
       case 'missing-return':
+      case 'stop':
         return giveUp();
     }
   }
@@ -175,7 +187,8 @@ export class Interpreter {
       if (first && !loop.counter && this.#wantsLeap()) {
         const changed = [...new Set(writesOf(loop.body).map(({ variable }) => variable))];
         const visible = changed.filter(({ id, storage }) => values.has(id) && storage !== 'temporary');
-        if (this.#satisfy(loop.invariants, visible, values)) this.#noteLeap(loop, visible, values);
+        const restore = (trial: Values): void => void this.#statements(loop.frame ?? [], routine, trial);
+        if (this.#satisfy(loop.invariants, visible.filter(({ isFlag }) => !isFlag), values, restore)) this.#noteLeap(loop, visible, values);
       }
       this.#count();
       if (this.#depth === 0) this.#options.observe?.(loop, values);
@@ -185,18 +198,21 @@ export class Interpreter {
   }
 
   #call(call: CallStatement, values: Values): Outcome {
-    const { callee, args, references, results } = call;
+    const { callee, args, references, results, views } = call;
     const inner: Values = new Map([
       ...callee.parameters.map(({ id }, index) => [id, this.#value(args[index]!, values)] as const),
-      ...[...callee.globals].map(({ id }) => [id, values.get(id)!] as const),
+      ...[...callee.globals].map((global) => [global.id, views?.has(global) ? this.#value(views.get(global)!, values) : values.get(global.id)!] as const),
     ]);
     const clause = this.#broken(callee.contract.requires, inner);
     if (clause) return { statement: call, concept: 'call-precondition', clause };
     this.#count();
     remember(callee, inner);
+    const restore = (trial: Values): void => {
+      for (const [{ id }, term] of callee.contract.frame ?? []) trial.set(id, this.#value(term, trial));
+    };
     const leapt =
       (!callee.body || this.#wantsLeap()) &&
-      this.#satisfy(callee.contract.ensures, [...callee.writes, ...callee.results], inner);
+      this.#satisfy(callee.contract.ensures, [...callee.writes, ...callee.results], inner, restore);
     if (!leapt) {
       if (!callee.body || ++this.#depth > MAX_CALL_DEPTH) giveUp();
       // A callee's faults are found when it is searched itself.
@@ -219,8 +235,8 @@ export class Interpreter {
     this.#leaps.push({ site, values: variables.map((variable) => [variable, values.get(variable.id)!]) });
   }
 
-  /** Looks for values of the variables that satisfy the clauses, and stores them if it finds some. */
-  #satisfy(clauses: readonly Clause[], variables: readonly Variable[], values: Values): boolean {
+  /** Looks for values of the variables that satisfy the clauses, and stores them if it finds some. `restore` undoes what may not change. */
+  #satisfy(clauses: readonly Clause[], variables: readonly Variable[], values: Values, restore: (trial: Values) => void): boolean {
     const equated = clauses.flatMap(({ term }) =>
       subterms(term).flatMap((part) => argumentsOf(part, 'EQUAL') ?? []),
     );
@@ -229,6 +245,10 @@ export class Interpreter {
       for (const variable of variables) {
         const old = trial.get(variable.id);
         if (old !== undefined && this.sampler.below(3) === 0) continue;
+        if (variable.type.kind === 'memory') {
+          trial.set(variable.id, this.#changedMemory(variable, equated, trial));
+          continue;
+        }
         const suggested =
           equated.length > 0 && this.sampler.below(2) === 0
             ? attempt(() => this.#value(this.sampler.pick(equated), trial))
@@ -244,16 +264,29 @@ export class Interpreter {
           usable ? suggested : this.sampler.value(variable, length, [...trial.values()]),
         );
       }
+      restore(trial);
       if (!clauses.every(({ term }) => this.holds(term, trial))) continue;
       for (const { id } of variables) values.set(id, trial.get(id)!);
       return true;
     }
     return false;
   }
+
+  /** The memory with some cells changed: those that the equations speak of, or else any. */
+  #changedMemory(variable: Variable, equated: readonly Term[], values: Values): Value {
+    let memory = this.sampler.below(2) === 0 ? values.get(variable.id)! : this.sampler.alter(variable, values.get(variable.id)!);
+    equated.forEach((side, index) => {
+      const [block, offset, own] = argumentsOf(side, 'C-CELL') ?? [];
+      if (own?.kind !== 'variable' || own.name !== variable.id || this.sampler.below(4) === 0) return;
+      const change = attempt(() => [block!, offset!, equated[index ^ 1]!].map((term) => this.#value(term, values)));
+      if (change && isOfType(change[2]!, variable)) memory = [change, ...(memory as Value[])];
+    });
+    return memory;
+  }
 }
 
 function isOfType(value: Value, { type }: Variable): boolean {
-  const { min, max } = type.kind === 'array' ? type.element : type;
+  const { min, max } = type.kind === 'integer' ? type : type.element;
   return [value].flat().every((cell) => typeof cell === 'bigint' && min <= cell && cell <= max);
 }
 

@@ -1,0 +1,45 @@
+// Conditions stated with functions that ACL2 can run. The released reading is proved in this form, and
+// every refutation is confirmed in it.
+import { lisp, symbol, type Datum } from 'acl2-cert/plugin';
+import type { Condition, Verification } from '../conditions/engine.js';
+import type { Recursion } from '../conditions/iteration.js';
+import type { Quantifier, TermPrinter } from '../conditions/printer.js';
+import type { TheoryFunction } from '../kernel/theory.js';
+import type { Witness } from '../search/explore.js';
+import { limited, refutationEvent, SETTINGS } from './events.js';
+import type { Trial } from './session.js';
+
+export interface RunnableDefinitions {
+  readonly events: readonly Datum[];
+  readonly quantifiers: readonly Quantifier[];
+  readonly recursions: readonly Recursion[];
+}
+
+/** The logic functions get no proof of termination here. The book of conditions has that. */
+export function runnableDefinitions(verifications: readonly Verification[], printer: TermPrinter, functions: readonly TheoryFunction[] = []): RunnableDefinitions {
+  const defined = new Set<Quantifier>();
+  const withQuantifiers = (print: () => Datum[]): Datum[] => {
+    const [events, needed] = printer.using(print);
+    const added = needed.filter((quantifier) => !defined.has(quantifier));
+    for (const quantifier of added) defined.add(quantifier);
+    return [...added.map(({ definition }) => definition), ...events];
+  };
+  const logic = functions.flatMap(({ name, formals, body }) => withQuantifiers(() => {
+    const head = [symbol(name), formals.map((formal) => symbol(formal))] as const;
+    return [body ? lisp`(skip-proofs (defun ${head[0]} ${head[1]} (declare (xargs :measure 0 :normalize nil)) ${printer.term(body)}))` : lisp`(defstub ${head[0]} ${head[1]} t)`];
+  }));
+  const recursions = verifications.flatMap(({ iterations }) => iterations.flatMap(({ rep, at }) => (rep ? [rep, at] : [at])));
+  const loops = withQuantifiers(() => {
+    for (const verification of verifications) for (const condition of verification.conditions) printer.condition(condition, verification);
+    return recursions.map((recursion) => printer.recursion(recursion));
+  });
+  return { events: [...SETTINGS, ...logic, ...loops], quantifiers: [...defined], recursions };
+}
+
+/** Has ACL2 confirm what the tests found. */
+export function refutationTrials(verification: Verification, witnesses: ReadonlyMap<Condition, Witness>, printer: TermPrinter, steps: number): Trial[] {
+  return [...witnesses].map(([condition, witness]) => ({
+    event: limited(steps, refutationEvent(condition.name, printer.condition(condition, verification), witness)),
+    attempt: { role: 'condition', name: condition.name },
+  }));
+}
