@@ -35,9 +35,10 @@ export interface GenerationState {
 /** What rules and generators work with. */
 export interface GenerationContext extends Pick<
   GraphContext,
-  'root' | 'names' | 'files' | 'snapshot' | 'plugins' | 'systemBooks' | 'providedDirs'
+  'root' | 'names' | 'files' | 'snapshot' | 'plugins' | 'systemBooks' | 'providedDirs' | 'settingsOf'
 > {
   readonly config: Config;
+  readonly options: { readonly timeoutSeconds?: number };
   readonly stateDirectory: string;
   readonly prover: Prover | undefined;
   readonly generated: GenerationState;

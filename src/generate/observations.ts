@@ -31,6 +31,8 @@ export class Observations {
     return {
       source,
       book,
+      root: context.root,
+      timeoutSeconds: context.options.timeoutSeconds ?? context.settingsOf(book).timeoutSeconds,
       report,
       readFile: (path) => {
         const file = resolve(home, path);

@@ -39,6 +39,10 @@ export interface GeneratorContext {
   readonly source: string;
   /** Absolute path of the book to make, without the extension. */
   readonly book: string;
+  /** Absolute path of the project's root. */
+  readonly root: string;
+  /** The book's time limit, if it has one. A generator that searches should stop with an error once that is spent. */
+  readonly timeoutSeconds: number | undefined;
   /** A file's bytes, or `undefined` if it does not exist. Relative paths start at the source's directory. */
   readFile(path: string): Buffer | undefined;
   /** Sorted absolute paths of the files directly in a directory whose names end in `extension`. */
