@@ -98,20 +98,29 @@
 
 ; Defines (name . parameters) to say that the body holds for all values of the variables.
 (defmacro c-every (name parameters variables body)
-  (let ((holds (c-name name ".HOLDS")))
-    `(progn (defund ,holds (,@variables ,@parameters)
+  (let ((holds `(,(c-name name ".HOLDS") ,@variables ,@parameters))
+        (witness (c-name name ".WITNESS")))
+    `(progn (defund ,(car holds) ,(cdr holds)
               (declare (xargs :normalize nil))
               ,body)
-            (defun-sk ,name ,parameters (forall ,variables (,holds ,@variables ,@parameters)))
-            (in-theory (disable ,name (,name) ,(c-name name "-NECC"))))))
+            (defchoose ,witness ,variables ,parameters (not ,holds))
+            (defund ,name ,parameters
+              (declare (xargs :normalize nil))
+              ,(if (cdr variables)
+                   `(mv-let ,variables (,witness ,@parameters) ,holds)
+                 `(let ((,(car variables) (,witness ,@parameters))) ,holds)))
+            (defthm ,(c-name name ".ELEMENT")
+              (implies (,name ,@parameters) ,holds)
+              :rule-classes nil
+              :hints (("Goal" :use ,witness :in-theory (cons ',name (theory 'minimal-theory))))))))
 
 ; Has the search instantiate such a predicate where it is assumed, and name a witness where it is not.
 (defmacro c-quantified (name &rest triggers)
   (let ((holds (c-name name ".HOLDS")))
-    `(progn (c-rule ,name ,(c-name name "-NECC") :when t :triggers ,triggers)
+    `(progn (c-rule ,name ,(c-name name ".ELEMENT") :when t :triggers ,triggers)
             (c-rule ,name ,name :sort :boolean :when nil)
             (c-rule ,holds ,holds :sort :boolean)
-            (table c-auxiliaries ',name '(,holds ,(c-name name "-WITNESS"))))))
+            (table c-auxiliaries ',name '(,holds ,(c-name name ".WITNESS"))))))
 
 ; Inductions that take x down, or up, towards `start' in steps of `stride'.
 (defun c-downwards (x stride start)

@@ -87,7 +87,8 @@ export function pointedAt(logic: Translator, pointers: Expression): MemoryPlace[
     if (pointer.type.kind !== 'pointer') fail('type', at, `${quote(at)} is not a pointer`);
     const isNull = pointer.type.target.kind === 'void' && same(pointer.terms[0]!, integer(0));
     const place = logic.file.model.follow(isNull ? { ...pointer, type: pointerTo(typeNamed('char')) } : pointer, at);
-    requireComplete(place.type, at);
+    // A struct that the file does not define is one cell, which its code cannot look into.
+    if (place.type.kind !== 'struct' || place.type.fields) requireComplete(place.type, at);
     return place;
   });
 }

@@ -72,7 +72,7 @@ export function isComplete(type: CType): boolean {
 /** How many cells an object takes. */
 export function widthOf(type: CType): bigint {
   if (type.kind === 'array') return (type.length ?? 0n) * widthOf(type.element);
-  return type.kind === 'struct' ? (type.fields ?? []).reduce((sum, field) => sum + widthOf(field.type), 0n) : 1n;
+  return type.kind === 'struct' && type.fields ? type.fields.reduce((sum, field) => sum + widthOf(field.type), 0n) : 1n;
 }
 
 /** The size and alignment in bytes that gcc gives on x86-64. */

@@ -102,6 +102,7 @@ export class LogicTerms implements Translator {
         return this.#binary(expression);
       case 'chain': {
         const { operators, operands } = expression;
+        if (operands.every(({ kind }) => kind === 'set')) return truth(this.#compareSets(expression));
         const meanings = operands.map((operand) => this.meaning(operand));
         return truth(and(...operators.map((operator, index) => this.#compare(operator, meanings[index]!, meanings[index + 1]!, at))));
       }
@@ -255,6 +256,17 @@ export class LogicTerms implements Translator {
     if (set.kind !== 'range') unsupported(set.at, 'any set after `\\in` but `{a, b}` and `(low .. high)`');
     const term = this.as.integer(member, at);
     return and(set.low ? atMost(this.integer(set.low), term) : TRUE, set.high ? atMost(term, this.integer(set.high)) : TRUE);
+  }
+
+  #compareSets({ operators, operands, at }: ExpressionOf<'chain'>): Term {
+    const within = (x: Expression, y: Expression): Term =>
+      and(...(x as ExpressionOf<'set'>).members.map((member) => this.#isIn(this.meaning(member), y, at)));
+    return and(...operators.map((operator, index) => {
+      const [x, y] = [operands[index]!, operands[index + 1]!];
+      if (operator !== '==' && operator !== '!=') unsupported(at, `\`${operator}\` on sets`);
+      const same = and(within(x, y), within(y, x));
+      return operator === '==' ? same : not(same);
+    }));
   }
 
   /** Pointers are ordered only within one block. */

@@ -33,7 +33,8 @@ export class SolvingTactic implements Tactic {
     private readonly fuel: number,
   ) {}
 
-  proofs({ name, facts, goal }: Condition, fuel = this.fuel): Printed[] {
+  /** A lemma often needs induction, so at first it gets little work. */
+  proofs({ name, facts, goal, label }: Condition, fuel = label.concept === 'lemma' ? Math.ceil(this.fuel / 20) : this.fuel): Printed[] {
     return [this.printer.using(() => theorem(name, this.statements.theorem(termsOf(facts), goal, [], true), lisp`((c-solve ${fuel}))`))];
   }
 
@@ -43,14 +44,18 @@ export class SolvingTactic implements Tactic {
   }
 
   /** A lemma, or a plain fact about a recursive function, may follow by induction on one of its integers. */
-  lastResorts({ name, facts, goal, label }: Condition): Printed[] {
+  lastResorts(condition: Condition): Printed[] {
+    const { name, facts, goal, label } = condition;
     const isLemma = label.concept === 'lemma';
     const premises = termsOf(facts);
     const { bindings, free } = this.verification.definitions.close([...premises, goal]);
     const calls = [...premises, goal].flatMap((term) => subterms(term)).filter((part) => part.kind === 'call' && this.logic.has(part.fn));
     if (!isLemma && (calls.length === 0 || bindings.length > 6 || free.length > 6)) return [];
-    return inductionsFor(free, premises, calls, goal).slice(0, isLemma ? MOST_INDUCTIONS : 2).map((scheme) =>
-      this.printer.using(() => theorem(name, this.statements.theorem(premises, goal), this.#induction(scheme, [], this.fuel / 2))));
+    const schemes = inductionsFor(free, premises, calls, goal).slice(0, isLemma ? MOST_INDUCTIONS : 2);
+    const by = (fuel: number) => (scheme: Scheme): Printed =>
+      this.printer.using(() => theorem(name, this.statements.theorem(premises, goal), this.#induction(scheme, [], fuel)));
+    const quick = schemes.map(by(this.fuel / 10));
+    return isLemma ? [...quick, ...this.proofs(condition, this.fuel), ...schemes.slice(0, 2).map(by(this.fuel))] : quick;
   }
 
   loopLemma(view: LoopView, name: string, claim: Term): Printed {

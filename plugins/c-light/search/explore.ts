@@ -83,7 +83,7 @@ export class Explorer {
         inputs.map(([, value]) => value),
       );
     // A real failure says more than any number of imagined ones.
-    if (this.#witnesses.size === 0 && this.verification.choices.size > 1) {
+    if (this.#witnesses.size === 0 && this.verification.choices.size > 1 && this.#routine.standard?.kind !== 'contract') {
       const limit = this.#interpreter.work + MAX_WORK / 3;
       for (
         let round = 0;
@@ -147,9 +147,12 @@ export class Explorer {
     const [sampler, space] = [this.#sampler, this.#space];
     const legal: Value[][] = [];
     let best = { inputs: space.sample(), score: -1 };
+    // A lemma, or the test of a contract, runs no code.
+    const share = (this.#routine.standard?.kind ?? 'function') === 'function' ? 1 : 10;
+    const hasChoices = this.#variables.length > 0 || this.verification.choices.size > 1;
     for (
       let tries = 0;
-      tries < (this.#variables.length > 0 || this.verification.choices.size > 1 ? MAX_TRIES : 1) && legal.length < WANTED_RUNS && this.#interpreter.work < MAX_WORK;
+      tries < (hasChoices ? MAX_TRIES / share : 1) && legal.length < WANTED_RUNS / share && this.#interpreter.work < MAX_WORK / share;
       tries++
     ) {
       const parent = legal.length > 0 ? sampler.pick(legal) : best.inputs;

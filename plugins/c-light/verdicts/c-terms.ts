@@ -45,10 +45,7 @@ function termIn(form: Form): Term {
 /** `(< sum '0)` or its negation, with what is subtracted moved to the right. */
 function comparisonIn(literal: Form): Term {
   const holds = headOf(literal) !== 'NOT';
-  const { constant, parts } = linearForm(termIn(itemsOf(holds ? literal : itemsOf(literal)[1])[1]!));
-  const side = (sign: bigint, own: bigint): Term => termOf({ constant: own, parts: parts.filter(({ factor }) => factor * sign > 0n).map(({ term, factor }) => ({ term, factor: factor * sign })) });
-  const onlyRight = parts.every(({ factor }) => factor < 0n);
-  const less = call('<', side(1n, onlyRight ? constant : 0n), side(-1n, onlyRight ? 0n : -constant));
+  const less = call('<', ...sidesOf(linearForm(termIn(itemsOf(holds ? literal : itemsOf(literal)[1])[1]!))));
   return holds ? less : not(less);
 }
 
@@ -95,6 +92,8 @@ class Writer {
     const [x, y, z] = term.args as [Term, Term, Term];
     const [spelling, tightness] = INFIX[term.fn] ?? [];
     if (term.fn === '+' && (integerOf(y) ?? 0n) < 0n) return this.#parts(minus(x, integer(-integerOf(y)!)));
+    const [factor, negated] = (term.fn === '+' && argumentsOf(y, '*')) || [];
+    if (factor && integerOf(factor) === -1n) return this.#parts(call('-', x, negated!));
     if (spelling && tightness) {
       const least = tightness === 6 ? 11 : tightness;
       return [term.args.map((argument, index) => this.#write(argument, index === 0 && tightness > 7 ? least : least + 1)).join(` ${spelling} `), tightness];
@@ -167,5 +166,17 @@ function readThrough(block: Term, offset: Term, memory: Term): Term {
   if (argumentsOf(memory, 'C-COPY')) return readThrough(block, offset, rest!);
   if (!argumentsOf(memory, 'C-PUT')) return call('C-CELL', block, offset, memory);
   if (!same(block, x!)) return integerOf(block) !== undefined && integerOf(x!) !== undefined ? readThrough(block, offset, rest!) : giveUp();
-  return choose(fold(equal(termOf(linearForm(minus(offset, y!))), integer(0))), z!, readThrough(block, offset, rest!));
+  return choose(sameOffset(offset, y!), z!, readThrough(block, offset, rest!));
+}
+
+function sameOffset(x: Term, y: Term): Term {
+  return fold(equal(...sidesOf(linearForm(minus(x, y)))));
+}
+
+/** `sum` against 0, with what it subtracts moved to the other side. */
+function sidesOf({ constant, parts }: Linear): [Term, Term] {
+  const side = (sign: bigint, own: bigint): Term =>
+    termOf({ constant: own, parts: parts.filter(({ factor }) => factor * sign > 0n).map(({ term, factor }) => ({ term, factor: factor * sign })) });
+  const onlyRight = parts.every(({ factor }) => factor < 0n);
+  return [side(1n, onlyRight ? constant : 0n), side(-1n, onlyRight ? 0n : -constant)];
 }
