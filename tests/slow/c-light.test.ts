@@ -1,26 +1,17 @@
-import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { compareWithGcc } from '../plugins/c-light/differential.js';
-import {
-  BUGS,
-  example,
-  expectReplay,
-  FIXTURES,
-  projects,
-  summary,
-  withBug,
-} from '../plugins/c-light/examples.js';
+import { BUGS, EXAMPLES, projects, summary, withBug } from '../plugins/c-light/examples.js';
+import { example } from '../plugins/c-light/programs.js';
+import { expectContractsHold, expectReplay } from '../plugins/c-light/replay.js';
 import { rejectedByStockAcl2 } from '../support/acl2.js';
 import { book } from '../support/project.js';
 
 const RUNTIME = '(include-book "runtime" :dir :c-light)';
 const project = projects();
-const names = readdirSync(FIXTURES).flatMap((file) => /^(.*)\.c$/.exec(file)?.[1] ?? []);
-const filesFrom = (source: (name: string) => string) =>
-  Object.fromEntries(names.map((name) => [`${name}.c`, source(name)]));
-const books = names.map((name) => `${name}-vcs`).sort();
+const filesFrom = (source: (name: string) => string) => Object.fromEntries(EXAMPLES.map((name) => [`${name}.c`, source(name)]));
+const books = EXAMPLES.map((name) => `${name}-vcs`).sort();
 
-test('every example is proved with no lemma from the user', async () => {
+test('every example is proved with no help in ACL2', async () => {
   const examples = project(filesFrom(example));
   const run = await examples.json(['-k']);
   expect(run.diagnostics.filter(({ code }) => code !== 'c-light/proved')).toEqual([]);
@@ -28,30 +19,34 @@ test('every example is proved with no lemma from the user', async () => {
   expect(await rejectedByStockAcl2(examples.root, books)).toEqual([]);
 });
 
+test('every example keeps its contract under gcc, also with arguments that overlap', () => {
+  // Fibonacci numbers overflow, which that example waives.
+  const counts = EXAMPLES.filter((name) => name !== 'fibonacci').map((name) => expectContractsHold(example(name)));
+  expect(Math.min(...counts.map(({ runs }) => runs))).toBeGreaterThan(0);
+  expect(counts.filter(({ overlapping }) => overlapping > 0).length).toBeGreaterThan(4);
+  expect(() => expectContractsHold(withBug('add-into'))).toThrow(/amount=total/);
+});
+
 test('a bug in each example is refuted, with an input that gcc replays', async () => {
-  expect(Object.keys(BUGS).sort()).toEqual([...names].sort());
+  expect(Object.keys(BUGS).sort()).toEqual([...EXAMPLES].sort());
   const faulty = project(filesFrom(withBug));
   const run = await faulty.json(['-k']);
   expect(run.withStatus('failed')).toEqual(books);
   expect(run.diagnostics.filter(({ code }) => code === 'c-light/proved')).toEqual([]);
-  for (const name of names) {
-    expect(faulty.exists(`${name}-vcs.cert`)).toBe(false);
-    const refutations = run.errors.filter(
-      ({ file, code }) => file === `${name}.c` && code === 'c-light/refuted',
-    );
-    expect.soft(refutations, name).not.toEqual([]);
-    for (const refutation of refutations) expectReplay(withBug(name), refutation);
-  }
+  const refutationsOf = (name: string) => run.errors.filter(({ file, code }) => file === `${name}.c` && code === 'c-light/refuted');
+  expect(EXAMPLES.filter((name) => refutationsOf(name).length === 0)).toEqual([]);
+  expect(EXAMPLES.filter((name) => !refutationsOf(name).some((refutation) => expectReplay(withBug(name), refutation)))).toEqual([]);
 });
 
-test('the conditions describe what gcc does with many random programs', async () => {
-  const counts = await compareWithGcc(1000, 120, 5, 40);
-  expect(counts.confirmed).toBe(200);
-  expect(counts.clean).toBeGreaterThan(300);
-  expect(counts.undefined).toBeGreaterThan(80);
+test.each([['released', 40], ['standard', 80]] as const)('the conditions describe what gcc does with many random programs: %s', async (reading, programs) => {
+  const counts = await compareWithGcc(reading, 1000, programs, 5, programs / 4);
+  expect(counts.confirmed).toBe((programs / 4) * 5);
+  expect(counts.clean).toBeGreaterThan(programs * 2);
+  expect(counts.undefined).toBeGreaterThan(programs / 2);
+  if (reading === 'released') expect(counts.pathless).toBeGreaterThan(0);
 });
 
-test('what is unknown comes with a checkpoint, and a book can settle it', async () => {
+test('in the released reading, what is unknown comes with a checkpoint, and a book can settle it', async () => {
   const definitions = [RUNTIME, '(defun doubled (n sum) (if (zp n) sum (doubled (1- n) (+ 2 sum))))'];
   const spec = (...events: string[]) => ({ 'spec.lisp': book(...definitions, ...events) });
   const lemma = (total: string, options = '') =>

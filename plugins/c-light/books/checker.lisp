@@ -1,11 +1,13 @@
 ; A clause processor that checks proofs by cases, instances of theorems and linear integer arithmetic.
 ; ACL2 proves it correct here, so whatever finds those proofs (solver.lisp) need not be trusted.
 (in-package "ACL2")
+(include-book "memory")
 (local (include-book "arithmetic"))
+(local (in-theory (enable c-claim)))
 (set-state-ok t)
 
 (defevaluator c-ev c-ev-list
-  ((if a b c) (not a) (implies a b) (iff a b) (equal a b) (hide a)
+  ((if a b c) (not a) (implies a b) (iff a b) (equal a b) (c-claim a)
    (< a b) (binary-+ a b) (binary-* a b) (unary-- a) (ifix a))
   :namedp t)
 
@@ -136,7 +138,7 @@
 
 (local (in-theory (disable c-canonical c-polynomial-term)))
 
-; The normal form has one connective, `if', and one relation of integers, (< polynomial '0).
+; The normal form has one connective, `if', and compares integers as (< polynomial '0) or (equal polynomial '0).
 
 (defun c-if-term (test x y)
   (cond ((c-call-p test 'quote) (if (cadr test) x y))
@@ -161,6 +163,24 @@
 
 (local (in-theory (disable c-less-term)))
 
+(defun c-zero-term (x)
+  (if (c-call-p x 'quote) (kwote (equal (cadr x) 0)) (list 'equal x ''0)))
+
+(local (defthm value-of-zero
+         (equal (c-ev (c-zero-term x) a) (equal (c-ev x a) 0))))
+
+; The order of the sides makes no difference to the result.
+(defun c-equal-term (x y)
+  (let ((difference (list 'binary-+ x (list 'unary-- y))))
+    (c-zero-term (c-canonical (if (< (rfix (cdar (c-polynomial difference))) 0) (list 'unary-- difference) difference)))))
+
+(local (defthm value-of-equal
+         (implies (and (c-integral x) (c-integral y))
+                  (equal (c-ev (c-equal-term x y) a) (equal (c-ev x a) (c-ev y a))))
+         :hints (("Goal" :in-theory (disable c-zero-term) :cases ((equal (c-ev x a) (c-ev y a)))))))
+
+(local (in-theory (disable c-equal-term)))
+
 (defun c-normal-call (fn args)
   (let ((x (car args)) (y (cadr args)))
     (case fn
@@ -168,19 +188,17 @@
       (not (c-if-term x ''nil ''t))
       (implies (c-if-term x (c-if-term y ''t ''nil) ''t))
       (iff (c-if-term x (c-if-term y ''t ''nil) (c-if-term y ''nil ''t)))
-      (hide x)
+      (c-claim x)
       (< (c-less-term x y))
       (equal (cond ((equal x y) ''t)
-                   ((and (c-integral x) (c-integral y))
-                    (c-if-term (c-less-term x y) ''nil (c-if-term (c-less-term y x) ''nil ''t)))
+                   ((and (c-integral x) (c-integral y)) (c-equal-term x y))
                    (t (cons fn args))))
       ((binary-+ binary-* unary--) (c-canonical (cons fn args)))
       (ifix (if (c-integral x) x (cons fn args)))
       (t (cons fn args)))))
 
 (local (defthm value-of-normal-call
-         (equal (c-ev (c-normal-call fn args) a) (c-ev (cons fn args) a))
-         :hints (("Goal" :expand ((:free (x) (hide x)))))))
+         (equal (c-ev (c-normal-call fn args) a) (c-ev (cons fn args) a))))
 
 (local (in-theory (disable c-normal-call)))
 

@@ -16,7 +16,8 @@
   (if test (equal (if test x y) x) (equal (if test x y) y)))
 (c-rule if c-either-branch :formals (test x y))
 
-(c-rule c-claim c-claim :sort :boolean)
+(c-theorem c-zero-by-bounds (x)
+  (iff (equal x 0) (and (<= 0 x) (<= x 0))))
 
 (c-theorem c-read-of-blank (b i)
   (equal (ifix (c-cell b i (c-blank))) 0)

@@ -12,7 +12,7 @@
        found
      (let ((found (list* (c-store (c-id node) t (car found)) node (cdr found))) (parts (c-parts node)))
        (case (c-kind node)
-         (:less (c-note-firsts (cdar parts) found))
+         ((:less :equal) (c-note-firsts (cdar parts) found))
          (:product (c-note-node (cdar parts) (c-note-firsts parts found)))
          (t (c-note-values parts found))))))
  (defun c-note-firsts (pairs found)
@@ -106,6 +106,8 @@
 
 ; Matching. A pattern is (function argument ...). An argument is nil, which anything matches; a variable
 ; that stands for a memory; or (constant (variable . coefficient) ...), which is matched by value.
+; (:variable argument) matches each variable and witness, (:is argument) matches the argument with 0, and
+; (:original) matches if all that has matched so far is in the condition itself.
 ; A match is a list of (variable term . value), where only an integer has a value.
 
 (defun c-unbound (parts match)
@@ -170,7 +172,10 @@
 ; Adds (generation . match) to `found' for each way to match all the patterns.
 (mutual-recursion
  (defun c-match-patterns (patterns index values generation match found)
-   (cond ((endp patterns) (acons generation match found))
+   (cond ((eq match :fail) found)
+         ((endp patterns) (acons generation match found))
+         ((eq (caar patterns) :original)
+          (if (eql generation 0) (c-match-patterns (cdr patterns) index values generation match found) found))
          ((eq (caar patterns) :is)
           (c-match-patterns (cdr patterns) index values generation
                             (c-match-argument (cadar patterns) ''0 '(0) values match) found))

@@ -10,6 +10,7 @@
 ;   :product                      each way to split it, as (node . node)
 ;   :sum                          a linear form with no constant
 ;   :less                         (linear-form factor . node): the form is constant + factor * node
+;   :equal                        (linear-form)
 ;
 ; A linear form is (constant . ((node . coefficient) ...)). The value of an argument is a linear form
 ; if that is an integer, and (nil . node) if not. A formula is t, nil, a node, or (:if test yes . no).
@@ -51,6 +52,16 @@
 (defun c-content (polynomial)
   (if (endp polynomial) 0 (c-gcd (cdar polynomial) (c-content (cdr polynomial)))))
 
+; An instance that squares its own argument doubles the size of the next. Such terms match nothing.
+(defconst *c-highest-degree* 4)
+(defconst *c-never* 1000)
+
+(defun c-some-never (pairs)
+  (and pairs (or (eql (c-generation (caar pairs)) *c-never*) (c-some-never (cdr pairs)))))
+
+(defun c-has-high-degree (parts)
+  (and parts (or (and (caar parts) (c-some-never (cdar parts))) (c-has-high-degree (cdr parts)))))
+
 (mutual-recursion
 
  (defun c-intern (kind term generation pool)
@@ -59,13 +70,16 @@
      (cond
       (known (mv known pool))
       ((c-call-p term '<) (c-intern-less term generation pool))
+      ((and (c-call-p term 'equal) (c-integral (cadr term)))
+       (mv-let (linear pool) (c-intern-linear (c-polynomial (cadr term)) generation pool)
+         (c-new-node :equal term nil (list linear) generation pool)))
       ((c-call-p term 'binary-*)
        (let ((factors (caar (c-polynomial term))))
          (mv-let (splits pool) (c-intern-splits (remove-duplicates-equal factors) factors generation pool)
-           (c-new-node :product term nil splits generation pool))))
+           (c-new-node :product term nil splits (if (< *c-highest-degree* (len factors)) *c-never* generation) pool))))
       ((or (atom call) (member-eq (car call) '(if quote))) (c-new-node kind term call nil generation pool))
       (t (mv-let (parts pool) (c-intern-values (cdr call) generation pool)
-           (c-new-node kind term call parts generation pool))))))
+           (c-new-node kind term call parts (if (c-has-high-degree parts) *c-never* generation) pool))))))
 
  (defun c-intern-splits (firsts factors generation pool)
    (if (endp firsts)
@@ -132,9 +146,10 @@
 ;   assumed     by the id of a node: (truth-value . level)
 ;   facts       (level formula . term) for each, the newest first
 ;   used        the ids of the steps that gave those facts
+;   pending     steps to add, which say in bounds what the equations just assumed mean
 ;   cases       the (term . truth-value) of each real choice on the way here
 ;   roundings, products   how often a fraction was split on, and products were estimated
-(defrec c-branch ((assumed . tableau) (facts . level) (used . cases) roundings . products) t)
+(defrec c-branch ((assumed . tableau) (facts . level) (used . cases) pending roundings . products) t)
 
 (defun c-sum-value (parts values)
   (if (endp parts) 0 (+ (* (cdar parts) (c-value-in (c-id (caar parts)) values)) (c-sum-value (cdr parts) values))))
@@ -160,7 +175,9 @@
                         :open))))))
         (t (let ((entry (c-lookup (c-id formula) assumed)))
              (cond (entry (car entry))
-                   ((and model (eq (c-kind formula) :less)) (< (c-linear-value (car (c-parts formula)) values) 0))
+                   ((not model) :open)
+                   ((eq (c-kind formula) :less) (< (c-linear-value (car (c-parts formula)) values) 0))
+                   ((eq (c-kind formula) :equal) (= (c-linear-value (car (c-parts formula)) values) 0))
                    (t :open))))))
 
 (defmacro c-assumed-truth (formula) `(c-evaluate ,formula assumed nil nil))

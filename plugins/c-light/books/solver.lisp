@@ -12,7 +12,7 @@
 (program)
 (set-state-ok t)
 
-(defconst *c-highest-cost* 14)
+(defconst *c-highest-cost* 18)
 (defconst *c-most-instances* 30)
 (defconst *c-most-roundings* 24)
 
@@ -56,6 +56,10 @@
       (if (eq (c-kind node) :less) (c-bound-for node holds level tableau) (mv nil tableau))
       (mv conflict
           (change c-branch branch :level level :tableau tableau
+                  :pending (if (eq (c-kind node) :equal)
+                               (acons 0 `(:use nil c-zero-by-bounds (x . ,(cadr (c-term node))))
+                                      (access c-branch branch :pending))
+                             (access c-branch branch :pending))
                   :assumed (c-store (c-id node) (cons holds level) (access c-branch branch :assumed)))))))
 
 (defun c-split-proof (node holds proof other)
@@ -177,7 +181,8 @@
                       (c-apply-rules rules nil (acons :variable variables index) assumed values nil)))
              (new (c-unused costly used pool nil)))
         (mv (c-costing (c-lowest-cost new *c-highest-cost*) new *c-most-instances*)
-            (+ (len free) (* 3 (len costly))))))))
+            (+ (len free) (* 3 (len costly))
+               (floor (* (len (cdr (assoc-eq :product index))) (len (cdr (assoc-eq :less index)))) 2)))))))
 
 (defun c-estimates-products (candidates)
   (and candidates
@@ -196,6 +201,11 @@
 (mutual-recursion
 
  (defun c-search (branch pool state)
+   (if (access c-branch branch :pending)
+       (c-add-facts (access c-branch branch :pending) (change c-branch branch :pending nil) pool state)
+     (c-satisfy branch pool state)))
+
+ (defun c-satisfy (branch pool state)
    (if (< (access c-pool pool :fuel) 0)
        (mv (cons :limit (access c-branch branch :cases)) pool)
      (mv-let (conflict tableau work) (c-repair (access c-branch branch :tableau) 0)
@@ -296,7 +306,7 @@
 ; The first cases of a branch, as far as they are short enough to read.
 (defun c-shown-cases (cases room)
   (cond ((or (endp cases) (eql room 0)) nil)
-        ((or (not (c-call-p (caar cases) '<)) (< 120 (cons-count-bounded (caar cases))))
+        ((or (not (equal (caddr (caar cases)) ''0)) (< 120 (cons-count-bounded (caar cases))))
          (c-shown-cases (cdr cases) room))
         (t (cons (if (cdar cases) (caar cases) (list 'not (caar cases))) (c-shown-cases (cdr cases) (1- room))))))
 

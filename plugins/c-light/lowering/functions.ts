@@ -77,14 +77,8 @@ export function addContract(file: FileContext, outer: Scope, signature: Signatur
   const sets = contract.flatMap((clause) => (clause.kind === 'requires' ? operandsOf(clause.predicate, '&&') : [])).filter(isValidity).map(({ args }) => args[0]!);
   for (const set of sets) {
     const [place, other] = pointedAt(logic, set);
-    if (place && !other && place.spreads.length < 2) signature.footprints.push({ text: balanced(textOf(set.at)), place });
+    if (place && !other && place.spreads.length < 2) signature.footprints.push({ text: textOf(set.at).replace(/\s[\s@]*/g, ' '), place });
   }
-}
-
-/** The span of an expression may stop short of the parenthesis that closes its last operand. */
-function balanced(text: string): string {
-  const open = text.split('(').length - text.split(')').length;
-  return `${'('.repeat(Math.max(0, -open))}${text.replace(/\s[\s@]*/g, ' ')}${')'.repeat(Math.max(0, open))}`;
 }
 
 export function defineFunction(file: FileContext, outer: Scope, signature: Signature, { declaration, body }: External & { body: StatementOf<'block'> }): void {

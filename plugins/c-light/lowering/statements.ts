@@ -108,6 +108,9 @@ function jump(around: Surroundings, { target, ghost }: Jump, at: Span): void {
 
 function declare(around: Surroundings, { base, storage, declarators }: Declaration): void {
   const { file, scope } = around;
+  // It could hide a name that the real code uses.
+  if (around.ghost && (storage === 'typedef' || ('body' in base && base.body)))
+    unsupported(base.at, 'defining a type in a ghost statement', 'Move it outside the function.');
   file.types.resolve(base, scope);
   for (const declarator of declarators) {
     const { text } = declarator.name!;

@@ -64,7 +64,7 @@ export class SolvingTactic implements Tactic {
     return this.printer.using(() => {
       const formula = this.statements.theorem([call(at.name, ...at.formals.map(variable))], claim, at.formals);
       const lemma = theorem(name, formula, this.#induction(scheme, at.formals, this.fuel / SHARE_OF_A_GUESS));
-      return lisp`(progn\n${lemma}\n(c-rule ${symbol(at.name)} ${symbol(name)} :when t :triggers ((1))))`;
+      return lisp`(progn\n${lemma}\n(c-rule ${symbol(at.name)} ${symbol(name)} :when t))`;
     });
   }
 
@@ -75,7 +75,7 @@ export class SolvingTactic implements Tactic {
     return this.printer.using(() => {
       const hints = this.#induction({ name: 'EXTENT', downwards: true, start: here }, at.formals, this.fuel / SHARE_OF_A_GUESS);
       const lemma = theorem(name, this.statements.theorem(premises, claim(extent), at.formals), hints);
-      return lisp`(progn\n${lemma}\n(c-rule ${symbol(at.name)} ${symbol(name)} :when t :triggers ((1 (:is ${atEnd})))))`;
+      return lisp`(progn\n${lemma}\n(c-rule ${symbol(at.name)} ${symbol(name)} :when t :triggers ((0 (:is ${atEnd})))))`;
     });
   }
 

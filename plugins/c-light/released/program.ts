@@ -14,7 +14,7 @@ import { Scope, STANDARD_HEADERS, standardScope, typeOf, variablesOf, type Signa
 import { lowerBlock } from './statements.js';
 import { Unit } from './unit.js';
 
-/** Parses, checks and lowers a C file. Throws a `ProblemError` for the first fault. */
+/** Parses, checks and lowers a C file in the released reading. Throws a `ProblemError` with its faults. */
 export function lowerProgram(source: Source): Program {
   return withCFile(source, (file) => new ProgramLowering(file).run());
 }
@@ -35,15 +35,18 @@ class ProgramLowering {
 
   run(): Program {
     const { file } = this;
-    for (const node of partsOf(file.root)) this.#topLevel(node);
+    const { faults } = this.#unit;
+    for (const node of partsOf(file.root)) this.#unit.guard(node, this.#scope, () => this.#topLevel(node));
+    faults.raise();
     this.#annotationsBefore(file.source.bytes.length).forEach(misplaced);
     file.checkAllTaken();
 
     const routines = this.#signatures.map(({ routine }) => routine);
     inferEffects(routines, [...this.#globals.keys()]);
-    routines.forEach(checkEffects);
-    this.#unit.unsequenced.forEach(checkSequencing);
-    this.#signatures.forEach(checkSpecified);
+    for (const routine of routines) faults.guard(() => checkEffects(routine));
+    for (const operands of this.#unit.unsequenced) faults.guard(() => checkSequencing(operands));
+    for (const signature of this.#signatures) faults.guard(() => checkSpecified(signature));
+    faults.raise();
     const main = routines.find(({ name }) => name === 'main');
     if (main) this.#requireInitialValues(main);
     if (!routines.some(({ body }) => body)) {

@@ -1,6 +1,6 @@
 import { nearest, type Span } from 'acl2-cert/plugin';
 import type { Routine, Variable } from '../kernel/program.js';
-import { fail, quote } from '../kernel/problems.js';
+import { ALREADY_REPORTED, fail, quote } from '../kernel/problems.js';
 import type { Expression } from './expression-parser.js';
 import {
   BOOL,
@@ -51,6 +51,7 @@ const TYPE_WORDS =
 /** Tags live here too, under names such as `struct point`. */
 export class Scope {
   readonly #entities = new Map<string, Entity>();
+  readonly #faulty = new Set<string>();
 
   constructor(private readonly parent?: Scope) {}
 
@@ -61,6 +62,7 @@ export class Scope {
   get(name: string, at: Span): Entity {
     const entity = this.find(name);
     if (entity) return entity;
+    if (this.#isFaulty(name)) throw ALREADY_REPORTED;
     const meant = nearest(name, this.#names());
     return fail('scope', at, `\`${name}\` is not declared`, meant && `Did you mean \`${meant}\`?`);
   }
@@ -68,6 +70,14 @@ export class Scope {
   define(name: string, entity: Entity, at?: Span): void {
     if (at && this.#entities.has(name)) fail('scope', at, `\`${name}\` is already declared in this scope`);
     this.#entities.set(name, entity);
+  }
+
+  markFaulty(name: string): void {
+    this.#faulty.add(name);
+  }
+
+  #isFaulty(name: string): boolean {
+    return this.#faulty.has(name) || (this.parent !== undefined && this.parent.#isFaulty(name));
   }
 
   readonly startsType = (word: string): boolean => TYPE_WORDS.test(word) || this.find(word)?.kind === 'type';

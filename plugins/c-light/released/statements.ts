@@ -50,6 +50,10 @@ function lowerAssertions({ unit, scope }: Surroundings, offset: number): Annotat
 }
 
 export function lowerStatement(around: Surroundings, node: Node): void {
+  around.unit.guard(node, around.scope, () => lowerGuarded(around, node));
+}
+
+function lowerGuarded(around: Surroundings, node: Node): void {
   const { unit, scope } = around;
   const at = unit.file.span(node);
   const annotations = lowerAssertions(around, node.startIndex);

@@ -1,9 +1,11 @@
 import type { Span } from 'acl2-cert/plugin';
+import type { Node } from 'web-tree-sitter';
+import { Faults } from '../kernel/problems.js';
 import type { LogicCall, Statement, Variable } from '../kernel/program.js';
 import type { CFile } from './c-file.js';
 import type { ObjectType } from '../kernel/types.js';
 import { Memory } from './memory.js';
-import type { Storage } from './scope.js';
+import type { Scope, Storage } from './scope.js';
 
 /** Operands that C may evaluate in any order. They are compared once the effects of calls are known. */
 export interface Unsequenced {
@@ -13,6 +15,7 @@ export interface Unsequenced {
 
 /** What the lowering of one file gathers, and where the statements that it makes go. */
 export class Unit {
+  readonly faults = new Faults();
   readonly logicCalls: LogicCall[] = [];
   readonly unsequenced: Unsequenced[] = [];
   /** These two belong to the function being lowered. */
@@ -23,6 +26,15 @@ export class Unit {
 
   constructor(readonly file: CFile) {}
 
+  /** Goes on after a fault. The names that the node would have declared cause no further ones. */
+  guard(node: Node, scope: Scope, lower: () => void): void {
+    if (this.faults.guard(() => (lower(), true))) return;
+    for (let declarator of node.childrenForFieldName('declarator')) {
+      while (declarator.childForFieldName('declarator')) declarator = declarator.childForFieldName('declarator')!;
+      if (!scope.find(declarator.text)) scope.markFaulty(declarator.text);
+    }
+  }
+
   emit(...statements: readonly Statement[]): void {
     this.#statements.push(...statements);
   }
@@ -31,9 +43,11 @@ export class Unit {
   capture<T>(lower: () => T): [Statement[], T] {
     const outer = this.#statements;
     const inner = (this.#statements = []);
-    const result = lower();
-    this.#statements = outer;
-    return [inner, result];
+    try {
+      return [inner, lower()];
+    } finally {
+      this.#statements = outer;
+    }
   }
 
   uniqueName(name: string): string {

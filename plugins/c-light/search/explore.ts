@@ -130,6 +130,11 @@ export class Explorer {
     ];
   }
 
+  /** Whether a run is short enough to finish. */
+  ends(inputs: readonly Value[]): boolean {
+    return this.#interpreter.run(this.#routine, inputs, { maxIterations: MAX_ITERATIONS }) !== undefined;
+  }
+
   /** How many clauses of the precondition hold, counting up to the first that does not. */
   #score(inputs: readonly Value[]): number {
     const values = this.#interpreter.entryValues(this.#routine, inputs);

@@ -15,6 +15,9 @@ import { namesObject, overIntegers, type SolverPrinter } from './printer.js';
 const MAX_WRITTEN_OUT = 250;
 const MEASURE_FUEL = 20_000;
 
+/** A proof about a loop looks one iteration back, and seldom further. */
+const ONE_ITERATION = lisp`((1 (:original)) (5))`;
+
 const symbols = (names: readonly string[]): Datum[] => names.map((name) => symbol(name));
 
 const measured = (measure: Datum, hints = true): Datum =>
@@ -23,8 +26,8 @@ const measured = (measure: Datum, hints = true): Datum =>
                 :hints (("Goal" :in-theory (c-measure-rules)) (c-solve-measure ${MEASURE_FUEL}))` : splice([])}))`;
 
 /** Has the search unfold the function's calls. */
-export const unfolding = (name: string, sort: string, cost: number, when: Datum = lisp`:any`): Datum =>
-  lisp`(c-rule ${symbol(name)} ${symbol(name)} :sort ${symbol(sort.toUpperCase(), 'KEYWORD')} :when ${when} :triggers ((${cost})))`;
+export const unfolding = (name: string, sort: string, triggers: Datum, when: Datum = lisp`:any`): Datum =>
+  lisp`(c-rule ${symbol(name)} ${symbol(name)} :sort ${symbol(sort.toUpperCase(), 'KEYWORD')} :when ${when} :triggers ${triggers})`;
 
 /** The ways to define a logic function, of which the first that ACL2 admits is kept. Each has another measure. */
 export function definitionsOf({ name, formals, body, sort }: TheoryFunction, printer: SolverPrinter): Datum[] {
@@ -132,7 +135,7 @@ export class Statements {
     const together = functions.length > 1 ? [[symbol('MUTUAL-RECURSION'), ...functions]] : functions;
     return {
       definitions: [...together, define(at.name, at.formals, at.step.term, at.base.term, true)],
-      rules: [...parts.map(({ fn, sort }) => unfolding(fn, sort, 2)), unfolding(at.name, 'boolean', 2, true)],
+      rules: [...parts.map(({ fn, sort }) => unfolding(fn, sort, ONE_ITERATION)), unfolding(at.name, 'boolean', ONE_ITERATION, true)],
     };
   }
 }

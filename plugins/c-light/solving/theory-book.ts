@@ -40,7 +40,7 @@ export class TheoryBook {
       const [definitions, quantifiers] = printer.using(() => definitionsOf(own, printer));
       this.#define(quantifiers);
       definitions.forEach((event, index) => this.trials.push(body ? { event, unless: [[name]], attempt: { role: 'lemma', name }, isAlternative: index > 0 } : { event }));
-      if (body) this.trials.push({ event: lisp`(local ${unfolding(name, sort, COST_OF_UNFOLDING)})` });
+      if (body) this.trials.push({ event: lisp`(local ${unfolding(name, sort, [[COST_OF_UNFOLDING]])})` });
     }
     theory.facts.forEach((fact, index) => {
       const name = `${stem}/${mangle(fact.written)}.${fact.kind.toUpperCase()}-${index + 1}`;

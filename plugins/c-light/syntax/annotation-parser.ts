@@ -65,7 +65,7 @@ export class AnnotationParser {
   #recover(start: number): void {
     const { cursor } = this;
     const starts = (word: string): boolean =>
-      /^(loop|check|admit|for|case)$/.test(word) || KEYWORDS.includes(word) || Object.hasOwn(REFUSED, word);
+      /^(loop|check|admit|for|case)$/.test(word) || (word.length > 3 && nearest(word, KEYWORDS) !== undefined) || Object.hasOwn(REFUSED, word);
     do {
       cursor.recover(start);
       start = cursor.position;

@@ -46,8 +46,11 @@ export class Macros {
 
   expand(tokens: readonly Expanding[], depth = 0): Token[] {
     const [done, pending]: [Expanding[], Expanding[]] = [[], tokens.toReversed()];
-    for (let token = pending.pop(); token; token = pending.pop()) {
-      const macro = token.kind === 'word' && !token.hidden?.has(token.text) && this.#macros.get(token.text);
+    for (let annotations = 0, token = pending.pop(); token; token = pending.pop()) {
+      annotations += token.kind === 'open' ? 1 : token.kind === 'close' ? -1 : 0;
+      // In an annotation, `assert` is the keyword and not the macro of <assert.h>.
+      const isName = token.kind === 'word' && !(annotations > 0 && token.text === 'assert');
+      const macro = isName && !token.hidden?.has(token.text) && this.#macros.get(token.text);
       if (token.text === '__LINE__') done.push({ ...token, kind: 'number', text: String(lineOf(token)) });
       else if (!macro || (macro.parameters && pending.at(-1)?.text !== '(')) done.push(token);
       else for (const part of this.#invoke(token, macro, pending, depth).reverse()) pending.push(part);

@@ -87,7 +87,7 @@ class Scanner {
       const pair = text.slice(at, at + 2);
       if (pair === '//' || (pair === '/*' && !inAnnotation)) {
         at = this.#comment(text, at, inAnnotation);
-      } else if (pair === '/@' || pair === '@/') {
+      } else if (pair === '/@' || (pair === '@/' && text[at + 2] !== '/')) {
         // An annotation inside ghost code.
         this.#push(pair === '/@' ? 'open' : 'close', '', at, (at += 2));
       } else if (/[ \t-\r]/.test(text[at]!) || (inAnnotation && text[at] === '@')) {

@@ -42,11 +42,12 @@ function termIn(form: Form): Term {
   return head === 'IFIX' ? termIn(args[0]!) : call(head.replace(/^BINARY-/, ''), ...args.map(termIn));
 }
 
-/** `(< sum '0)` or its negation, with what is subtracted moved to the right. */
+/** A sum compared with 0, or the negation of that, with what is subtracted moved to the right. */
 function comparisonIn(literal: Form): Term {
   const holds = headOf(literal) !== 'NOT';
-  const less = call('<', ...sidesOf(linearForm(termIn(itemsOf(holds ? literal : itemsOf(literal)[1])[1]!))));
-  return holds ? less : not(less);
+  const atom = holds ? literal : itemsOf(literal)[1]!;
+  const comparison = call(headOf(atom)!, ...sidesOf(linearForm(termIn(itemsOf(atom)[1]!))));
+  return holds ? comparison : not(comparison);
 }
 
 class Writer {

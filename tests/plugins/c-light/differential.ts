@@ -4,34 +4,35 @@ import { generateConditions } from '../../../plugins/c-light/conditions/engine.j
 import { TermPrinter } from '../../../plugins/c-light/conditions/printer.js';
 import { inputsOf } from '../../../plugins/c-light/conditions/rules.js';
 import { termsOf } from '../../../plugins/c-light/conditions/state.js';
-import type { Variable } from '../../../plugins/c-light/kernel/program.js';
+import type { Program, Variable } from '../../../plugins/c-light/kernel/program.js';
+import { INT } from '../../../plugins/c-light/kernel/types.js';
 import { Evaluator } from '../../../plugins/c-light/logic/evaluate.js';
 import type { Value } from '../../../plugins/c-light/logic/term.js';
 import { lowerProgram } from '../../../plugins/c-light/released/program.js';
-import { preamble } from '../../../plugins/c-light/proof/book.js';
-import { refutationEvent } from '../../../plugins/c-light/proof/plan.js';
-import { runTrials, type Trial } from '../../../plugins/c-light/proof/probe.js';
-import { EMPTY_SURVEY } from '../../../plugins/c-light/proof/user-books.js';
+import { refutationEvent } from '../../../plugins/c-light/proof/events.js';
+import { runnableDefinitions } from '../../../plugins/c-light/proof/runnable.js';
+import { Sessions, type Trial } from '../../../plugins/c-light/proof/session.js';
 import { Explorer } from '../../../plugins/c-light/search/explore.js';
 import { lisp, printFile, Source, symbol, type Acl2Probe } from '../../../src/plugin/index.js';
 import { stockAcl2 } from '../../support/acl2.js';
 import { REPOSITORY, temporaryDirectory } from '../../support/project.js';
 import { declaration, printing, runSanitized } from './gcc.js';
-import { CELLS, randomProgram } from './random-program.js';
+import { standardProgram } from './programs.js';
+import { CELLS, randomProgram, type Reading } from './random-program.js';
 import { Random } from './random.js';
 
 const acl2: Acl2Probe = {
   async run({ forms }) {
-    const include = lisp`(include-book ${join(REPOSITORY, 'plugins/c-light/books/probe')})`;
+    const includes = ['memory', 'trials'].map((book) => lisp`(include-book ${join(REPOSITORY, 'plugins/c-light/books', book)})`);
     return {
-      output: await stockAcl2(printFile([include, ...forms]), temporaryDirectory()),
+      output: await stockAcl2(printFile([...includes, ...forms]), temporaryDirectory()),
       finished: true,
     };
   },
 };
 
 function randomValue(random: Random, { type }: Variable): Value {
-  const { min, max } = type.kind === 'array' ? type.element : type;
+  const { min, max } = type.kind === 'integer' ? type : type.element;
   const integer = () => {
     const value = random.percent(8)
       ? random.pick([min, max, max - 1n])
@@ -41,27 +42,49 @@ function randomValue(random: Random, { type }: Variable): Value {
   return type.kind === 'array' ? Array.from({ length: CELLS }, integer) : integer();
 }
 
-function makeSubject(seed: number, inputCount: number) {
+const ARRAY = { id: 'a', name: 'a', type: { kind: 'array', element: INT }, storage: 'parameter', readOnly: false } as const;
+
+/** The value of each input, where `a` has a block of its own, and `d` points to its cell `shift`. */
+function inMemory({ standard }: Program, variables: readonly Variable[], named: Map<string, Value>, shift: bigint): Value[] {
+  const block = BigInt(standard!.statics.length + 1);
+  const statics = standard!.statics.map((object) => ({
+    ...object,
+    cells: object.readOnly ? object.initial! : [[object.shape!.cells[0]!.memories[0]!, 0n, named.get(object.name) as bigint] as const],
+    size: object.cells,
+  }));
+  const known = new Map<string, Value>([
+    ...named,
+    ...['a', 'd'].flatMap((name) => [[`${name}%block`, block], [`${name}%offset`, name === 'a' ? 0n : shift]] as const),
+    ['@size', [[0n, block, BigInt(CELLS)], ...statics.map((object) => [0n, object.block, object.size])]],
+    ['@writable', [[0n, block, 1n], ...statics.map((object) => [0n, object.block, object.readOnly ? 0n : 1n])]],
+    ['@int', [
+      ...(named.get('a') as bigint[]).map((value, index) => [block, BigInt(index), value]),
+      ...statics.flatMap((object) => object.cells.map(([, offset, value]) => [object.block, offset, value])),
+    ]],
+  ]);
+  return variables.map(({ name }) => known.get(name) ?? []);
+}
+
+function makeSubject(seed: number, inputCount: number, reading: Reading) {
   const random = new Random(seed * 7919);
-  const text = randomProgram(random);
-  const program = lowerProgram(new Source(`/${seed}.c`, text.plain(`p${seed}`)));
+  const text = randomProgram(random, reading);
+  const source = text.plain(`p${seed}`);
+  const program = reading === 'released' ? lowerProgram(new Source(`/${seed}.c`, source)) : standardProgram(source);
   const verification = generateConditions(program, `P${seed}`).at(-1)!;
+  const { parameters, results } = verification.routine;
   const variables = inputsOf(verification.routine, program);
-  const inputs = Array.from({ length: inputCount }, () =>
-    variables.map((variable) => randomValue(random, variable)),
-  );
-  const cases = inputs.flatMap((values) =>
-    ['u', 'p'].map((form) => {
-      const renamed = (code: string) => code.replaceAll(`_p${seed}`, `_${form}${seed}`);
-      const { parameters, results } = verification.routine;
-      return renamed(`${variables.map((variable, index) => declaration(variable, values[index]!)).join(' ')}
-        unsigned long result = f_p${seed}(${parameters.map(({ name }) => name).join(', ')});
-        ${printing(results[0]!)} ${printing(
-          parameters.find(({ name }) => name === 'a')!,
-          CELLS,
-        )}`);
-    }),
-  );
+  const global = { ...ARRAY, name: `g_p${seed}`, type: INT, storage: 'global' } as const;
+  const declared = reading === 'released' ? variables : [...parameters.filter(({ name }) => !name.includes('%')), ARRAY, global];
+  const inputs = Array.from({ length: inputCount }, () => ({
+    named: new Map(declared.map((variable) => [variable.name, randomValue(random, variable)])),
+    shift: BigInt(random.below(CELLS - 1)),
+  }));
+  const names = parameters.flatMap(({ name }) => (name.endsWith('%offset') ? [] : name.replace('%block', '')));
+  const cases = inputs.flatMap(({ named, shift }) =>
+    ['u', 'p'].map((form) =>
+      `${declared.map((variable) => declaration(variable, named.get(variable.name)!)).join(' ')} int *d = a + ${shift};
+        unsigned long result = f_p${seed}(${names.join(', ')});
+        ${printing(results[0]!)} ${printing(ARRAY, CELLS)}`.replaceAll(`_p${seed}`, `_${form}${seed}`)));
   return { seed, text, program, verification, variables, inputs, cases };
 }
 
@@ -72,12 +95,13 @@ function makeSubject(seed: number, inputCount: number) {
  * is run, which costs far less.
  */
 export async function compareWithGcc(
+  reading: Reading,
   firstSeed: number,
   programs: number,
   inputCount: number,
   inAcl2 = programs,
 ) {
-  const subjects = Array.from({ length: programs }, (_, index) => makeSubject(firstSeed + index, inputCount));
+  const subjects = Array.from({ length: programs }, (_, index) => makeSubject(firstSeed + index, inputCount, reading));
   const source = subjects
     .map(({ text, seed }) => text.unfolded(`u${seed}`) + text.plain(`p${seed}`))
     .join('\n');
@@ -94,28 +118,29 @@ export async function compareWithGcc(
     const goesToAcl2 = seed < firstSeed + inAcl2;
     if (goesToAcl2)
       trials.push(
-        ...preamble([verification], EMPTY_SURVEY, printer).events.map((event) => ({
+        ...runnableDefinitions([verification], printer).events.map((event) => ({
           event,
           about: `definitions of ${seed}`,
         })),
       );
     for (const input of inputs) {
       const [unfolded, plain] = runs.splice(0, 2);
-      const about = `seed ${seed}, input ${input.join(' | ')}\n${unfolded!.printed.slice(0, 300)}\n${text.plain('')}`;
+      const about = `seed ${seed}, input ${[...input.named].join(' | ')}\n${unfolded!.printed.slice(0, 300)}\n${text.plain('')}`;
       // gcc may reorder what it folds, and so report an overflow that the source does not have.
       if (!unfolded!.stopped && !plain!.stopped) expect(plain!.printed, about).toBe(unfolded!.printed);
       const [result, ...cells] = unfolded!.stopped ? [] : unfolded!.printed.match(/-?\d+/g)!.map(BigInt);
-      const claimed: Record<string, Value> = result === undefined ? {} : { expected: result, cells };
-      const values = variables.map(({ name }, index) => claimed[name] ?? input[index]!);
+      const claimed = cells.map((cell, index) => [`cell${index}`, cell] as const);
+      const named = new Map<string, Value>([...input.named, ...(result === undefined ? [] : ([['expected', result], ['cells', cells], ...claimed] as const))]);
+      const values = program.standard ? inMemory(program, variables, named, input.shift) : variables.map(({ name }) => named.get(name)!);
       const [condition, witness] = explorer.refute(values, { maxIterations: 1000 }) ?? [];
       expect(condition?.label.concept, about).toMatch(
-        unfolded!.stopped ? /^(overflow|bounds|division|shift)$/ : /^postcondition$/,
+        unfolded!.stopped ? /^(overflow|bounds|division|shift|read|write|pointer-arithmetic)$/ : /^postcondition$/,
       );
       counts[unfolded!.stopped ? 'undefined' : 'clean']++;
       if (!goesToAcl2) continue;
       counts.confirmed++;
       // The stronger statement must be false too, with the joined variables at their real values.
-      const pathless = input === inputs[0] && printer.pathless(condition!, verification);
+      const pathless = input === inputs[0] && reading === 'released' && printer.pathless(condition!, verification);
       const { bindings } = verification.definitions.close([...termsOf(condition!.facts), condition!.goal]);
       const [formula, free] = printer.condition(condition!, verification);
       const real = bindings.map(([name, term]) => [symbol(name), printer.term(term)]);
@@ -125,7 +150,7 @@ export async function compareWithGcc(
       if (pathless) counts.pathless++;
     }
   }
-  const { outcomes } = await runTrials(acl2, [], trials, 60);
+  const outcomes = await new Sessions(acl2, '/random.c', 1_200_000).run([], trials);
   for (const trial of trials)
     expect(outcomes.get(trial), trial.about).toEqual({ passed: true, evidence: '' });
   return counts;

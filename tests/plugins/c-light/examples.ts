@@ -1,29 +1,27 @@
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect } from 'vitest';
-import { inputsOf } from '../../../plugins/c-light/conditions/rules.js';
-import { lowerProgram } from '../../../plugins/c-light/released/program.js';
-import { Source } from '../../../src/plugin/index.js';
-import { Project, REPOSITORY, type JsonEvent, type Run } from '../../support/project.js';
-import { declaration, printing, runSanitized } from './gcc.js';
+import { Project, type Run } from '../../support/project.js';
+import { example, FIXTURES } from './programs.js';
 
-export const FIXTURES = join(REPOSITORY, 'fixtures/c-light');
-export const example = (name: string) => readFileSync(join(FIXTURES, `${name}.c`), 'utf8');
+export const EXAMPLES = readdirSync(FIXTURES).flatMap((file) => /^(.*)\.c$/.exec(file)?.[1] ?? []);
 
 export const summary = (run: Run) => run.diagnostics.map(({ file, line, code }) => `${file}:${line} ${code}`);
+
+export const about = (run: Run, name: string) => run.diagnostics.find(({ message }) => message!.startsWith(`${name}:`));
 
 /** Makes projects that share a cache, so that one test file certifies the shipped books once. */
 export function projects() {
   const cache = mkdtempSync(join(tmpdir(), 'cert-c-light-'));
   afterAll(() => rmSync(cache, { recursive: true, force: true }));
-  const specs = readFileSync(join(FIXTURES, 'specs.lisp'));
   return (files: Record<string, string | Buffer>) =>
-    new Project({ 'cert.config.yaml': 'plugins: [c-light]\n', 'specs.lisp': specs, ...files }, { cache });
+    new Project({ 'cert.config.yaml': 'plugins: [c-light]\n', ...files }, { cache });
 }
 
 /** One fault for each example: what is replaced, and by what. */
 export const BUGS: Record<string, [string, string]> = {
+  'add-into': ['requires \\separated(total, amount);', ''],
   'all-equal': [' && same;', ';'],
   asum: ['x[i] < 0 ?', 'x[i] < -1 ?'],
   'at-least': ['a[i] >= key', 'a[i] < key'],
@@ -38,6 +36,7 @@ export const BUGS: Record<string, [string, string]> = {
   fill: ['i < n;', 'i < n - 1;'],
   find: ['return i;', 'return i + 1;'],
   'find-last': ['i >= 0', 'i > 0'],
+  grid: ['sizeof grid[0] /', 'sizeof grid /'],
   'has-duplicate': ['int j = 0', 'int j = 1'],
   increment: ['a[j] < INT_MAX', 'a[j] <= INT_MAX'],
   'is-sorted': ['a[i - 1] > a[i]', 'a[i - 1] >= a[i]'],
@@ -45,50 +44,23 @@ export const BUGS: Record<string, [string, string]> = {
   maximum: ['best = a[0]', 'best = 0'],
   'min-index': ['a[i] < a[best]', 'a[i] < a[0]'],
   'month-length': ['28 + leap', '29 + leap'],
-  'negate-first': [' && negatable(n, a)', ''],
+  'negate-first': ['a[j] > INT_MIN', 'a[j] >= INT_MIN'],
   'negate-first-invariant': ['a[i] = -a[i]', 'a[i] = 0'],
+  points: ['q->y = y;', 'q->y = p->y;'],
   reverse: ['i < n / 2', 'i < n'],
   'self-alias': ['n.self = &n;', 'if (n.value) n.self = &n;'],
   'short-circuit': ['toggle() || !toggle()', 'toggle() || toggle()'],
+  stack: ['s->size++', '++s->size'],
   stores: ['z = 4;', 'y = 4;'],
   'sum-down': ['long sum = 0', 'int sum = 0'],
+  swap: ['*q = saved;', '*q = *p;'],
+  'text-length': ['return length;', 'return n;'],
   triangle: ['i <= n', 'i < n'],
+  walk: ['*p = 0;', 'p[1] = 0;'],
 };
 
 export function withBug(name: string) {
   const [from, to] = BUGS[name]!;
   expect(example(name)).toContain(from);
   return example(name).replace(from, () => to);
-}
-
-function valuesIn(line: string) {
-  const pairs = [...line.matchAll(/([\w.]+)=(\{[^}]*\}|-?\d+)/g)];
-  const parse = (text: string) =>
-    text.startsWith('{') ? (text.match(/-?\d+/g) ?? []).map(BigInt) : BigInt(text);
-  return new Map(pairs.map(([, name, text]) => [name!, parse(text!)]));
-}
-
-/**
- * Runs a refutation's input under gcc. A broken postcondition must give the outcome that was reported,
- * and anything else must be stopped by a sanitizer at the line that was reported.
- */
-export function expectReplay(source: string, { message, detail, line }: JsonEvent) {
-  const program = lowerProgram(new Source('/replayed.c', source));
-  const routine = program.routines.find(({ name }) => message!.startsWith(`${name}:`))!;
-  const inputs = valuesIn(/^Input: .*/m.exec(detail!)?.[0] ?? '');
-  const outcome = /^Outcome: (.*)/m.exec(detail!)?.[1];
-  const outputs = [...routine.results, ...routine.writes].map((variable) =>
-    printing(variable, (inputs.get(variable.name) as bigint[] | undefined)?.length),
-  );
-  const code = `${inputsOf(routine, program)
-    .map((variable) => declaration(variable, inputs.get(variable.name)!))
-    .join(' ')}
-    ${routine.results.length > 0 ? '__auto_type result =' : ''} ${routine.name}(${routine.parameters.map(({ name }) => name).join(', ')});
-    ${outputs.join('printf(", ");')}`;
-  const [run] = runSanitized(source, [code]);
-  if (outcome) expect(run, detail).toEqual({ printed: outcome, stopped: false });
-  else
-    expect(run!.printed, detail).toMatch(
-      new RegExp(`verified\\.c:${line}:\\d+: runtime error|AddressSanitizer: heap-buffer-overflow`),
-    );
 }

@@ -22,7 +22,7 @@ export function declaration({ name, type, storage }: Variable, value: Value) {
 
 /** C that prints `name=value` as a verdict would. */
 export function printing({ name, type }: Variable, length = 0) {
-  const { signed } = type.kind === 'array' ? type.element : type;
+  const { signed } = type.kind === 'integer' ? type : type.element;
   const number = (text: string) =>
     `printf("${signed ? '%lld' : '%llu'}", (${signed ? '' : 'unsigned'} long long)${text});`;
   const cells = Array.from({ length }, (_, index) => number(`${name}[${index}]`)).join('printf(", ");');

@@ -16,16 +16,18 @@ export const SCALARS = {
 };
 export const CELLS = 4;
 
-const PRELUDE = `
+export type Reading = 'released' | 'standard';
+
+const prelude = (reading: Reading) => `
 typedef unsigned char byte_@;
 struct pair_@ { short first; unsigned second; };
 enum { SEVEN_@ = 7 };
 const int table_@[4] = {3, -1, 0, 90};
 int g_@;
 int twice_@(int v) { g_@ = «g_@ / 2» ^ 5; return «v % 100» * 2; }
-/*# requires len(p) >= 2; */
+/*# requires ${reading === 'released' ? 'len(p) >= 2' : '\\valid(p + (0 .. 1))'}; */
 void rotate_@(int p[]) { int first = p[0]; p[0] = p[1]; p[1] = first; }
-/*# requires len(p) >= 1; */
+/*# requires ${reading === 'released' ? 'len(p) >= 1' : '\\valid(p)'}; */
 void halve_@(int *p) { *p /= 2; }
 struct pair_@ flip_@(struct pair_@ p) { struct pair_@ r = {p.second, p.first}; p.first = 0; return r; }
 `;
@@ -72,9 +74,14 @@ class Generator {
   #inLoop = false;
   #labels: string[] = [];
 
-  constructor(private readonly random: Random) {}
+  constructor(
+    private readonly random: Random,
+    private readonly reading: Reading,
+  ) {}
 
   function() {
+    const isStandard = this.reading === 'standard';
+    const cells = Array.from({ length: CELLS }, (_, index) => `a[${index}] == cell${index}`).join(' && ');
     const parameters = Object.entries(SCALARS).map(([name, type]) => `${type} ${name}`);
     const sum = [
       ...Object.keys(SCALARS),
@@ -88,14 +95,20 @@ class Generator {
       'z',
       'o.first',
       'spare.first',
+      ...(isStandard ? ['rows[0][1]', 'rows[1][2]', 'pairs[0].second', 'pairs[1].first', '(v - m)', 'text[1]'] : []),
     ].map((name) => `sum = sum * 31 + ${name};`);
-    return `${PRELUDE}
-/*# ensures !(\\result == expected && a == cells); */
-unsigned long f_@(${parameters.join(', ')}, int a[], unsigned long expected, const int cells[]) {
+    const last = isStandard ? 'int *d, int cell0, int cell1, int cell2, int cell3' : 'const int cells[]';
+    const inMemory = `int rows[2][3] = {{1, 2}, [1] = {x, 5, 6}}, *v = m + 1;
+  struct pair_@ pairs[2] = {7, 8, {.second = u}};
+  char text[] = "ab\\n";`;
+    return `${prelude(this.reading)}
+/*# ensures !(\\result == expected && ${isStandard ? cells : 'a == cells'}); */
+unsigned long f_@(${parameters.join(', ')}, int a[], unsigned long expected, ${last}) {
   struct pair_@ p = {x, u};
   int m[3] = {y, 4};
   int k = 1, z = 2, *r = &k;
   struct pair_@ o = {1, 2}, spare = {3, 4}, *e = &o;
+  ${isStandard ? inMemory : ''}
   if (t) r = &z, e = &spare;
   ${this.#block(3, 3 + this.random.below(4))}
   unsigned long sum = 0;
@@ -130,6 +143,17 @@ unsigned long f_@(${parameters.join(', ')}, int a[], unsigned long expected, con
   }
 
   #place(depth: number) {
+    if (this.reading === 'standard' && this.random.percent(35)) {
+      return this.random.pick([
+        `d[${this.#index(2, depth)}]`,
+        '(*v)',
+        `(*(a + ${this.#index(CELLS, depth)}))`,
+        `rows[${this.#index(2, depth)}][${this.random.below(3)}]`,
+        `pairs[${this.#index(2, depth)}].first`,
+        '(pairs + 1)->second',
+        `text[${this.#index(4, depth)}]`,
+      ]);
+    }
     const roll = this.random.below(10);
     return roll < 6
       ? this.#scalar()
@@ -216,6 +240,9 @@ unsigned long f_@(${parameters.join(', ')}, int a[], unsigned long expected, con
           'p = flip_@(p)',
           'x = flip_@(p).first',
           'a[b++ & 3] = y',
+          ...(this.reading === 'standard'
+            ? ['v = &m[b % 3]', 'v = v < m + 2 ? v + 1 : m', 'rotate_@(d)', 'rotate_@(rows[1] + 1)', 'e = pairs + t', 'r = &rows[t][2]', 'pairs[0] = pairs[1]', 'y = d - a + (d == a) + sizeof pairs']
+            : []),
         ]);
       case 8:
       case 9:
@@ -288,8 +315,8 @@ unsigned long f_@(${parameters.join(', ')}, int a[], unsigned long expected, con
   }
 }
 
-export function randomProgram(random: Random) {
-  const text = new Generator(random).function();
+export function randomProgram(random: Random, reading: Reading) {
+  const text = new Generator(random, reading).function();
   const named = (suffix: string) => text.replaceAll('@', suffix).replaceAll('/*#', '/*@');
   return {
     /** As a person would write it. */

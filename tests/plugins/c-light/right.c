@@ -1,93 +1,77 @@
 // Correct functions that use what the examples do not.
+#include <assert.h>
 #include <stddef.h>
-#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
 
-typedef struct { int x, y; } point;
-struct segment { point from, to; };
-static const uint8_t squares[] = {0, 1, 4, 9};
-int history[8];
+struct buffer { int *cells; size_t size; };
+struct link { int key; struct link *next; };
+static const int squares[] = {0, 1, 4, 9};
+static int calls = 7;
 
-/*@ ensures \result.x == p.y && \result.y == p.x; */
-point mirror(point p) { point q = {p.y, p.x}; return q; }
+/*@ axiomatic Steps {
+      logic integer steps(integer n);
+      axiom none: steps(0) == 0;
+      axiom more: \forall integer n; n > 0 ==> steps(n) == steps(n-1) + 2;
+    }
+    lemma steps_double: \forall integer n; n >= 0 ==> steps(n) == 2 * n;
 
-/*@ ensures \result.from == s.to; */
-struct segment turn(struct segment s) { point to = s.to; s.to = s.from; s.from = to; return s; }
+    inductive even(integer n) {
+      case zero: even(0);
+      case further: \forall integer n; even(n) ==> even(n+2);
+    }
+    lemma four_is_even: even(4);
+
+    predicate kept{K, L}(int *a, integer n) = \forall integer j; 0 <= j < n ==> \at(a[j], K) == \at(a[j], L); */
+
+/*@ requires 0 <= n <= 1000; assigns \nothing; ensures \result == steps(n); */
+int twice(int n) { return 2 * n; }
 
 /*@ requires 0 <= t < 4; ensures \result == t * t; */
 int square(int t) { return squares[t]; }
 
-/*@ requires 0 <= pi < 8; assigns history[pi]; ensures history[pi] == state; */
-void record(int pi, int state) { history[pi] = state; }
+/*@ requires \valid(b) && b->size > 1 && \valid(b->cells + (0 .. b->size-1));
+    assigns b->cells[b->size-1];
+    ensures kept{Pre, Post}(b->cells, b->size-1) && \result == b->cells + b->size-1; */
+int *clear_last(struct buffer *b) { int *last = &b->cells[b->size - 1]; *last = 0; return last; }
 
-/*@ ensures history[0] == 1 && history[1] == 2; */
-void record_both(void) { record(0, 1); record(1, 2); }
+/*@ requires \valid(node); assigns node->next; ensures \result->next == head; */
+struct link *push(struct link *head, struct link *node) { node->next = head; return node; }
 
-/*@ ensures \result == (uint8_t)(x + 1); */
-uint8_t successor(uint8_t x) { return ++x; }
+/*@ requires 0 <= n <= 100 && \valid_read(a + (0 .. n-1));
+    ensures \result == \numof(0, n-1, \lambda integer j; a[j] > 0); */
+int positives(const int *a, int n) { int c = 0; for (int i = 0; i < n; i++) c += a[i] > 0; return c; }
 
-/*@ ensures \result < 16; */
-unsigned nibble(unsigned x) { return x >> 4 & 15; }
+/*@ assigns \nothing; exits \exit_status == 2 && x < 0; ensures \result >= 0; */
+int or_exit(int x) { if (x < 0) exit(2); return x; }
 
-/*@ requires len(a) >= 3; ensures \result == a[0] + a[1] + a[2]; */
-long three(const int a[]) { long s = 0; for (int i = 0; i < 3; i++) s += a[i]; return s; }
+/*@ terminates x <= 0; ensures \let zero = 0; x <= zero; */
+void spin(int x) { while (x > 0) {} }
 
-/*@ requires 0 <= n <= 1000 && 0 <= x <= 1000; ensures \result == n * x; */
-int multiply(int n, int x) { int s = 0; for (int i = n; i > 0; i--) s += x; return s; }
-
-/*@ requires n > 0; ensures 1 <= \result <= 10; */
-int digits(int n) {
-  int count = 0;
-  /*@ loop invariant 0 <= count < 10 && n > 0; loop variant n; */
-  do { count++; n /= 10; } while (n > 0 && count < 10);
-  return count;
-}
-
-/*@ requires 0 <= n <= len(a); ensures 0 <= \result <= n; */
-int even_zeros(int n, int a[]) {
-  int count = 0;
-  //@ loop invariant 0 <= count <= i;
-  //@ loop invariant count <= n;
-  for (int i = 0; i < n - 1; i += 2) count += !a[i];
-  return count;
-}
+/*@ requires x >= 0; ensures \result == 0; */
+int drain(int x) { /*@ loop invariant x >= 0; */ while (x) x /= 2; return x; }
 
 /*@ assigns \nothing; ensures 1 <= \result <= 6; */
 int roll(void);
 
-/*@ requires 0 <= n <= 100; ensures n <= \result <= 6 * n; */
-int roll_many(int n) { int s = 0; for (int i = 0; i < n; i++) s += roll(); return s; }
+int later(int c) { int x; if (c) x = roll(); return c ? 6 / x : 0; }
 
-/*@ requires \valid(p) && \valid(q); ensures *p == \old(*q) && *q == \old(*p); */
-void swap(int *p, int *q) { int saved = *p; *p = *q; *q = saved; }
+/*@ ghost /@ requires \valid(count) && *count < 9; assigns *count; ensures *count == \old(*count) + 1; @/
+    void tick(int \ghost *count) { (*count)++; } */
 
-/*@ requires x >= 0; ensures \result == 0; */
-int drain(int x) { /*@ loop invariant x >= 0; */ while (x) x--; return x; }
-
-/*@ ensures \result == \max(x, y); */
-int larger(int x, int y) {
-  int *p = &x, **pp = &p;
-  if (x < y) swap(*pp, &y);
-  //@ assert p == &x && *p >= y;
-  return **pp;
+/*@ requires x \in {1, 2}; check requires x > 0; ensures \at(calls, Init) == 7; */
+void ghostly(int x) /*@ ghost (int start) */ {
+  //@ ghost int count = 0;
+  //@ ghost tick(&count);
+  //@ assert (count == 1);
+  //@ admit start > 0;
+  assert(x < 3);
 }
 
-/*@ requires 0 <= n <= len(a); */
-void many_paths(int n, int a[], int x, int z) {
-  if (x == 0 && n > 0) a[0] = z; else if (z > 0) z--;
-  if (x == 1 && n > 1) a[1] = z; else if (z > 1) z--;
-  if (x == 2 && n > 2) a[2] = z; else if (z > 2) z--;
-  if (x == 3 && n > 3) a[3] = z; else if (z > 3) z--;
-  if (x == 4 && n > 4) a[4] = z; else if (z > 4) z--;
-  if (x == 5 && n > 5) a[5] = z; else if (z > 5) z--;
-  if (x == 6 && n > 6) a[6] = z; else if (z > 6) z--;
-  if (x == 7 && n > 7) a[7] = z; else if (z > 7) z--;
-  if (x == 8 && n > 8) a[8] = z; else if (z > 8) z--;
-}
+//@ ensures \result == 2;
+size_t short_text(void) { return strlen("ab"); }
 
-/*@ requires n <= len(a); ensures \result <= n; */
-size_t leading_zeros(size_t n, const int a[]) {
-  size_t count = 0;
-  //@ loop invariant count <= i;
-  for (size_t i = 0; i < n; i++) count += count == i && a[i] == 0;
-  return count;
+int main(void) {
+  //@ assert calls == 7;
+  return 0;
 }

@@ -1,140 +1,87 @@
-// Every function whose name starts with wrong_ has a fault that a careless generator would miss.
-#include <limits.h>
-#include <stddef.h>
+// Every function whose name starts with wrong_ has a fault that a careless reading of C or ACSL would miss.
+#include <stdlib.h>
 
 int g;
+struct named { char name[2]; int id; };
 struct pair { int x, y; };
 
-/*@ requires x > 0; ensures \result == x; */
-int positive(int x) { return x; }
+/*@ requires \valid(p); assigns *p; */
+void clear(int *p) { *p = 0; }
 
-void touch(void) { g = 1; }
+/*@ requires \valid(p) && \valid(q); ensures \result == 1; */
+int wrong_overlap(int *p, int *q) { *p = 1; *q = 2; return *p; }
 
-/*@ requires len(p) > 0; */
-void clear(int p[]) { p[0] = 0; }
+/*@ requires \valid(p); ensures \result == 1; */
+int wrong_overlap_with_global(int *p) { g = 1; *p = 2; return g; }
 
-int wrong_negation(int x) { return -x; }
-int wrong_quotient(int x, int y) { return y ? x / y : 0; }
-int wrong_remainder(int x, int y) { return y ? x % y : 0; }
-int wrong_zero(int x) { return 1 / x; }
-int wrong_promotion(unsigned short x) { return x * x; }
-int wrong_shift(int x) { return x >= 0 && x <= 32 ? 1u << x : 0; }
-int wrong_sign_shift(int x) { return x >= 0 ? x << 1 : 0; }
-int wrong_discarded(int x) { x + 1; return 0; }
-int wrong_late_guard(int x) { return 1 / x > 0 && x != 0; }
-int wrong_call(int x) { return positive(x); }
+/*@ requires \valid(p) && \valid(s); ensures \result == 1; */
+int wrong_overlap_with_member(struct pair *s, int *p) { s->y = 1; *p = 2; return s->y; }
 
-/*@ requires x < 0; ensures \result == 1; */
-int wrong_signedness(int x) { return x < 1u; }
+/*@ requires \valid_read(p); */
+void wrong_read_only(int *p) { *p = 0; }
 
-/*@ ensures \result == x; */
-int wrong_narrowing(int x) { char c = x; return c; }
+void wrong_string_write(void) { char *s = "ab"; s[0] = 0; }
 
-/*@ ensures \result == x + 1; */
-unsigned wrong_wrapping(unsigned x) { return x + 1; }
+/*@ requires \valid_read(a + (-1 .. 0)); ensures \false; */
+void wrong_before_the_pointer(int *a) {}
 
-/*@ requires x == -1; ensures \result == -1; */
-int wrong_rounding(int x) { return x / 2; }
+/*@ requires \valid_read(p) && \valid_read(q) && *p == *q; ensures p == q; */
+void wrong_equal_contents(int *p, int *q) {}
 
-/*@ ensures \result == x; */
-int wrong_parameter(int x) { x = 0; return x; }
+/*@ requires \valid(a) && *a == 0; ensures \old(a)[0] == 0; */
+void wrong_old_pointer(int *a) { *a = 1; }
 
-/*@ requires x == 1 && y == 2; ensures \result == -2; */
-int wrong_grouping(int x, int y) { return (x)-y * 2; }
+/*@ requires on == (x > 0); ensures \result <= 1; */
+int wrong_truth(int on, int x) { return on; }
 
-/*@ ensures \result == 0; */
-int wrong_shadowing(int x) { { int x = 0; } return x; }
+int wrong_dangling(void) { int *p; { int x = 1; p = &x; } return *p; }
 
-/*@ ensures \result == 0; */
-int wrong_case(int x, int X) { x = 0; return X; }
+/*@ ensures \valid(\result); */
+int *wrong_local_returned(void) { int x = 0; return &x; }
 
-/*@ ensures g == \old(g); */
-void wrong_callee_effect(void) { touch(); }
+int wrong_past_a_member(void) { struct named n = {"a", 1}; char *p = n.name; p[2] = 0; return n.id; }
+int wrong_past_a_row(void) { int m[2][2] = {0}; int i = 2; return m[0][i]; }
+void wrong_arithmetic(void) { int a[2] = {0}; int *p = a + 3; }
+int wrong_ordering(void) { int x = 0, y = 0; return &x < &y; }
+int wrong_maybe_unset(int c) { int x; if (c) x = 1; return x; }
+int wrong_no_value(int c) { if (c) return 1; }
 
-/*@ requires len(a) > 0; ensures a == \old(a); */
-void wrong_callee_array(int a[]) { clear(a); }
+/*@ requires \valid(a + (0 .. 1)); assigns a[0]; */
+void wrong_assigns(int *a) { a[1] = 0; }
 
-/*@ requires len(a) > 1; assigns a[0]; */
-void wrong_frame(int a[]) { a[1] = 0; }
+/*@ requires \valid(a + (0 .. 1)); assigns a[0]; */
+void wrong_assigns_by_call(int *a) { clear(a + 1); }
 
-/*@ ensures \result == 0; */
-int wrong_initial_value(void) { return g; }
+/*@ requires \valid(s + (0 .. 1)); assigns s[0 .. 1].x; */
+void wrong_assigns_in_a_gap(struct pair *s) { s[0].y = 0; }
 
-/*@ ensures \result != 2; */
-int wrong_fallthrough(int x) { int r = 0; switch (x) { case 0: r++; case 1: r++; } return r; }
+/*@ behavior idle: assumes x == 0; assigns \nothing; */
+void wrong_assigns_of_a_behavior(int x) { g = 1; }
 
-/*@ ensures \result == 1; */
-int wrong_struct_copy(void) { struct pair p = {0, 0}, q = p; q.x = 1; return p.x; }
-
-/*@ requires n == INT_MAX; */
-void wrong_last_step(int n) { for (int i = n - 1; i <= n; i++) ; }
-
-/*@ requires n >= 0; ensures \false; */
-void wrong_exit(int n) { for (int i = 0; i < n; i++) ; }
-
-/*@ ensures \result == n; */
-int wrong_negative_count(int n) { int i; for (i = 0; i < n; i++) ; return i; }
-
-/*@ requires n == 3; ensures \result == 3; */
-int wrong_moving_bound(int n) { int i; for (i = 0; i < n; i++) n--; return i; }
-
-/*@ requires 0 <= n < 9; ensures \result == n; */
-int wrong_continue(int n) { int c = 0; for (int i = 0; i < n; i++) { if (i == 2) continue; c++; } return c; }
-
-/*@ requires 0 < n <= len(a); */
-void wrong_unsigned_countdown(size_t n, int a[]) { for (size_t i = n - 1; i >= 0; i--) a[i] = 0; }
-
-/*@ requires 0 <= n < 9; ensures \result == 0; */
-int wrong_same_call_twice(int n) {
-  int last = 1, changed = 0;
-  for (int i = 0; i < n; i++) { int now = positive(i + 1); changed |= now != last; last = now; }
-  return changed;
+/*@ requires \valid(a + (0 .. 2)); */
+void wrong_loop_assigns(int *a) {
+  /*@ loop invariant 0 <= i <= 3; loop assigns i, a[0 .. 1]; loop variant 3 - i; */
+  for (int i = 0; i < 3; i++) a[i] = 1;
 }
 
-/*@ requires 0 <= n < 9; ensures \result <= n; */
-int wrong_nested(int n) {
-  int c = 0;
-  for (int i = 0; i < n; i++) for (int j = 0; j < n; j++) { if (j > i) break; c++; }
-  return c;
-}
+/*@ behavior low: assumes x < 0; behavior high: assumes x > 0; complete behaviors; */
+void wrong_complete(int x) {}
 
-void wrong_entry(int x) { /*@ loop invariant x > 0; */ while (x > 1) x--; }
-void wrong_preservation(void) { int x = 0; /*@ loop invariant x < 3; */ while (x < 5) x++; }
-void wrong_variant(int x) { /*@ loop invariant \true; loop variant x; */ while (x < 0) x++; }
-void wrong_assertion(int x) { /*@ assert x != 7; */ }
+/*@ behavior low: assumes x <= 0; behavior high: assumes x >= 0; disjoint behaviors; */
+void wrong_disjoint(int x) {}
 
-/*@ requires n > 0; ensures \result == 0; */
-int wrong_do(int n) { int x = 0; /*@ loop invariant x == 0; */ do x++; while (n < 0); return x; }
+void wrong_exit(int x) { if (x) exit(1); }
 
-/*@ requires 0 <= n <= len(a); ensures \forall integer j; 0 <= j <= n ==> a[j] == 1; */
-void wrong_one_past(int n, int a[]) { for (int i = 0; i < n; i++) a[i] = 1; }
+/*@ terminates x > 0; assigns \nothing; */
+void may_hang(int x);
+void wrong_call_that_may_hang(int x) { may_hang(x); }
 
-/*@ requires 0 <= n <= len(a); ensures \exists integer j; 0 <= j < n && a[j] == a[j]; */
-void wrong_empty_range(int n, int a[]) {}
+/*@ requires n >= 0; decreases n; */
+void wrong_decreases(int n) { if (n > 0) wrong_decreases(n); }
 
-/*@ requires \forall integer j; 0 < j < len(a) ==> a[j] == 0; requires len(a) > 0; ensures \result == 0; */
-int wrong_strict_bound(int a[]) { return a[0]; }
+/*@ check requires x > 0; ensures \result > 0; */
+int wrong_check_assumed(int x) { return x; }
 
-int wrong_null(int c) { int x = 0, *p = c ? &x : NULL; return *p; }
+void wrong_label(int x) { x = 1; here: x = 2; /*@ assert \at(x, here) == 2; */ }
 
-/*@ ensures \result == 0; */
-int wrong_alias(int c) { int x = 0, y = 0, *p = c ? &x : &y; *p = 1; return x; }
-
-/*@ ensures \result == 1; */
-int wrong_lent(void) { int x = 1; clear(&x); return x; }
-
-/*@ requires 0 <= n < 9; ensures \result == 0; */
-int wrong_alias_in_loop(int n) { int x = 0, *p = &x; for (int i = 0; i < n; i++) *p = i; return x; }
-
-int wrong_after_many_paths(int x, int y) {
-  int z = 0;
-  if (x > 0) z = 0;
-  if (x > 1) z = 1;
-  if (x > 2) z = 2;
-  if (x > 3) z = 3;
-  if (x > 4) z = 4;
-  if (x > 5) z = 5;
-  if (x > 6) z = 6;
-  if (y == 1) z = INT_MAX;
-  return z + 1;
-}
+//@ lemma wrong_lemma: \forall integer x, y; x / 2 == y / 2 ==> x == y;

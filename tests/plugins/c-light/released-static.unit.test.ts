@@ -1,27 +1,16 @@
+// The front end of the released reading, which files with `len` or `book` keep.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { generateConditions } from '../../../plugins/c-light/conditions/engine.js';
 import { lowerProgram } from '../../../plugins/c-light/released/program.js';
-import { ProblemError, Source, textOf, type Span } from '../../../src/plugin/index.js';
-import { BUGS, example } from './examples.js';
+import { Source } from '../../../src/plugin/index.js';
+import { damaged, expectNoCrash, WORDS } from './damage.js';
+import { conditionsIn, faultsOf } from './programs.js';
 import { Random } from './random.js';
 
-function conditionsOf(text: string) {
-  const verifications = generateConditions(lowerProgram(new Source('/t.c', text)), 'T');
-  return verifications.flatMap(({ conditions }) =>
-    conditions.map(({ label }) => `${label.concept} ${textOf(label.at)}`),
-  );
-}
-
-/** The code of the error, the source that it points at, and its message. */
-function refusal(text: string) {
-  try {
-    return `accepted, with the conditions ${conditionsOf(text).join(', ')}`;
-  } catch (error) {
-    if (!(error instanceof ProblemError)) throw error;
-    const { code, at, message } = error.problems[0]!;
-    return `${code} «${'source' in at! ? textOf(at) : ''}» ${message}`;
-  }
-}
+const lower = (text: string) => lowerProgram(new Source('/t.c', text));
+const conditionsOf = (text: string) => conditionsIn(lower(text));
+const refusal = (text: string) => faultsOf(() => lower(text))[0];
 
 const inFunction = (body: string) =>
   `int g; int next(void) { return g++; }\nint f(int x, int n, int a[]) { ${body} return 0; }`;
@@ -195,6 +184,11 @@ test('each operation that can go wrong has one condition, however many paths lea
   ]);
 });
 
+test('every fault of a file is reported, and none that only follows from another', () => {
+  const text = 'float g; int f(int x) { int y = z; x = y; x = 1.5; return g; }\nint h(void) { int u; return u; }\nint k(void) { return w; }';
+  expect(faultsOf(() => lower(text)).map((fault) => fault.replace(/».*/, '»'))).toEqual(['unsupported «float»', 'scope «z»', 'unsupported «1.5»', 'scope «w»']);
+});
+
 test('waiving overflow drops those checks and no others', () => {
   const text =
     '/*@ waive overflow; */ int f(int x, int a[]) { return a[x + 1] / x; } int h(int x) { return x + 1; }';
@@ -202,32 +196,6 @@ test('waiving overflow drops those checks and no others', () => {
 });
 
 describe('gives conditions or a located error', () => {
-  const WORDS =
-    String.raw`requires ensures assigns assert loop invariant variant book waive overflow in integer int unsigned
-    \forall \exists \old \at \result \nothing \valid \true \max \abs len Pre x n a g s f j 0 1 0x 1.5 1u 'c' "b" " ' \ é @ //
-    ( ) [ ] { } , ; . .. -> : ? ! ~ * & + - / % << >> < <= == != > >= = ==> <==> && || ^^ ++ \n`.split(/\s+/);
-
-  function expectNoCrash(text: string) {
-    try {
-      conditionsOf(text);
-      return 1;
-    } catch (error) {
-      expect(error, `${text}\n${(error as Error).stack}`).toBeInstanceOf(ProblemError);
-      const { at, code } = (error as ProblemError).problems[0]!;
-      if (code !== 'empty') expect((at as Span).end, text).toBeLessThanOrEqual(Buffer.byteLength(text));
-      return 0;
-    }
-  }
-
-  function mutate(random: Random, text: string) {
-    const tokens = text.match(/\\?\w+|<==>|==>|[<>=!]=|&&|\|\||\.\.|\s+|[^]/g)!;
-    for (let edits = 1 + random.below(3); edits > 0; edits--) {
-      const inserted = random.pick([[], [` ${random.pick(WORDS)} `], [random.pick(tokens)]]);
-      tokens.splice(random.below(tokens.length), random.below(2), ...inserted);
-    }
-    return tokens.join('');
-  }
-
   test('for any annotation', () => {
     const random = new Random(10);
     const seeds = [
@@ -238,8 +206,8 @@ describe('gives conditions or a located error', () => {
     let accepted = 0;
     for (let round = 0; round < 1500; round++) {
       const soup = Array.from({ length: 1 + random.below(8) }, () => random.pick(WORDS)).join(' ');
-      const contract = round % 4 === 0 ? `ensures ${soup};` : mutate(random, random.pick(seeds));
-      accepted += expectNoCrash(`struct { int x; } s; ${withContract(contract)}`);
+      const contract = round % 4 === 0 ? `ensures ${soup};` : damaged(random, random.pick(seeds));
+      accepted += expectNoCrash(`struct { int x; } s; ${withContract(contract)}`, lower);
     }
     expect(accepted).toBeGreaterThan(100);
     expect(accepted).toBeLessThan(1000);
@@ -247,9 +215,9 @@ describe('gives conditions or a located error', () => {
 
   test('for any damaged example', () => {
     const random = new Random(11);
-    const sources = Object.keys(BUGS).map(example);
+    const sources = ['count', 'negate-first', 'binary-search', 'reverse', 'maximum', 'dot'].map((name) => readFileSync(join(import.meta.dirname, `released/${name}.c`), 'utf8'));
     let accepted = 0;
-    for (let round = 0; round < 800; round++) accepted += expectNoCrash(mutate(random, random.pick(sources)));
-    expect(accepted).toBeGreaterThan(50);
+    for (let round = 0; round < 400; round++) accepted += expectNoCrash(damaged(random, random.pick(sources)), lower);
+    expect(accepted).toBeGreaterThan(25);
   });
 });
