@@ -327,10 +327,32 @@
       (c-tangents (cdr nodes) at-zero values cost
                   (acons cost `(:use nil c-product-signs (x . ,x) (y . ,y)) found)))))
 
+; A sum that is 0 lets one factor be replaced by others, so it is multiplied by the other factor.
+(defun c-multiples-of (sum splits cost found)
+  (if (endp splits)
+      found
+    (c-multiples-of sum (cdr splits) cost
+                    (if (assoc-equal (caar splits) (cddr sum))
+                        (acons cost `(:use nil c-product-signs (x . ,(car sum)) (y . ,(c-term (cdar splits)))) found)
+                      found))))
+
+(defun c-replacements (sums splits values cost found)
+  (if (endp sums)
+      found
+    (c-replacements (cdr sums) splits values cost
+                    (if (and (cddr (cdar sums)) (= (c-linear-value (cdar sums) values) 0))
+                        (c-multiples-of (car sums) splits cost found)
+                      found))))
+
+(defun c-all-splits (nodes)
+  (and nodes (append (c-parts (car nodes)) (c-all-splits (cdr nodes)))))
+
 (defun c-product-candidates (index values cost found)
   (let* ((products (cdr (assoc-eq :product index))) (wrong (c-wrong-products products values)))
     (if (not wrong)
         found
       (let* ((table (c-product-table products nil))
-             (signs (c-signs (c-nonnegatives (cdr (assoc-eq :less index)) table values) table values cost nil)))
+             (sums (c-nonnegatives (cdr (assoc-eq :less index)) table values))
+             (signs (c-signs sums table values cost nil))
+             (found (c-replacements sums (c-all-splits wrong) values cost found)))
         (append signs (c-tangents wrong t values cost (if signs found (c-tangents wrong nil values cost found))))))))
