@@ -19,7 +19,8 @@ export default definePlugin((given) => {
         extensions: ['.c'],
         suffix: '-vcs',
         claims: isAnnotated,
-        generate: async (context) => (await import('./generate.js')).generate(context, options, STANDARD_HEADERS),
+        generate: async (context) =>
+          (await import('./generate.js')).generate(context, options, STANDARD_HEADERS),
       },
     ],
     explain: ({ generated }) => generated && { problems: recall(generated, 'failed'), replace: true },

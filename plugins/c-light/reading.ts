@@ -9,7 +9,9 @@ const COMMENTS_AND_LITERALS = /\/\*[^]*?\*\/|\/\/.*|"(?:[^"\\\n]|\\.)*"|'(?:[^'\
 /** Whether the file has an annotation, or includes a header beside it that has one. */
 export function isAnnotated(content: Buffer, path: string): boolean {
   const text = decodeUserText(content);
-  const headers = [...text.matchAll(/^\s*#\s*include\s*"(.+?)"/gm)].map(([, name]) => resolve(dirname(path), name!));
+  const headers = [...text.matchAll(/^\s*#\s*include\s*"(.+?)"/gm)].map(([, name]) =>
+    resolve(dirname(path), name!),
+  );
   return ANNOTATION.test(text) || headers.some((header) => ANNOTATION.test(readOrNothing(header)));
 }
 
@@ -27,8 +29,13 @@ function readOrNothing(path: string): string {
  */
 export function hasReleasedReading(text: string): boolean {
   const comments = [...text.matchAll(COMMENTS_AND_LITERALS)].map(([found]) => found);
-  const annotations = comments.filter((found) => /^\/[*/]@/.test(found)).map((found) => found.slice(3).replace(/\/\/.*/g, '')).join('\n');
+  const annotations = comments
+    .filter((found) => /^\/[*/]@/.test(found))
+    .map((found) => found.slice(3).replace(/\/\/.*/g, ''))
+    .join('\n');
   const code = text.replace(COMMENTS_AND_LITERALS, (found) => (found.startsWith('/') ? ' ' : '""'));
-  const isNewer = /^\s*#\s*(define\b|include\s*")/m.test(code) || /\b(ghost|logic|predicate)\b[^;(=]*\blen\s*[({]/.test(annotations);
+  const isNewer =
+    /^\s*#\s*(define\b|include\s*")/m.test(code) ||
+    /\b(ghost|logic|predicate)\b[^;(=]*\blen\s*[({]/.test(annotations);
   return !isNewer && /(?<![\w\\])(len[\s@]*\(|book[\s@]*")/.test(annotations);
 }

@@ -8,7 +8,8 @@ import { book } from '../support/project.js';
 
 const RUNTIME = '(include-book "runtime" :dir :c-light)';
 const project = projects();
-const filesFrom = (source: (name: string) => string) => Object.fromEntries(EXAMPLES.map((name) => [`${name}.c`, source(name)]));
+const filesFrom = (source: (name: string) => string) =>
+  Object.fromEntries(EXAMPLES.map((name) => [`${name}.c`, source(name)]));
 const books = EXAMPLES.map((name) => `${name}-vcs`).sort();
 
 test('every example is proved with no help in ACL2', async () => {
@@ -21,7 +22,9 @@ test('every example is proved with no help in ACL2', async () => {
 
 test('every example keeps its contract under gcc, also with arguments that overlap', () => {
   // Fibonacci numbers overflow, which that example waives.
-  const counts = EXAMPLES.filter((name) => name !== 'fibonacci').map((name) => expectContractsHold(example(name)));
+  const counts = EXAMPLES.filter((name) => name !== 'fibonacci').map((name) =>
+    expectContractsHold(example(name)),
+  );
   expect(Math.min(...counts.map(({ runs }) => runs))).toBeGreaterThan(0);
   expect(counts.filter(({ overlapping }) => overlapping > 0).length).toBeGreaterThan(4);
   expect(() => expectContractsHold(withBug('add-into'))).toThrow(/amount=total/);
@@ -33,18 +36,29 @@ test('a bug in each example is refuted, with an input that gcc replays', async (
   const run = await faulty.json(['-k']);
   expect(run.withStatus('failed')).toEqual(books);
   expect(run.diagnostics.filter(({ code }) => code === 'c-light/proved')).toEqual([]);
-  const refutationsOf = (name: string) => run.errors.filter(({ file, code }) => file === `${name}.c` && code === 'c-light/refuted');
+  const refutationsOf = (name: string) =>
+    run.errors.filter(({ file, code }) => file === `${name}.c` && code === 'c-light/refuted');
   expect(EXAMPLES.filter((name) => refutationsOf(name).length === 0)).toEqual([]);
-  expect(EXAMPLES.filter((name) => !refutationsOf(name).some((refutation) => expectReplay(withBug(name), refutation)))).toEqual([]);
+  expect(
+    EXAMPLES.filter(
+      (name) => !refutationsOf(name).some((refutation) => expectReplay(withBug(name), refutation)),
+    ),
+  ).toEqual([]);
 });
 
-test.each([['released', 40], ['standard', 80]] as const)('the conditions describe what gcc does with many random programs: %s', async (reading, programs) => {
-  const counts = await compareWithGcc(reading, 1000, programs, 5, programs / 4);
-  expect(counts.confirmed).toBe((programs / 4) * 5);
-  expect(counts.clean).toBeGreaterThan(programs * 2);
-  expect(counts.undefined).toBeGreaterThan(programs / 2);
-  if (reading === 'released') expect(counts.pathless).toBeGreaterThan(0);
-});
+test.each([
+  ['released', 40],
+  ['standard', 80],
+] as const)(
+  'the conditions describe what gcc does with many random programs: %s',
+  async (reading, programs) => {
+    const counts = await compareWithGcc(reading, 1000, programs, 5, programs / 4);
+    expect(counts.confirmed).toBe((programs / 4) * 5);
+    expect(counts.clean).toBeGreaterThan(programs * 2);
+    expect(counts.undefined).toBeGreaterThan(programs / 2);
+    if (reading === 'released') expect(counts.pathless).toBeGreaterThan(0);
+  },
+);
 
 test('in the released reading, what is unknown comes with a checkpoint, and a book can settle it', async () => {
   const definitions = [RUNTIME, '(defun doubled (n sum) (if (zp n) sum (doubled (1- n) (+ 2 sum))))'];

@@ -80,7 +80,12 @@ export function generateConditions(program: Program, stem: string): Verification
   return verifications;
 }
 
-export function conditionsOf(routine: Routine, program: Program, prefix: string, faults = new Faults()): Verification {
+export function conditionsOf(
+  routine: Routine,
+  program: Program,
+  prefix: string,
+  faults = new Faults(),
+): Verification {
   return new Engine(routine, prefix, faults).verify(program);
 }
 
@@ -176,7 +181,11 @@ class Engine {
         const { id, name, type } = step.variable;
         if (state.values.has(id)) return state;
         if (this.routine.standard)
-          fail('uninitialised', step.at, `a jump can pass over the declaration or the label that \`${name.replace(/%.*/, '')}\` needs here`);
+          fail(
+            'uninitialised',
+            step.at,
+            `a jump can pass over the declaration or the label that \`${name.replace(/%.*/, '')}\` needs here`,
+          );
         const help = `Give it a value where it is declared${type.kind === 'array' ? ', such as `= {0}`' : ''}.`;
         return fail('uninitialised', step.at, `\`${name}\` may be used before it has a value`, help);
       }
@@ -249,7 +258,14 @@ class Engine {
     const value = this.#value(goal, state);
     if (this.routine.standard && isTrue(value)) return;
     if (label.concept === 'initialised' && isFalse(value))
-      this.faults.guard(() => fail('uninitialised', label.at, `${quote(label.at)} is used before it has a value`, 'Give it a value where it is declared.'));
+      this.faults.guard(() =>
+        fail(
+          'uninitialised',
+          label.at,
+          `${quote(label.at)} is used before it has a value`,
+          'Give it a value where it is declared.',
+        ),
+      );
     const inside = flatten(this.routine.body!).filter(
       (loop) => loop.kind === 'loop' && flatten([loop]).includes(statement),
     );

@@ -72,7 +72,12 @@ const thenAssume = ({ standard }: Routine, { mode }: Clause, fact: Term): Step[]
 function proveInvariants({ invariants }: Loop, concept: Label['concept'], routine: Routine): Step[] {
   return invariants.flatMap((clause): Step[] => [
     ...clause.uses.map((use): Step => ({ do: 'need', ...use })),
-    ...toProve([clause]).map((): Step => ({ do: 'prove', goal: clause.term, label: { ...clause.label, concept }, clause })),
+    ...toProve([clause]).map((): Step => ({
+      do: 'prove',
+      goal: clause.term,
+      label: { ...clause.label, concept },
+      clause,
+    })),
     ...thenAssume(routine, clause, clause.term),
   ]);
 }
@@ -110,7 +115,10 @@ function callByContract(call: StatementOf<'call'>): Step[] {
   return [
     {
       do: 'bind',
-      bindings: inputs.map((variable, index) => [saved(variable), args[index] ?? views?.get(variable) ?? valueOf(variable)]),
+      bindings: inputs.map((variable, index) => [
+        saved(variable),
+        args[index] ?? views?.get(variable) ?? valueOf(variable),
+      ]),
     },
     ...toProve(requires).flatMap((clause): Step[] => {
       const { premise, detail } = clause.label;
@@ -120,10 +128,16 @@ function callByContract(call: StatementOf<'call'>): Step[] {
       return [{ do: 'prove', goal, label, clause }, ...thenAssume(callee, clause, goal)];
     }),
     { do: 'change', variables: writtenByCall(call) },
-    { do: 'bind', bindings: frame.map(([{ id }, term]) => [id, substitute(term, (name) => after.get(name))]) },
+    {
+      do: 'bind',
+      bindings: frame.map(([{ id }, term]) => [id, substitute(term, (name) => after.get(name))]),
+    },
     ...frame.map(([variable]): Step => ({ do: 'assume', fact: hasType(valueOf(variable), variable.type) })),
     { do: 'create', variables: results },
-    ...toAssume(ensures).map(({ term }): Step => ({ do: 'assume', fact: substitute(term, (id) => after.get(id)) })),
+    ...toAssume(ensures).map(({ term }): Step => ({
+      do: 'assume',
+      fact: substitute(term, (id) => after.get(id)),
+    })),
     ...note('contract', at, callee.name),
   ];
 }
@@ -142,7 +156,11 @@ const RULES: readonly { [Kind in Statement['kind']]: Rule<Kind> }[Statement['kin
     pattern: 'check',
     steps: ({ condition, label, forgotten }) => [
       { do: 'prove', goal: condition, label },
-      { do: 'assume', fact: forgotten ? TRUE : condition, kind: label.concept === 'overflow' ? 'passing' : 'lasting' },
+      {
+        do: 'assume',
+        fact: forgotten ? TRUE : condition,
+        kind: label.concept === 'overflow' ? 'passing' : 'lasting',
+      },
     ],
   },
   { name: 'assumption', pattern: 'assume', steps: ({ condition }) => [{ do: 'assume', fact: condition }] },

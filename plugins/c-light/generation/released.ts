@@ -1,7 +1,25 @@
 // The book of a file in the released reading. For the same file it must stay the same, since it is part of keys.
 import { basename, dirname, resolve } from 'node:path';
-import { findLists, keyword, lisp, nearest, ProblemError, readForms, Source, symbol, textOf } from 'acl2-cert/plugin';
-import type { Acl2Probe, Datum, Form, GeneratedBook, GeneratorContext, Problem, Span } from 'acl2-cert/plugin';
+import {
+  findLists,
+  keyword,
+  lisp,
+  nearest,
+  ProblemError,
+  readForms,
+  Source,
+  symbol,
+  textOf,
+} from 'acl2-cert/plugin';
+import type {
+  Acl2Probe,
+  Datum,
+  Form,
+  GeneratedBook,
+  GeneratorContext,
+  Problem,
+  Span,
+} from 'acl2-cert/plugin';
 import { generateConditions, type Verification } from '../conditions/engine.js';
 import { TermPrinter, type Quantifier } from '../conditions/printer.js';
 import { stemOf } from '../kernel/names.js';
@@ -12,7 +30,14 @@ import { limited, local, printBook, theorem, unproved } from '../proof/events.js
 import { planProofs } from '../proof/plan.js';
 import { AUTOMATIC, RewritingTactic } from '../proof/rewriting-tactic.js';
 import { refutationTrials, runnableDefinitions } from '../proof/runnable.js';
-import { attemptsAt, passedEvents, settled, type Outcomes, type Sessions, type Trial } from '../proof/session.js';
+import {
+  attemptsAt,
+  passedEvents,
+  settled,
+  type Outcomes,
+  type Sessions,
+  type Trial,
+} from '../proof/session.js';
 import { nameOf, NO_USER_BOOKS, probeBooks, readUserBooks, type UserBooks } from '../proof/user-books.js';
 import { explore, type Exploration } from '../search/explore.js';
 import { toFindings } from '../verdicts/findings.js';
@@ -47,7 +72,12 @@ export class ReleasedBook {
 
   withoutProofs(): GeneratedBook {
     const { events } = this.#preamble(NO_USER_BOOKS);
-    return { lisp: this.#print([...events, ...this.#verifications.flatMap((own) => this.#openConditions(own, new Set()))]) };
+    return {
+      lisp: this.#print([
+        ...events,
+        ...this.#verifications.flatMap((own) => this.#openConditions(own, new Set())),
+      ]),
+    };
   }
 
   async withProofs(acl2: Acl2Probe, sessions: Sessions): Promise<GeneratedBook> {
@@ -56,27 +86,51 @@ export class ReleasedBook {
     const { events, quantifiers } = this.#preamble(known);
     const setup = events.map((event) => ({ event }));
     const typings = this.#typeLemmas(known).map((event) => ({ event }));
-    const lemmas = known.lemmas.map((name) => ({ name, event: limited(sessions.stepLimit, lisp`(c-replay-lemma ${this.#file} ${name})`) }));
-    const plans = this.#verifications.map((verification) => this.#plan(verification, known, new Set(quantifiers), sessions));
-    const trials = plans.flatMap(({ refutations, contradiction, proofs }) => [...refutations, ...contradiction, ...proofs]);
-    const outcomes = await sessions.run(probeBooks(this.program), [...setup, ...typings, ...lemmas, ...trials]);
+    const lemmas = known.lemmas.map((name) => ({
+      name,
+      event: limited(sessions.stepLimit, lisp`(c-replay-lemma ${this.#file} ${name})`),
+    }));
+    const plans = this.#verifications.map((verification) =>
+      this.#plan(verification, known, new Set(quantifiers), sessions),
+    );
+    const trials = plans.flatMap(({ refutations, contradiction, proofs }) => [
+      ...refutations,
+      ...contradiction,
+      ...proofs,
+    ]);
+    const outcomes = await sessions.run(probeBooks(this.program), [
+      ...setup,
+      ...typings,
+      ...lemmas,
+      ...trials,
+    ]);
     sessions.require(setup, outcomes);
 
     const lemmaFailures = lemmas.flatMap((lemma): Problem[] => {
       const { passed, evidence } = outcomes.get(lemma)!;
       const message = `the lemma ${textOf(lemma.name).toLowerCase()} was not proved`;
-      return passed ? [] : [{ code: 'lemma', message, detail: evidence, at: this.#findEvent('C-LEMMA', lemma.name) }];
+      return passed
+        ? []
+        : [{ code: 'lemma', message, detail: evidence, at: this.#findEvent('C-LEMMA', lemma.name) }];
     });
     const warnings = plans.flatMap(({ verification, exploration, contradiction }) => {
       const isContradictory = settled(contradiction, outcomes).size > 0;
-      return isContradictory || exploration.satisfied === false ? unsatisfiable(verification, isContradictory) : [];
+      return isContradictory || exploration.satisfied === false
+        ? unsatisfiable(verification, isContradictory)
+        : [];
     });
     const book = [
       ...events,
       ...passedEvents(typings, outcomes),
-      ...lemmas.map((lemma) => (outcomes.get(lemma)?.passed ? lemma.event : limited(STEPS_FOR_OPEN_CONDITIONS, lemma.event))),
-      ...plans.flatMap(({ contradiction, proofs }) => passedEvents([...contradiction.filter(({ attempt }) => !attempt), ...proofs], outcomes)),
-      ...plans.flatMap(({ verification, proofs }) => this.#openConditions(verification, settled(proofs, outcomes))),
+      ...lemmas.map((lemma) =>
+        outcomes.get(lemma)?.passed ? lemma.event : limited(STEPS_FOR_OPEN_CONDITIONS, lemma.event),
+      ),
+      ...plans.flatMap(({ contradiction, proofs }) =>
+        passedEvents([...contradiction.filter(({ attempt }) => !attempt), ...proofs], outcomes),
+      ),
+      ...plans.flatMap(({ verification, proofs }) =>
+        this.#openConditions(verification, settled(proofs, outcomes)),
+      ),
     ];
     return {
       lisp: this.#print(book),
@@ -92,7 +146,9 @@ export class ReleasedBook {
     return printBook(this.#file, [
       lisp`(include-book "runtime" :dir :c-light)`,
       lisp`(local (include-book "tactic" :dir :c-light))`,
-      ...this.program.books.map(({ book, dir }) => (dir ? lisp`(include-book ${book} :dir ${keyword(dir.toUpperCase())})` : lisp`(include-book ${book})`)),
+      ...this.program.books.map(({ book, dir }) =>
+        dir ? lisp`(include-book ${book} :dir ${keyword(dir.toUpperCase())})` : lisp`(include-book ${book})`,
+      ),
       ...events,
     ]);
   }
@@ -104,12 +160,17 @@ export class ReleasedBook {
     const prepare = lisp`(c-prepare :loops ${names(recursions)}
                   :constant ${names(recursions.filter(({ distance }) => distance.free.length === 1))}
                   :logic ${unfoldable})`;
-    return { events: [...events, ...quantifiers.map(({ support }) => local(support)), local(prepare)], quantifiers };
+    return {
+      events: [...events, ...quantifiers.map(({ support }) => local(support)), local(prepare)],
+      quantifiers,
+    };
   }
 
   /** Guesses that the logic functions give integers, which ACL2 does not always see for itself. */
   #typeLemmas({ unfoldable, functions }: UserBooks): Datum[] {
-    const called = unfoldable.map(nameOf).filter((name) => this.program.logicCalls.some((use) => use.name === name));
+    const called = unfoldable
+      .map(nameOf)
+      .filter((name) => this.program.logicCalls.some((use) => use.name === name));
     return called.map((name) => {
       const formals = functions.get(name)!.formals.map((_, index) => symbol(`X${index + 1}`));
       const lemma = lisp`(defthm ${symbol(`${stemOf(this.#file)}/INTEGERP-OF-${name}`)}
@@ -119,34 +180,68 @@ export class ReleasedBook {
     });
   }
 
-  #plan(verification: Verification, known: UserBooks, defined: ReadonlySet<Quantifier>, sessions: Sessions): Plan {
+  #plan(
+    verification: Verification,
+    known: UserBooks,
+    defined: ReadonlySet<Quantifier>,
+    sessions: Sessions,
+  ): Plan {
     sessions.checkTime();
     const printer = this.#printer;
     const evaluator = new Evaluator(known.functions);
     const exploration = explore(verification, this.program, evaluator);
     const refutations = refutationTrials(verification, exploration.witnesses, printer, sessions.stepLimit);
     const [name, formula] = [`${verification.prefix}.CONTRADICTORY`, not(and(...verification.entry))];
-    const print = (): Datum => theorem(name, printer.within(verification.definitions.close([formula]), formula), AUTOMATIC);
-    const contradiction = exploration.satisfied ? [] : sessions.trialsOf([{ role: 'condition', name, printed: printer.using(print), unless: [] }], defined);
+    const print = (): Datum =>
+      theorem(name, printer.within(verification.definitions.close([formula]), formula), AUTOMATIC);
+    const contradiction = exploration.satisfied
+      ? []
+      : sessions.trialsOf([{ role: 'condition', name, printed: printer.using(print), unless: [] }], defined);
     const logic = new Map(this.program.logicCalls.map((use) => [use.name, undefined]));
-    const tactic = new RewritingTactic(verification, printer, logic, { file: this.#file, hinted: new Set(known.hinted.map(nameOf)) });
-    const attempts = planProofs(verification, verification.conditions, exploration, { tactic, evaluator, logic });
-    return { verification, exploration, refutations, contradiction, proofs: sessions.trialsOf(attempts, defined) };
+    const tactic = new RewritingTactic(verification, printer, logic, {
+      file: this.#file,
+      hinted: new Set(known.hinted.map(nameOf)),
+    });
+    const attempts = planProofs(verification, verification.conditions, exploration, {
+      tactic,
+      evaluator,
+      logic,
+    });
+    return {
+      verification,
+      exploration,
+      refutations,
+      contradiction,
+      proofs: sessions.trialsOf(attempts, defined),
+    };
   }
 
   #failures({ verification, exploration, refutations, proofs }: Plan, outcomes: Outcomes): Problem[] {
     const [theorems, refuted] = [settled(proofs, outcomes), settled(refutations, outcomes)];
     const witnesses = new Map([...exploration.witnesses].filter(([{ name }]) => refuted.has(name)));
-    return failures(this.program, verification, verification.conditions.filter(({ name }) => !theorems.has(name)), witnesses, ({ name }) => ({
-      evidence: attemptsAt(name, proofs, outcomes).findLast(({ evidence }) => evidence)?.evidence ?? '',
-      help: `Add a \`loop invariant\` or an \`assert\`, a lemma in the file's book, or \`c-hints\` for ${name.toLowerCase()}.`,
-    }));
+    return failures(
+      this.program,
+      verification,
+      verification.conditions.filter(({ name }) => !theorems.has(name)),
+      witnesses,
+      ({ name }) => ({
+        evidence: attemptsAt(name, proofs, outcomes).findLast(({ evidence }) => evidence)?.evidence ?? '',
+        help: `Add a \`loop invariant\` or an \`assert\`, a lemma in the file's book, or \`c-hints\` for ${name.toLowerCase()}.`,
+      }),
+    );
   }
 
   #openConditions(verification: Verification, theorems: ReadonlySet<string>): Datum[] {
     return verification.conditions
       .filter(({ name }) => !theorems.has(name))
-      .flatMap((condition) => unproved(limited(STEPS_FOR_OPEN_CONDITIONS, theorem(condition.name, this.#printer.condition(condition, verification)[0], AUTOMATIC))));
+      .flatMap((condition) =>
+        unproved(
+          limited(
+            STEPS_FOR_OPEN_CONDITIONS,
+            theorem(condition.name, this.#printer.condition(condition, verification)[0], AUTOMATIC),
+          ),
+        ),
+      );
   }
 
   #checkHints({ hinted }: UserBooks): void {

@@ -10,7 +10,14 @@ import { Evaluator } from '../logic/evaluate.js';
 import { local, printBook, SETTINGS, unproved } from '../proof/events.js';
 import { planProofs } from '../proof/plan.js';
 import { refutationTrials, runnableDefinitions } from '../proof/runnable.js';
-import { attemptsAt, passedEvents, settled, type Outcomes, type Sessions, type Trial } from '../proof/session.js';
+import {
+  attemptsAt,
+  passedEvents,
+  settled,
+  type Outcomes,
+  type Sessions,
+  type Trial,
+} from '../proof/session.js';
 import { SolvingTactic } from '../proof/solving-tactic.js';
 import { explore, type Exploration, type Witness } from '../search/explore.js';
 import { Statements } from '../solving/statements.js';
@@ -56,7 +63,11 @@ export class StandardBook {
     this.#standard = program.standard!;
     this.#verifications = generateConditions(program, this.#stem);
     const { theory } = this.#standard;
-    this.#evaluator = new Evaluator(new Map(theory.functions.flatMap(({ name, formals, body }) => (body ? [[name, { formals, body }]] : []))));
+    this.#evaluator = new Evaluator(
+      new Map(
+        theory.functions.flatMap(({ name, formals, body }) => (body ? [[name, { formals, body }]] : [])),
+      ),
+    );
     this.#theory = new TheoryBook(theory, this.#stem);
   }
 
@@ -64,7 +75,10 @@ export class StandardBook {
     const definitions = this.#theory.trials.filter(({ isAlternative }) => !isAlternative);
     const defined = new Set(this.#theory.defined);
     const stated = this.#verifications.map((verification) => this.#state(verification, defined));
-    const events = stated.flatMap((own) => [...own.definitions.map(({ event }) => event), ...openConditions(own, new Set())]);
+    const events = stated.flatMap((own) => [
+      ...own.definitions.map(({ event }) => event),
+      ...openConditions(own, new Set()),
+    ]);
     return { lisp: this.#print([...definitions.map(({ event }) => event), ...events]) };
   }
 
@@ -76,7 +90,9 @@ export class StandardBook {
     const refuted = await this.#confirm(explorations, sessions);
     const defined = new Set(this.#theory.defined);
     const stated = this.#verifications.map((verification) => this.#state(verification, defined));
-    const plans = stated.map((own, index) => this.#plan(own, explorations[index]!, refuted, defined, sessions));
+    const plans = stated.map((own, index) =>
+      this.#plan(own, explorations[index]!, refuted, defined, sessions),
+    );
     const vacuity = new Vacuity(this.#theory, plans, defined, sessions);
     const definitions = stated.flatMap((own) => own.definitions);
     const trials = [...this.#theory.trials, ...definitions, ...plans.flatMap(({ proofs }) => proofs)];
@@ -85,19 +101,31 @@ export class StandardBook {
     const warnings = [...vacuity.warnings(outcomes), ...this.#emptiness()];
     const errors: Problem[] = [];
     for (const plan of plans) errors.push(...(await this.#failures(plan, outcomes, sessions)));
-    const verdicts = this.#verifications.filter(({ routine }) => routine.standard!.kind !== 'contract').map(proved);
+    const verdicts = this.#verifications
+      .filter(({ routine }) => routine.standard!.kind !== 'contract')
+      .map(proved);
     return {
-      lisp: this.#print([...passedEvents(trials, outcomes), ...plans.flatMap((plan) => openConditions(plan, settled(plan.proofs, outcomes)))]),
+      lisp: this.#print([
+        ...passedEvents(trials, outcomes),
+        ...plans.flatMap((plan) => openConditions(plan, settled(plan.proofs, outcomes))),
+      ]),
       data: toFindings(this.source, [...warnings, ...verdicts], [...errors, ...warnings]),
     };
   }
 
   #print(events: readonly Datum[]): string {
-    return printBook(basename(this.source), [lisp`(include-book "solver" :dir :c-light)`, ...SETTINGS, ...events]);
+    return printBook(basename(this.source), [
+      lisp`(include-book "solver" :dir :c-light)`,
+      ...SETTINGS,
+      ...events,
+    ]);
   }
 
   async #run(sessions: Sessions, trials: readonly Trial[], required: readonly Trial[]): Promise<Outcomes> {
-    const outcomes = await sessions.run(shipped('solver', 'trials'), [...SETTINGS.map((event) => ({ event })), ...trials]);
+    const outcomes = await sessions.run(shipped('solver', 'trials'), [
+      ...SETTINGS.map((event) => ({ event })),
+      ...trials,
+    ]);
     const [first, ...rest] = this.#theory.faults(outcomes);
     if (first) throw new ProblemError(first, ...rest);
     sessions.require([...this.#theory.trials.filter(({ attempt }) => !attempt), ...required], outcomes);
@@ -115,8 +143,12 @@ export class StandardBook {
     const printer = new TermPrinter(this.#stem);
     const suspects = this.#verifications.filter((_, index) => explorations[index]!.witnesses.size > 0);
     if (suspects.length === 0) return new Set();
-    const setup = runnableDefinitions(suspects, printer, this.#standard.theory.functions).events.map((event) => ({ event }));
-    const trials = this.#verifications.flatMap((verification, index) => refutationTrials(verification, explorations[index]!.witnesses, printer, this.stepLimit));
+    const setup = runnableDefinitions(suspects, printer, this.#standard.theory.functions).events.map(
+      (event) => ({ event }),
+    );
+    const trials = this.#verifications.flatMap((verification, index) =>
+      refutationTrials(verification, explorations[index]!.witnesses, printer, this.stepLimit),
+    );
     return settled(trials, await sessions.run(shipped('memory', 'trials'), [...setup, ...trials]));
   }
 
@@ -125,28 +157,59 @@ export class StandardBook {
     const { printer, formulas, logic } = this.#theory;
     const statements = new Statements(verification, printer, formulas);
     const tactic = new SolvingTactic(verification, printer, statements, logic, this.stepLimit);
-    const [loops, inLoops] = printer.using(() => verification.iterations.map((iteration) => statements.loop(iteration)));
-    const inConditions = verification.conditions.flatMap((condition) => tactic.proofs(condition).flatMap(([, quantifiers]) => quantifiers));
+    const [loops, inLoops] = printer.using(() =>
+      verification.iterations.map((iteration) => statements.loop(iteration)),
+    );
+    const inConditions = verification.conditions.flatMap((condition) =>
+      tactic.proofs(condition).flatMap(([, quantifiers]) => quantifiers),
+    );
     const quantifiers = (needed: readonly Quantifier[]): Datum[] =>
-      needed.flatMap((quantifier) => (defined.has(quantifier) ? [] : (defined.add(quantifier), [quantifier.definition, local(quantifier.support)])));
-    const events = [...quantifiers(inLoops), ...loops.flatMap(({ definitions, rules }) => [...definitions, ...rules.map(local)]), ...quantifiers(inConditions)];
+      needed.flatMap((quantifier) =>
+        defined.has(quantifier)
+          ? []
+          : (defined.add(quantifier), [quantifier.definition, local(quantifier.support)]),
+      );
+    const events = [
+      ...quantifiers(inLoops),
+      ...loops.flatMap(({ definitions, rules }) => [...definitions, ...rules.map(local)]),
+      ...quantifiers(inConditions),
+    ];
     return { verification, tactic, definitions: events.map((event) => ({ event })) };
   }
 
-  #plan(stated: Stated, exploration: Exploration, refuted: ReadonlySet<string>, defined: ReadonlySet<Quantifier>, sessions: Sessions): Plan {
+  #plan(
+    stated: Stated,
+    exploration: Exploration,
+    refuted: ReadonlySet<string>,
+    defined: ReadonlySet<Quantifier>,
+    sessions: Sessions,
+  ): Plan {
     sessions.checkTime();
     const { verification, tactic } = stated;
     const conditions = verification.conditions.filter(({ name }) => !refuted.has(name));
-    const attempts = planProofs(verification, conditions, exploration, { tactic, evaluator: this.#evaluator, logic: this.#theory.logic });
+    const attempts = planProofs(verification, conditions, exploration, {
+      tactic,
+      evaluator: this.#evaluator,
+      logic: this.#theory.logic,
+    });
     const witnesses = new Map([...exploration.witnesses].filter(([{ name }]) => refuted.has(name)));
     return { ...stated, exploration, witnesses, proofs: sessions.trialsOf(attempts, defined) };
   }
 
-  async #failures({ verification, witnesses, proofs }: Plan, outcomes: Outcomes, sessions: Sessions): Promise<Problem[]> {
+  async #failures(
+    { verification, witnesses, proofs }: Plan,
+    outcomes: Outcomes,
+    sessions: Sessions,
+  ): Promise<Problem[]> {
     const theorems = settled(proofs, outcomes);
     const open = verification.conditions.filter(({ name }) => !theorems.has(name));
     const problems = failures(this.program, verification, open, witnesses, (condition) => ({
-      evidence: checkpointOf(this.#standard, verification, condition, attemptsAt(condition.name, proofs, outcomes).findLast((own) => own.open)?.open),
+      evidence: checkpointOf(
+        this.#standard,
+        verification,
+        condition,
+        attemptsAt(condition.name, proofs, outcomes).findLast((own) => own.open)?.open,
+      ),
       help: helpFor(condition),
     }));
     const clauses = open.length > 0 ? await this.#missingSeparations(verification, sessions) : [];
@@ -158,16 +221,33 @@ export class StandardBook {
   /** The clauses about overlap with which the routine is proved, if there are such. */
   async #missingSeparations({ routine, prefix }: Verification, sessions: Sessions): Promise<string[]> {
     const { separations } = routine.standard!;
-    const alone = separations.length > 1 && separations.length <= MOST_SEPARATIONS_TRIED_ALONE ? separations.map((own) => [own]) : [];
+    const alone =
+      separations.length > 1 && separations.length <= MOST_SEPARATIONS_TRIED_ALONE
+        ? separations.map((own) => [own])
+        : [];
     const provesWith = async (clauses: typeof separations): Promise<boolean> => {
-      const added = clauses.map(({ term }) => ({ term, uses: [], label: { concept: 'precondition', at: routine.at } }) as const);
-      const apart = { ...routine, contract: { ...routine.contract, requires: [...routine.contract.requires, ...added] } };
+      const added = clauses.map(
+        ({ term }) => ({ term, uses: [], label: { concept: 'precondition', at: routine.at } }) as const,
+      );
+      const apart = {
+        ...routine,
+        contract: { ...routine.contract, requires: [...routine.contract.requires, ...added] },
+      };
       const verification = conditionsOf(apart, this.program, prefix);
       const exploration = explore(verification, this.program, this.#evaluator);
       if (exploration.witnesses.size > 0 || exploration.satisfied === false) return false;
       const defined = new Set(this.#theory.defined);
-      const { definitions, proofs } = this.#plan(this.#state(verification, defined), exploration, new Set(), defined, sessions);
-      const theorems = settled(proofs, await this.#run(sessions, [...this.#theory.trials, ...definitions, ...proofs], definitions));
+      const { definitions, proofs } = this.#plan(
+        this.#state(verification, defined),
+        exploration,
+        new Set(),
+        defined,
+        sessions,
+      );
+      const theorems = settled(
+        proofs,
+        await this.#run(sessions, [...this.#theory.trials, ...definitions, ...proofs], definitions),
+      );
       return verification.conditions.every(({ name }) => theorems.has(name));
     };
     if (separations.length === 0 || !(await provesWith(separations))) return [];
@@ -177,11 +257,15 @@ export class StandardBook {
 }
 
 function openConditions({ verification, tactic }: Stated, theorems: ReadonlySet<string>): Datum[] {
-  return verification.conditions.filter(({ name }) => !theorems.has(name)).flatMap((condition) => unproved(tactic.proofs(condition, FUEL_FOR_OPEN_CONDITIONS)[0]![0]));
+  return verification.conditions
+    .filter(({ name }) => !theorems.has(name))
+    .flatMap((condition) => unproved(tactic.proofs(condition, FUEL_FOR_OPEN_CONDITIONS)[0]![0]));
 }
 
 function helpFor({ label: { concept, detail } }: Condition): string {
   if (concept === 'termination')
     return `A function must end unless it says \`terminates \\false\`. Give the ${detail} a \`${detail === 'loop' ? 'loop variant' : 'decreases'}\` clause.`;
-  return concept === 'lemma' ? 'State a simpler lemma before it, or prove it with a loop in a ghost function.' : 'Add a `loop invariant`, an `assert` or a `lemma` as a stepping stone.';
+  return concept === 'lemma'
+    ? 'State a simpler lemma before it, or prove it with a loop in a ghost function.'
+    : 'Add a `loop invariant`, an `assert` or a `lemma` as a stepping stone.';
 }

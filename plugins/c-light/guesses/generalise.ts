@@ -169,15 +169,16 @@ export function lookaheads(view: LoopView, logic: Logic): Lookahead[] {
   const testsMore = conjunctsOf(iteration.test ?? counter).length > 1;
   if (iteration.tests.length < 2 && !testsMore) return prefixes;
   const sortOf = (term: Term): string | undefined =>
-    term.kind !== 'call' ? undefined : term.fn === 'C-NUMBER' ? 'integer' : term.fn === 'C-TRUTH' ? 'boolean' : logic.get(term.fn);
+    term.kind !== 'call'
+      ? undefined
+      : term.fn === 'C-NUMBER'
+        ? 'integer'
+        : term.fn === 'C-TRUTH'
+          ? 'boolean'
+          : logic.get(term.fn);
   const results = view.verification.conditions
     .flatMap(({ goal }) => subterms(view.inline(goal) ?? goal))
-    .filter(
-      (term) =>
-        sortOf(term) &&
-        spansRange(term) &&
-        view.isStatable(term),
-    );
+    .filter((term) => sortOf(term) && spansRange(term) && view.isStatable(term));
   const settled = distinct(results).flatMap((result) =>
     (testsMore ? [counter, next] : [next]).flatMap((here) => {
       const now = upTo(result, here);

@@ -17,14 +17,24 @@ export function hull(intervals: readonly (Interval | undefined)[]): Interval | u
 
 /** The tightest constant bounds that the facts state, taking all cells of an array to be alike. */
 function statedBounds(term: Term, facts: readonly Term[]): Interval | undefined {
-  const arrayOf = (read: Term): Term | undefined => argumentsOf(read, 'C-REF')?.[1] ?? argumentsOf(read, 'C-CELL')?.[0];
+  const arrayOf = (read: Term): Term | undefined =>
+    argumentsOf(read, 'C-REF')?.[1] ?? argumentsOf(read, 'C-CELL')?.[0];
   const [array, memory] = [arrayOf(term), argumentsOf(term, 'C-CELL')?.[2]];
   const isIt = (other: Term): boolean =>
-    memory ? same(other, memory) || same(arrayOf(other) ?? memory, array!) : array ? same(arrayOf(other) ?? other, array) : same(other, term);
+    memory
+      ? same(other, memory) || same(arrayOf(other) ?? memory, array!)
+      : array
+        ? same(arrayOf(other) ?? other, array)
+        : same(other, term);
   const [lows, highs]: [unknown[], unknown[]] = [[], []];
   for (const fact of facts.flatMap((part) => subterms(part))) {
     const strictly = argumentsOf(fact, '<');
-    const [x, y, cells] = strictly ?? argumentsOf(fact, '<=') ?? argumentsOf(fact, 'C-CELLS') ?? argumentsOf(fact, 'C-MEMORY') ?? [];
+    const [x, y, cells] =
+      strictly ??
+      argumentsOf(fact, '<=') ??
+      argumentsOf(fact, 'C-CELLS') ??
+      argumentsOf(fact, 'C-MEMORY') ??
+      [];
     if (!x || !y) continue;
     const [low, high, gap] = [integerOf(x), integerOf(y), strictly ? 1n : 0n];
     if (low !== undefined && isIt(cells ?? y)) lows.push(low + gap);
@@ -46,7 +56,8 @@ export function intervalOf(term: Term, view: LoopView): Interval | undefined {
   const { entry, completion } = view.iteration;
   if (same(term, view.counter))
     return view.limit && hull([view.start, view.limit.value].map((end) => intervalOf(end, view)));
-  if (term.kind !== 'call' || term.fn === 'C-REF' || term.fn === 'C-CELL') return statedBounds(term, [...entry, completion]);
+  if (term.kind !== 'call' || term.fn === 'C-REF' || term.fn === 'C-CELL')
+    return statedBounds(term, [...entry, completion]);
   if (term.fn === 'IF') return hull(term.args.slice(1).map((arm) => intervalOf(arm, view)));
   const modulus = term.fn === 'MOD' ? integerOf(term.args[1]!) : undefined;
   if (modulus) return [0n, modulus - 1n];

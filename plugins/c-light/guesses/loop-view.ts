@@ -59,7 +59,9 @@ export class LoopView {
   }
 
   get scalars(): Changed[] {
-    return this.iteration.changed.filter((changed) => changed.variable.type.kind === 'integer' && !changed.variable.isFlag);
+    return this.iteration.changed.filter(
+      (changed) => changed.variable.type.kind === 'integer' && !changed.variable.isFlag,
+    );
   }
 
   get memories(): Changed[] {

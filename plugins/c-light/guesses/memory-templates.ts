@@ -2,7 +2,22 @@
 import type { Changed } from '../conditions/iteration.js';
 import { simplifySum } from '../logic/linear.js';
 import { cell } from '../logic/memory.js';
-import { and, argumentsOf, choose, distinct, equal, every, implies, less, mentions, not, or, same, variable, type Term } from '../logic/term.js';
+import {
+  and,
+  argumentsOf,
+  choose,
+  distinct,
+  equal,
+  every,
+  implies,
+  less,
+  mentions,
+  not,
+  or,
+  same,
+  variable,
+  type Term,
+} from '../logic/term.js';
 import { unwrapped, type LoopView } from './loop-view.js';
 import { guess, misses, outcomesOf, type Guess } from './templates.js';
 
@@ -17,7 +32,10 @@ function writesIn(memory: Term): Write[] {
   return outcomesOf(memory).flatMap((outcome): Write[] => {
     const [block, low, ...rest] = argumentsOf(outcome, 'C-PUT') ?? argumentsOf(outcome, 'C-COPY') ?? [];
     if (!block || !low) return [];
-    return [{ block, low: plain(low), high: plain(rest.length === 3 ? rest[0]! : low) }, ...writesIn(rest.at(-1)!)];
+    return [
+      { block, low: plain(low), high: plain(rest.length === 3 ? rest[0]! : low) },
+      ...writesIn(rest.at(-1)!),
+    ];
   });
 }
 
@@ -27,14 +45,33 @@ const writesTo = (view: LoopView, { next }: Changed): Write[] => writesIn(view.i
 export function untouchedMemory(view: LoopView): Guess[] {
   return view.memories.flatMap((memory) => {
     const [block, offset] = [variable('guess#block'), variable('guess#offset')];
-    const kept = (within: Term): Term => equal(cell(within, offset, variable(memory.name)), cell(within, offset, memory.initial));
+    const kept = (within: Term): Term =>
+      equal(cell(within, offset, variable(memory.name)), cell(within, offset, memory.initial));
     const own = writesTo(view, memory);
     // An inner loop's writes are in its own iteration.
-    const inner = view.verification.iterations.flatMap(({ changed }) => changed.filter((other) => other.variable === memory.variable));
-    const blocks = distinct((own.length > 0 ? own : inner.flatMap((other) => writesTo(view, other))).map((write) => write.block));
-    const missed = ({ low, high }: Write): Term => (same(low, high) ? misses(view, low, offset) : or(less(offset, low), less(high, offset)));
-    const within = own.length === 0 ? [] : blocks.map((written) =>
-      implies(and(...own.map((write) => (same(write.block, written) ? missed(write) : or(not(equal(write.block, written)), missed(write))))), kept(written)));
+    const inner = view.verification.iterations.flatMap(({ changed }) =>
+      changed.filter((other) => other.variable === memory.variable),
+    );
+    const blocks = distinct(
+      (own.length > 0 ? own : inner.flatMap((other) => writesTo(view, other))).map((write) => write.block),
+    );
+    const missed = ({ low, high }: Write): Term =>
+      same(low, high) ? misses(view, low, offset) : or(less(offset, low), less(high, offset));
+    const within =
+      own.length === 0
+        ? []
+        : blocks.map((written) =>
+            implies(
+              and(
+                ...own.map((write) =>
+                  same(write.block, written)
+                    ? missed(write)
+                    : or(not(equal(write.block, written)), missed(write)),
+                ),
+              ),
+              kept(written),
+            ),
+          );
     const elsewhere = implies(and(...blocks.map((written) => not(equal(block, written)))), kept(block));
     return [
       guess('ELSEWHERE', every(['guess#block', 'guess#offset'], elsewhere)),
@@ -62,7 +99,10 @@ export function replacedMemory(view: LoopView): Guess[] {
       .filter(({ low, high }) => same(low, high) && mentions(low, view.iteration.counter))
       .map((write) => {
         const holds = (at: Term): Term =>
-          equal(cell(write.block, view.atFirst(write.low, at), variable(memory.name)), view.atFirst(readThrough(write, next), at));
+          equal(
+            cell(write.block, view.atFirst(write.low, at), variable(memory.name)),
+            view.atFirst(readThrough(write, next), at),
+          );
         return guess('REPLACED', view.forAllPassed(holds));
       });
   });

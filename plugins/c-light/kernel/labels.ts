@@ -46,13 +46,21 @@ export const GOALS = {
   },
   read: { tag: 'READ', noun: 'read of memory', failure: '{text} can read what is not `\\valid_read`' },
   write: { tag: 'WRITE', noun: 'write to memory', failure: '{text} can write what is not `\\valid`' },
-  'pointer-arithmetic': { tag: 'OFFSET', noun: 'pointer arithmetic check', failure: '{text} can leave its array' },
+  'pointer-arithmetic': {
+    tag: 'OFFSET',
+    noun: 'pointer arithmetic check',
+    failure: '{text} can leave its array',
+  },
   'same-object': {
     tag: 'OBJECT',
     noun: 'pointer comparison check',
     failure: '{text} can relate pointers into different objects',
   },
-  initialised: { tag: 'INITIALISED', noun: 'initialisation check', failure: '{text} can be read before it has a value' },
+  initialised: {
+    tag: 'INITIALISED',
+    noun: 'initialisation check',
+    failure: '{text} can be read before it has a value',
+  },
   'missing-return': {
     tag: 'RETURN',
     noun: 'return check',
@@ -68,7 +76,11 @@ export const GOALS = {
     noun: 'loop assigns clause',
     failure: 'an iteration can change {detail}, which {text} does not list',
   },
-  complete: { tag: 'COMPLETE', noun: 'completeness of the behaviors', failure: 'none of the behaviors applies' },
+  complete: {
+    tag: 'COMPLETE',
+    noun: 'completeness of the behaviors',
+    failure: 'none of the behaviors applies',
+  },
   disjoint: { tag: 'DISJOINT', noun: 'disjointness of the behaviors', failure: 'both {detail} apply' },
   exits: { tag: 'EXITS', noun: 'exits clause', failure: '{text} can end the program, although {detail}' },
   terminates: { tag: 'TERMINATES', noun: 'termination', failure: '{text} can be a call that need not end' },

@@ -41,7 +41,9 @@ export function unexpectedCharacter(code: ErrorCode, at: Span): never {
 /** A macro can put the parts of one construct out of order, or in different files. */
 export function spanning(first: Span, last: Span): Span {
   const { source, start, end } = first;
-  return source === last.source ? { source, start: Math.min(start, last.start), end: Math.max(end, last.end) } : { source, start, end };
+  return source === last.source
+    ? { source, start: Math.min(start, last.start), end: Math.max(end, last.end) }
+    : { source, start, end };
 }
 
 const LONGEST_QUOTE = 90;
@@ -90,12 +92,16 @@ export class Faults {
   addAfterSyntax(later: Faults): void {
     const isSound = this.count === 0;
     for (const [key, problem] of later.#problems)
-      if (isSound || !/^(scope|logic-function|missing-contract)$/.test(problem.code)) this.#problems.set(key, problem);
+      if (isSound || !/^(scope|logic-function|missing-contract)$/.test(problem.code))
+        this.#problems.set(key, problem);
   }
 
   /** Throws them all, if there are any, in the order of the text. */
   raise(): void {
-    const problems = [...this.#problems.values()].map((problem) => ({ problem, ...(problem.at && locate(problem.at)) }));
+    const problems = [...this.#problems.values()].map((problem) => ({
+      problem,
+      ...(problem.at && locate(problem.at)),
+    }));
     const files = problems.map(({ file }) => file);
     problems.sort((x, y) => files.indexOf(x.file) - files.indexOf(y.file) || (x.line ?? 0) - (y.line ?? 0));
     const [first, ...rest] = problems.map(({ problem }) => problem);

@@ -81,7 +81,12 @@ export type Statement =
   /** The condition is known afterwards, unless it is `forgotten`. */
   | { readonly kind: 'check'; readonly condition: Term; readonly label: Label; readonly forgotten?: boolean }
   /** Gives the variable any value of its type. Tests take one of the `likely` values, if there are some. */
-  | { readonly kind: 'choose'; readonly variable: Variable; readonly likely: readonly Term[]; readonly at: Span }
+  | {
+      readonly kind: 'choose';
+      readonly variable: Variable;
+      readonly likely: readonly Term[];
+      readonly at: Span;
+    }
   /** The program ends here. */
   | { readonly kind: 'stop' }
   | { readonly kind: 'assume'; readonly condition: Term }

@@ -118,7 +118,8 @@ export const fits = (term: Term, type: IntegerType): Term => between(type.min, t
 
 /** What being of the type says about a value. */
 export function hasType(term: Term, type: IntegerType | ArrayType | MemoryType): Term {
-  if (type.kind === 'memory') return type.element.unbounded ? TRUE : cellsWithin(type.element.min, type.element.max, term);
+  if (type.kind === 'memory')
+    return type.element.unbounded ? TRUE : cellsWithin(type.element.min, type.element.max, term);
   if (type.kind === 'integer' && type.unbounded) return TRUE;
   if (type.kind === 'integer') return and(call('INTEGERP', term), fits(term, type));
   const cells = call('C-CELLS', integer(type.element.min), integer(type.element.max), term);

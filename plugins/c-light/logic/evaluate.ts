@@ -60,14 +60,17 @@ export function readCell(block: bigint, offset: bigint, memory: Value): bigint {
 
 function cellsWithin(low: Value, high: Value, memory: Value): boolean {
   return (listOf(memory) as readonly (readonly Value[])[]).every(([, , value, other]) =>
-    other ? cellsWithin(low, high, other) : numberOf(low) <= numberOf(value) && numberOf(value) <= numberOf(high),
+    other
+      ? cellsWithin(low, high, other)
+      : numberOf(low) <= numberOf(value) && numberOf(value) <= numberOf(high),
   );
 }
 
 /** Keeps a memory short, by leaving out the change that the new one hides. */
 function changed(memory: Value, ...change: Value[]): Value {
   const hides = (other: Value): boolean =>
-    listOf(other).length === change.length && change.slice(0, -1).every((part, at) => listOf(other)[at] === part);
+    listOf(other).length === change.length &&
+    change.slice(0, -1).every((part, at) => listOf(other)[at] === part);
   return [change, ...listOf(memory).filter((other) => !hides(other))];
 }
 
@@ -127,14 +130,18 @@ const PRIMITIVES = new Map<string, Primitive>([
     'C-COPY': (block, low, high, other, memory) =>
       numberOf(high) - numberOf(low) > MAX_COPIED
         ? changed(memory, block, low, high, other)
-        : Array.from({ length: Math.max(0, Number(numberOf(high) - numberOf(low) + 1n)) }, (_, at) => numberOf(low) + BigInt(at)).reduce(
+        : Array.from(
+            { length: Math.max(0, Number(numberOf(high) - numberOf(low) + 1n)) },
+            (_, at) => numberOf(low) + BigInt(at),
+          ).reduce(
             (result, offset) => changed(result, block, offset, readCell(numberOf(block), offset, other)),
             memory,
           ),
     // Only for tests: the block or the offset of a cell in which two memories differ.
     'C-DIFFERENCE': (part, x, y) => {
       const changes = listOf(x) as readonly (readonly bigint[])[];
-      const differs = ([block, offset]: readonly bigint[]): boolean => readCell(block!, offset!, x) !== readCell(block!, offset!, y);
+      const differs = ([block, offset]: readonly bigint[]): boolean =>
+        readCell(block!, offset!, x) !== readCell(block!, offset!, y);
       return changes.find(differs)?.[Number(part)] ?? 0n;
     },
     'C-MEMORY': (low, high, memory) => truth(cellsWithin(low, high, memory)),
@@ -171,7 +178,9 @@ export class Evaluator {
     if (first === undefined) return this.value(body, lookup);
     if (namesMemory(first)) giveUp();
     const rest: Every = { kind: 'every', variables, body };
-    return truth(SOME_INTEGERS.every((value) => this.holds(rest, (name) => (name === first ? value : lookup(name)))));
+    return truth(
+      SOME_INTEGERS.every((value) => this.holds(rest, (name) => (name === first ? value : lookup(name)))),
+    );
   }
 
   #forall({ index, low, high, body }: Forall, lookup: Lookup): Value {

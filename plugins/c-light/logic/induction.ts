@@ -1,6 +1,20 @@
 // Inductive predicates. Each case is a formula `for all ..., premises ==> (fn arguments)`.
 import { openUniversal } from './quantifiers.js';
-import { and, argumentsOf, call, childrenOf, equal, every, implies, not, or, substitute, subterms, variable, type Term } from './term.js';
+import {
+  and,
+  argumentsOf,
+  call,
+  childrenOf,
+  equal,
+  every,
+  implies,
+  not,
+  or,
+  substitute,
+  subterms,
+  variable,
+  type Term,
+} from './term.js';
 
 /** Whether making `fn` true more often can only make the term true more often, or if not `positive`, less often. */
 function isMonotone(fn: string, term: Term, positive: boolean): boolean {
@@ -19,7 +33,10 @@ function isMonotone(fn: string, term: Term, positive: boolean): boolean {
 /** Cases of this form always have a least predicate that satisfies them. */
 export function isCaseOf(fn: string, term: Term): boolean {
   const { premises, conclusion } = openUniversal(term);
-  return argumentsOf(conclusion, fn) !== undefined && [conclusion, ...premises].every((part) => isMonotone(fn, part, true));
+  return (
+    argumentsOf(conclusion, fn) !== undefined &&
+    [conclusion, ...premises].every((part) => isMonotone(fn, part, true))
+  );
 }
 
 /** That the predicate holds only where one of its cases says so. */

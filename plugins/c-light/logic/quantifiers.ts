@@ -105,7 +105,10 @@ export function renameBinders(root: Term, fresh: (name: string) => string): Term
   const visit = (term: Term, names: ReadonlyMap<string, string>): Term => {
     if (term.kind === 'variable') return variable(names.get(term.name) ?? term.name);
     const own = bindersOf(term).map(fresh);
-    const inner = own.length === 0 ? names : new Map([...names, ...bindersOf(term).map((name, at) => [name, own[at]!] as const)]);
+    const inner =
+      own.length === 0
+        ? names
+        : new Map([...names, ...bindersOf(term).map((name, at) => [name, own[at]!] as const)]);
     const renamed = mapChildren(term, (child) => visit(child, inner));
     if (renamed.kind === 'forall') return { ...renamed, index: own[0]! };
     return renamed.kind === 'every' ? { ...renamed, variables: own } : renamed;
@@ -125,7 +128,10 @@ export function openUniversal(term: Term): Universal {
   const [premise, consequence] = argumentsOf(term, 'IMPLIES') ?? [];
   const body = term.kind === 'forall' || term.kind === 'every' ? term.body : consequence;
   if (!body) return { variables: [], premises: [], conclusion: term };
-  const bounds = term.kind === 'forall' ? [atMost(term.low, variable(term.index)), less(variable(term.index), term.high)] : [];
+  const bounds =
+    term.kind === 'forall'
+      ? [atMost(term.low, variable(term.index)), less(variable(term.index), term.high)]
+      : [];
   const { variables, premises, conclusion } = openUniversal(body);
   return {
     variables: [...bindersOf(term), ...variables],

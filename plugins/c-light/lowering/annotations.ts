@@ -15,7 +15,10 @@ export function snapshot({ file: { unit }, locals }: Surroundings, label: string
     read(variable) {
       if (!copies.has(variable)) {
         const copy = unit.variable(`${variable.name}%at-${label}`, variable.type, 'temporary');
-        body.push({ kind: 'read', variable, at }, { kind: 'assign', bindings: [[copy, valueOf(variable)]], at });
+        body.push(
+          { kind: 'read', variable, at },
+          { kind: 'assign', bindings: [[copy, valueOf(variable)]], at },
+        );
         copies.set(variable, copy);
       }
       return valueOf(copies.get(variable)!);
@@ -23,8 +26,20 @@ export function snapshot({ file: { unit }, locals }: Surroundings, label: string
   };
 }
 
-export function annotationsIn({ file, scope, locals, loop, function: inside }: Surroundings, state = now([...locals])): LogicTerms {
-  const known = new Map([['Here', state], ['Pre', ON_ENTRY], ['LoopEntry', loop?.entry], ['LoopCurrent', loop?.current]]);
+export function annotationsIn(
+  { file, scope, locals, loop, function: inside }: Surroundings,
+  state = now([...locals]),
+): LogicTerms {
+  const known = new Map([
+    ['Here', state],
+    ['Pre', ON_ENTRY],
+    ['LoopEntry', loop?.entry],
+    ['LoopCurrent', loop?.current],
+  ]);
   // ACSL has `\old` only in contracts, but the released reading let it stand here.
-  return new LogicTerms(file, { scope, state, labels: (name) => known.get(name === 'Old' ? 'Pre' : name) ?? inside!.labels.get(name) });
+  return new LogicTerms(file, {
+    scope,
+    state,
+    labels: (name) => known.get(name === 'Old' ? 'Pre' : name) ?? inside!.labels.get(name),
+  });
 }

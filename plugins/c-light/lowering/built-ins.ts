@@ -6,7 +6,25 @@ import type { Variable } from '../kernel/program.js';
 import { typeNamed } from '../kernel/types.js';
 import { minus, offset, operate, plus } from '../logic/arithmetic.js';
 import { abstractOver } from '../logic/abstraction.js';
-import { and, atMost, call, choose, equal, implies, integer, isNonzero, less, not, oneIf, or, replaceVariable, same, TRUE, variable as named, type Term } from '../logic/term.js';
+import {
+  and,
+  atMost,
+  call,
+  choose,
+  equal,
+  implies,
+  integer,
+  isNonzero,
+  less,
+  not,
+  oneIf,
+  or,
+  replaceVariable,
+  same,
+  TRUE,
+  variable as named,
+  type Term,
+} from '../logic/term.js';
 import type { Expression, ExpressionOf } from '../syntax/ast.js';
 import { pointerTo, requireComplete } from './c-types.js';
 import type { Translator } from './context.js';
@@ -17,7 +35,8 @@ import { extentOf, isInhabited, type MemoryPlace } from './memory.js';
 type Call = ExpressionOf<'call'>;
 
 function taking({ callee, args, at }: Call, count: number): readonly [Expression, Expression, Expression] {
-  if (args.length !== count) fail('type', at, `\`${callee.text}\` takes ${count} argument${count === 1 ? '' : 's'}`);
+  if (args.length !== count)
+    fail('type', at, `\`${callee.text}\` takes ${count} argument${count === 1 ? '' : 's'}`);
   return [args[0]!, args[1]!, args[2]!];
 }
 
@@ -25,11 +44,14 @@ export function builtIn(logic: Translator, expression: Call): Meaning {
   const { callee, labels, args, at } = expression;
   const { model } = logic.file;
   const name = callee.text;
-  if (labels.length > (/valid|initialized|base_addr/.test(name) ? 1 : 0)) fail('annotation', at, `\`${name}\` has too many labels`);
+  if (labels.length > (/valid|initialized|base_addr/.test(name) ? 1 : 0))
+    fail('annotation', at, `\`${name}\` has too many labels`);
   const state = labels[0] ? logic.labelled(labels[0]) : logic.state(at);
   switch (name) {
     case '\\old':
-      return logic.with({ state: logic.labelled({ ...callee, text: 'Old' }) }).meaning(taking(expression, 1)[0]);
+      return logic
+        .with({ state: logic.labelled({ ...callee, text: 'Old' }) })
+        .meaning(taking(expression, 1)[0]);
     case '\\at': {
       const [inner, label] = taking(expression, 2);
       if (label.kind !== 'name') fail('annotation', label.at, 'a label is needed here');
@@ -38,19 +60,35 @@ export function builtIn(logic: Translator, expression: Call): Meaning {
     case '\\valid':
     case '\\valid_read': {
       const places = pointedAt(logic, taking(expression, 1)[0]);
-      return truth(and(...places.map((place) => implies(isInhabited(place.spreads), model.isValid(place, name === '\\valid', state)))));
+      return truth(
+        and(
+          ...places.map((place) =>
+            implies(isInhabited(place.spreads), model.isValid(place, name === '\\valid', state)),
+          ),
+        ),
+      );
     }
     case '\\separated': {
       if (args.length < 2) fail('type', at, '`\\separated` takes at least 2 arguments');
       const sets = args.map((argument) => pointedAt(logic, argument));
-      const pairs = sets.flatMap((set, index) => sets.slice(index + 1).flat().flatMap((other) => set.map((own) => [own, other] as const)));
-      if (sets.flat().some((place) => regionOf(place, model).pattern)) unsupported(at, '`\\separated` of a set with gaps');
+      const pairs = sets.flatMap((set, index) =>
+        sets
+          .slice(index + 1)
+          .flat()
+          .flatMap((other) => set.map((own) => [own, other] as const)),
+      );
+      if (sets.flat().some((place) => regionOf(place, model).pattern))
+        unsupported(at, '`\\separated` of a set with gaps');
       return truth(and(...pairs.map(([x, y]) => areSeparated(x, y))));
     }
     case '\\base_addr': {
       const [place, other] = pointedAt(logic, taking(expression, 1)[0]);
       if (!place || other || place.spreads.length > 0) fail('type', at, '`\\base_addr` takes one pointer');
-      return { kind: 'operand', type: pointerTo(typeNamed('char')), terms: [place.address[0], ...model.null().slice(1)] };
+      return {
+        kind: 'operand',
+        type: pointerTo(typeNamed('char')),
+        terms: [place.address[0], ...model.null().slice(1)],
+      };
     }
     case '\\initialized':
       return truth(isInitialised(logic.with({ state }), taking(expression, 1)[0]));
@@ -61,7 +99,9 @@ export function builtIn(logic: Translator, expression: Call): Meaning {
     case '\\min':
     case '\\max': {
       if (args.length === 3) unsupported(callee, `\`${name}\` over a range`);
-      const [x, y] = taking(expression, 2).slice(0, 2).map((argument) => logic.integer(argument)) as [Term, Term];
+      const [x, y] = taking(expression, 2)
+        .slice(0, 2)
+        .map((argument) => logic.integer(argument)) as [Term, Term];
       return number(choose(name === '\\min' ? less(x, y) : less(y, x), x, y));
     }
     case '\\sum':
@@ -86,7 +126,10 @@ export function pointedAt(logic: Translator, pointers: Expression): MemoryPlace[
     const pointer = logic.as.operands(logic.meaning(member), at);
     if (pointer.type.kind !== 'pointer') fail('type', at, `${quote(at)} is not a pointer`);
     const isNull = pointer.type.target.kind === 'void' && same(pointer.terms[0]!, integer(0));
-    const place = logic.file.model.follow(isNull ? { ...pointer, type: pointerTo(typeNamed('char')) } : pointer, at);
+    const place = logic.file.model.follow(
+      isNull ? { ...pointer, type: pointerTo(typeNamed('char')) } : pointer,
+      at,
+    );
     // A struct that the file does not define is one cell, which its code cannot look into.
     if (place.type.kind !== 'struct' || place.type.fields) requireComplete(place.type, at);
     return place;
@@ -94,8 +137,15 @@ export function pointedAt(logic: Translator, pointers: Expression): MemoryPlace[
 }
 
 export function areSeparated(x: MemoryPlace, y: MemoryPlace): Term {
-  const before = (first: MemoryPlace, second: MemoryPlace): Term => atMost(plus(first.address[1], extentOf(first)), second.address[1]);
-  return or(not(equal(x.address[0], y.address[0])), not(isInhabited(x.spreads)), not(isInhabited(y.spreads)), before(x, y), before(y, x));
+  const before = (first: MemoryPlace, second: MemoryPlace): Term =>
+    atMost(plus(first.address[1], extentOf(first)), second.address[1]);
+  return or(
+    not(equal(x.address[0], y.address[0])),
+    not(isInhabited(x.spreads)),
+    not(isInhabited(y.spreads)),
+    before(x, y),
+    before(y, x),
+  );
 }
 
 /** The locations of an `assigns` clause. */
@@ -117,7 +167,10 @@ export function frameOf(logic: Translator, locations: readonly Expression[], at:
 function isInitialised(logic: Translator, pointer: Expression): Term {
   const object = pointer.kind === 'unary' && pointer.operator === '&' && logic.meaning(pointer.operand);
   if (!object || object.kind !== 'place' || object.place.kind !== 'variables')
-    return unsupported(pointer.at, '`\\initialized` of anything but a variable whose address the code never takes');
+    return unsupported(
+      pointer.at,
+      '`\\initialized` of anything but a variable whose address the code never takes',
+    );
   return and(...(object.place.flags ?? []).map((flag) => isNonzero(object.state.read(flag))));
 }
 
@@ -129,20 +182,28 @@ function overRange(logic: Translator, expression: Call): Term {
   if (lambda.kind !== 'quantifier' || lambda.quantifier !== '\\lambda' || lambda.binders.length !== 1)
     fail('type', lambda.at, 'a `\\lambda` of one variable is needed here');
   const { type, names, meaning } = logic.declare(lambda.binders[0]!);
-  if (type.kind !== 'integer' || !type.unbounded) fail('type', lambda.at, 'the variable of this `\\lambda` must be an `integer`');
+  if (type.kind !== 'integer' || !type.unbounded)
+    fail('type', lambda.at, 'the variable of this `\\lambda` must be an `integer`');
   const inner = logic.binding([[lambda.binders[0]!.name!.text, meaning]]);
   const term = written === '\\numof' ? oneIf(inner.predicate(lambda.body)) : inner.integer(lambda.body);
-  const { shape, parameters, args } = abstractOver(names, term, (fn) => unit.functions.some(({ name, sort }) => name === fn && sort === 'boolean'));
+  const { shape, parameters, args } = abstractOver(names, term, (fn) =>
+    unit.functions.some(({ name, sort }) => name === fn && sort === 'boolean'),
+  );
 
   const [first, end] = [named('FIRST.0'), named('END.0')];
   const formals = ['FIRST.0', 'END.0', ...parameters];
   const bodyFor = (name: string): Term => {
     const rest = call(name, first, offset(end, -1n), ...parameters.map(named));
     const last = replaceVariable(shape, 'X1', offset(end, -1n));
-    return choose(atMost(end, first), integer(written === '\\product' ? 1 : 0), operate(written === '\\product' ? '*' : '+', rest, last));
+    return choose(
+      atMost(end, first),
+      integer(written === '\\product' ? 1 : 0),
+      operate(written === '\\product' ? '*' : '+', rest, last),
+    );
   };
   const known = unit.functions.find(({ name, body }) => body && same(body, bodyFor(name)));
   const name = known?.name ?? `${unit.stem}/${baseOf(written.slice(1))}-${unit.functions.length + 1}`;
-  if (!known) unit.functions.push({ name, written, sort: 'integer', formals, body: bodyFor(name), at: expression.at });
+  if (!known)
+    unit.functions.push({ name, written, sort: 'integer', formals, body: bodyFor(name), at: expression.at });
   return call(name, logic.integer(low), offset(logic.integer(high), 1n), ...args);
 }

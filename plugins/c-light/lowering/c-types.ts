@@ -58,7 +58,11 @@ export const sameType = (x: CType, y: CType): boolean => keyOf(x) === keyOf(y);
 /** Refuses a type of which there can be no object. */
 export function requireComplete(type: CType, at: Span): void {
   if (type.kind === 'unsupported') unsupported(type.at, type.what);
-  if (type.kind === 'void' || (type.kind === 'struct' && !type.fields) || (type.kind === 'array' && type.length === undefined))
+  if (
+    type.kind === 'void' ||
+    (type.kind === 'struct' && !type.fields) ||
+    (type.kind === 'array' && type.length === undefined)
+  )
     fail('type', at, `the size of ${describe(type)} is not known`);
   if (type.kind === 'array') requireComplete(type.element, at);
   if (type.kind === 'struct') for (const field of type.fields!) requireComplete(field.type, at);
@@ -66,13 +70,17 @@ export function requireComplete(type: CType, at: Span): void {
 
 export function isComplete(type: CType): boolean {
   if (type.kind === 'array') return type.length !== undefined && isComplete(type.element);
-  return type.kind === 'struct' ? (type.fields?.every((field) => isComplete(field.type)) ?? false) : isScalar(type);
+  return type.kind === 'struct'
+    ? (type.fields?.every((field) => isComplete(field.type)) ?? false)
+    : isScalar(type);
 }
 
 /** How many cells an object takes. */
 export function widthOf(type: CType): bigint {
   if (type.kind === 'array') return (type.length ?? 0n) * widthOf(type.element);
-  return type.kind === 'struct' && type.fields ? type.fields.reduce((sum, field) => sum + widthOf(field.type), 0n) : 1n;
+  return type.kind === 'struct' && type.fields
+    ? type.fields.reduce((sum, field) => sum + widthOf(field.type), 0n)
+    : 1n;
 }
 
 /** The size and alignment in bytes that gcc gives on x86-64. */
@@ -107,18 +115,28 @@ export const memberKey = (struct: StructType, field: string): string => `${struc
 
 /** The scalars of an object, in the order of their cells. With `oneEach`, an array gives only its first element. */
 export function leavesOf(type: CType, member?: string, oneEach = false): Leaf[] {
-  const under = (prefix: string, leaves: Leaf[]): Leaf[] => leaves.map((leaf) => ({ ...leaf, path: prefix + leaf.path }));
+  const under = (prefix: string, leaves: Leaf[]): Leaf[] =>
+    leaves.map((leaf) => ({ ...leaf, path: prefix + leaf.path }));
   if (type.kind === 'array') {
     const leaves = leavesOf(type.element, undefined, oneEach);
-    return Array.from({ length: oneEach ? 1 : Number(type.length) }, (_, index) => under(`[${index}]`, leaves)).flat();
+    return Array.from({ length: oneEach ? 1 : Number(type.length) }, (_, index) =>
+      under(`[${index}]`, leaves),
+    ).flat();
   }
   if (type.kind !== 'struct') return isScalar(type) ? [{ type, path: '', member }] : [];
-  return (type.fields ?? []).flatMap(({ name, type: own }) => under(`.${name}`, leavesOf(own, memberKey(type, name), oneEach)));
+  return (type.fields ?? []).flatMap(({ name, type: own }) =>
+    under(`.${name}`, leavesOf(own, memberKey(type, name), oneEach)),
+  );
 }
 
 /** The type and those of all its parts. */
 export function partsOf(type: CType): CType[] {
-  const inner = type.kind === 'array' ? [type.element] : type.kind === 'struct' ? (type.fields ?? []).map((field) => field.type) : [];
+  const inner =
+    type.kind === 'array'
+      ? [type.element]
+      : type.kind === 'struct'
+        ? (type.fields ?? []).map((field) => field.type)
+        : [];
   return [type, ...inner.flatMap(partsOf)];
 }
 

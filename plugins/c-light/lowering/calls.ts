@@ -5,7 +5,23 @@ import { fail, quote, unsupported } from '../kernel/problems.js';
 import { entryId, valueOf, type Statement, type Variable } from '../kernel/program.js';
 import { BOOL, INT, INTEGER } from '../kernel/types.js';
 import { fold } from '../logic/fold.js';
-import { and, atMost, FALSE, implies, integer, isFalse, isNonzero, isTrue, less, or, same, substitute, TRUE, variable as named, type Term } from '../logic/term.js';
+import {
+  and,
+  atMost,
+  FALSE,
+  implies,
+  integer,
+  isFalse,
+  isNonzero,
+  isTrue,
+  less,
+  or,
+  same,
+  substitute,
+  TRUE,
+  variable as named,
+  type Term,
+} from '../logic/term.js';
 import type { ExpressionOf } from '../syntax/ast.js';
 import { checkListed, isLocalBlock, noteWrites } from './accesses.js';
 import type { Evaluation, Surroundings } from './context.js';
@@ -22,15 +38,22 @@ interface Site {
   readonly at: Span;
 }
 
-export const mayExit = ({ exits }: Signature): boolean => exits.length > 0 && !exits.some(({ term }) => isFalse(term));
+export const mayExit = ({ exits }: Signature): boolean =>
+  exits.length > 0 && !exits.some(({ term }) => isFalse(term));
 
 /** A point that must be reachable, or else `warning` is given. Without one, it only excuses the next such point. */
 export const reachable = (at: Span, warning = ''): Statement => ({
-  kind: 'check', condition: FALSE, label: { concept: 'unreachable', at, detail: warning }, forgotten: true,
+  kind: 'check',
+  condition: FALSE,
+  label: { concept: 'unreachable', at, detail: warning },
+  forgotten: true,
 });
 
 /** `undefined` if there is no value. */
-export function lowerCall(evaluation: Evaluation, { callee: name, args, ghostArgs, at }: ExpressionOf<'call'>): Operand | undefined {
+export function lowerCall(
+  evaluation: Evaluation,
+  { callee: name, args, ghostArgs, at }: ExpressionOf<'call'>,
+): Operand | undefined {
   const { around } = evaluation;
   const { unit, model } = around.file;
   if (!around.function) fail('type', at, 'a constant is needed here');
@@ -45,22 +68,35 @@ export function lowerCall(evaluation: Evaluation, { callee: name, args, ghostArg
   const written = [...args, ...ghostArgs];
   const real = around.ghost ? args.length : parameters.filter(({ ghost }) => !ghost).length;
   if (written.length !== parameters.length || args.length !== real) {
-    const [kind, wanted, given] = args.length !== real || around.ghost ? ['', around.ghost ? parameters.length : real, args.length] : ['ghost ', parameters.length - real, ghostArgs.length];
-    fail('type', at, `\`${routine.name}\` takes ${wanted} ${kind}argument${wanted === 1 ? '' : 's'}, not ${given}`);
+    const [kind, wanted, given] =
+      args.length !== real || around.ghost
+        ? ['', around.ghost ? parameters.length : real, args.length]
+        : ['ghost ', parameters.length - real, ghostArgs.length];
+    fail(
+      'type',
+      at,
+      `\`${routine.name}\` takes ${wanted} ${kind}argument${wanted === 1 ? '' : 's'}, not ${given}`,
+    );
   }
   const terms = evaluation
-    .unsequenced(at, written.map((argument, index) => () => {
-      const own = index < args.length ? evaluation : evaluation.asGhost();
-      return own.coerce(own.value(argument), parameters[index]!.type, argument.at);
-    }))
+    .unsequenced(
+      at,
+      written.map((argument, index) => () => {
+        const own = index < args.length ? evaluation : evaluation.asGhost();
+        return own.coerce(own.value(argument), parameters[index]!.type, argument.at);
+      }),
+    )
     .flat();
 
-  const views = new Map([model.sizes, model.writable].map((table) => [table, model.table(table, now(around.locals))]));
+  const views = new Map(
+    [model.sizes, model.writable].map((table) => [table, model.table(table, now(around.locals))]),
+  );
   const entry = new Map([
     ...routine.parameters.map((parameter, index) => [entryId(parameter), terms[index]!] as const),
     ...[...views].map(([table, view]) => [entryId(table), view] as const),
   ]);
-  const here = (term: Term): Term => fold(substitute(term, (id) => entry.get(id) ?? (id.startsWith('old:') ? named(id.slice(4)) : undefined)));
+  const here = (term: Term): Term =>
+    fold(substitute(term, (id) => entry.get(id) ?? (id.startsWith('old:') ? named(id.slice(4)) : undefined)));
   const site = { around, callee, args: terms, here, at };
   const caller = around.function.signature.routine.name;
   unit.census.calls.set(caller, new Set([...(unit.census.calls.get(caller) ?? []), routine.name]));
@@ -69,10 +105,30 @@ export function lowerCall(evaluation: Evaluation, { callee: name, args, ghostArg
   checkTermination(site);
   if (mayExit(callee)) lowerExit(site);
 
-  const results = result.kind === 'void' ? [] : model.partsOf(result).map(([suffix, type]) => unit.variable(`${routine.name}()${suffix}`, type, 'temporary'));
-  const call: Statement = { kind: 'call', callee: routine, args: terms, references: new Map(), objects: [], results, views, at };
-  const promises = !callee.isDefined && routine.contract.ensures.length > 0 && !mayExit(callee) && isTrue(callee.terminates);
-  if (promises) unit.emit(reachable(at), call, reachable(at, `no function can meet the contract of \`${routine.name}\` at this call`));
+  const results =
+    result.kind === 'void'
+      ? []
+      : model
+          .partsOf(result)
+          .map(([suffix, type]) => unit.variable(`${routine.name}()${suffix}`, type, 'temporary'));
+  const call: Statement = {
+    kind: 'call',
+    callee: routine,
+    args: terms,
+    references: new Map(),
+    objects: [],
+    results,
+    views,
+    at,
+  };
+  const promises =
+    !callee.isDefined && routine.contract.ensures.length > 0 && !mayExit(callee) && isTrue(callee.terminates);
+  if (promises)
+    unit.emit(
+      reachable(at),
+      call,
+      reachable(at, `no function can meet the contract of \`${routine.name}\` at this call`),
+    );
   else unit.emit(call);
   return result.kind === 'void' ? undefined : { type: result, terms: results.map(valueOf) };
 }
@@ -88,9 +144,15 @@ function checkCallable({ ghost }: Surroundings, callee: Signature, at: Span): vo
     const help = 'Declare it here with a contract. That will be assumed, and the verdict will say so.';
     fail('missing-contract', at, `\`${name}\` has neither a definition nor a contract`, help);
   }
-  if (callee.ghost && !ghost) fail('ghost', at, `\`${name}\` is a ghost function, which the real code cannot call`);
+  if (callee.ghost && !ghost)
+    fail('ghost', at, `\`${name}\` is a ghost function, which the real code cannot call`);
   if (ghost && (mayExit(callee) || (writes.size > 0 && !(callee.ghost && callee.isDefined))))
-    fail('ghost', at, `ghost code cannot call \`${name}\`, which may change the real program`, 'Give it the clause `assigns \\nothing`.');
+    fail(
+      'ghost',
+      at,
+      `ghost code cannot call \`${name}\`, which may change the real program`,
+      'Give it the clause `assigns \\nothing`.',
+    );
 }
 
 /** Whatever all the callee's clauses let it change, the caller's must list. */
@@ -101,25 +163,52 @@ function checkChanges({ around, callee, here, at }: Site): void {
   const frames = callee.frames.map((frame) => mapFrame(frame, here));
   const regions = frames.flatMap((frame) => frame.regions);
   const hasMemory = written.some(({ type }) => type.kind === 'memory');
-  const block = hasMemory ? unit.choose('cell%block', INTEGER, regions.map((region) => region.block), at) : integer(0);
-  const cell = hasMemory ? unit.choose('cell%offset', INTEGER, regions.flatMap(({ low, high }) => [low, high]), at) : integer(0);
+  const block = hasMemory
+    ? unit.choose(
+        'cell%block',
+        INTEGER,
+        regions.map((region) => region.block),
+        at,
+      )
+    : integer(0);
+  const cell = hasMemory
+    ? unit.choose(
+        'cell%offset',
+        INTEGER,
+        regions.flatMap(({ low, high }) => [low, high]),
+        at,
+      )
+    : integer(0);
   const lists = (frame: Frame, variable: Variable): Term =>
-    variable.type.kind === 'memory' ? inAny(regionsIn(frame, variable), block, cell) : frame.variables.has(variable) ? TRUE : FALSE;
+    variable.type.kind === 'memory'
+      ? inAny(regionsIn(frame, variable), block, cell)
+      : frame.variables.has(variable)
+        ? TRUE
+        : FALSE;
   const isAllowed = (own: Frame, variable: Variable): Term =>
-    implies(and(...frames.map((frame) => implies(frame.when, lists(frame, variable)))), or(lists(own, variable), variable.type.kind === 'memory' ? isLocalBlock(block) : FALSE));
+    implies(
+      and(...frames.map((frame) => implies(frame.when, lists(frame, variable)))),
+      or(lists(own, variable), variable.type.kind === 'memory' ? isLocalBlock(block) : FALSE),
+    );
   checkListed(around, (own) => and(...written.map((variable) => isAllowed(own, variable))), at);
 }
 
 /** When a function must end, as ghost code always must. */
-export const mustEnd = ({ ghost, function: inside }: Surroundings): Term => (ghost ? TRUE : inside!.signature.terminates);
+export const mustEnd = ({ ghost, function: inside }: Surroundings): Term =>
+  ghost ? TRUE : inside!.signature.terminates;
 
 function checkTermination({ around, callee, args, here, at }: Site): void {
   const { unit } = around.file;
   const inside = around.function!;
   const caller = inside.signature;
-  const require = (goal: Term, concept: 'terminates' | 'decreases' | 'termination', detail?: string): void => {
+  const require = (
+    goal: Term,
+    concept: 'terminates' | 'decreases' | 'termination',
+    detail?: string,
+  ): void => {
     const condition = implies(mustEnd(around), goal);
-    if (!isTrue(condition)) unit.emit({ kind: 'check', condition, label: { concept, at, detail }, forgotten: true });
+    if (!isTrue(condition))
+      unit.emit({ kind: 'check', condition, label: { concept, at, detail }, forgotten: true });
   };
   require(here(callee.terminates), 'terminates');
   if (!unit.known.leadsTo(callee.routine.name, caller.routine.name)) return;
@@ -127,9 +216,14 @@ function checkTermination({ around, callee, args, here, at }: Site): void {
   if (before && after && before.relation === after.relation)
     return require(before.decreases(before.terms, after.terms.map(here)), 'decreases', before.text);
   const { parameters } = caller.routine;
-  inside.shrinking ??= parameters.find((parameter, index) => callee === caller && !parameter.name.includes('%') && !same(args[index]!, valueOf(parameter)));
+  inside.shrinking ??= parameters.find(
+    (parameter, index) =>
+      callee === caller && !parameter.name.includes('%') && !same(args[index]!, valueOf(parameter)),
+  );
   const old = callee === caller && inside.shrinking && named(entryId(inside.shrinking));
-  require(old ? and(atMost(integer(0), old), less(args[parameters.indexOf(inside.shrinking!)]!, old)) : FALSE, 'termination', 'recursion');
+  require(old
+    ? and(atMost(integer(0), old), less(args[parameters.indexOf(inside.shrinking!)]!, old))
+    : FALSE, 'termination', 'recursion');
 }
 
 /** The callee may end the program, in a state that its `exits` clauses describe. The caller's must hold there. */
@@ -140,14 +234,29 @@ function lowerExit({ around, callee, args, here, at }: Site): void {
   const ends = unit.choose('exits', BOOL, [integer(ensures.some(({ term }) => isFalse(term)) ? 1 : 0)], at);
   const [yes] = unit.capture(() => {
     const status = unit.choose('status', INT, [...args.slice(0, 1), integer(1)], at);
-    const arbitrary = new Map([...callee.routine.writes].map((variable) => [variable.id, unit.choose(variable.name, variable.type, [valueOf(variable)], at)]));
-    const framed = frame.map(([variable, term]) => [variable.id, here(substitute(term, (id) => arbitrary.get(id)))] as const);
-    const values = new Map([...arbitrary, ...framed, [callee.exitStatus.id, status], [caller.exitStatus.id, status]]);
+    const arbitrary = new Map(
+      [...callee.routine.writes].map((variable) => [
+        variable.id,
+        unit.choose(variable.name, variable.type, [valueOf(variable)], at),
+      ]),
+    );
+    const framed = frame.map(
+      ([variable, term]) => [variable.id, here(substitute(term, (id) => arbitrary.get(id)))] as const,
+    );
+    const values = new Map([
+      ...arbitrary,
+      ...framed,
+      [callee.exitStatus.id, status],
+      [caller.exitStatus.id, status],
+    ]);
     const atExit = (term: Term): Term => substitute(term, (id) => values.get(id));
-    for (const { term, mode } of callee.exits) if (mode !== 'check') unit.emit({ kind: 'assume', condition: here(atExit(term)) });
-    if (caller.exits.length === 0) check(unit, FALSE, { concept: 'exits', at, detail: 'the contract has no `exits` clause' });
+    for (const { term, mode } of callee.exits)
+      if (mode !== 'check') unit.emit({ kind: 'assume', condition: here(atExit(term)) });
+    if (caller.exits.length === 0)
+      check(unit, FALSE, { concept: 'exits', at, detail: 'the contract has no `exits` clause' });
     for (const { term, label, mode } of caller.exits)
-      if (mode !== 'admit') check(unit, atExit(term), { concept: 'exits', at, detail: `${quote(label.at)} does not hold` });
+      if (mode !== 'admit')
+        check(unit, atExit(term), { concept: 'exits', at, detail: `${quote(label.at)} does not hold` });
     unit.emit({ kind: 'stop' });
   });
   unit.emit({ kind: 'if', condition: isNonzero(ends), yes, no: [] });

@@ -36,7 +36,13 @@ export class Census {
   summary(): string {
     const ids = (variables: Iterable<Variable>): string[] => [...variables].map(({ id }) => id).sort();
     return JSON.stringify([
-      [this.addressed.size, this.pointedTo.size, this.exposedMembers.size, this.hasStrings, this.axiomsMentionValidity],
+      [
+        this.addressed.size,
+        this.pointedTo.size,
+        this.exposedMembers.size,
+        this.hasStrings,
+        this.axiomsMentionValidity,
+      ],
       [[...this.memories.keys()].sort(), ids(this.globals)],
       [...this.writes].map(([name, variables]) => [name, ids(variables)]),
       [...this.calls].map(([name, callees]) => [name, [...callees]]),

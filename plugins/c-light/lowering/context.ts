@@ -15,7 +15,13 @@ export type Name = Span & { readonly text: string };
 /** The logic functions and predicates that are declared so far. */
 export interface Definitions {
   has(name: string): boolean;
-  apply(name: Name, labels: readonly Name[], args: readonly (Expression | Meaning)[], from: Translator, at: Span): Meaning;
+  apply(
+    name: Name,
+    labels: readonly Name[],
+    args: readonly (Expression | Meaning)[],
+    from: Translator,
+    at: Span,
+  ): Meaning;
 }
 
 export interface FileContext {
@@ -27,7 +33,10 @@ export interface FileContext {
   /** The label `Init`. */
   readonly initialState: State;
   /** The array of a string literal, and what its cells hold. */
-  string(cells: readonly bigint[], at: Span): { readonly place: Place; readonly contents: (state: State) => Term };
+  string(
+    cells: readonly bigint[],
+    at: Span,
+  ): { readonly place: Place; readonly contents: (state: State) => Term };
   /** Declares a local that is `static`. */
   defineStatic(declarator: Declarator, scope: Scope, owner: string, ghost: boolean): void;
 }

@@ -3,7 +3,21 @@ import { valueOf, writesOf, type Statement, type Variable } from '../kernel/prog
 import { BOOL, fits, type IntegerType } from '../kernel/types.js';
 import { minus, offset } from '../logic/arithmetic.js';
 import { linearForm } from '../logic/linear.js';
-import { and, argumentsOf, atMost, choose, conjunctsOf, FALSE, integer, less, mentions, not, same, TRUE, type Term } from '../logic/term.js';
+import {
+  and,
+  argumentsOf,
+  atMost,
+  choose,
+  conjunctsOf,
+  FALSE,
+  integer,
+  less,
+  mentions,
+  not,
+  same,
+  TRUE,
+  type Term,
+} from '../logic/term.js';
 import type { Measure } from './scope.js';
 
 export interface Counting {
@@ -17,12 +31,25 @@ export interface Counting {
  * A counter is a local that one statement of the loop changes, on every path through it, by a constant.
  * It must stay within its type, so the loop ends. Those that the test mentions are preferred.
  */
-export function findCounter(code: readonly Statement[], testing: readonly Statement[], test: Term, changed: readonly Variable[], hasInvariant: boolean): Counting | undefined {
+export function findCounter(
+  code: readonly Statement[],
+  testing: readonly Statement[],
+  test: Term,
+  changed: readonly Variable[],
+  hasInvariant: boolean,
+): Counting | undefined {
   const writes = writesOf(code);
   const found = code.flatMap((statement, index): Counting[] => {
     if (statement.kind !== 'assign') return [];
     const [[variable, term] = [], ...others] = statement.bindings;
-    if (!variable || !term || !changed.includes(variable) || variable.storage === 'global' || others.some(([other]) => !other.isFlag)) return [];
+    if (
+      !variable ||
+      !term ||
+      !changed.includes(variable) ||
+      variable.storage === 'global' ||
+      others.some(([other]) => !other.isFlag)
+    )
+      return [];
     if (variable.type === BOOL || writes.filter((write) => write.variable === variable).length > 1) return [];
     const [unwrapped] = argumentsOf(term, 'C-WRAP') ?? [];
     const { constant: step, parts } = linearForm(minus(unwrapped ?? term, valueOf(variable)));
@@ -31,15 +58,22 @@ export function findCounter(code: readonly Statement[], testing: readonly Statem
     // A counter may be meant to wrap around: in the test, as in `while (n--)`, or where there is an invariant.
     if (testing.includes(statement) || (hasInvariant && !isHeldBack(variable, step, test))) return [];
     const [next, { at }] = [offset(valueOf(variable), step), statement];
-    const label = { concept: 'counter', at, detail: variable.type.kind === 'integer' ? variable.type.name : '' } as const;
+    const label = {
+      concept: 'counter',
+      at,
+      detail: variable.type.kind === 'integer' ? variable.type.name : '',
+    } as const;
     const exact: Statement[] = [
       { kind: 'check', condition: fits(next, variable.type as IntegerType), label },
       { ...statement, bindings: [[variable, next], ...others] },
     ];
     return [{ variable, step, code: code.toSpliced(index, 1, ...exact) }];
   });
-  const tested = (variable: Variable): boolean => mentions(test, variable.id) || testing.some((own) => own.kind === 'read' && own.variable === variable);
-  return found.find(({ variable }) => tested(variable)) ?? found.find(({ code: own }) => own === code) ?? found[0];
+  const tested = (variable: Variable): boolean =>
+    mentions(test, variable.id) || testing.some((own) => own.kind === 'read' && own.variable === variable);
+  return (
+    found.find(({ variable }) => tested(variable)) ?? found.find(({ code: own }) => own === code) ?? found[0]
+  );
 }
 
 /** Whether the test is like `i < n` for a step of one, and so stops the counter short of its limit. */
@@ -57,5 +91,9 @@ export function guessVariant(test: Term, changed: readonly Variable[]): Pick<Mea
     return x && y ? choose(less(x, y), minus(y, x), minus(x, y)) : [];
   });
   const gap = gaps.find((term) => changed.some(({ id }) => mentions(term, id)));
-  return { terms: gap ? [gap] : [], decreases: ([before], [after]) => (before && after ? and(atMost(integer(0), before), less(after, before)) : FALSE) };
+  return {
+    terms: gap ? [gap] : [],
+    decreases: ([before], [after]) =>
+      before && after ? and(atMost(integer(0), before), less(after, before)) : FALSE,
+  };
 }

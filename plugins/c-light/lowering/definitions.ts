@@ -11,7 +11,20 @@ import { convert, hasType } from '../kernel/types.js';
 import { fold } from '../logic/fold.js';
 import { inversionOf, isCaseOf } from '../logic/induction.js';
 import { renameBinders } from '../logic/quantifiers.js';
-import { and, call, conjunctsOf, argumentsOf, every, implies, isNonzero, oneIf, substitute, subterms, variable as named, type Term } from '../logic/term.js';
+import {
+  and,
+  call,
+  conjunctsOf,
+  argumentsOf,
+  every,
+  implies,
+  isNonzero,
+  oneIf,
+  substitute,
+  subterms,
+  variable as named,
+  type Term,
+} from '../logic/term.js';
 import type { Expression, LogicDeclaration, LogicDefinition, NamedPredicate } from '../syntax/ast.js';
 import { frameOf } from './built-ins.js';
 import { sameType } from './c-types.js';
@@ -52,24 +65,46 @@ export class LogicDefinitions implements Definitions {
     return this.#overloads.has(name) || this.#faulty.has(name);
   }
 
-  apply(name: Name, labels: readonly Name[], args: readonly (Expression | Meaning)[], from: Translator, at: Span): Meaning {
+  apply(
+    name: Name,
+    labels: readonly Name[],
+    args: readonly (Expression | Meaning)[],
+    from: Translator,
+    at: Span,
+  ): Meaning {
     const { model, unit, conversions } = this.file;
     const spans = args.map((argument) => ('at' in argument ? argument.at : at));
     const meanings = args.map((argument) => ('at' in argument ? from.meaning(argument) : argument));
     const overload = this.#choose(name, meanings, at);
     if (labels.length !== overload.labels && !(overload.labels <= 1 && labels.length <= 1))
-      fail('annotation', at, `\`${name.text}\` takes ${overload.labels} label${overload.labels === 1 ? '' : 's'}, not ${labels.length}`);
+      fail(
+        'annotation',
+        at,
+        `\`${name.text}\` takes ${overload.labels} label${overload.labels === 1 ? '' : 's'}, not ${labels.length}`,
+      );
     const states = labels.length > 0 ? labels.map((label) => from.labelled(label)) : [from.state(at)];
-    const actuals = meanings.flatMap((meaning, index) => conversions.terms(meaning, overload.types[index]!, spans[index]!));
+    const actuals = meanings.flatMap((meaning, index) =>
+      conversions.terms(meaning, overload.types[index]!, spans[index]!),
+    );
     const value = overload.value();
     const values = new Map([
       ...overload.formals.map((formal, index) => [formal, actuals[index]!] as const),
       ...[...overload.reads].map(({ label, variable, name }) => {
         const isTable = variable === model.sizes || variable === model.writable;
-        return [name, isTable ? model.table(variable, states[label]!) : states[label]!.read(variable)] as const;
+        return [
+          name,
+          isTable ? model.table(variable, states[label]!) : states[label]!.read(variable),
+        ] as const;
       }),
     ]);
-    const terms = value.map((term) => fold(substitute(renameBinders(term, (binder) => unit.uniqueName(binder)), (id) => values.get(id))));
+    const terms = value.map((term) =>
+      fold(
+        substitute(
+          renameBinders(term, (binder) => unit.uniqueName(binder)),
+          (id) => values.get(id),
+        ),
+      ),
+    );
     return conversions.meaning(terms, overload.result);
   }
 
@@ -81,12 +116,16 @@ export class LogicDefinitions implements Definitions {
       const help =
         this.scope.find(text)?.kind === 'function'
           ? 'An annotation cannot call a function of C.'
-          : text === 'len' ? 'Say how long an array is with `\\valid(a + (0 .. n-1))`.'
-          : meant ? `Did you mean \`${meant}\`?` : 'Define it with `logic` or `predicate`, before this use.';
+          : text === 'len'
+            ? 'Say how long an array is with `\\valid(a + (0 .. n-1))`.'
+            : meant
+              ? `Did you mean \`${meant}\`?`
+              : 'Define it with `logic` or `predicate`, before this use.';
       fail('logic-function', name, `\`${text}\` is not a logic function or a predicate`, help);
     }
     const possible = all.filter(({ types }) => types.length === args.length);
-    if (possible.length === 0) fail('type', at, `no \`${text}\` takes ${args.length} argument${args.length === 1 ? '' : 's'}`);
+    if (possible.length === 0)
+      fail('type', at, `no \`${text}\` takes ${args.length} argument${args.length === 1 ? '' : 's'}`);
     if (possible.length === 1) return possible[0]!;
     // The fewer conversions the better, and one to `integer` loses nothing.
     const cost = ({ types }: Overload): number =>
@@ -99,7 +138,11 @@ export class LogicDefinitions implements Definitions {
     const [best, second] = possible.toSorted((x, y) => cost(x) - cost(y) || 0);
     if (cost(best!) < cost(second!)) return best!;
     const given = args.map((argument) => describeLogic(typeOf(argument))).join(', ');
-    return fail('type', at, `${cost(best!) === Infinity ? 'no' : 'more than one'} \`${text}\` takes (${given})`);
+    return fail(
+      'type',
+      at,
+      `${cost(best!) === Infinity ? 'no' : 'more than one'} \`${text}\` takes (${given})`,
+    );
   }
 
   declare(declaration: LogicDeclaration): void {
@@ -110,7 +153,9 @@ export class LogicDefinitions implements Definitions {
       if (!unit.faults.guard(() => this.#define(declaration))) this.#faulty.add(declaration.name.text);
     } else {
       const kind = declaration.mode === 'admit' ? 'axiom' : declaration.kind;
-      unit.faults.guard(() => unit.facts.push({ ...this.#fact(kind, declaration), isUsed: declaration.mode !== 'check' }));
+      unit.faults.guard(() =>
+        unit.facts.push({ ...this.#fact(kind, declaration), isUsed: declaration.mode !== 'check' }),
+      );
     }
   }
 
@@ -120,23 +165,36 @@ export class LogicDefinitions implements Definitions {
       locals: [],
       read: (variable) => {
         const known = reads.find((read) => read.label === label && read.variable === variable);
-        const name = known?.name ?? this.file.unit.uniqueName(`${variable.name}${labels.length > 1 ? `.${labels[label]!.text}` : ''}`);
+        const name =
+          known?.name ??
+          this.file.unit.uniqueName(`${variable.name}${labels.length > 1 ? `.${labels[label]!.text}` : ''}`);
         if (!known) reads.push({ label, variable, name });
         return named(name);
       },
     });
     const names = labels.length > 0 ? labels.map(({ text }) => text) : ['Here'];
     const state = names.length === 1 ? stateFor(0) : undefined;
-    const labelled = (text: string): State | undefined => (names.includes(text) ? stateFor(names.indexOf(text)) : text === 'Here' ? state : undefined);
+    const labelled = (text: string): State | undefined =>
+      names.includes(text) ? stateFor(names.indexOf(text)) : text === 'Here' ? state : undefined;
     return new LogicTerms(this.file, { scope: this.scope, state, labels: labelled });
   }
 
-  #fact(kind: TheoryFact['kind'], { name, labels, predicate }: NamedPredicate, reads: Read[] = []): TheoryFact {
+  #fact(
+    kind: TheoryFact['kind'],
+    { name, labels, predicate }: NamedPredicate,
+    reads: Read[] = [],
+  ): TheoryFact {
     const { model, unit } = this.file;
     const body = this.#withLabels(labels, reads).predicate(predicate);
-    if (kind === 'axiom' && reads.some(({ variable }) => variable === model.sizes)) unit.census.axiomsMentionValidity = true;
-    const typings = reads.flatMap(({ variable, name }) => conjunctsOf(hasType(named(name), variable.type))).filter((term) => !argumentsOf(term, 'INTEGERP'));
-    const term = every(reads.map((read) => read.name), implies(and(...typings), body));
+    if (kind === 'axiom' && reads.some(({ variable }) => variable === model.sizes))
+      unit.census.axiomsMentionValidity = true;
+    const typings = reads
+      .flatMap(({ variable, name }) => conjunctsOf(hasType(named(name), variable.type)))
+      .filter((term) => !argumentsOf(term, 'INTEGERP'));
+    const term = every(
+      reads.map((read) => read.name),
+      implies(and(...typings), body),
+    );
     return { kind, written: name.text, term, isUsed: true, at: name };
   }
 
@@ -146,11 +204,19 @@ export class LogicDefinitions implements Definitions {
     const reads: Read[] = [];
     const outer = this.#withLabels(labels, reads);
     const declared = parameters.map((parameter) => outer.declare(parameter));
-    const logic = outer.binding(parameters.map((parameter, index) => [parameter.name!.text, declared[index]!.meaning]));
+    const logic = outer.binding(
+      parameters.map((parameter, index) => [parameter.name!.text, declared[index]!.meaning]),
+    );
     const [types, formals] = [declared.map(({ type }) => type), declared.flatMap(({ names }) => names)];
     const result = definition.result ? logic.type(definition.result) : BOOLEAN;
     const others = this.#overloads.get(name.text) ?? [];
-    if (others.some((other) => other.types.length === types.length && other.types.every((type, index) => sameLogicType(type, types[index]!))))
+    if (
+      others.some(
+        (other) =>
+          other.types.length === types.length &&
+          other.types.every((type, index) => sameLogicType(type, types[index]!)),
+      )
+    )
       fail('scope', name, `\`${name.text}\` is already defined with these parameters`);
 
     const fn = `${unit.stem}/${mangle(name.text)}${others.length > 0 ? `-${others.length + 1}` : ''}.LOGIC`;
@@ -158,7 +224,8 @@ export class LogicDefinitions implements Definitions {
     const application = (): Term[] => {
       const term = call(fn, ...allFormals().map(named));
       if (result.kind === 'boolean') return [oneIf(term)];
-      if (result.kind !== 'integer') unsupported(name, 'a pointer or a struct as the value of a recursive or undefined logic function');
+      if (result.kind !== 'integer')
+        unsupported(name, 'a pointer or a struct as the value of a recursive or undefined logic function');
       return [result.unbounded || body ? term : convert(term, undefined, result)];
     };
     const overload: Overload = { types, result, labels: labels.length, formals, reads, value: application };
@@ -178,13 +245,25 @@ export class LogicDefinitions implements Definitions {
     const record = (term?: Term): void => {
       const spelt = new Map(allFormals().map((formal, index) => [formal, `${baseOf(formal)}.${index}`]));
       const own = term && substitute(term, (id) => (spelt.has(id) ? named(spelt.get(id)!) : undefined));
-      unit.functions.push({ name: fn, written: name.text, sort, formals: [...spelt.values()], body: own, at: name });
+      unit.functions.push({
+        name: fn,
+        written: name.text,
+        sort,
+        formals: [...spelt.values()],
+        body: own,
+        at: name,
+      });
     };
 
     if (body) {
       const terms = settled(() => conversions.terms(logic.meaning(body), result, body.at));
       const callsItself = (term: Term): boolean => subterms(term).some((part) => argumentsOf(part, fn));
-      if (terms.some((term) => subterms(term).some((part) => /^(forall|every)$/.test(part.kind) && callsItself(part))) || unit.functions.some((other) => other.body && callsItself(other.body)))
+      if (
+        terms.some((term) =>
+          subterms(term).some((part) => /^(forall|every)$/.test(part.kind) && callsItself(part)),
+        ) ||
+        unit.functions.some((other) => other.body && callsItself(other.body))
+      )
         unsupported(name, 'recursion under a quantifier', 'Write it as an `inductive` predicate.');
       if (terms.some(callsItself)) record(sort === 'boolean' ? isNonzero(terms[0]!) : terms[0]);
       else overload.value = () => terms;
@@ -198,9 +277,18 @@ export class LogicDefinitions implements Definitions {
         }),
       );
       const wrong = facts.find(({ term }) => !isCaseOf(fn, term));
-      if (wrong) fail('annotation', wrong.at, `a case must conclude \`${name.text}\`, and no premise of it may deny \`${name.text}\``);
+      if (wrong)
+        fail(
+          'annotation',
+          wrong.at,
+          `a case must conclude \`${name.text}\`, and no premise of it may deny \`${name.text}\``,
+        );
       record();
-      const term = inversionOf(fn, allFormals(), facts.map((fact) => fact.term));
+      const term = inversionOf(
+        fn,
+        allFormals(),
+        facts.map((fact) => fact.term),
+      );
       unit.facts.push(...facts, { kind: 'inversion', written: name.text, term, isUsed: true, at: name });
     } else {
       everywhere(this.#dependencies(definition, logic, types));
@@ -210,13 +298,22 @@ export class LogicDefinitions implements Definitions {
   }
 
   /** What a function without a definition may read. With no `reads` clause, that is everything. */
-  #dependencies({ labels, reads, at }: LogicDefinition, logic: LogicTerms, types: readonly LogicType[]): Variable[] {
+  #dependencies(
+    { labels, reads, at }: LogicDefinition,
+    logic: LogicTerms,
+    types: readonly LogicType[],
+  ): Variable[] {
     const { model, unit } = this.file;
-    if (!reads && labels.length === 0 && !types.some(({ kind }) => kind === 'pointer' || kind === 'struct')) return [];
+    if (!reads && labels.length === 0 && !types.some(({ kind }) => kind === 'pointer' || kind === 'struct'))
+      return [];
     const tables = unit.known.axiomsMentionValidity ? [model.sizes, model.writable] : [];
     if (!reads) return [model.anyMemory(), ...model.everything(), ...tables];
     const { variables, regions } = frameOf(logic, reads, at);
-    return [...variables, ...regions.flatMap(({ memories }) => memories), ...(regions.length > 0 ? tables : [])];
+    return [
+      ...variables,
+      ...regions.flatMap(({ memories }) => memories),
+      ...(regions.length > 0 ? tables : []),
+    ];
   }
 }
 

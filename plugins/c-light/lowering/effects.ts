@@ -1,6 +1,13 @@
 // What each function may read and write, and the check that depends on knowing it.
 import { fail, quote } from '../kernel/problems.js';
-import { flatten, readsOf, writesOf, type Routine, type Statement, type Variable } from '../kernel/program.js';
+import {
+  flatten,
+  readsOf,
+  writesOf,
+  type Routine,
+  type Statement,
+  type Variable,
+} from '../kernel/program.js';
 import { freeVariables, type Term } from '../logic/term.js';
 import type { Unit } from './unit.js';
 
@@ -36,9 +43,18 @@ export function addGlobals(unit: Unit, routine: Routine, terms: readonly Term[])
 /** Fills in `globals`. Recursion makes this a fixed point. */
 export function inferGlobals(unit: Unit, routines: readonly Routine[]): void {
   for (const routine of routines) {
-    const { body = [], contract: { requires, ensures, frame = [] }, writes, globals } = routine;
+    const {
+      body = [],
+      contract: { requires, ensures, frame = [] },
+      writes,
+      globals,
+    } = routine;
     const clauses = [...requires, ...ensures].map(({ term }) => term);
-    addGlobals(unit, routine, [...clauses, ...frame.map(([, term]) => term), ...flatten(body).flatMap(termsIn)]);
+    addGlobals(unit, routine, [
+      ...clauses,
+      ...frame.map(([, term]) => term),
+      ...flatten(body).flatMap(termsIn),
+    ]);
     const own = [...writes, ...readsOf(body), ...writesOf(body).map(({ variable }) => variable)];
     for (const variable of own) if (variable.storage === 'global') globals.add(variable);
   }
@@ -53,9 +69,12 @@ export function inferGlobals(unit: Unit, routines: readonly Routine[]): void {
 export function checkSequencing({ operands, at }: Unit['unsequenced'][number]): void {
   const written = operands.map((statements) => writesOf(statements).map(({ variable }) => variable));
   const touched = operands.map((statements, index) => new Set([...readsOf(statements), ...written[index]!]));
-  const describe = ({ name, type }: Variable): string => (type.kind === 'memory' ? 'memory' : `\`${name.replace(/%.*/, '')}\``);
+  const describe = ({ name, type }: Variable): string =>
+    type.kind === 'memory' ? 'memory' : `\`${name.replace(/%.*/, '')}\``;
   written.forEach((variables, index) => {
-    const shared = variables.find((variable) => touched.some((set, other) => other !== index && set.has(variable)));
+    const shared = variables.find((variable) =>
+      touched.some((set, other) => other !== index && set.has(variable)),
+    );
     if (!shared) return;
     const message = `${quote(at)} depends on the order of evaluation: one operand changes ${describe(shared)}, and another uses it`;
     fail('evaluation-order', at, message, 'Split it into statements.');

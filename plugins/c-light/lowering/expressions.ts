@@ -5,10 +5,33 @@ import { check, unaryOperation, type Integer } from '../kernel/operators.js';
 import { fail, quote, unsupported } from '../kernel/problems.js';
 import { flatten, valueOf, type Statement } from '../kernel/program.js';
 import { BOOL, commonType, convert, INT, INTEGER, typeNamed } from '../kernel/types.js';
-import { and, atMost, choose, integer, integerOf, isFalse, isNonzero, isTrue, less, not, oneIf, or, type Term } from '../logic/term.js';
+import {
+  and,
+  atMost,
+  choose,
+  integer,
+  integerOf,
+  isFalse,
+  isNonzero,
+  isTrue,
+  less,
+  not,
+  oneIf,
+  or,
+  type Term,
+} from '../logic/term.js';
 import type { Expression, ExpressionOf } from '../syntax/ast.js';
 import { read, takeAddress, write } from './accesses.js';
-import { bytesOf, describe, holdsArray, isScalar, requireComplete, sameType, VOID, type CType } from './c-types.js';
+import {
+  bytesOf,
+  describe,
+  holdsArray,
+  isScalar,
+  requireComplete,
+  sameType,
+  VOID,
+  type CType,
+} from './c-types.js';
 import { lowerCall } from './calls.js';
 import type { Surroundings, Evaluation } from './context.js';
 import { layOut, valueFrom } from './initialisers.js';
@@ -52,7 +75,10 @@ export class Expressions implements Evaluation {
     switch (expression.kind) {
       case 'number': {
         const { value, type } = numberLiteral(expression.text, at);
-        return { type: type ?? fail('type', at, `${quote(at)} is too large for any integer type`), terms: [integer(value)] };
+        return {
+          type: type ?? fail('type', at, `${quote(at)} is too large for any integer type`),
+          terms: [integer(value)],
+        };
       }
       case 'character':
         return { type: INT, terms: [integer(characterLiteral(expression.text, at))] };
@@ -73,7 +99,10 @@ export class Expressions implements Evaluation {
       case 'assignment':
         return this.#assignment(expression, used && 'new');
       case 'conditional': {
-        const [test, arm] = [this.condition(expression.test), (own: Expression) => this.#unit.capture(() => this.value(own))];
+        const [test, arm] = [
+          this.condition(expression.test),
+          (own: Expression) => this.#unit.capture(() => this.value(own)),
+        ];
         return this.#either(test, arm(expression.yes), arm(expression.no), at);
       }
       case 'cast':
@@ -98,7 +127,9 @@ export class Expressions implements Evaluation {
 
   condition(expression: Expression): Term {
     const operand = this.value(expression);
-    return operand.type.kind === 'pointer' ? not(pointsNowhere(operand)) : isNonzero(asInteger(operand, expression.at).term);
+    return operand.type.kind === 'pointer'
+      ? not(pointsNowhere(operand))
+      : isNonzero(asInteger(operand, expression.at).term);
   }
 
   /** The value of an integer constant expression, or `undefined` for any other. Emits nothing. */
@@ -125,7 +156,11 @@ export class Expressions implements Evaluation {
     if (type.kind === 'pointer' && isNull(operand)) return this.around.file.model.null();
     if (type.kind === 'pointer' && from.kind === 'pointer') {
       if (type.ghost !== from.ghost)
-        fail('ghost', at, `${quote(at)} points to ${from.ghost ? 'ghost' : 'real'} memory, but a pointer to ${type.ghost ? 'ghost' : 'real'} memory is needed`);
+        fail(
+          'ghost',
+          at,
+          `${quote(at)} points to ${from.ghost ? 'ghost' : 'real'} memory, but a pointer to ${type.ghost ? 'ghost' : 'real'} memory is needed`,
+        );
       if (type.target.kind === 'void' || sameType(from, type)) return [...terms];
       unsupported(at, `converting ${describe(from)} to ${describe(type)}`);
     }
@@ -148,17 +183,22 @@ export class Expressions implements Evaluation {
     const { at } = expression;
     const { file, scope, locals } = this.around;
     if (expression.kind === 'index') return this.#element(expression, pastEnd);
-    if (expression.kind === 'field') return file.model.field(this.#place(expression.record), expression.field.text, at);
+    if (expression.kind === 'field')
+      return file.model.field(this.#place(expression.record), expression.field.text, at);
     if (expression.kind === 'unary' && expression.operator === '*') {
       const { operand: array } = expression;
       return this.#element({ array, index: { kind: 'number', text: '0', at }, at }, pastEnd);
     }
     if (expression.kind !== 'name' && expression.kind !== 'string')
       return { kind: 'value', ...this.value(expression), readOnly: true, ghost: false };
-    const entity = expression.kind === 'string' ? { kind: 'object' as const, ...file.string(stringLiteral(expression.parts), at) } : scope.get(expression.text, at);
+    const entity =
+      expression.kind === 'string'
+        ? { kind: 'object' as const, ...file.string(stringLiteral(expression.parts), at) }
+        : scope.get(expression.text, at);
     if (entity.kind === 'function') unsupported(at, 'function pointers');
     if (entity.kind !== 'object') fail('type', at, `${quote(at)} is not an object`);
-    if (entity.place.ghost && !this.around.ghost) fail('ghost', at, `${quote(at)} is a ghost variable, which the real code cannot use`);
+    if (entity.place.ghost && !this.around.ghost)
+      fail('ghost', at, `${quote(at)} is a ghost variable, which the real code cannot use`);
     if (entity.contents) this.#unit.emit({ kind: 'assume', condition: entity.contents(now(locals)) });
     return entity.place;
   }
@@ -166,8 +206,15 @@ export class Expressions implements Evaluation {
   #element({ array, index, at }: Omit<ExpressionOf<'index'>, 'kind'>, pastEnd: boolean): Place {
     const { model } = this.around.file;
     const lowerBase = (): Place | Operand => {
-      const place = /^(name|string|index|field)$/.test(array.kind) || (array.kind === 'unary' && array.operator === '*') ? this.#place(array) : undefined;
-      return !place ? this.value(array) : place.type.kind === 'array' ? place : read(this.around, place, array.at);
+      const place =
+        /^(name|string|index|field)$/.test(array.kind) || (array.kind === 'unary' && array.operator === '*')
+          ? this.#place(array)
+          : undefined;
+      return !place
+        ? this.value(array)
+        : place.type.kind === 'array'
+          ? place
+          : read(this.around, place, array.at);
     };
     const [base, { term }] = this.unsequenced(at, [lowerBase, () => this.integer(index)]);
     if ('kind' in base && base.type.kind === 'array') {
@@ -175,7 +222,8 @@ export class Expressions implements Evaluation {
       check(this.#unit, and(atMost(integer(0), term), less(term, end)), { concept: 'bounds', at });
       return model.element(base, term, at);
     }
-    if (base.type.kind !== 'pointer') fail('type', array.at, `${quote(array.at)} is not an array or a pointer`);
+    if (base.type.kind !== 'pointer')
+      fail('type', array.at, `${quote(array.at)} is not an array or a pointer`);
     model.follow(base as Operand, at);
     if (!pastEnd) return model.follow(model.advance(base as Operand, term, at), at);
     return { ...model.follow(advance(this.around, base as Operand, term, at), at), named: true };
@@ -185,8 +233,14 @@ export class Expressions implements Evaluation {
     if (operator === '&') return takeAddress(this.around, this.#place(operand, true), at);
     if (operator === '*') return read(this.around, this.#place({ kind: 'unary', operator, operand, at }), at);
     if (operator === '!') return truthValue(not(this.condition(operand)));
-    if (operator !== '++' && operator !== '--') return operandOf(unaryOperation(this.#unit, operator, this.integer(operand), at));
-    const step = { operator: operator[0]!, left: operand, right: { kind: 'number', text: '1', at }, at } as const;
+    if (operator !== '++' && operator !== '--')
+      return operandOf(unaryOperation(this.#unit, operator, this.integer(operand), at));
+    const step = {
+      operator: operator[0]!,
+      left: operand,
+      right: { kind: 'number', text: '1', at },
+      at,
+    } as const;
     return this.#assignment(step, used && (kind === 'postfix' ? 'old' : 'new'));
   }
 
@@ -206,7 +260,12 @@ export class Expressions implements Evaluation {
       this.#branch(goesOn, statements, []);
       return truthValue((operator === '&&' ? and : or)(first, second));
     }
-    return this.#either(goesOn, [statements, truthValue(second)], [[], { type: INT, terms: [integer(operator === '&&' ? 0 : 1)] }], at);
+    return this.#either(
+      goesOn,
+      [statements, truthValue(second)],
+      [[], { type: INT, terms: [integer(operator === '&&' ? 0 : 1)] }],
+      at,
+    );
   }
 
   #branch(condition: Term, yes: readonly Statement[], no: readonly Statement[]): void {
@@ -214,24 +273,43 @@ export class Expressions implements Evaluation {
     else if (yes.length + no.length > 0) this.#unit.emit({ kind: 'if', condition, yes, no });
   }
 
-  #either(condition: Term, [yes, x]: [Statement[], Operand], [no, y]: [Statement[], Operand], at: Span): Operand {
-    const type = x.type.kind === 'integer' && y.type.kind === 'integer' ? commonType(x.type, y.type) : isNull(x) && y.type.kind === 'pointer' ? y.type : x.type;
-    const [first, second] = type.kind === 'void' ? [[], []] : [this.coerce(x, type, at), this.coerce(y, type, at)];
+  #either(
+    condition: Term,
+    [yes, x]: [Statement[], Operand],
+    [no, y]: [Statement[], Operand],
+    at: Span,
+  ): Operand {
+    const type =
+      x.type.kind === 'integer' && y.type.kind === 'integer'
+        ? commonType(x.type, y.type)
+        : isNull(x) && y.type.kind === 'pointer'
+          ? y.type
+          : x.type;
+    const [first, second] =
+      type.kind === 'void' ? [[], []] : [this.coerce(x, type, at), this.coerce(y, type, at)];
     if (changesNothing([...yes, ...no])) {
       this.#branch(condition, yes, no);
       return { type, terms: first.map((term, index) => choose(condition, term, second[index]!)) };
     }
     const results = first.map(() => this.#unit.variable('value', INTEGER, 'temporary'));
-    const keep = (terms: Term[]): Statement => ({ kind: 'assign', bindings: results.map((result, index) => [result, terms[index]!]), at });
+    const keep = (terms: Term[]): Statement => ({
+      kind: 'assign',
+      bindings: results.map((result, index) => [result, terms[index]!]),
+      at,
+    });
     this.#branch(condition, [...yes, keep(first)], [...no, keep(second)]);
     return { type, terms: results.map(valueOf) };
   }
 
   #cast({ type: syntax, operand, at }: ExpressionOf<'cast'>): Operand {
     const { file, scope } = this.around;
-    const isVoidPointer = syntax.kind === 'pointer' && syntax.target.kind === 'named' && syntax.target.words[0] === 'void';
-    const { type } = isVoidPointer ? { type: { kind: 'pointer', target: VOID, ghost: false } as const } : file.types.resolve(syntax, scope);
-    if (type.kind === 'struct' || type.kind === 'array') fail('type', at, `nothing can be cast to ${describe(type)}`);
+    const isVoidPointer =
+      syntax.kind === 'pointer' && syntax.target.kind === 'named' && syntax.target.words[0] === 'void';
+    const { type } = isVoidPointer
+      ? { type: { kind: 'pointer', target: VOID, ghost: false } as const }
+      : file.types.resolve(syntax, scope);
+    if (type.kind === 'struct' || type.kind === 'array')
+      fail('type', at, `nothing can be cast to ${describe(type)}`);
     if (type.kind !== 'void') return { type, terms: this.coerce(this.value(operand), type, at) };
     // `(void)x` only says that a variable is unused.
     if (operand.kind === 'name') scope.get(operand.text, at);
@@ -240,35 +318,63 @@ export class Expressions implements Evaluation {
   }
 
   #size({ type: syntax, operand, at }: ExpressionOf<'sizeof'>): Operand {
-    const type = syntax ? this.around.file.types.resolve(syntax, this.around.scope).type : this.typeOf(operand!);
+    const type = syntax
+      ? this.around.file.types.resolve(syntax, this.around.scope).type
+      : this.typeOf(operand!);
     requireComplete(type, at);
     return { type: typeNamed('unsigned long'), terms: [integer(bytesOf(type).size)] };
   }
 
   /** `operator` is empty for a plain assignment. `yields` says which value is wanted. */
-  #assignment({ operator, left, right, at }: Omit<ExpressionOf<'assignment'>, 'kind'>, yields: 'old' | 'new' | false): Operand {
+  #assignment(
+    { operator, left, right, at }: Omit<ExpressionOf<'assignment'>, 'kind'>,
+    yields: 'old' | 'new' | false,
+  ): Operand {
     const lowerTarget = (): [Place, Operand] => {
       const place = this.#place(left);
       return [place, operator ? read(this.around, place, left.at) : NOTHING];
     };
-    const [statements, [[place, old], source]] = this.#unit.capture(() => this.unsequenced(at, [lowerTarget, () => this.value(right)]));
+    const [statements, [[place, old], source]] = this.#unit.capture(() =>
+      this.unsequenced(at, [lowerTarget, () => this.value(right)]),
+    );
     this.#unit.emit(...statements);
     // In `a[i] = a[j] = 0`, both stores would give one cell the same value.
-    const isChain = place.kind === 'memory' && !operator && right.kind === 'assignment' && !right.operator && sameType(source.type, place.type);
+    const isChain =
+      place.kind === 'memory' &&
+      !operator &&
+      right.kind === 'assignment' &&
+      !right.operator &&
+      sameType(source.type, place.type);
     if (!isChain) this.#checkSingleChange(place, statements, at);
     const { type } = place;
-    const terms = type.kind === 'array' ? [] : this.coerce(operator ? operation(this, operator, old, source, at) : source, type, right.at);
-    const kept = yields ? (yields === 'old' ? old.terms : terms).map((term) => this.#unit.save('value', term, at)) : [];
+    const terms =
+      type.kind === 'array'
+        ? []
+        : this.coerce(operator ? operation(this, operator, old, source, at) : source, type, right.at);
+    const kept = yields
+      ? (yields === 'old' ? old.terms : terms).map((term) => this.#unit.save('value', term, at))
+      : [];
     write(this.around, place, terms, at);
     return { type, terms: kept };
   }
 
   /** The store of an assignment is not sequenced with an increment or an assignment inside its operands. */
   #checkSingleChange(place: Place, operands: readonly Statement[], at: Span): void {
-    const own = place.kind === 'variables' ? place.variables : place.kind === 'memory' ? this.around.file.model.memoriesIn(place.type, place.member) : [];
-    const changes = flatten(operands).flatMap((statement) => (statement.kind === 'assign' ? statement.bindings : []));
-    if (!changes.some(([variable, term]) => own.includes(variable) && !(term.kind === 'call' && term.fn === 'C-COPY'))) return;
+    const own =
+      place.kind === 'variables'
+        ? place.variables
+        : place.kind === 'memory'
+          ? this.around.file.model.memoriesIn(place.type, place.member)
+          : [];
+    const changes = flatten(operands).flatMap((statement) =>
+      statement.kind === 'assign' ? statement.bindings : [],
+    );
+    if (
+      !changes.some(
+        ([variable, term]) => own.includes(variable) && !(term.kind === 'call' && term.fn === 'C-COPY'),
+      )
+    )
+      return;
     fail('evaluation-order', at, `${quote(at)} may change one object twice`, 'Split it into statements.');
   }
 }
-

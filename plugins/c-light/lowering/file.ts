@@ -1,6 +1,12 @@
 // One lowering of a whole file: first its declarations and contracts in order, then the bodies.
 import { isProblemError, type Span } from 'acl2-cert/plugin';
-import { valueOf, type Program, type Routine, type StandardRoutine, type Variable } from '../kernel/program.js';
+import {
+  valueOf,
+  type Program,
+  type Routine,
+  type StandardRoutine,
+  type Variable,
+} from '../kernel/program.js';
 import type { TheoryFact } from '../kernel/theory.js';
 import { INTEGER } from '../kernel/types.js';
 import { cell, cellsWithin, namesMemory } from '../logic/memory.js';
@@ -23,7 +29,8 @@ import type { Unit } from './unit.js';
 
 type Definition = External & { body: StatementOf<'block'> };
 
-const isDefinition = (item: TopLevel): item is Definition => item.kind === 'external' && item.body !== undefined;
+const isDefinition = (item: TopLevel): item is Definition =>
+  item.kind === 'external' && item.body !== undefined;
 
 export class FileLowering implements FileContext {
   readonly model: MemoryModel;
@@ -31,7 +38,11 @@ export class FileLowering implements FileContext {
   readonly conversions: Conversions;
   readonly definitions: LogicDefinitions;
   /** Each variable has a constant companion, of which the functions that use it are told the value. */
-  readonly initialState: State = { locals: [], isInitial: true, read: (variable) => valueOf(this.#initial(variable)) };
+  readonly initialState: State = {
+    locals: [],
+    isInitial: true,
+    read: (variable) => valueOf(this.#initial(variable)),
+  };
   readonly #scope = new Scope();
   readonly #statics: StaticObjects;
   readonly #signatures = new Set<Signature>();
@@ -41,9 +52,12 @@ export class FileLowering implements FileContext {
     readonly unit: Unit,
     private readonly isStandard: (at: Span) => boolean,
   ) {
-    const evaluationIn = (scope: Scope, ghost: boolean): Expressions => new Expressions({ file: this, scope, locals: [], ghost });
+    const evaluationIn = (scope: Scope, ghost: boolean): Expressions =>
+      new Expressions({ file: this, scope, locals: [], ghost });
     this.model = new MemoryModel(unit);
-    this.types = new TypeResolver(unit, (expression, scope) => evaluationIn(scope, true).constant(expression));
+    this.types = new TypeResolver(unit, (expression, scope) =>
+      evaluationIn(scope, true).constant(expression),
+    );
     this.conversions = new Conversions(this.model);
     this.definitions = new LogicDefinitions(this, this.#scope);
     this.#statics = new StaticObjects(this, evaluationIn);
@@ -54,7 +68,13 @@ export class FileLowering implements FileContext {
   }
 
   defineStatic(declarator: Declarator, scope: Scope, owner: string, ghost: boolean): void {
-    this.#statics.define(declarator, scope, `${owner}.${declarator.name!.text}%${declarator.at.start}`, 'static', ghost);
+    this.#statics.define(
+      declarator,
+      scope,
+      `${owner}.${declarator.name!.text}%${declarator.at.start}`,
+      'static',
+      ghost,
+    );
   }
 
   #initial(variable: Variable): Variable {
@@ -74,46 +94,89 @@ export class FileLowering implements FileContext {
           const signature = this.#declare(item, declarator, definitions);
           if (signature && isDefinition(item)) bodies.push([signature, item]);
         }
-      } else for (const { name } of item.declaration.declarators) this.#scope.define(name!.text, { kind: 'faulty' });
+      } else
+        for (const { name } of item.declaration.declarators)
+          this.#scope.define(name!.text, { kind: 'faulty' });
     }
     for (const signature of this.#signatures) settleChanges(this, signature);
-    for (const [signature, item] of bodies) unit.faults.guard(() => defineFunction(this, this.#scope, signature, item));
+    for (const [signature, item] of bodies)
+      unit.faults.guard(() => defineFunction(this, this.#scope, signature, item));
 
     const signatures = [...this.#signatures];
     const tests = signatures
-      .filter(({ isDefined, hasContract, routine }) => !isDefined && hasContract && !this.isStandard(routine.at))
+      .filter(
+        ({ isDefined, hasContract, routine }) => !isDefined && hasContract && !this.isStandard(routine.at),
+      )
       .map((signature) => {
         const { routine } = signature;
         const contract = { ...routine.contract, ensures: [], frame: [] };
-        return [signature, { ...routine, contract, globals: new Set<Variable>(), body: satisfiabilityTest(this, signature) }] as const;
+        return [
+          signature,
+          { ...routine, contract, globals: new Set<Variable>(), body: satisfiabilityTest(this, signature) },
+        ] as const;
       });
     const routines = [...signatures.map(({ routine }) => routine), ...tests.map(([, routine]) => routine)];
     inferGlobals(unit, routines);
     for (const operands of unit.unsequenced) unit.faults.guard(() => checkSequencing(operands));
-    for (const signature of signatures) signature.routine.standard = this.#describe(signature, signature.routine, 'function');
-    for (const [signature, routine] of tests) (routine as Routine).standard = this.#describe(signature, routine, 'contract');
+    for (const signature of signatures)
+      signature.routine.standard = this.#describe(signature, signature.routine, 'function');
+    for (const [signature, routine] of tests)
+      (routine as Routine).standard = this.#describe(signature, routine, 'contract');
     inferGlobals(unit, routines);
 
-    const lemmas = unit.facts.flatMap((fact, index) => (fact.kind === 'lemma' ? lemmaRoutine(fact, unit.facts.slice(0, index)) : []));
+    const lemmas = unit.facts.flatMap((fact, index) =>
+      fact.kind === 'lemma' ? lemmaRoutine(fact, unit.facts.slice(0, index)) : [],
+    );
     const { statics, sizes, writable } = model;
-    const standard = { theory: { functions: unit.functions, facts: unit.facts }, statics, locals: model.allocations, sizes, writable, initial: this.#statics.values };
+    const standard = {
+      theory: { functions: unit.functions, facts: unit.facts },
+      statics,
+      locals: model.allocations,
+      sizes,
+      writable,
+      initial: this.#statics.values,
+    };
     return { routines: [...lemmas, ...routines], constants: new Map(), books: [], logicCalls: [], standard };
   }
 
-  #declare(item: External, declarator: Declarator, definitions: readonly Definition[]): Signature | undefined {
+  #declare(
+    item: External,
+    declarator: Declarator,
+    definitions: readonly Definition[],
+  ): Signature | undefined {
     const scope = this.#scope;
-    const { declaration: { storage }, contract, ghost } = item;
+    const {
+      declaration: { storage },
+      contract,
+      ghost,
+    } = item;
     const { text: name } = declarator.name!;
-    const definition = definitions.map(({ declaration }) => declaration.declarators[0]!).find((other) => other.name!.text === name);
+    const definition = definitions
+      .map(({ declaration }) => declaration.declarators[0]!)
+      .find((other) => other.name!.text === name);
     const declare = (): Signature | null => {
       if (storage === 'typedef') {
-        const [entity, earlier] = [{ kind: 'type', ...this.types.resolve(declarator.type, scope) } as const, scope.own(name)];
-        scope.define(name, entity, earlier?.kind === 'type' && sameType(earlier.type, entity.type) ? undefined : declarator.at);
-      } else if (declarator.type.kind !== 'function') this.#statics.define(declarator, scope, name, storage, ghost);
+        const [entity, earlier] = [
+          { kind: 'type', ...this.types.resolve(declarator.type, scope) } as const,
+          scope.own(name),
+        ];
+        scope.define(
+          name,
+          entity,
+          earlier?.kind === 'type' && sameType(earlier.type, entity.type) ? undefined : declarator.at,
+        );
+      } else if (declarator.type.kind !== 'function')
+        this.#statics.define(declarator, scope, name, storage, ghost);
       else {
         // A file may have its own function with the name of a standard one.
         if (definition && this.isStandard(declarator.at)) return null;
-        const signature = declareFunction(this, scope, declarator, ghost, definition?.type.kind === 'function' ? definition.type.parameters : undefined);
+        const signature = declareFunction(
+          this,
+          scope,
+          declarator,
+          ghost,
+          definition?.type.kind === 'function' ? definition.type.parameters : undefined,
+        );
         this.#signatures.add(signature);
         addContract(this, scope, signature, declarator, contract);
         return signature;
@@ -121,7 +184,9 @@ export class FileLowering implements FileContext {
       return null;
     };
     // What is only declared is refused where it is used, if it is.
-    const isOnlyDeclared = contract.length === 0 && (declarator.type.kind === 'function' ? !definition : storage === 'extern' && !declarator.initializer);
+    const isOnlyDeclared =
+      contract.length === 0 &&
+      (declarator.type.kind === 'function' ? !definition : storage === 'extern' && !declarator.initializer);
     const result = this.unit.faults.guard(() => {
       try {
         return declare();
@@ -137,33 +202,64 @@ export class FileLowering implements FileContext {
 
   #describe(signature: Signature, routine: Routine, kind: StandardRoutine['kind']): StandardRoutine {
     const { unit, model } = this;
-    const plain = this.#statics.plain.map(({ name, place }) => ({ name, ...place })).filter(({ variables }) => variables.some((variable) => routine.globals.has(variable)));
+    const plain = this.#statics.plain
+      .map(({ name, place }) => ({ name, ...place }))
+      .filter(({ variables }) => variables.some((variable) => routine.globals.has(variable)));
     const exposed = this.#statics.exposed
-      .filter(({ name, place }) => /^\w+$/.test(name) && model.memoriesIn(place.type).some((memory) => routine.globals.has(memory)))
-      .map(({ name, place }) => ({ text: place.type.kind === 'array' ? `${name} + (0 .. ${place.type.length! - 1n})` : `&${name}`, place }));
+      .filter(
+        ({ name, place }) =>
+          /^\w+$/.test(name) && model.memoriesIn(place.type).some((memory) => routine.globals.has(memory)),
+      )
+      .map(({ name, place }) => ({
+        text: place.type.kind === 'array' ? `${name} + (0 .. ${place.type.length! - 1n})` : `&${name}`,
+        place,
+      }));
     const separations = separationsOf(model, signature, exposed);
     const given = this.#given(routine);
     addGlobals(unit, routine, [...given, ...separations.map(({ term }) => term)]);
     // Tests set all the parts of a pointer.
     for (const { variables } of plain) for (const variable of variables) routine.globals.add(variable);
     const facts = unit.facts.filter(({ isUsed }) => isUsed);
-    return { kind, given, facts, assumptions: [...signature.assumptions], pointers: pointersIn(model, [...signature.parameters, ...plain]), separations };
+    return {
+      kind,
+      given,
+      facts,
+      assumptions: [...signature.assumptions],
+      pointers: pointersIn(model, [...signature.parameters, ...plain]),
+      separations,
+    };
   }
 
   /** No input points to one of the function's own locals, and the static objects are as the file defines them. */
   #given(routine: Routine): Term[] {
     const { statics, sizes, writable } = this.model;
     const { values, contents } = this.#statics;
-    const uses = (variable: Variable | undefined): boolean => variable !== undefined && routine.globals.has(variable);
+    const uses = (variable: Variable | undefined): boolean =>
+      variable !== undefined && routine.globals.has(variable);
     const blocks = [...routine.parameters, ...routine.globals].filter(({ name }) => name.endsWith('%block'));
-    const entry = (table: Variable, block: bigint, value: bigint): Term[] => (uses(table) ? [equal(cell(integer(0), integer(block), valueOf(table)), integer(value))] : []);
+    const entry = (table: Variable, block: bigint, value: bigint): Term[] =>
+      uses(table) ? [equal(cell(integer(0), integer(block), valueOf(table)), integer(value))] : [];
     const initially = (state: State, isUsed: (variable: Variable) => boolean, all: boolean): Term[] => [
-      ...[...values].filter(([variable]) => isUsed(variable) && (all || !this.unit.census.globals.has(variable))).map(([variable, value]) => equal(state.read(variable), integer(value))),
-      ...[...contents].filter(([block, { memories, readOnly }]) => memories.some(isUsed) && (all || (readOnly && /^\w/.test(statics[Number(block) - 1]!.name)))).map(([, { facts }]) => facts(state)),
+      ...[...values]
+        .filter(([variable]) => isUsed(variable) && (all || !this.unit.census.globals.has(variable)))
+        .map(([variable, value]) => equal(state.read(variable), integer(value))),
+      ...[...contents]
+        .filter(
+          ([block, { memories, readOnly }]) =>
+            memories.some(isUsed) && (all || (readOnly && /^\w/.test(statics[Number(block) - 1]!.name))),
+        )
+        .map(([, { facts }]) => facts(state)),
     ];
     return [
-      ...blocks.map((block) => (block.type.kind === 'memory' ? cellsWithin(0n, OFFSET.max, valueOf(block)) : atMost(integer(0), valueOf(block)))),
-      ...statics.flatMap(({ block, cells, readOnly }) => [...entry(sizes, block, cells), ...entry(writable, block, readOnly ? 0n : 1n)]),
+      ...blocks.map((block) =>
+        block.type.kind === 'memory'
+          ? cellsWithin(0n, OFFSET.max, valueOf(block))
+          : atMost(integer(0), valueOf(block)),
+      ),
+      ...statics.flatMap(({ block, cells, readOnly }) => [
+        ...entry(sizes, block, cells),
+        ...entry(writable, block, readOnly ? 0n : 1n),
+      ]),
       ...initially(now([]), uses, routine.name === 'main'),
       ...initially(this.initialState, (variable) => uses(this.#companions.get(variable)), true),
     ];
@@ -174,13 +270,32 @@ export class FileLowering implements FileContext {
 function lemmaRoutine({ written, term, at }: TheoryFact, earlier: readonly TheoryFact[]): Routine {
   const { variables, premises, conclusion } = openUniversal(term);
   const parameters = variables.map((id): Variable => ({
-    id, name: id.replace(/#\d+$/, ''), type: namesMemory(id) ? { kind: 'memory', element: INTEGER } : INTEGER, storage: 'parameter', readOnly: true,
+    id,
+    name: id.replace(/#\d+$/, ''),
+    type: namesMemory(id) ? { kind: 'memory', element: INTEGER } : INTEGER,
+    storage: 'parameter',
+    readOnly: true,
   }));
   const label = { concept: 'lemma', at } as const;
   return {
     ...{ name: written, at, parameters, results: [], globals: new Set(), writes: new Set() },
-    contract: { requires: premises.map((premise) => ({ term: premise, uses: [], label: { ...label, detail: 'a premise' } })), ensures: [], waivesOverflow: false },
+    contract: {
+      requires: premises.map((premise) => ({
+        term: premise,
+        uses: [],
+        label: { ...label, detail: 'a premise' },
+      })),
+      ensures: [],
+      waivesOverflow: false,
+    },
     body: [{ kind: 'check', condition: conclusion, label }, { kind: 'stop' }],
-    standard: { kind: 'lemma', given: [], facts: earlier.filter(({ isUsed }) => isUsed), assumptions: [], pointers: [], separations: [] },
+    standard: {
+      kind: 'lemma',
+      given: [],
+      facts: earlier.filter(({ isUsed }) => isUsed),
+      assumptions: [],
+      pointers: [],
+      separations: [],
+    },
   };
 }

@@ -4,7 +4,19 @@ import type { Variable } from '../kernel/program.js';
 import { minus, offset, operate, plus } from '../logic/arithmetic.js';
 import { simplifySum } from '../logic/linear.js';
 import { copy } from '../logic/memory.js';
-import { and, atMost, choose, equal, FALSE, integer, less, or, replaceVariable, TRUE, type Term } from '../logic/term.js';
+import {
+  and,
+  atMost,
+  choose,
+  equal,
+  FALSE,
+  integer,
+  less,
+  or,
+  replaceVariable,
+  TRUE,
+  type Term,
+} from '../logic/term.js';
 import { widthOf } from './c-types.js';
 import { extentOf, isInhabited, type MemoryModel, type MemoryPlace } from './memory.js';
 
@@ -27,7 +39,12 @@ export interface Frame {
 }
 
 export function regionOf(place: MemoryPlace, model: MemoryModel): Region {
-  const { type, member, spreads, address: [block, low] } = place;
+  const {
+    type,
+    member,
+    spreads,
+    address: [block, low],
+  } = place;
   const high = simplifySum(offset(plus(low, extentOf(place)), -1n));
   const region = { memories: model.memoriesIn(type, member), block, low, high };
   if (spreads.length === 0 || (spreads.length === 1 && spreads[0]!.stride === widthOf(type))) return region;
@@ -61,17 +78,28 @@ export const inAny = (regions: readonly Region[], block: Term, at: Term): Term =
   or(FALSE, ...regions.map((region) => contains(region, block, at)));
 
 /** `after`, with whatever the frame leaves out as it was `before`. The gaps of a region may still change. */
-export function restricted(frame: Frame, variable: Variable, before: Term, after: Term, model: MemoryModel): Term {
+export function restricted(
+  frame: Frame,
+  variable: Variable,
+  before: Term,
+  after: Term,
+  model: MemoryModel,
+): Term {
   const kept =
     variable.type.kind === 'memory'
-      ? regionsTouching(frame, variable, model).reduce((rest, { block, low, high }) => copy(block, low, high, after, rest), before)
-      : frame.variables.has(variable) ? after : before;
+      ? regionsTouching(frame, variable, model).reduce(
+          (rest, { block, low, high }) => copy(block, low, high, after, rest),
+          before,
+        )
+      : frame.variables.has(variable)
+        ? after
+        : before;
   return choose(frame.when, kept, after);
 }
 
 export function mapFrame(frame: Frame, change: (term: Term) => Term): Frame {
   const regions = frame.regions.map(({ memories, block, low, high, pattern }) => {
-    const hole = { kind: 'variable', name: "offset in the region" } as const;
+    const hole = { kind: 'variable', name: 'offset in the region' } as const;
     const changed = pattern && change(pattern(hole));
     return {
       memories,

@@ -7,14 +7,39 @@ import { BOOL, fits, INTEGER } from '../kernel/types.js';
 import { minus, operate } from '../logic/arithmetic.js';
 import { quantify, splitBody } from '../logic/quantifiers.js';
 import {
-  and, atMost, call, choose, conjunctsOf, equal, every, FALSE, implies, integer, isFalse, less, not, oneIf, or, TRUE,
-  variable as named, type Term,
+  and,
+  atMost,
+  call,
+  choose,
+  conjunctsOf,
+  equal,
+  every,
+  FALSE,
+  implies,
+  integer,
+  isFalse,
+  less,
+  not,
+  oneIf,
+  or,
+  TRUE,
+  variable as named,
+  type Term,
 } from '../logic/term.js';
 import type { Declarator, Expression, ExpressionOf, TypeSyntax } from '../syntax/ast.js';
 import { builtIn } from './built-ins.js';
 import { bytesOf, describe, pointerTo, requireComplete, VOID, widthOf, type CType } from './c-types.js';
 import type { FileContext, Setting, Translator } from './context.js';
-import { BOOLEAN, number, truth, typeOf, unspecified, type Conversions, type LogicType, type Meaning } from './meanings.js';
+import {
+  BOOLEAN,
+  number,
+  truth,
+  typeOf,
+  unspecified,
+  type Conversions,
+  type LogicType,
+  type Meaning,
+} from './meanings.js';
 import type { Operand, Place, State } from './memory.js';
 
 /** An open end of a range is further than any object reaches. */
@@ -58,13 +83,16 @@ export class LogicTerms implements Translator {
 
   /** The state in which memory is read. With several labels there is none, outside `\at`. */
   state(at: Span): State {
-    const missing = (): never => fail('annotation', at, `${quote(at)} needs a label`, 'Put it in `\\at(..., LABEL)`.');
+    const missing = (): never =>
+      fail('annotation', at, `${quote(at)} needs a label`, 'Put it in `\\at(..., LABEL)`.');
     return this.setting.state ?? { read: missing, locals: [] };
   }
 
   labelled({ text, ...at }: Span & { readonly text: string }): State {
     const state = text === 'Init' ? this.file.initialState : this.setting.labels(text);
-    const help = /^(Pre|Old|Post|Here|LoopEntry|LoopCurrent)$/.test(text) ? undefined : 'A label of the code must come before its use.';
+    const help = /^(Pre|Old|Post|Here|LoopEntry|LoopCurrent)$/.test(text)
+      ? undefined
+      : 'A label of the code must come before its use.';
     return state ?? fail('scope', at, `the label \`${text}\` means nothing here`, help);
   }
 
@@ -76,13 +104,20 @@ export class LogicTerms implements Translator {
   }
 
   /** New variables of the logic for a binder or a parameter, and what their type says of them. */
-  declare({ name, type: syntax, at }: Declarator): { type: LogicType; names: string[]; meaning: Meaning; typings: Term[] } {
+  declare({ name, type: syntax, at }: Declarator): {
+    type: LogicType;
+    names: string[];
+    meaning: Meaning;
+    typings: Term[];
+  } {
     const { model, unit } = this.file;
     const type = this.type(syntax);
     if (type.kind !== 'boolean') model.requireValue(type, at);
     const parts = type.kind === 'boolean' ? [['', BOOL] as const] : model.partsOf(type);
     const names = parts.map(([suffix]) => unit.uniqueName(name!.text + suffix));
-    const typings = parts.flatMap(([suffix, part], index) => (part.unbounded || suffix.includes('%') ? [] : fits(named(names[index]!), part)));
+    const typings = parts.flatMap(([suffix, part], index) =>
+      part.unbounded || suffix.includes('%') ? [] : fits(named(names[index]!), part),
+    );
     return { type, names, meaning: this.as.meaning(names.map(named), type), typings };
   }
 
@@ -104,7 +139,13 @@ export class LogicTerms implements Translator {
         const { operators, operands } = expression;
         if (operands.every(({ kind }) => kind === 'set')) return truth(this.#compareSets(expression));
         const meanings = operands.map((operand) => this.meaning(operand));
-        return truth(and(...operators.map((operator, index) => this.#compare(operator, meanings[index]!, meanings[index + 1]!, at))));
+        return truth(
+          and(
+            ...operators.map((operator, index) =>
+              this.#compare(operator, meanings[index]!, meanings[index + 1]!, at),
+            ),
+          ),
+        );
       }
       case 'conditional':
         return this.#conditional(expression);
@@ -121,7 +162,9 @@ export class LogicTerms implements Translator {
       case 'call':
         return this.#call(expression);
       case 'let':
-        return this.binding([[expression.name.text, this.meaning(expression.value)]]).meaning(expression.body);
+        return this.binding([[expression.name.text, this.meaning(expression.value)]]).meaning(
+          expression.body,
+        );
       case 'quantifier':
         return truth(this.#quantifier(expression));
       case 'range':
@@ -134,7 +177,10 @@ export class LogicTerms implements Translator {
 
   #asPlace(meaning: Meaning, at: Span): { place: Place; state: State } {
     if (meaning.kind === 'place') return meaning;
-    return { place: { ...this.as.operand(meaning, at), kind: 'value', readOnly: true, ghost: false }, state: this.state(at) };
+    return {
+      place: { ...this.as.operand(meaning, at), kind: 'value', readOnly: true, ghost: false },
+      state: this.state(at),
+    };
   }
 
   #name(name: string, at: Span): Meaning {
@@ -148,13 +194,17 @@ export class LogicTerms implements Translator {
       fail('scope', at, `\`${name}\` can stand only in ${where}`);
     }
     if (name.startsWith('\\')) unsupported(at, `\`${name}\``);
-    if (!scope.find(name) && this.file.definitions.has(name)) return this.file.definitions.apply({ ...at, text: name }, [], [], this, at);
+    if (!scope.find(name) && this.file.definitions.has(name))
+      return this.file.definitions.apply({ ...at, text: name }, [], [], this, at);
     const entity = scope.get(name, at);
     if (entity.kind === 'constant') return number(integer(entity.value));
     if (entity.kind !== 'object') fail('type', at, `\`${name}\` is a ${entity.kind}, not a value`);
     const state = this.state(at);
     const { place } = entity;
-    if (state.isInitial && (entity.isLocal || (place.kind === 'variables' && place.variables[0]!.storage !== 'global')))
+    if (
+      state.isInitial &&
+      (entity.isLocal || (place.kind === 'variables' && place.variables[0]!.storage !== 'global'))
+    )
       fail('scope', at, `\`${name}\` is not a global, so it had no value when the program started`);
     if (state.isEntry && entity.isLocal && !entity.onEntry)
       fail('scope', at, `\`${name}\` is local, so it had no value when the function was entered`);
@@ -163,7 +213,9 @@ export class LogicTerms implements Translator {
 
   #pointer(meaning: Meaning, at: Span): Operand {
     const pointer = this.as.operands(meaning, at);
-    return pointer.type.kind === 'pointer' ? pointer : fail('type', at, `${quote(at)} needs a pointer or an array, not ${describe(pointer.type)}`);
+    return pointer.type.kind === 'pointer'
+      ? pointer
+      : fail('type', at, `${quote(at)} needs a pointer or an array, not ${describe(pointer.type)}`);
   }
 
   #unary({ operator, operand, at }: ExpressionOf<'unary' | 'postfix'>): Meaning {
@@ -172,7 +224,8 @@ export class LogicTerms implements Translator {
     if (operator === '*') return this.#index(this.meaning(operand), { kind: 'number', text: '0', at }, at);
     if (operator === '&') {
       const { place } = this.#asPlace(this.meaning(operand), at);
-      if (place.kind === 'variables' && !place.declaration) unsupported(at, 'the address of a parameter in a contract');
+      if (place.kind === 'variables' && !place.declaration)
+        unsupported(at, 'the address of a parameter in a contract');
       return { kind: 'operand', ...model.addressOf(place, false, at) };
     }
     if (operator.length > 1) fail('annotation', at, 'an annotation cannot assign');
@@ -184,7 +237,10 @@ export class LogicTerms implements Translator {
   #indices(index: Expression, length?: bigint): [first: Term, last?: Term] {
     if (index.kind !== 'range') return [this.integer(index)];
     const low = index.low ? this.integer(index.low) : integer(length === undefined ? -FAR : 0);
-    return [low, minus(index.high ? this.integer(index.high) : integer(length === undefined ? FAR : length - 1n), low)];
+    return [
+      low,
+      minus(index.high ? this.integer(index.high) : integer(length === undefined ? FAR : length - 1n), low),
+    ];
   }
 
   #advance(pointer: Operand, index: Expression, at: Span): Operand {
@@ -201,10 +257,15 @@ export class LogicTerms implements Translator {
     if (type.kind !== 'array') {
       const pointer = this.#pointer(base, at);
       model.follow(pointer, at);
-      return { kind: 'place', place: model.follow(this.#advance(pointer, index, at), at), state: this.state(at) };
+      return {
+        kind: 'place',
+        place: model.follow(this.#advance(pointer, index, at), at),
+        state: this.state(at),
+      };
     }
     const { place: array, state } = this.#asPlace(base, at);
-    if (array.kind !== 'memory') return this.#chosenElement(model.load(array, state, at), this.integer(index));
+    if (array.kind !== 'memory')
+      return this.#chosenElement(model.load(array, state, at), this.integer(index));
     const [first, last] = this.#indices(index, type.length);
     const element = model.element(array, first, at);
     const spreads = last ? [...array.spreads, { stride: widthOf(type.element), last }] : array.spreads;
@@ -215,12 +276,14 @@ export class LogicTerms implements Translator {
   #chosenElement({ type, terms }: Operand, index: Term): Meaning {
     const { element, length } = type as CType & { kind: 'array' };
     const width = terms.length / Number(length);
-    const parts = terms.slice(0, width).map((first, part) =>
-      Array.from({ length: Number(length) }, (_, at) => at).reduce(
-        (rest, at) => choose(equal(index, integer(at)), terms[at * width + part]!, rest),
-        unspecified('[', index, first),
-      ),
-    );
+    const parts = terms
+      .slice(0, width)
+      .map((first, part) =>
+        Array.from({ length: Number(length) }, (_, at) => at).reduce(
+          (rest, at) => choose(equal(index, integer(at)), terms[at * width + part]!, rest),
+          unspecified('[', index, first),
+        ),
+      );
     return { kind: 'operand', type: element, terms: parts };
   }
 
@@ -230,16 +293,25 @@ export class LogicTerms implements Translator {
     const x = this.meaning(left);
     if (operator === '\\in') return truth(this.#isIn(x, right, at));
     const isPointer = (meaning: Meaning): boolean => /^(pointer|array)$/.test(typeOf(meaning).kind);
-    if (operator === '+' && isPointer(x)) return { kind: 'operand', ...this.#advance(this.#pointer(x, at), right, at) };
+    if (operator === '+' && isPointer(x))
+      return { kind: 'operand', ...this.#advance(this.#pointer(x, at), right, at) };
     const y = this.meaning(right);
-    if (operator === '+' && isPointer(y)) return { kind: 'operand', ...this.#advance(this.#pointer(y, at), left, at) };
+    if (operator === '+' && isPointer(y))
+      return { kind: 'operand', ...this.#advance(this.#pointer(y, at), left, at) };
     if (operator === '-' && isPointer(x)) {
       const pointer = this.#pointer(x, at);
       if (isPointer(y)) return number(this.#distance(pointer, this.as.terms(y, pointer.type, right.at), at));
-      return { kind: 'operand', ...this.file.model.advance(pointer, minus(integer(0), this.as.integer(y, right.at)), at) };
+      return {
+        kind: 'operand',
+        ...this.file.model.advance(pointer, minus(integer(0), this.as.integer(y, right.at)), at),
+      };
     }
     const [first, second] = [this.as.integer(x, left.at), this.as.integer(y, right.at)];
-    const open = '/%'.includes(operator) ? equal(second, integer(0)) : /<<|>>/.test(operator) ? less(second, integer(0)) : FALSE;
+    const open = '/%'.includes(operator)
+      ? equal(second, integer(0))
+      : /<<|>>/.test(operator)
+        ? less(second, integer(0))
+        : FALSE;
     return number(choose(open, unspecified(operator, first, second), exactly(operator, first, second)));
   }
 
@@ -248,32 +320,44 @@ export class LogicTerms implements Translator {
     requireComplete(target, at);
     const cells = minus(start!, other!);
     const exact = widthOf(target) === 1n ? cells : operate('TRUNCATE', cells, integer(widthOf(target)));
-    return choose(equal(block!, otherBlock!), exact, unspecified('-', unspecified('+', block!, start!), unspecified('+', otherBlock!, other!)));
+    return choose(
+      equal(block!, otherBlock!),
+      exact,
+      unspecified('-', unspecified('+', block!, start!), unspecified('+', otherBlock!, other!)),
+    );
   }
 
   #isIn(member: Meaning, set: Expression, at: Span): Term {
-    if (set.kind === 'set') return or(...set.members.map((other) => this.as.equal(member, this.meaning(other), at)));
+    if (set.kind === 'set')
+      return or(...set.members.map((other) => this.as.equal(member, this.meaning(other), at)));
     if (set.kind !== 'range') unsupported(set.at, 'any set after `\\in` but `{a, b}` and `(low .. high)`');
     const term = this.as.integer(member, at);
-    return and(set.low ? atMost(this.integer(set.low), term) : TRUE, set.high ? atMost(term, this.integer(set.high)) : TRUE);
+    return and(
+      set.low ? atMost(this.integer(set.low), term) : TRUE,
+      set.high ? atMost(term, this.integer(set.high)) : TRUE,
+    );
   }
 
   #compareSets({ operators, operands, at }: ExpressionOf<'chain'>): Term {
     const within = (x: Expression, y: Expression): Term =>
       and(...(x as ExpressionOf<'set'>).members.map((member) => this.#isIn(this.meaning(member), y, at)));
-    return and(...operators.map((operator, index) => {
-      const [x, y] = [operands[index]!, operands[index + 1]!];
-      if (operator !== '==' && operator !== '!=') unsupported(at, `\`${operator}\` on sets`);
-      const same = and(within(x, y), within(y, x));
-      return operator === '==' ? same : not(same);
-    }));
+    return and(
+      ...operators.map((operator, index) => {
+        const [x, y] = [operands[index]!, operands[index + 1]!];
+        if (operator !== '==' && operator !== '!=') unsupported(at, `\`${operator}\` on sets`);
+        const same = and(within(x, y), within(y, x));
+        return operator === '==' ? same : not(same);
+      }),
+    );
   }
 
   /** Pointers are ordered only within one block. */
   #compare(operator: string, x: Meaning, y: Meaning, at: Span): Term {
-    if (operator === '==' || operator === '!=') return operator === '==' ? this.as.equal(x, y, at) : not(this.as.equal(x, y, at));
+    if (operator === '==' || operator === '!=')
+      return operator === '==' ? this.as.equal(x, y, at) : not(this.as.equal(x, y, at));
     const type = this.as.common(x, y, at);
-    if (type.kind !== 'pointer') return COMPARISONS[operator]!(this.as.integer(x, at), this.as.integer(y, at));
+    if (type.kind !== 'pointer')
+      return COMPARISONS[operator]!(this.as.integer(x, at), this.as.integer(y, at));
     const [left, right] = [this.as.terms(x, type, at), this.as.terms(y, type, at)];
     return and(equal(left[0]!, right[0]!), COMPARISONS[operator]!(left[1]!, right[1]!));
   }
@@ -281,21 +365,29 @@ export class LogicTerms implements Translator {
   #conditional({ test, yes, no, at }: ExpressionOf<'conditional'>): Meaning {
     const [condition, x, y] = [this.predicate(test), this.meaning(yes), this.meaning(no)];
     const type = this.as.common(x, y, at);
-    if (type.kind === 'boolean') return truth(choose(condition, this.as.predicate(x, yes.at), this.as.predicate(y, no.at)));
+    if (type.kind === 'boolean')
+      return truth(choose(condition, this.as.predicate(x, yes.at), this.as.predicate(y, no.at)));
     const others = this.as.terms(y, type, no.at);
-    return this.as.meaning(this.as.terms(x, type, yes.at).map((term, index) => choose(condition, term, others[index]!)), type);
+    return this.as.meaning(
+      this.as.terms(x, type, yes.at).map((term, index) => choose(condition, term, others[index]!)),
+      type,
+    );
   }
 
   #cast({ type: syntax, operand, at }: ExpressionOf<'cast'>): Meaning {
     const [type, given] = [this.type(syntax), this.meaning(operand)];
-    const meaning = given.kind === 'truth' && type.kind === 'integer' ? number(oneIf(given.term), BOOL) : given;
+    const meaning =
+      given.kind === 'truth' && type.kind === 'integer' ? number(oneIf(given.term), BOOL) : given;
     if (!this.as.fits(meaning, type, at)) unsupported(at, 'this cast');
     return this.as.meaning(this.as.terms(meaning, type, at), type);
   }
 
   #size({ type: syntax, operand, at }: ExpressionOf<'sizeof'>): Meaning {
-    const type = syntax ? this.file.types.resolve(syntax, this.setting.scope).type : typeOf(this.meaning(operand!));
-    if (type.kind === 'boolean' || type === INTEGER) fail('type', at, '`sizeof` needs something with a type of C');
+    const type = syntax
+      ? this.file.types.resolve(syntax, this.setting.scope).type
+      : typeOf(this.meaning(operand!));
+    if (type.kind === 'boolean' || type === INTEGER)
+      fail('type', at, '`sizeof` needs something with a type of C');
     requireComplete(type, at);
     return number(integer(bytesOf(type).size));
   }
@@ -317,11 +409,14 @@ export class LogicTerms implements Translator {
     const fromZero = typed.filter((term) => term.kind === 'call' && isFalse(less(term.args[0]!, integer(0))));
     const rest = typed.filter((term) => !fromZero.includes(term));
     const bounded = quantify(names, [...guards, ...fromZero], implies(and(...rest), conclusion));
-    return typeof bounded === 'string' ? every(names, implies(and(...typed, ...guards), conclusion)) : bounded;
+    return typeof bounded === 'string'
+      ? every(names, implies(and(...typed, ...guards), conclusion))
+      : bounded;
   }
 
   #quantifier({ quantifier, binders, body, at }: ExpressionOf<'quantifier'>): Term {
-    if (quantifier === '\\lambda') fail('annotation', at, '`\\lambda` can stand only in `\\sum`, `\\product` and `\\numof`');
+    if (quantifier === '\\lambda')
+      fail('annotation', at, '`\\lambda` can stand only in `\\sum`, `\\product` and `\\numof`');
     const term = this.universally(binders, quantifier === '\\forall', (inner) => inner.predicate(body));
     return quantifier === '\\forall' ? term : not(term);
   }

@@ -1,6 +1,15 @@
 // Lowers any loop to an endless one that is left by a jump.
 import type { Span } from 'acl2-cert/plugin';
-import { flatten, valueOf, writesOf, type Clause, type Loop, type Statement as Kernel, type Target, type Variable } from '../kernel/program.js';
+import {
+  flatten,
+  valueOf,
+  writesOf,
+  type Clause,
+  type Loop,
+  type Statement as Kernel,
+  type Target,
+  type Variable,
+} from '../kernel/program.js';
 import { hasType, INTEGER } from '../kernel/types.js';
 import { cell } from '../logic/memory.js';
 import { and, equal, call, implies, integer, isTrue, not, or, TRUE, type Term } from '../logic/term.js';
@@ -30,40 +39,78 @@ export function lowerLoop(outer: Surroundings, syntax: StatementOf<'loop'>, lowe
   const entry = snapshot(outer, 'LoopEntry', keyword);
   const [head, current] = unit.capture(() => snapshot(outer, 'LoopCurrent', keyword));
   const [end, next]: [Target, Target] = [Symbol('break'), Symbol('continue')];
-  const around = { ...outer, loop: { entry, current }, break: { target: end, ghost: outer.ghost }, continue: { target: next, ghost: outer.ghost } };
-  const annotations = (state: State): LogicTerms => annotationsIn({ ...around, loop: { entry, current: state } }, state);
+  const around = {
+    ...outer,
+    loop: { entry, current },
+    break: { target: end, ghost: outer.ghost },
+    continue: { target: next, ghost: outer.ghost },
+  };
+  const annotations = (state: State): LogicTerms =>
+    annotationsIn({ ...around, loop: { entry, current: state } }, state);
   const here = annotations(now([...outer.locals]));
 
-  const guarded = <T>(lowerClause: (clause: ClauseSyntax) => T[]): T[] => clauses.flatMap((clause) => unit.faults.guard(() => lowerClause(clause)) ?? []);
+  const guarded = <T>(lowerClause: (clause: ClauseSyntax) => T[]): T[] =>
+    clauses.flatMap((clause) => unit.faults.guard(() => lowerClause(clause)) ?? []);
   const invariants = guarded((clause): Clause[] =>
-    clause.kind === 'loop invariant' ? clausesOf(here, clause, 'invariant', underBehaviors(signature, clause.behaviors), signature.assumptions) : []);
-  const variants = guarded((clause) => (clause.kind === 'loop variant' ? [{ ...measureOf(here, clause.measure, clause.relation, signature.assumptions), at: clause.measure.at }] : []));
+    clause.kind === 'loop invariant'
+      ? clausesOf(
+          here,
+          clause,
+          'invariant',
+          underBehaviors(signature, clause.behaviors),
+          signature.assumptions,
+        )
+      : [],
+  );
+  const variants = guarded((clause) =>
+    clause.kind === 'loop variant'
+      ? [
+          {
+            ...measureOf(here, clause.measure, clause.relation, signature.assumptions),
+            at: clause.measure.at,
+          },
+        ]
+      : [],
+  );
   for (const { term, label } of invariants) noteReads(outer, [term], label.at);
   for (const { terms, at } of variants) noteReads(outer, terms, at);
 
   const expressions = new Expressions(around);
-  const [testing, test] = unit.capture(() => (syntax.test && unit.faults.guard(() => expressions.condition(syntax.test!))) ?? TRUE);
+  const [testing, test] = unit.capture(
+    () => (syntax.test && unit.faults.guard(() => expressions.condition(syntax.test!))) ?? TRUE,
+  );
   testing.push({ kind: 'if', condition: test, yes: [], no: [{ kind: 'exit', target: end }] });
   const [inner] = unit.capture(() => lower(around, [{ kind: 'block', body: [syntax.body], at }]));
-  const continues = flatten(inner).some((statement) => statement.kind === 'exit' && statement.target === next);
+  const continues = flatten(inner).some(
+    (statement) => statement.kind === 'exit' && statement.target === next,
+  );
   const iteration: Kernel[] = continues ? [{ kind: 'block', target: next, body: inner }] : inner;
   const [updating] = unit.capture(() => syntax.update && expressions.effects(syntax.update));
   const code = keyword.text === 'do' ? [...iteration, ...testing] : [...testing, ...iteration, ...updating];
 
   const changed = [...new Set(writesOf(code).map(({ variable }) => variable))].filter(
-    (variable) => variable.storage === 'global' || (older.has(variable) && variable.storage !== 'temporary'));
+    (variable) => variable.storage === 'global' || (older.has(variable) && variable.storage !== 'temporary'),
+  );
   const ownBlocks = model.allocations.slice(blocks).map(({ block }) => integer(block));
   const framesAt = (state: State): Frame[] => loopFrames(around, clauses, annotations(state), ownBlocks);
   const frames = framesAt(now([...outer.locals]));
   // A block is reused by each iteration, so a pointer that outlives one must be described by an invariant.
   const keepsPointer = ownBlocks.length > 0 && changed.some(({ name }) => name.endsWith('%block'));
-  const counting = keepsPointer ? undefined : findCounter(code, testing, test, changed, invariants.length > 0);
+  const counting = keepsPointer
+    ? undefined
+    : findCounter(code, testing, test, changed, invariants.length > 0);
   const isDefinite = counting !== undefined && !(invariants.length > 0 && frames.length > 0);
 
   const guess = variants.length > 0 || counting ? undefined : guessVariant(test, changed);
   const [before, after]: [Kernel[], Kernel[]] = [[], []];
-  const require = (measure: Pick<Measure, 'terms' | 'decreases'>, when: Term, label: Extract<Kernel, { kind: 'check' }>['label']): void => {
-    const [saving, first] = unit.capture(() => measure.terms.map((term) => unit.save('variant', term, label.at)));
+  const require = (
+    measure: Pick<Measure, 'terms' | 'decreases'>,
+    when: Term,
+    label: Extract<Kernel, { kind: 'check' }>['label'],
+  ): void => {
+    const [saving, first] = unit.capture(() =>
+      measure.terms.map((term) => unit.save('variant', term, label.at)),
+    );
     const condition = implies(when, measure.decreases(first, measure.terms));
     if (!isTrue(condition)) before.push(...saving);
     if (!isTrue(condition)) after.push({ kind: 'check', condition, label, forgotten: true });
@@ -71,7 +118,9 @@ export function lowerLoop(outer: Surroundings, syntax: StatementOf<'loop'>, lowe
   for (const variant of variants) require(variant, TRUE, { concept: 'variant', at: variant.at });
   if (guess) require(guess, mustEnd(outer), { concept: 'termination', at: keyword, detail: 'loop' });
 
-  const [framing] = unit.capture(() => frames.length > 0 && checkFrames(around, frames, framesAt(current), changed));
+  const [framing] = unit.capture(
+    () => frames.length > 0 && checkFrames(around, frames, framesAt(current), changed),
+  );
   const useCounter = counting && (isDefinite || variants.length === 0);
   const loop: Loop = {
     kind: 'loop',
@@ -87,9 +136,19 @@ export function lowerLoop(outer: Surroundings, syntax: StatementOf<'loop'>, lowe
 }
 
 /** One frame for the whole loop, and one for each list of behaviors. The loop's own locals are in all. */
-function loopFrames(around: Surroundings, clauses: readonly ClauseSyntax[], logic: LogicTerms, ownBlocks: readonly Term[]): Frame[] {
+function loopFrames(
+  around: Surroundings,
+  clauses: readonly ClauseSyntax[],
+  logic: LogicTerms,
+  ownBlocks: readonly Term[],
+): Frame[] {
   const { unit, model } = around.file;
-  const own = ownBlocks.map((block) => ({ memories: model.everything(), block, low: integer(0), high: model.sizeOf(block, now(model.allocations)) }));
+  const own = ownBlocks.map((block) => ({
+    memories: model.everything(),
+    block,
+    low: integer(0),
+    high: model.sizeOf(block, now(model.allocations)),
+  }));
   const frames = new Map<string, Frame>();
   for (const clause of clauses) {
     if (clause.kind !== 'loop assigns') continue;
@@ -97,29 +156,49 @@ function loopFrames(around: Surroundings, clauses: readonly ClauseSyntax[], logi
     unit.faults.guard(() => {
       const listed = frameOf(logic, clause.locations, clause.at);
       const when = underBehaviors(around.function!.signature, clause.behaviors);
-      frames.set(key, joinFrames(frames.get(key) ?? { when, variables: new Set(), regions: own, at: clause.at }, listed));
+      frames.set(
+        key,
+        joinFrames(frames.get(key) ?? { when, variables: new Set(), regions: own, at: clause.at }, listed),
+      );
     });
   }
   return [...frames.values()];
 }
 
 /** What an iteration changes is listed at its end, and so is all that was listed at its start. */
-function checkFrames(around: Surroundings, frames: readonly Frame[], atStart: readonly Frame[], changed: readonly Variable[]): void {
+function checkFrames(
+  around: Surroundings,
+  frames: readonly Frame[],
+  atStart: readonly Frame[],
+  changed: readonly Variable[],
+): void {
   const { unit, model } = around.file;
   const { current } = around.loop!;
   frames.forEach((frame, index) => {
     const { when, at } = frame;
     const require = (goal: Term, detail: string): void =>
-      unit.emit({ kind: 'check', condition: implies(when, goal), label: { concept: 'loop-assigns', at, detail }, forgotten: true });
+      unit.emit({
+        kind: 'check',
+        condition: implies(when, goal),
+        label: { concept: 'loop-assigns', at, detail },
+        forgotten: true,
+      });
     for (const variable of changed) {
       if (variable.type.kind !== 'memory') {
-        if (!frame.variables.has(variable)) require(equal(valueOf(variable), current.read(variable)), `\`${variable.name.replace(/%.*/, '')}\``);
+        if (!frame.variables.has(variable))
+          require(equal(
+            valueOf(variable),
+            current.read(variable),
+          ), `\`${variable.name.replace(/%.*/, '')}\``);
         continue;
       }
       const [listed, earlier] = [frame, atStart[index]!].map((own) => regionsTouching(own, variable, model));
       const [block, offset] = anyCell(around, variable, at);
       const kept = equal(cell(block, offset, valueOf(variable)), cell(block, offset, current.read(variable)));
-      require(or(inAny(listed!, block, offset), and(kept, not(inAny(earlier!, block, offset)))), 'a cell of memory');
+      require(or(
+        inAny(listed!, block, offset),
+        and(kept, not(inAny(earlier!, block, offset))),
+      ), 'a cell of memory');
     }
   });
 }
@@ -128,7 +207,10 @@ function checkFrames(around: Surroundings, frames: readonly Frame[], atStart: re
 function anyCell({ file: { unit }, loop }: Surroundings, memory: Variable, at: Span): [Term, Term] {
   const states = [valueOf(memory), loop!.current.read(memory)];
   const difference = (part: number): Term => call('C-DIFFERENCE', integer(part), ...states);
-  return [unit.choose('cell%block', INTEGER, [difference(0)], at), unit.choose('cell%offset', INTEGER, [difference(1)], at)];
+  return [
+    unit.choose('cell%block', INTEGER, [difference(0)], at),
+    unit.choose('cell%offset', INTEGER, [difference(1)], at),
+  ];
 }
 
 /** Puts back what the frame leaves out, once the loop's variables have arbitrary values. */
@@ -139,7 +221,19 @@ function restoring({ file, loop }: Surroundings, frame: Frame, changed: readonly
   return [...changed.filter((variable) => !isListed(variable)), ...changed.filter(isListed)]
     .filter((variable) => !frame.variables.has(variable))
     .flatMap((variable): Kernel[] => [
-      { kind: 'assign', bindings: [[variable, restricted(frame, variable, entry.read(variable), valueOf(variable), file.model)]], at: frame.at },
-      { kind: 'assume', condition: and(hasType(valueOf(variable), variable.type), implies(frame.when, keptInGaps(frame, variable, entry, file))) },
+      {
+        kind: 'assign',
+        bindings: [
+          [variable, restricted(frame, variable, entry.read(variable), valueOf(variable), file.model)],
+        ],
+        at: frame.at,
+      },
+      {
+        kind: 'assume',
+        condition: and(
+          hasType(valueOf(variable), variable.type),
+          implies(frame.when, keptInGaps(frame, variable, entry, file)),
+        ),
+      },
     ]);
 }

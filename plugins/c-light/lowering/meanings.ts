@@ -18,7 +18,11 @@ export type LogicType = CType | { readonly kind: 'boolean' };
 export const BOOLEAN: LogicType = { kind: 'boolean' };
 
 export const truth = (term: Term): Meaning => ({ kind: 'truth', term });
-export const number = (term: Term, type: IntegerType = INTEGER): Meaning => ({ kind: 'operand', type, terms: [term] });
+export const number = (term: Term, type: IntegerType = INTEGER): Meaning => ({
+  kind: 'operand',
+  type,
+  terms: [term],
+});
 
 /** Some integer that depends only on the operands, for an operation that ACSL leaves open there. */
 export const unspecified = (operator: string, x: Term, y: Term): Term =>
@@ -28,7 +32,8 @@ export function typeOf(meaning: Meaning): LogicType {
   return meaning.kind === 'truth' ? BOOLEAN : meaning.kind === 'place' ? meaning.place.type : meaning.type;
 }
 
-export const describeLogic = (type: LogicType): string => (type.kind === 'boolean' ? '`boolean`' : describe(type));
+export const describeLogic = (type: LogicType): string =>
+  type.kind === 'boolean' ? '`boolean`' : describe(type);
 
 /** The constant 0, as an integer or as a `void *`. */
 export function isNull({ type, terms }: Operand): boolean {
@@ -50,7 +55,9 @@ export class Conversions {
     }
     if (meaning.kind === 'operand') return meaning;
     const { place, state } = meaning;
-    return place.type.kind === 'array' ? this.model.decay(place, false, at) : this.model.load(place, state, at);
+    return place.type.kind === 'array'
+      ? this.model.decay(place, false, at)
+      : this.model.load(place, state, at);
   }
 
   operand(meaning: Meaning, at: Span): Operand {
@@ -61,29 +68,41 @@ export class Conversions {
 
   integer(meaning: Meaning, at: Span): Term {
     const { type, terms } = this.operand(meaning, at);
-    return type.kind === 'integer' ? terms[0]! : fail('type', at, `${quote(at)} has type ${describe(type)}, but a number is needed`);
+    return type.kind === 'integer'
+      ? terms[0]!
+      : fail('type', at, `${quote(at)} has type ${describe(type)}, but a number is needed`);
   }
 
   predicate(meaning: Meaning, at: Span): Term {
     if (meaning.kind === 'truth') return meaning.term;
     const operand = this.operand(meaning, at);
-    return operand.type.kind === 'pointer' ? not(pointsNowhere(operand)) : isNonzero(this.integer(meaning, at));
+    return operand.type.kind === 'pointer'
+      ? not(pointsNowhere(operand))
+      : isNonzero(this.integer(meaning, at));
   }
 
   /** Whether `terms` would accept it. */
   fits(meaning: Meaning, type: LogicType, at: Span): boolean {
-    if (meaning.kind === 'truth' || type.kind === 'boolean') return type.kind === 'boolean' && typeOf(meaning).kind !== 'struct';
+    if (meaning.kind === 'truth' || type.kind === 'boolean')
+      return type.kind === 'boolean' && typeOf(meaning).kind !== 'struct';
     const operand = this.operand(meaning, at);
     if (type.kind === 'integer') return operand.type.kind === 'integer';
     if (type.kind === 'pointer' && isNull(operand)) return true;
-    return sameType(operand.type, type) || (type.kind === 'pointer' && type.target.kind === 'void' && operand.type.kind === 'pointer');
+    return (
+      sameType(operand.type, type) ||
+      (type.kind === 'pointer' && type.target.kind === 'void' && operand.type.kind === 'pointer')
+    );
   }
 
   /** The terms of a value of the type. A truth value is 0 or 1 among them. */
   terms(meaning: Meaning, type: LogicType, at: Span): Term[] {
     if (type.kind === 'unsupported') unsupported(type.at, type.what);
     if (!this.fits(meaning, type, at))
-      fail('type', at, `${quote(at)} has type ${describeLogic(typeOf(meaning))}, but ${describeLogic(type)} is needed`);
+      fail(
+        'type',
+        at,
+        `${quote(at)} has type ${describeLogic(typeOf(meaning))}, but ${describeLogic(type)} is needed`,
+      );
     if (type.kind === 'boolean') return [oneIf(this.predicate(meaning, at))];
     const operand = this.operand(meaning, at);
     if (type.kind === 'pointer' && operand.type.kind === 'integer') return this.model.null();
@@ -101,7 +120,8 @@ export class Conversions {
   common(x: Meaning, y: Meaning, at: Span): LogicType {
     if (x.kind === 'truth' || y.kind === 'truth') return BOOLEAN;
     const [left, right] = [this.operand(x, at), this.operand(y, at)];
-    if (left.type.kind === 'integer' && right.type.kind === 'integer') return left.type === right.type ? left.type : INTEGER;
+    if (left.type.kind === 'integer' && right.type.kind === 'integer')
+      return left.type === right.type ? left.type : INTEGER;
     const isVoid = right.type.kind === 'pointer' && right.type.target.kind === 'void' && !isNull(right);
     return (isNull(left) && right.type.kind === 'pointer') || isVoid ? right.type : left.type;
   }

@@ -7,14 +7,32 @@
 // A variable whose address is never taken is not in memory at all.
 import type { Span } from 'acl2-cert/plugin';
 import { fail, quote, unsupported } from '../kernel/problems.js';
-import { valueOf, type Shape, type StandardProgram, type StaticObject, type Variable } from '../kernel/program.js';
+import {
+  valueOf,
+  type Shape,
+  type StandardProgram,
+  type StaticObject,
+  type Variable,
+} from '../kernel/program.js';
 import { BOOL, INT, typeNamed, type IntegerType } from '../kernel/types.js';
 import { offset as shifted, plus, times } from '../logic/arithmetic.js';
 import { cell, put } from '../logic/memory.js';
 import { and, atMost, equal, integer, integerOf, isNonzero, not, type Term } from '../logic/term.js';
 import {
-  describe, isComplete, keyOf, leavesOf, mayReach, memberKey, partsOf, pointerTo, requireComplete, widthOf,
-  type CType, type Leaf, type PointerType, type Scalar,
+  describe,
+  isComplete,
+  keyOf,
+  leavesOf,
+  mayReach,
+  memberKey,
+  partsOf,
+  pointerTo,
+  requireComplete,
+  widthOf,
+  type CType,
+  type Leaf,
+  type PointerType,
+  type Scalar,
 } from './c-types.js';
 import type { Unit } from './unit.js';
 
@@ -98,20 +116,26 @@ export class MemoryModel {
     this.sizes = unit.global('@size', { kind: 'memory', element: OFFSET });
     this.writable = unit.global('@writable', { kind: 'memory', element: BOOL });
     const bounds = unit.known.exposedMembers.size > 0 ? ['%first', '%end'] : [];
-    this.#pointerParts = [['%block', BLOCK], ...['%offset', ...bounds].map((suffix) => [suffix, OFFSET] as const)];
+    this.#pointerParts = [
+      ['%block', BLOCK],
+      ...['%offset', ...bounds].map((suffix) => [suffix, OFFSET] as const),
+    ];
   }
 
   /** The name and type of each term of a value. */
   partsOf(type: CType): (readonly [suffix: string, IntegerType])[] {
     return leavesOf(type).flatMap(({ type, path }) =>
-      type.kind === 'integer' ? [[path, type] as const] : this.#pointerParts.map(([suffix, part]) => [path + suffix, part] as const),
+      type.kind === 'integer'
+        ? [[path, type] as const]
+        : this.#pointerParts.map(([suffix, part]) => [path + suffix, part] as const),
     );
   }
 
   /** Refuses a type whose values cannot be held in terms. */
   requireValue(type: CType, at: Span): void {
     requireComplete(type, at);
-    if (widthOf(type) > MAX_COPIED_CELLS) unsupported(at, `copying more than ${MAX_COPIED_CELLS} scalars at once`, 'Use a pointer.');
+    if (widthOf(type) > MAX_COPIED_CELLS)
+      unsupported(at, `copying more than ${MAX_COPIED_CELLS} scalars at once`, 'Use a pointer.');
   }
 
   null(): Term[] {
@@ -120,7 +144,11 @@ export class MemoryModel {
 
   /** The address of a whole block. */
   start(block: bigint, cells: bigint): Address {
-    return [integer(block), integer(0), ...(this.#pointerParts.length > 2 ? [integer(0), integer(cells)] : [])] as unknown as Address;
+    return [
+      integer(block),
+      integer(0),
+      ...(this.#pointerParts.length > 2 ? [integer(0), integer(cells)] : []),
+    ] as unknown as Address;
   }
 
   /** How an object of the type is shown and filled by tests. */
@@ -159,7 +187,10 @@ export class MemoryModel {
     const reaches = (through: { type: Scalar }, other: { type: Scalar }): boolean =>
       pointedTo.has(keyOf(through.type)) && mayReach(through.type, other.type);
     return [...memories.values()]
-      .filter((other) => own && keyOf(other.type) !== keyOf(own.type) && (reaches(own, other) || reaches(other, own)))
+      .filter(
+        (other) =>
+          own && keyOf(other.type) !== keyOf(own.type) && (reaches(own, other) || reaches(other, own)),
+      )
       .map(({ variable }) => this.unit.global(variable.name, variable.type));
   }
 
@@ -171,7 +202,9 @@ export class MemoryModel {
   /** Whether a pointer that comes from another file could point into an object of the type. */
   isReachable(type: CType): boolean {
     const parts = partsOf(type);
-    return [...this.unit.known.pointedTo.values()].some((through) => parts.some((part) => mayReach(through, part)));
+    return [...this.unit.known.pointedTo.values()].some((through) =>
+      parts.some((part) => mayReach(through, part)),
+    );
   }
 
   /** There is always one, so that a state can differ from another. */
@@ -182,7 +215,9 @@ export class MemoryModel {
   /** Every memory, and every plain global that can change. */
   everything(): Variable[] {
     const { memories, globals } = this.unit.known;
-    return [...[...memories.values()].map(({ variable }) => variable), ...globals].map(({ name, type }) => this.unit.global(name, type));
+    return [...[...memories.values()].map(({ variable }) => variable), ...globals].map(({ name, type }) =>
+      this.unit.global(name, type),
+    );
   }
 
   /** `sizes` or `writable`, with the locals of a state in it. */
@@ -201,7 +236,7 @@ export class MemoryModel {
     const known = integerOf(block);
     const local = state.locals.find((other) => other.block === known);
     const object = this.statics.find((other) => other.block === known);
-    const found = local ?? (object);
+    const found = local ?? object;
     return found ? this.#entry(table, found) : cell(integer(0), block, this.table(table, state));
   }
 
@@ -216,22 +251,32 @@ export class MemoryModel {
   /** That the offsets from `low` up to `end` lie within what the pointer may reach. */
   reaches([block, , first, last]: Address, low: Term, end: Term, state: State): Term {
     const member = first && last ? [atMost(first, low), atMost(end, last)] : [];
-    return and(not(equal(block, integer(0))), atMost(integer(0), low), atMost(end, this.sizeOf(block, state)), ...member);
+    return and(
+      not(equal(block, integer(0))),
+      atMost(integer(0), low),
+      atMost(end, this.sizeOf(block, state)),
+      ...member,
+    );
   }
 
   /** That the program may read, or write, what a place names. */
   isValid(place: MemoryPlace, writing: boolean, state: State): Term {
     const [block, low] = place.address;
     const end = plus(low, extentOf(place));
-    return and(this.reaches(place.address, low, end, state), ...(writing ? [this.isWritable(block, state)] : []));
+    return and(
+      this.reaches(place.address, low, end, state),
+      ...(writing ? [this.isWritable(block, state)] : []),
+    );
   }
 
   load(place: Place, state: State, at: Span): Operand {
     const { type } = place;
     this.requireValue(type, at);
     if (place.kind === 'value') return { type, terms: place.terms };
-    if (place.kind === 'variables') return { type, terms: place.variables.map((variable) => state.read(variable)) };
-    if (place.spreads.length > 0) fail('annotation', at, `${quote(at)} is a set of locations, but one value is needed`);
+    if (place.kind === 'variables')
+      return { type, terms: place.variables.map((variable) => state.read(variable)) };
+    if (place.spreads.length > 0)
+      fail('annotation', at, `${quote(at)} is a set of locations, but one value is needed`);
     const [block, start] = place.address;
     const terms = leavesOf(type, place.member).flatMap((leaf, index) =>
       this.memoriesOf(leaf).map((memory) => cell(block, shifted(start, BigInt(index)), state.read(memory))),
@@ -242,7 +287,8 @@ export class MemoryModel {
   field(record: Place, name: string, at: Span): Place {
     const { type: struct } = record;
     if (struct.kind === 'unsupported') unsupported(at, struct.what);
-    if (struct.kind !== 'struct') fail('type', at, `${describe(struct)} is not a struct, so it has no field \`${name}\``);
+    if (struct.kind !== 'struct')
+      fail('type', at, `${describe(struct)} is not a struct, so it has no field \`${name}\``);
     const position = struct.fields?.findIndex((field) => field.name === name) ?? -1;
     if (position < 0) fail('type', at, `${describe(struct)} has no field \`${name}\``);
     const { type, readOnly } = struct.fields![position]!;
@@ -251,17 +297,29 @@ export class MemoryModel {
     const own = { type, readOnly: readOnly || record.readOnly };
     if (record.kind === 'memory') {
       const member = memberKey(struct, name);
-      return { ...record, ...own, address: moved(record.address, integer(widthOf(before))), member, within: member };
+      return {
+        ...record,
+        ...own,
+        address: moved(record.address, integer(widthOf(before))),
+        member,
+        within: member,
+      };
     }
     const start = this.partsOf(before).length;
     const slice = <T>(items: readonly T[]): T[] => items.slice(start, start + this.partsOf(type).length);
     if (record.kind === 'value') return { ...record, ...own, terms: slice(record.terms) };
-    return { ...record, ...own, variables: slice(record.variables), flags: record.flags && slice(record.flags) };
+    return {
+      ...record,
+      ...own,
+      variables: slice(record.variables),
+      flags: record.flags && slice(record.flags),
+    };
   }
 
   /** An element of an array. Its address keeps the bounds of the member that the array is. */
   element(array: Place, index: Term, at: Span): MemoryPlace {
-    if (array.kind !== 'memory' || array.type.kind !== 'array') unsupported(at, 'indexing an array in a struct that is not an object');
+    if (array.kind !== 'memory' || array.type.kind !== 'array')
+      unsupported(at, 'indexing an array in a struct that is not an object');
     const type = array.type.element;
     const address = moved(this.#bounded(array), scaled(widthOf(type), index));
     return { ...array, type, address, member: undefined };
@@ -276,14 +334,16 @@ export class MemoryModel {
   addressOf(place: Place, real: boolean, at: Span): Operand {
     const { census } = this.unit;
     const type = pointerTo(place.type, place.ghost);
-    if (place.kind === 'value' && !place.declaration) fail('type', at, `${quote(at)} is not an object, so it has no address`);
+    if (place.kind === 'value' && !place.declaration)
+      fail('type', at, `${quote(at)} is not an object, so it has no address`);
     if (place.kind !== 'memory') {
       // The next lowering puts it in memory.
       census.addressed.add(place.declaration);
       return { type, terms: this.null() };
     }
     if (place.within && real) census.exposedMembers.add(place.within);
-    if (place.member && !real && place.type.kind !== 'array' && place.type.kind !== 'struct') census.pointedTo.set(keyOf(place.type), place.type);
+    if (place.member && !real && place.type.kind !== 'array' && place.type.kind !== 'struct')
+      census.pointedTo.set(keyOf(place.type), place.type);
     return { type, terms: this.#bounded(place) as readonly Term[], spreads: place.spreads };
   }
 
@@ -296,14 +356,25 @@ export class MemoryModel {
   advance(pointer: Operand, index: Term, at: Span): Operand {
     const { target } = pointer.type as PointerType;
     requireComplete(target, at);
-    return { ...pointer, terms: moved(addressIn(pointer), scaled(widthOf(target), index)) as readonly Term[] };
+    return {
+      ...pointer,
+      terms: moved(addressIn(pointer), scaled(widthOf(target), index)) as readonly Term[],
+    };
   }
 
   follow(pointer: Operand, at: Span): MemoryPlace {
     const { target: type, ghost } = pointer.type as PointerType;
     if (type.kind === 'void') fail('type', at, `${quote(at)} follows a \`void *\``);
     if (type.kind === 'unsupported') unsupported(at, type.what);
-    return { kind: 'memory', type, readOnly: false, ghost, address: addressIn(pointer), named: false, spreads: pointer.spreads ?? [] };
+    return {
+      kind: 'memory',
+      type,
+      readOnly: false,
+      ghost,
+      address: addressIn(pointer),
+      named: false,
+      spreads: pointer.spreads ?? [],
+    };
   }
 
   /** For tests, which build objects for pointers to point to. */
@@ -318,7 +389,11 @@ export class MemoryModel {
     };
     const cells = leavesOf(type).map((leaf) => {
       const { type: own, path } = leaf;
-      return { path, memories: used(leaf), target: own.kind === 'pointer' ? () => this.shapeOf(own.target) : undefined };
+      return {
+        path,
+        memories: used(leaf),
+        target: own.kind === 'pointer' ? () => this.shapeOf(own.target) : undefined,
+      };
     });
     return { key: keyOf(type), isScalar: type.kind === 'integer' || type.kind === 'pointer', cells };
   }

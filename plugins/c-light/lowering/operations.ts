@@ -4,7 +4,20 @@ import { binaryOperation, check, COMPARISONS, converted, typed, type Integer } f
 import { fail, quote } from '../kernel/problems.js';
 import { BOOL, INT, typeNamed } from '../kernel/types.js';
 import { minus, operate, plus } from '../logic/arithmetic.js';
-import { and, atMost, equal, FALSE, implies, integer, isNonzero, isTrue, not, oneIf, or, type Term } from '../logic/term.js';
+import {
+  and,
+  atMost,
+  equal,
+  FALSE,
+  implies,
+  integer,
+  isNonzero,
+  isTrue,
+  not,
+  oneIf,
+  or,
+  type Term,
+} from '../logic/term.js';
 import { describe, requireComplete, widthOf, type PointerType } from './c-types.js';
 import type { Evaluation, Surroundings } from './context.js';
 import { isNull, pointsNowhere } from './meanings.js';
@@ -18,18 +31,33 @@ export function asInteger({ type, terms }: Operand, at: Span): Integer {
 }
 
 /** `pointer + index`, which must stay within the pointer's array or just after it. */
-export function advance({ file: { unit, model }, locals }: Surroundings, pointer: Operand, index: Term, at: Span): Operand {
+export function advance(
+  { file: { unit, model }, locals }: Surroundings,
+  pointer: Operand,
+  index: Term,
+  at: Span,
+): Operand {
   const moved = model.advance(pointer, index, at);
   const address = addressIn(moved);
-  check(unit, or(equal(index, ZERO), model.reaches(address, address[1], address[1], now(locals))), { concept: 'pointer-arithmetic', at });
+  check(unit, or(equal(index, ZERO), model.reaches(address, address[1], address[1], now(locals))), {
+    concept: 'pointer-arithmetic',
+    at,
+  });
   return moved;
 }
 
-export function operation(evaluation: Evaluation, operator: string, x: Operand, y: Operand, at: Span): Operand {
+export function operation(
+  evaluation: Evaluation,
+  operator: string,
+  x: Operand,
+  y: Operand,
+  at: Span,
+): Operand {
   const { around } = evaluation;
   const { unit } = around.file;
   const [left, right] = [x.type.kind === 'pointer', y.type.kind === 'pointer'];
-  if (operator === '+' && left !== right) return advance(around, left ? x : y, asInteger(left ? y : x, at).term, at);
+  if (operator === '+' && left !== right)
+    return advance(around, left ? x : y, asInteger(left ? y : x, at).term, at);
   if (operator === '-' && left && !right) return advance(around, x, minus(ZERO, asInteger(y, at).term), at);
   if ((!left && !right) || (operator !== '-' && !COMPARISONS[operator])) {
     const [first, second] = [asInteger(x, at), asInteger(y, at)];
@@ -39,7 +67,9 @@ export function operation(evaluation: Evaluation, operator: string, x: Operand, 
     return { type, terms: [term] };
   }
 
-  const type = (right && (isNull(x) || (!isNull(y) && (y.type as PointerType).target.kind === 'void')) ? y : x).type;
+  const type = (
+    right && (isNull(x) || (!isNull(y) && (y.type as PointerType).target.kind === 'void')) ? y : x
+  ).type;
   const convert = (operand: Operand): Operand => ({ type, terms: evaluation.coerce(operand, type, at) });
   const [p, q] = [convert(x), convert(y)];
   if (operator === '==' || operator === '!=') {
@@ -52,19 +82,34 @@ export function operation(evaluation: Evaluation, operator: string, x: Operand, 
   const { target } = type as PointerType;
   requireComplete(target, at);
   const cells = minus(start, other);
-  return { type: typeNamed('long'), terms: [widthOf(target) === 1n ? cells : operate('TRUNCATE', cells, integer(widthOf(target)))] };
+  return {
+    type: typeNamed('long'),
+    terms: [widthOf(target) === 1n ? cells : operate('TRUNCATE', cells, integer(widthOf(target)))],
+  };
 }
 
 /**
  * Pointers into different objects may still compare equal: one may end where the other starts, and
  * equal strings may share their cells. The result is then arbitrary.
  */
-function compareEqual({ file: { unit, model }, locals }: Surroundings, p: Operand, q: Operand, at: Span): Term {
+function compareEqual(
+  { file: { unit, model }, locals }: Surroundings,
+  p: Operand,
+  q: Operand,
+  at: Span,
+): Term {
   const state = now(locals);
   const [[block, start], [otherBlock, other]] = [addressIn(p), addressIn(q)];
-  const touch = (ending: Term, end: Term, starting: Term): Term => and(atMost(model.sizeOf(ending, state), end), equal(starting, ZERO));
-  const shared = unit.known.hasStrings ? and(not(model.isWritable(block, state)), not(model.isWritable(otherBlock, state))) : FALSE;
-  const uncertain = and(isNonzero(block), isNonzero(otherBlock), or(touch(block, start, other), touch(otherBlock, other, start), shared));
+  const touch = (ending: Term, end: Term, starting: Term): Term =>
+    and(atMost(model.sizeOf(ending, state), end), equal(starting, ZERO));
+  const shared = unit.known.hasStrings
+    ? and(not(model.isWritable(block, state)), not(model.isWritable(otherBlock, state)))
+    : FALSE;
+  const uncertain = and(
+    isNonzero(block),
+    isNonzero(otherBlock),
+    or(touch(block, start, other), touch(otherBlock, other, start), shared),
+  );
   const chance = isNonzero(unit.choose('adjacent', BOOL, [ZERO], at));
   const together = equal(block, otherBlock);
   return or(and(together, equal(start, other)), and(not(together), uncertain, chance));
@@ -73,8 +118,12 @@ function compareEqual({ file: { unit, model }, locals }: Surroundings, p: Operan
 /** What holds of `&`, `|` and `^` on numbers that are not negative, which ACL2 would find hard to see. */
 function bitwiseFacts(operator: string, x: Term, y: Term, result: Term): Term {
   const natural = (term: Term): Term => atMost(ZERO, term);
-  if (operator === '&') return and(...[x, y].map((side) => implies(natural(side), and(natural(result), atMost(result, side)))));
+  if (operator === '&')
+    return and(...[x, y].map((side) => implies(natural(side), and(natural(result), atMost(result, side)))));
   if (operator !== '|' && operator !== '^') return and();
-  const lower = operator === '|' ? [atMost(x, result), atMost(y, result)] : [atMost(minus(x, y), result), atMost(minus(y, x), result)];
+  const lower =
+    operator === '|'
+      ? [atMost(x, result), atMost(y, result)]
+      : [atMost(minus(x, y), result), atMost(minus(y, x), result)];
   return implies(and(natural(x), natural(y)), and(...lower, atMost(result, plus(x, y))));
 }

@@ -18,7 +18,9 @@ export function lowerStandard(source: Source, headers: Headers): Program {
   try {
     return lower(source, headers, []);
   } catch (error) {
-    const isUndeclared = isProblemError(error) && error.problems.some(({ code }) => code === 'scope' || code === 'syntax' || code === 'annotation');
+    const isUndeclared =
+      isProblemError(error) &&
+      error.problems.some(({ code }) => code === 'scope' || code === 'syntax' || code === 'annotation');
     if (!isUndeclared || /^\s*#\s*(?!\s|include\s*<)/m.test(source.text())) throw error;
     try {
       return lower(source, headers, ONCE_IMPLICIT);
@@ -36,10 +38,16 @@ function lower(source: Source, headers: Headers, first: readonly string[]): Prog
   const parsed = parse(tokens, { source, start: 0, end: 0 }, faults);
 
   // A function of a standard header counts only if the file mentions it.
-  const isStandard = ({ source: { path } }: { source: Source }): boolean => dirname(path).startsWith(headers.standard.replace(/\/$/, ''));
+  const isStandard = ({ source: { path } }: { source: Source }): boolean =>
+    dirname(path).startsWith(headers.standard.replace(/\/$/, ''));
   const mentioned = new Set(tokens.filter((token) => !isStandard(token)).map(({ text }) => text));
   const items = parsed.flatMap((item): TopLevel[] => {
-    if (item.kind !== 'external' || item.declaration.storage === 'typedef' || !isStandard(item.declaration.at)) return [item];
+    if (
+      item.kind !== 'external' ||
+      item.declaration.storage === 'typedef' ||
+      !isStandard(item.declaration.at)
+    )
+      return [item];
     const declarators = item.declaration.declarators.filter(({ name }) => mentioned.has(name!.text));
     return declarators.length > 0 ? [{ ...item, declaration: { ...item.declaration, declarators } }] : [];
   });

@@ -88,7 +88,8 @@ export class Scope {
   get(name: string, at: Span): Exclude<Entity, { kind: 'faulty' | 'refused' }> {
     const entity = this.find(name);
     if (entity?.kind === 'faulty') throw ALREADY_REPORTED;
-    if (entity?.kind === 'refused') fail('unsupported', at, `\`${name}\` cannot be used: ${(entity.error as Error).message}`);
+    if (entity?.kind === 'refused')
+      fail('unsupported', at, `\`${name}\` cannot be used: ${(entity.error as Error).message}`);
     if (entity) return entity;
     const meant = nearest(name, this.#names());
     return fail('scope', at, `\`${name}\` is not declared`, meant && `Did you mean \`${meant}\`?`);

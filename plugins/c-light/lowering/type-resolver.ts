@@ -29,7 +29,10 @@ export class TypeResolver {
   ) {}
 
   constant(expression: Expression, scope: Scope): bigint {
-    return this.constantOf(expression, scope) ?? fail('type', expression.at, 'an integer constant with a defined value is needed here');
+    return (
+      this.constantOf(expression, scope) ??
+      fail('type', expression.at, 'an integer constant with a defined value is needed here')
+    );
   }
 
   resolve(syntax: TypeSyntax, scope: Scope): Qualified {
@@ -50,7 +53,10 @@ export class TypeResolver {
         const element = this.resolve(syntax.element, scope);
         const length = syntax.length && this.constantOf(syntax.length, scope);
         if (syntax.length && length === undefined)
-          return { ...element, type: { kind: 'unsupported', what: 'variable-length arrays', at: syntax.length.at } };
+          return {
+            ...element,
+            type: { kind: 'unsupported', what: 'variable-length arrays', at: syntax.length.at },
+          };
         if (length !== undefined && length <= 0n) fail('type', at, 'an array must have at least one element');
         return { ...element, type: { kind: 'array', element: element.type, length } };
       }
@@ -63,10 +69,15 @@ export class TypeResolver {
 
   /** A parameter that is declared as an array is a pointer. */
   parameter(syntax: TypeSyntax, scope: Scope): Qualified {
-    if (syntax.kind === 'array') return { type: this.#pointer(this.resolve(syntax.element, scope)), readOnly: false, ghost: false };
+    if (syntax.kind === 'array')
+      return { type: this.#pointer(this.resolve(syntax.element, scope)), readOnly: false, ghost: false };
     const resolved = this.resolve(syntax, scope);
     if (resolved.type.kind !== 'array') return resolved;
-    return { type: this.#pointer({ ...resolved, type: resolved.type.element }), readOnly: false, ghost: false };
+    return {
+      type: this.#pointer({ ...resolved, type: resolved.type.element }),
+      readOnly: false,
+      ghost: false,
+    };
   }
 
   #pointer({ type, ghost }: Qualified): CType {
@@ -79,10 +90,16 @@ export class TypeResolver {
 
   #named(words: readonly string[], scope: Scope, at: Span): { type: CType; readOnly: boolean } {
     const written = words.join(' ');
-    const what = /\b(float|double|real)\b/.test(written) ? 'floating-point types' : /_Complex|__int128/.exec(written)?.[0];
+    const what = /\b(float|double|real)\b/.test(written)
+      ? 'floating-point types'
+      : /_Complex|__int128/.exec(written)?.[0];
     const entity = words.length === 1 && scope.find(written) && scope.get(written, at);
     if (entity && entity.kind === 'type') return entity;
-    const type: CType | undefined = what ? { kind: 'unsupported', what, at } : written === 'void' ? VOID : integerTypeOf(words);
+    const type: CType | undefined = what
+      ? { kind: 'unsupported', what, at }
+      : written === 'void'
+        ? VOID
+        : integerTypeOf(words);
     return { type: type ?? fail('type', at, `\`${written}\` is not a type of C`), readOnly: false };
   }
 
@@ -91,7 +108,8 @@ export class TypeResolver {
     if (known) return known;
     const name = `struct ${tag?.text ?? '{...}'}`;
     const entity = tag && (body ? scope.own(name) : scope.find(name));
-    const type = entity?.kind === 'type' ? (entity.type as StructType) : this.#newStruct(name, tag?.text ?? 'struct');
+    const type =
+      entity?.kind === 'type' ? (entity.type as StructType) : this.#newStruct(name, tag?.text ?? 'struct');
     if (tag && !entity) scope.define(name, { kind: 'type', type, readOnly: false });
     if (!body) return type;
     if (type.fields) fail('scope', at, `\`${name}\` is already defined`);
@@ -102,9 +120,15 @@ export class TypeResolver {
       while (inner.kind === 'array') inner = inner.element;
       if (inner.kind === 'struct' && !inner.fields) fail('type', at, `\`${inner.name}\` is not yet defined`);
       const flexible = own.kind === 'array' && own.length === undefined;
-      return { name: field?.text ?? '', type: flexible ? ({ kind: 'unsupported', what: 'flexible array members', at } as const) : own, readOnly };
+      return {
+        name: field?.text ?? '',
+        type: flexible ? ({ kind: 'unsupported', what: 'flexible array members', at } as const) : own,
+        readOnly,
+      };
     });
-    const repeated = body.fields.find(({ name }, index) => name && fields.findIndex((field) => field.name === name.text) < index);
+    const repeated = body.fields.find(
+      ({ name }, index) => name && fields.findIndex((field) => field.name === name.text) < index,
+    );
     if (repeated) fail('scope', repeated.at, `\`${name}\` already has a field \`${repeated.name!.text}\``);
     if (fields.length === 0) fail('type', at, 'a struct must have at least one field');
     type.fields = fields;

@@ -50,7 +50,12 @@ export class Unit {
     return `${name.replace(/#\d+$/, '')}#${++this.#names}`;
   }
 
-  variable(name: string, type: Variable['type'], storage: Variable['storage'], more: { isFlag?: true } = {}): Variable {
+  variable(
+    name: string,
+    type: Variable['type'],
+    storage: Variable['storage'],
+    more: { isFlag?: true } = {},
+  ): Variable {
     const variable = { id: this.uniqueName(name), name, type, storage, readOnly: false, ...more };
     this.variables.set(variable.id, variable);
     return variable;

@@ -3,10 +3,15 @@ import { printValue } from '../conditions/printer.js';
 import { NIL } from '../logic/term.js';
 import type { Witness } from '../search/explore.js';
 
-export const limited = (steps: number, event: Datum): Datum => lisp`(with-prover-step-limit ${steps}\n${event})`;
+export const limited = (steps: number, event: Datum): Datum =>
+  lisp`(with-prover-step-limit ${steps}\n${event})`;
 export const local = (event: Datum): Datum => lisp`(local ${event})`;
 
-export const SETTINGS: readonly Datum[] = [lisp`(set-ignore-ok t)`, lisp`(set-irrelevant-formals-ok t)`, lisp`(set-bogus-measure-ok t)`];
+export const SETTINGS: readonly Datum[] = [
+  lisp`(set-ignore-ok t)`,
+  lisp`(set-irrelevant-formals-ok t)`,
+  lisp`(set-bogus-measure-ok t)`,
+];
 
 export function theorem(name: string, formula: Datum, hints: Datum): Datum {
   return lisp`(defthm ${symbol(name)}
@@ -16,7 +21,11 @@ export function theorem(name: string, formula: Datum, hints: Datum): Datum {
 }
 
 /** An event that succeeds only if the condition is false of the witness. */
-export function refutationEvent(name: string, [formula, variables]: [Datum, readonly string[]], witness: Witness): Datum {
+export function refutationEvent(
+  name: string,
+  [formula, variables]: [Datum, readonly string[]],
+  witness: Witness,
+): Datum {
   const bindings = variables.map((free) => [symbol(free), printValue(witness.assignment.get(free) ?? NIL)]);
   const hints = lisp`(("Goal" :do-not-induct t
            :in-theory (c-evaluation-theory)))`;

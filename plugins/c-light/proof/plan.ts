@@ -3,11 +3,26 @@
 import type { Datum } from 'acl2-cert/plugin';
 import type { Condition, Verification } from '../conditions/engine.js';
 import type { Quantifier } from '../conditions/printer.js';
-import { generalisedDemands, lastCells, lookaheads, withSuccessor, type Logic, type Lookahead } from '../guesses/generalise.js';
+import {
+  generalisedDemands,
+  lastCells,
+  lookaheads,
+  withSuccessor,
+  type Logic,
+  type Lookahead,
+} from '../guesses/generalise.js';
 import { LoopView } from '../guesses/loop-view.js';
 import { replacedMemory, untouchedMemory } from '../guesses/memory-templates.js';
 import {
-  accumulators, counterBound, initialisedVariables, noExitYet, positions, replacedCells, scalarBounds, untouchedCells, type Guess,
+  accumulators,
+  counterBound,
+  initialisedVariables,
+  noExitYet,
+  positions,
+  replacedCells,
+  scalarBounds,
+  untouchedCells,
+  type Guess,
 } from '../guesses/templates.js';
 import type { Evaluator } from '../logic/evaluate.js';
 import { and, atMost, call, distinct, implies, keyOf, variable, type Term } from '../logic/term.js';
@@ -51,7 +66,12 @@ export interface PlanContext {
 const ABOUT_RESULTS = /^(postcondition|frame|assertion|invariant-.*|variant|call-precondition)$/;
 
 /** `conditions` are those of the routine that are not refuted. */
-export function planProofs(verification: Verification, conditions: readonly Condition[], exploration: Exploration, context: PlanContext): Attempt[] {
+export function planProofs(
+  verification: Verification,
+  conditions: readonly Condition[],
+  exploration: Exploration,
+  context: PlanContext,
+): Attempt[] {
   return new Planner(verification, conditions, exploration, context).plan();
 }
 
@@ -69,13 +89,21 @@ class Planner {
     private readonly context: PlanContext,
   ) {
     this.#all = conditions.map(({ name }) => name);
-    this.#views = verification.iterations.map((iteration) => new LoopView(iteration, verification, snapshots.get(iteration.loop) ?? [], context.evaluator));
+    this.#views = verification.iterations.map(
+      (iteration) =>
+        new LoopView(iteration, verification, snapshots.get(iteration.loop) ?? [], context.evaluator),
+    );
   }
 
   plan(): Attempt[] {
     const { conditions } = this;
     const { logic, tactic } = this.context;
-    this.#guess((view) => [...counterBound(view), ...accumulators(view), ...positions(view), ...initialisedVariables(view)]);
+    this.#guess((view) => [
+      ...counterBound(view),
+      ...accumulators(view),
+      ...positions(view),
+      ...initialisedVariables(view),
+    ]);
     const annotated = this.#views.every(({ iteration }) => iteration.loop.invariants.length > 0);
     this.#prove(conditions.filter(({ label }) => annotated || !ABOUT_RESULTS.test(label.concept)));
     if (this.#views.length === 0) {
@@ -83,9 +111,16 @@ class Planner {
       return this.#attempts;
     }
 
-    const goals = new Map(this.#views.map((view) => [view, this.#plausible(view, generalisedDemands(view, logic))]));
-    for (const view of this.#views) for (const lookahead of lookaheads(view, logic)) this.#lookAhead(view, lookahead);
-    this.#guess((view) => [...untouchedCells(view, view.arraysRead), ...untouchedMemory(view), ...goals.get(view)!]);
+    const goals = new Map(
+      this.#views.map((view) => [view, this.#plausible(view, generalisedDemands(view, logic))]),
+    );
+    for (const view of this.#views)
+      for (const lookahead of lookaheads(view, logic)) this.#lookAhead(view, lookahead);
+    this.#guess((view) => [
+      ...untouchedCells(view, view.arraysRead),
+      ...untouchedMemory(view),
+      ...goals.get(view)!,
+    ]);
     this.#prove(conditions);
 
     const before = this.#attempts.length;
@@ -104,10 +139,14 @@ class Planner {
     return this.#attempts;
   }
 
-  #prove(conditions: readonly Condition[], ways = (condition: Condition): Printed[] => this.context.tactic.proofs(condition)): void {
+  #prove(
+    conditions: readonly Condition[],
+    ways = (condition: Condition): Printed[] => this.context.tactic.proofs(condition),
+  ): void {
     for (const condition of conditions) {
       const { name } = condition;
-      for (const printed of ways(condition)) this.#attempts.push({ role: 'condition', name, printed, unless: [[name]] });
+      for (const printed of ways(condition))
+        this.#attempts.push({ role: 'condition', name, printed, unless: [[name]] });
     }
   }
 

@@ -26,19 +26,25 @@ export class RewritingTactic implements Tactic {
     const [pathless, quantifiers] = printer.using(() => printer.pathless(condition, verification));
     const whole = printer.using(() => {
       const [formula] = printer.condition(condition, verification);
-      return isHinted ? lisp`(c-replay-hints ${this.hints.file} ${symbol(name)}\n  ${formula})` : theorem(name, formula, hints);
+      return isHinted
+        ? lisp`(c-replay-hints ${this.hints.file} ${symbol(name)}\n  ${formula})`
+        : theorem(name, formula, hints);
     });
     return pathless && !isHinted ? [[theorem(name, pathless, hints), quantifiers], whole] : [whole];
   }
 
   /** What is left may be a plain fact about a recursive logic function. */
   lastResorts(condition: Condition): Printed[] {
-    return subterms(condition.goal).some((part) => part.kind === 'call' && this.logic.has(part.fn)) ? this.proofs(condition, []) : [];
+    return subterms(condition.goal).some((part) => part.kind === 'call' && this.logic.has(part.fn))
+      ? this.proofs(condition, [])
+      : [];
   }
 
   loopLemma(view: LoopView, name: string, claim: Term): Printed {
     const { at, rep } = view.iteration;
-    const calls = [at, ...(rep ? [rep] : [])].map(({ name, formals }) => [name, ...formals].map((part) => symbol(part)));
+    const calls = [at, ...(rep ? [rep] : [])].map(({ name, formals }) =>
+      [name, ...formals].map((part) => symbol(part)),
+    );
     return this.printer.using(() => {
       const scheme = this.#closed(view, call('C-COUNTING', view.counter, view.start, integer(view.step)));
       const lemma = this.#atHead(view, name, claim, lisp`:induct ${scheme} :expand ${calls}`);

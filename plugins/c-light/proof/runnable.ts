@@ -16,7 +16,11 @@ export interface RunnableDefinitions {
 }
 
 /** The logic functions get no proof of termination here. The book of conditions has that. */
-export function runnableDefinitions(verifications: readonly Verification[], printer: TermPrinter, functions: readonly TheoryFunction[] = []): RunnableDefinitions {
+export function runnableDefinitions(
+  verifications: readonly Verification[],
+  printer: TermPrinter,
+  functions: readonly TheoryFunction[] = [],
+): RunnableDefinitions {
   const defined = new Set<Quantifier>();
   const withQuantifiers = (print: () => Datum[]): Datum[] => {
     const [events, needed] = printer.using(print);
@@ -24,22 +28,39 @@ export function runnableDefinitions(verifications: readonly Verification[], prin
     for (const quantifier of added) defined.add(quantifier);
     return [...added.map(({ definition }) => definition), ...events];
   };
-  const logic = functions.flatMap(({ name, formals, body }) => withQuantifiers(() => {
-    const head = [symbol(name), formals.map((formal) => symbol(formal))] as const;
-    return [body ? lisp`(skip-proofs (defun ${head[0]} ${head[1]} (declare (xargs :measure 0 :normalize nil)) ${printer.term(body)}))` : lisp`(defstub ${head[0]} ${head[1]} t)`];
-  }));
-  const recursions = verifications.flatMap(({ iterations }) => iterations.flatMap(({ rep, at }) => (rep ? [rep, at] : [at])));
+  const logic = functions.flatMap(({ name, formals, body }) =>
+    withQuantifiers(() => {
+      const head = [symbol(name), formals.map((formal) => symbol(formal))] as const;
+      return [
+        body
+          ? lisp`(skip-proofs (defun ${head[0]} ${head[1]} (declare (xargs :measure 0 :normalize nil)) ${printer.term(body)}))`
+          : lisp`(defstub ${head[0]} ${head[1]} t)`,
+      ];
+    }),
+  );
+  const recursions = verifications.flatMap(({ iterations }) =>
+    iterations.flatMap(({ rep, at }) => (rep ? [rep, at] : [at])),
+  );
   const loops = withQuantifiers(() => {
-    for (const verification of verifications) for (const condition of verification.conditions) printer.condition(condition, verification);
+    for (const verification of verifications)
+      for (const condition of verification.conditions) printer.condition(condition, verification);
     return recursions.map((recursion) => printer.recursion(recursion));
   });
   return { events: [...SETTINGS, ...logic, ...loops], quantifiers: [...defined], recursions };
 }
 
 /** Has ACL2 confirm what the tests found. */
-export function refutationTrials(verification: Verification, witnesses: ReadonlyMap<Condition, Witness>, printer: TermPrinter, steps: number): Trial[] {
+export function refutationTrials(
+  verification: Verification,
+  witnesses: ReadonlyMap<Condition, Witness>,
+  printer: TermPrinter,
+  steps: number,
+): Trial[] {
   return [...witnesses].map(([condition, witness]) => ({
-    event: limited(steps, refutationEvent(condition.name, printer.condition(condition, verification), witness)),
+    event: limited(
+      steps,
+      refutationEvent(condition.name, printer.condition(condition, verification), witness),
+    ),
     attempt: { role: 'condition', name: condition.name },
   }));
 }

@@ -63,11 +63,18 @@ export class Sessions {
       return { trial, event: trial.event, skipIf: lisp`(c-some-settled '${groups} (w state))`, seconds };
     });
     if (this.timeoutSeconds < Infinity) await this.#certifyOffTheClock(books);
-    const timeoutSeconds = Math.ceil(Math.min(300 + seconds * trials.length, MAX_SESSION_SECONDS, this.checkTime()));
+    const timeoutSeconds = Math.ceil(
+      Math.min(300 + seconds * trials.length, MAX_SESSION_SECONDS, this.checkTime()),
+    );
     const session = await runTrials(this.acl2, { books, forms: [QUIET], timeoutSeconds }, attempts);
     const outcomes = new Map<Trial, Outcome>();
     for (const [{ trial }, { passed, output }] of session.outcomes)
-      outcomes.set(trial, passed ? { passed, evidence: '' } : { passed, evidence: evidenceIn(output), open: readAnswer(output, 'open') });
+      outcomes.set(
+        trial,
+        passed
+          ? { passed, evidence: '' }
+          : { passed, evidence: evidenceIn(output), open: readAnswer(output, 'open') },
+      );
     if (session.finished) return outcomes;
     this.checkTime();
     return this.#fail('ACL2 stopped before it had tried every condition', [...outcomes.values()].at(-1));
@@ -76,11 +83,17 @@ export class Sessions {
   /** Throws unless the definitions all passed. */
   require(definitions: readonly Trial[], outcomes: Outcomes): void {
     const broken = definitions.find((trial) => !outcomes.get(trial)?.passed);
-    if (broken) this.#fail('ACL2 did not accept the definitions generated from this file', outcomes.get(broken));
+    if (broken)
+      this.#fail('ACL2 did not accept the definitions generated from this file', outcomes.get(broken));
   }
 
   #fail(message: string, last: Outcome | undefined): never {
-    throw new ProblemError({ code: 'probe', message, detail: last?.evidence, at: { file: this.source, line: 1 } });
+    throw new ProblemError({
+      code: 'probe',
+      message,
+      detail: last?.evidence,
+      at: { file: this.source, line: 1 },
+    });
   }
 
   /** The books that a session includes have time limits of their own. */
@@ -95,16 +108,24 @@ export class Sessions {
     return attempts.flatMap(({ role, name, printed: [event, quantifiers], unless }): Trial[] => {
       const definitions = quantifiers
         .filter((quantifier) => !defined.has(quantifier))
-        .map((quantifier) => ({ event: local(lisp`(progn ${quantifier.definition}\n  ${quantifier.support})`), unless: [[quantifier.name], ...unless] }));
+        .map((quantifier) => ({
+          event: local(lisp`(progn ${quantifier.definition}\n  ${quantifier.support})`),
+          unless: [[quantifier.name], ...unless],
+        }));
       const bounded = limited(this.stepLimit, event);
-      return [...definitions, { attempt: { role, name }, unless, event: role === 'lemma' ? local(bounded) : bounded }];
+      return [
+        ...definitions,
+        { attempt: { role, name }, unless, event: role === 'lemma' ? local(bounded) : bounded },
+      ];
     });
   }
 }
 
 /** The names that the trials settled. */
 export function settled(trials: readonly Trial[], outcomes: Outcomes): Set<string> {
-  return new Set(trials.flatMap((trial) => (trial.attempt && outcomes.get(trial)?.passed ? trial.attempt.name : [])));
+  return new Set(
+    trials.flatMap((trial) => (trial.attempt && outcomes.get(trial)?.passed ? trial.attempt.name : [])),
+  );
 }
 
 /** The book repeats what passed in the probe, in the same order, so that each proof goes the same way. */
@@ -119,7 +140,9 @@ export function attemptsAt(name: string, trials: readonly Trial[], outcomes: Out
 function evidenceIn(output: string): string {
   const checkpoint = /^(?:\(\[ A|\*\*\*) key checkpoint.*\n\n([^]*?)\n\n/im.exec(output)?.[1];
   const error = errorsIn(output)[0]?.message;
-  const limit = /(step|time)-limit|out of time/i.test(output) ? 'ACL2 reached the limit that `stepLimit` sets.' : undefined;
+  const limit = /(step|time)-limit|out of time/i.test(output)
+    ? 'ACL2 reached the limit that `stepLimit` sets.'
+    : undefined;
   const reason = limit ?? (error?.startsWith('See :DOC failure') ? undefined : error);
   return [reason, checkpoint && `Key checkpoint, ${checkpoint}`].filter((part) => part).join('\n');
 }

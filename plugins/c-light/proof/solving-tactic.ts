@@ -6,7 +6,18 @@ import type { Logic } from '../guesses/generalise.js';
 import type { LoopView } from '../guesses/loop-view.js';
 import { minus, offset } from '../logic/arithmetic.js';
 import { isolate, solve } from '../logic/linear.js';
-import { argumentsOf, call, conjunctsOf, FALSE, freeVariables, integer, keyOf, subterms, variable, type Term } from '../logic/term.js';
+import {
+  argumentsOf,
+  call,
+  conjunctsOf,
+  FALSE,
+  freeVariables,
+  integer,
+  keyOf,
+  subterms,
+  variable,
+  type Term,
+} from '../logic/term.js';
 import { namesObject, type SolverPrinter } from '../solving/printer.js';
 import type { Statements } from '../solving/statements.js';
 import { linearPattern } from '../solving/triggers.js';
@@ -34,13 +45,26 @@ export class SolvingTactic implements Tactic {
   ) {}
 
   /** A lemma often needs induction, so at first it gets little work. */
-  proofs({ name, facts, goal, label }: Condition, fuel = label.concept === 'lemma' ? Math.ceil(this.fuel / 20) : this.fuel): Printed[] {
-    return [this.printer.using(() => theorem(name, this.statements.theorem(termsOf(facts), goal, [], true), lisp`((c-solve ${fuel}))`))];
+  proofs(
+    { name, facts, goal, label }: Condition,
+    fuel = label.concept === 'lemma' ? Math.ceil(this.fuel / 20) : this.fuel,
+  ): Printed[] {
+    return [
+      this.printer.using(() =>
+        theorem(name, this.statements.theorem(termsOf(facts), goal, [], true), lisp`((c-solve ${fuel}))`),
+      ),
+    ];
   }
 
   /** That no run gets to a point. The lemmas are left out, since a false one would show that of any point. */
   refutation({ name, facts }: Pick<Condition, 'name' | 'facts'>, fuel: number): Printed {
-    return this.printer.using(() => theorem(name, this.statements.withoutLemmas().theorem(termsOf(facts), FALSE, [], true), lisp`((c-solve ${fuel}))`));
+    return this.printer.using(() =>
+      theorem(
+        name,
+        this.statements.withoutLemmas().theorem(termsOf(facts), FALSE, [], true),
+        lisp`((c-solve ${fuel}))`,
+      ),
+    );
   }
 
   /** A lemma, or a plain fact about a recursive function, may follow by induction on one of its integers. */
@@ -49,44 +73,79 @@ export class SolvingTactic implements Tactic {
     const isLemma = label.concept === 'lemma';
     const premises = termsOf(facts);
     const { bindings, free } = this.verification.definitions.close([...premises, goal]);
-    const calls = [...premises, goal].flatMap((term) => subterms(term)).filter((part) => part.kind === 'call' && this.logic.has(part.fn));
+    const calls = [...premises, goal]
+      .flatMap((term) => subterms(term))
+      .filter((part) => part.kind === 'call' && this.logic.has(part.fn));
     if (!isLemma && (calls.length === 0 || bindings.length > 6 || free.length > 6)) return [];
     const schemes = inductionsFor(free, premises, calls, goal).slice(0, isLemma ? MOST_INDUCTIONS : 2);
-    const by = (fuel: number) => (scheme: Scheme): Printed =>
-      this.printer.using(() => theorem(name, this.statements.theorem(premises, goal), this.#induction(scheme, [], fuel)));
+    const by =
+      (fuel: number) =>
+      (scheme: Scheme): Printed =>
+        this.printer.using(() =>
+          theorem(name, this.statements.theorem(premises, goal), this.#induction(scheme, [], fuel)),
+        );
     const quick = schemes.map(by(this.fuel / 10));
-    return isLemma ? [...quick, ...this.proofs(condition, this.fuel), ...schemes.slice(0, 2).map(by(this.fuel))] : quick;
+    return isLemma
+      ? [...quick, ...this.proofs(condition, this.fuel), ...schemes.slice(0, 2).map(by(this.fuel))]
+      : quick;
   }
 
   loopLemma(view: LoopView, name: string, claim: Term): Printed {
     const { at, counter } = view.iteration;
-    const scheme = { name: counter, downwards: view.upwards, start: view.start, stride: view.upwards ? view.step : -view.step };
+    const scheme = {
+      name: counter,
+      downwards: view.upwards,
+      start: view.start,
+      stride: view.upwards ? view.step : -view.step,
+    };
     return this.printer.using(() => {
-      const formula = this.statements.theorem([call(at.name, ...at.formals.map(variable))], claim, at.formals);
+      const formula = this.statements.theorem(
+        [call(at.name, ...at.formals.map(variable))],
+        claim,
+        at.formals,
+      );
       const lemma = theorem(name, formula, this.#induction(scheme, at.formals, this.fuel / SHARE_OF_A_GUESS));
       return lisp`(progn\n${lemma}\n(c-rule ${symbol(at.name)} ${symbol(name)} :when t))`;
     });
   }
 
-  lookahead(view: LoopView, name: string, { extent, here, end, premises, claim }: Induction): Printed | undefined {
+  lookahead(
+    view: LoopView,
+    name: string,
+    { extent, here, end, premises, claim }: Induction,
+  ): Printed | undefined {
     const { at } = view.iteration;
     const atEnd = linearPattern(minus(extent, end));
     if (!atEnd || ![...freeVariables(end)].every((free) => at.formals.includes(free))) return undefined;
     return this.printer.using(() => {
-      const hints = this.#induction({ name: 'EXTENT', downwards: true, start: here }, at.formals, this.fuel / SHARE_OF_A_GUESS);
+      const hints = this.#induction(
+        { name: 'EXTENT', downwards: true, start: here },
+        at.formals,
+        this.fuel / SHARE_OF_A_GUESS,
+      );
       const lemma = theorem(name, this.statements.theorem(premises, claim(extent), at.formals), hints);
       return lisp`(progn\n${lemma}\n(c-rule ${symbol(at.name)} ${symbol(name)} :when t :triggers ((0 (:is ${atEnd})))))`;
     });
   }
 
   #induction({ name, downwards, start, stride = 1n }: Scheme, given: readonly string[], fuel: number): Datum {
-    const scheme = [symbol(downwards ? 'C-DOWNWARDS' : 'C-UPWARDS'), symbol(name), stride, this.statements.closed(start, given)];
+    const scheme = [
+      symbol(downwards ? 'C-DOWNWARDS' : 'C-UPWARDS'),
+      symbol(name),
+      stride,
+      this.statements.closed(start, given),
+    ];
     return lisp`(("Goal" :induct ${scheme}) (c-solve-cases ${Math.ceil(fuel)}))`;
   }
 }
 
 /** Each variable may move towards a bound that a premise gives it, or towards another argument of a logic function. */
-function inductionsFor(free: readonly string[], premises: readonly Term[], calls: readonly Term[], goal: Term): Scheme[] {
+function inductionsFor(
+  free: readonly string[],
+  premises: readonly Term[],
+  calls: readonly Term[],
+  goal: Term,
+): Scheme[] {
   const integers = free.filter((name) => !namesObject(name) && !name.includes('%'));
   const bounds = premises.flatMap(conjunctsOf).flatMap((premise) => {
     const strictly = argumentsOf(premise, '<');
@@ -98,14 +157,33 @@ function inductionsFor(free: readonly string[], premises: readonly Term[], calls
       return start ? [{ name, start, downwards: isolate(gap, name)!.factor > 0n }] : [];
     });
   });
-  const isTyped = (name: string): boolean => premises.flatMap(conjunctsOf).some((premise) => keyOf(premise) === `(<= '-2147483648 ${name})`);
+  const isTyped = (name: string): boolean =>
+    premises.flatMap(conjunctsOf).some((premise) => keyOf(premise) === `(<= '-2147483648 ${name})`);
   const extents = calls.flatMap((term) => {
-    const own = (term.kind === 'call' ? term.args : []).flatMap((argument) => integers.filter((name) => isolate(argument, name)?.factor === 1n && !isTyped(name)));
-    return own.flatMap((name, index): Scheme[] => (index === own.length - 1 || own.length === 1 ? [{ name, downwards: true, start: index > 0 && own[index - 1] !== name ? variable(own[index - 1]!) : integer(0) }] : []));
+    const own = (term.kind === 'call' ? term.args : []).flatMap((argument) =>
+      integers.filter((name) => isolate(argument, name)?.factor === 1n && !isTyped(name)),
+    );
+    return own.flatMap((name, index): Scheme[] =>
+      index === own.length - 1 || own.length === 1
+        ? [
+            {
+              name,
+              downwards: true,
+              start: index > 0 && own[index - 1] !== name ? variable(own[index - 1]!) : integer(0),
+            },
+          ]
+        : [],
+    );
   });
   // A definition mostly recurs on its last extent, downwards.
   const rank = ({ name, downwards }: Scheme): number =>
-    (downwards ? 0 : 2) + (extents.some((scheme) => scheme.name === name) ? 0 : 1) + (freeVariables(goal).has(name) ? 0 : 2);
+    (downwards ? 0 : 2) +
+    (extents.some((scheme) => scheme.name === name) ? 0 : 1) +
+    (freeVariables(goal).has(name) ? 0 : 2);
   const all = [...bounds.toReversed(), ...extents].toSorted((x, y) => rank(x) - rank(y));
-  return [...new Map(all.map((scheme) => [`${scheme.name} ${scheme.downwards} ${keyOf(scheme.start)}`, scheme])).values()];
+  return [
+    ...new Map(
+      all.map((scheme) => [`${scheme.name} ${scheme.downwards} ${keyOf(scheme.start)}`, scheme]),
+    ).values(),
+  ];
 }

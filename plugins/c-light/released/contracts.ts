@@ -1,4 +1,11 @@
-import { entryId, isReference, valueOf, type Clause, type Contract, type Variable } from '../kernel/program.js';
+import {
+  entryId,
+  isReference,
+  valueOf,
+  type Clause,
+  type Contract,
+  type Variable,
+} from '../kernel/program.js';
 import {
   and,
   atMost,

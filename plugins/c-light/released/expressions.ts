@@ -33,7 +33,14 @@ import {
   type Place,
 } from './places.js';
 import { characterLiteral, numberLiteral } from '../kernel/literals.js';
-import { binaryOperation, check, converted, typed, unaryOperation, type Integer } from '../kernel/operators.js';
+import {
+  binaryOperation,
+  check,
+  converted,
+  typed,
+  unaryOperation,
+  type Integer,
+} from '../kernel/operators.js';
 import { fieldOf, typeOfWords, variablesOf, type Scope } from './scope.js';
 import type { Unit } from './unit.js';
 

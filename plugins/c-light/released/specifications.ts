@@ -48,7 +48,9 @@ const number = (term: Term): Meaning => ({ sort: 'integer', term });
 const truth = (term: Term): Meaning => ({ sort: 'boolean', term });
 
 function ofType(type: Variable['type'], term: Term): Meaning {
-  return type.kind === 'integer' && type.target ? { sort: 'pointer', term, type } : { sort: type.kind === 'integer' ? 'integer' : 'array', term };
+  return type.kind === 'integer' && type.target
+    ? { sort: 'pointer', term, type }
+    : { sort: type.kind === 'integer' ? 'integer' : 'array', term };
 }
 
 const CONNECTIVES: Readonly<Record<string, (x: Term, y: Term) => Term>> = {

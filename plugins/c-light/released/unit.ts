@@ -30,7 +30,8 @@ export class Unit {
   guard(node: Node, scope: Scope, lower: () => void): void {
     if (this.faults.guard(() => (lower(), true))) return;
     for (let declarator of node.childrenForFieldName('declarator')) {
-      while (declarator.childForFieldName('declarator')) declarator = declarator.childForFieldName('declarator')!;
+      while (declarator.childForFieldName('declarator'))
+        declarator = declarator.childForFieldName('declarator')!;
       if (!scope.find(declarator.text)) scope.markFaulty(declarator.text);
     }
   }

@@ -83,7 +83,11 @@ export class Explorer {
         inputs.map(([, value]) => value),
       );
     // A real failure says more than any number of imagined ones.
-    if (this.#witnesses.size === 0 && this.verification.choices.size > 1 && this.#routine.standard?.kind !== 'contract') {
+    if (
+      this.#witnesses.size === 0 &&
+      this.verification.choices.size > 1 &&
+      this.#routine.standard?.kind !== 'contract'
+    ) {
       const limit = this.#interpreter.work + MAX_WORK / 3;
       for (
         let round = 0;
@@ -139,11 +143,13 @@ export class Explorer {
   #score(inputs: readonly Value[]): number {
     const values = this.#interpreter.entryValues(this.#routine, inputs);
     const { contract, standard } = this.#routine;
-    const failing = [...(standard?.given ?? []), ...contract.requires.map(({ term }) => term)].findIndex((term) => {
-      const holds = this.#interpreter.holds(term, values);
-      this.#undecided ||= holds === undefined;
-      return !holds;
-    });
+    const failing = [...(standard?.given ?? []), ...contract.requires.map(({ term }) => term)].findIndex(
+      (term) => {
+        const holds = this.#interpreter.holds(term, values);
+        this.#undecided ||= holds === undefined;
+        return !holds;
+      },
+    );
     return failing < 0 ? Infinity : failing;
   }
 
@@ -157,7 +163,9 @@ export class Explorer {
     const hasChoices = this.#variables.length > 0 || this.verification.choices.size > 1;
     for (
       let tries = 0;
-      tries < (hasChoices ? MAX_TRIES / share : 1) && legal.length < WANTED_RUNS / share && this.#interpreter.work < MAX_WORK / share;
+      tries < (hasChoices ? MAX_TRIES / share : 1) &&
+      legal.length < WANTED_RUNS / share &&
+      this.#interpreter.work < MAX_WORK / share;
       tries++
     ) {
       const parent = legal.length > 0 ? sampler.pick(legal) : best.inputs;

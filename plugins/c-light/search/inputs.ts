@@ -94,7 +94,9 @@ export class Sampler {
     }
     // Only a lemma has a memory that no pointer gives a form to.
     if (type.kind === 'memory')
-      return [0n, 1n, 2n].flatMap((block) => [-1n, 0n, 1n, 2n, 3n, 4n].map((offset) => [block, offset, BigInt(this.below(3))]));
+      return [0n, 1n, 2n].flatMap((block) =>
+        [-1n, 0n, 1n, 2n, 3n, 4n].map((offset) => [block, offset, BigInt(this.below(3))]),
+      );
     const size =
       type.length === undefined ? length : Number(type.length < LONGEST_ARRAY ? type.length : LONGEST_ARRAY);
     // Few distinct cells make it likely that a long array satisfies a condition on every cell.
@@ -110,7 +112,16 @@ export class Sampler {
     const changes = memory as readonly (readonly bigint[])[];
     const index = changes.length > 0 ? this.below(changes.length) : -1;
     if (changes[index]?.length !== 3 || type.kind !== 'memory') return memory;
-    return changes.with(index, changes[index].with(2, this.integer(type.element, changes.slice(0, 8).map((change) => change[2]!))));
+    return changes.with(
+      index,
+      changes[index].with(
+        2,
+        this.integer(
+          type.element,
+          changes.slice(0, 8).map((change) => change[2]!),
+        ),
+      ),
+    );
   }
 
   inputs(variables: readonly Variable[]): Value[] {
@@ -150,10 +161,7 @@ export function smaller(value: Value): bigint[] {
   return [0n, 1n, -1n, ...(size < 20n ? [value - 1n] : [])].filter((next) => next * next < size * size);
 }
 
-function* simplifications(
-  variables: readonly Variable[],
-  values: readonly Value[],
-): Generator<Value[]> {
+function* simplifications(variables: readonly Variable[], values: readonly Value[]): Generator<Value[]> {
   for (const [index, value] of values.entries()) {
     for (const next of smaller(value)) yield values.with(index, next);
     const { type } = variables[index]!;

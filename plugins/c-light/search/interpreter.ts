@@ -137,12 +137,18 @@ export class Interpreter {
         return undefined;
       case 'check':
         if (this.#depth === 0) this.reached.add(statement);
-        return !UNREFUTABLE.includes(statement.label.concept) && this.holds(statement.condition, values) === false
+        return !UNREFUTABLE.includes(statement.label.concept) &&
+          this.holds(statement.condition, values) === false
           ? { statement, concept: statement.label.concept }
           : undefined;
       case 'choose': {
         const { variable, likely } = statement;
-        values.set(variable.id, likely.length > 0 ? this.#value(this.sampler.pick(likely), values) : this.sampler.value(variable, 0, []));
+        values.set(
+          variable.id,
+          likely.length > 0
+            ? this.#value(this.sampler.pick(likely), values)
+            : this.sampler.value(variable, 0, []),
+        );
         if (this.#depth === 0) this.#options.observe?.(statement, values);
         return undefined;
       }
@@ -188,7 +194,15 @@ export class Interpreter {
         const changed = [...new Set(writesOf(loop.body).map(({ variable }) => variable))];
         const visible = changed.filter(({ id, storage }) => values.has(id) && storage !== 'temporary');
         const restore = (trial: Values): void => void this.#statements(loop.frame ?? [], routine, trial);
-        if (this.#satisfy(loop.invariants, visible.filter(({ isFlag }) => !isFlag), values, restore)) this.#noteLeap(loop, visible, values);
+        if (
+          this.#satisfy(
+            loop.invariants,
+            visible.filter(({ isFlag }) => !isFlag),
+            values,
+            restore,
+          )
+        )
+          this.#noteLeap(loop, visible, values);
       }
       this.#count();
       if (this.#depth === 0) this.#options.observe?.(loop, values);
@@ -201,7 +215,13 @@ export class Interpreter {
     const { callee, args, references, results, views } = call;
     const inner: Values = new Map([
       ...callee.parameters.map(({ id }, index) => [id, this.#value(args[index]!, values)] as const),
-      ...[...callee.globals].map((global) => [global.id, views?.has(global) ? this.#value(views.get(global)!, values) : values.get(global.id)!] as const),
+      ...[...callee.globals].map(
+        (global) =>
+          [
+            global.id,
+            views?.has(global) ? this.#value(views.get(global)!, values) : values.get(global.id)!,
+          ] as const,
+      ),
     ]);
     const clause = this.#broken(callee.contract.requires, inner);
     if (clause) return { statement: call, concept: 'call-precondition', clause };
@@ -236,7 +256,12 @@ export class Interpreter {
   }
 
   /** Looks for values of the variables that satisfy the clauses, and stores them if it finds some. `restore` undoes what may not change. */
-  #satisfy(clauses: readonly Clause[], variables: readonly Variable[], values: Values, restore: (trial: Values) => void): boolean {
+  #satisfy(
+    clauses: readonly Clause[],
+    variables: readonly Variable[],
+    values: Values,
+    restore: (trial: Values) => void,
+  ): boolean {
     const equated = clauses.flatMap(({ term }) =>
       subterms(term).flatMap((part) => argumentsOf(part, 'EQUAL') ?? []),
     );
@@ -274,11 +299,16 @@ export class Interpreter {
 
   /** The memory with some cells changed: those that the equations speak of, or else any. */
   #changedMemory(variable: Variable, equated: readonly Term[], values: Values): Value {
-    let memory = this.sampler.below(2) === 0 ? values.get(variable.id)! : this.sampler.alter(variable, values.get(variable.id)!);
+    let memory =
+      this.sampler.below(2) === 0
+        ? values.get(variable.id)!
+        : this.sampler.alter(variable, values.get(variable.id)!);
     equated.forEach((side, index) => {
       const [block, offset, own] = argumentsOf(side, 'C-CELL') ?? [];
       if (own?.kind !== 'variable' || own.name !== variable.id || this.sampler.below(4) === 0) return;
-      const change = attempt(() => [block!, offset!, equated[index ^ 1]!].map((term) => this.#value(term, values)));
+      const change = attempt(() =>
+        [block!, offset!, equated[index ^ 1]!].map((term) => this.#value(term, values)),
+      );
       if (change && isOfType(change[2]!, variable)) memory = [change, ...(memory as Value[])];
     });
     return memory;

@@ -28,7 +28,8 @@ export class ObjectInputs implements InputSpace {
     private readonly variables: readonly Variable[],
     private readonly sampler: Sampler,
   ) {
-    const isFixed = (variable: Variable): boolean => isPointerPart(variable) || variable === program.sizes || variable === program.writable;
+    const isFixed = (variable: Variable): boolean =>
+      isPointerPart(variable) || variable === program.sizes || variable === program.writable;
     this.#free = variables.flatMap((variable, index) => (isFixed(variable) ? [] : index));
   }
 
@@ -42,11 +43,20 @@ export class ObjectInputs implements InputSpace {
     const values = new Map<Variable, Value>(pointers);
     for (const variable of this.variables) {
       const { name, type } = variable;
-      const original = name.endsWith('%at-Init') ? name.slice(0, -'%at-Init'.length) : routine.name === 'main' && name;
-      const initial = [...program.initial].find(([global]) => global.name === original && variable.storage === 'global')?.[1];
-      if (type.kind === 'memory') values.set(variable, original && original !== name ? scene.initially(original) : scene.memory(variable));
+      const original = name.endsWith('%at-Init')
+        ? name.slice(0, -'%at-Init'.length)
+        : routine.name === 'main' && name;
+      const initial = [...program.initial].find(
+        ([global]) => global.name === original && variable.storage === 'global',
+      )?.[1];
+      if (type.kind === 'memory')
+        values.set(
+          variable,
+          original && original !== name ? scene.initially(original) : scene.memory(variable),
+        );
       else if (initial !== undefined) values.set(variable, initial);
-      else if (!values.has(variable)) values.set(variable, scene.integer(type as IntegerType, pointers.length > 0));
+      else if (!values.has(variable))
+        values.set(variable, scene.integer(type as IntegerType, pointers.length > 0));
     }
     return this.variables.map((variable) => values.get(variable)!);
   }
@@ -57,7 +67,12 @@ export class ObjectInputs implements InputSpace {
     const index = sampler.pick(this.#free);
     const variable = this.variables[index]!;
     const others = this.#free.map((at) => inputs[at]!).filter((value) => typeof value === 'bigint');
-    return inputs.with(index, variable.type.kind === 'memory' ? sampler.alter(variable, inputs[index]!) : sampler.value(variable, sampler.length(), others));
+    return inputs.with(
+      index,
+      variable.type.kind === 'memory'
+        ? sampler.alter(variable, inputs[index]!)
+        : sampler.value(variable, sampler.length(), others),
+    );
   }
 
   *simplify(inputs: readonly Value[]): Generator<Value[]> {
@@ -65,21 +80,30 @@ export class ObjectInputs implements InputSpace {
       const changes = inputs[index] as readonly Change[];
       return inputs.with(index, changes.with(at, [changes[at]![0], changes[at]![1], value]));
     };
-    const [sizes, writable] = [this.program.sizes, this.program.writable].map((table) => this.variables.indexOf(table)) as [number, number];
-    for (const [at, [, , value]] of ((inputs[writable] ?? []) as readonly Change[]).entries()) if (value === 0n) yield changing(writable, at, 1n);
+    const [sizes, writable] = [this.program.sizes, this.program.writable].map((table) =>
+      this.variables.indexOf(table),
+    ) as [number, number];
+    for (const [at, [, , value]] of ((inputs[writable] ?? []) as readonly Change[]).entries())
+      if (value === 0n) yield changing(writable, at, 1n);
     for (const { parts, target } of this.routine.standard!.pointers) {
       const table = (inputs[sizes] ?? []) as readonly Change[];
       const at = table.findIndex(([, block]) => block === inputs[this.variables.indexOf(parts[0]!)]);
-      if (at >= 0 && target && table[at]![2] > 0n) yield changing(sizes, at, table[at]![2] - BigInt(target.cells.length));
+      if (at >= 0 && target && table[at]![2] > 0n)
+        yield changing(sizes, at, table[at]![2] - BigInt(target.cells.length));
     }
     for (const index of this.#free) {
       const value = inputs[index]!;
       for (const next of smaller(value)) yield inputs.with(index, next);
       if (typeof value !== 'object') continue;
       const changes = value as readonly Change[];
-      if (changes.some(([, , own]) => own !== 0n)) yield inputs.with(index, changes.map(([block, offset]) => [block, offset, 0n]));
+      if (changes.some(([, , own]) => own !== 0n))
+        yield inputs.with(
+          index,
+          changes.map(([block, offset]) => [block, offset, 0n]),
+        );
       if (changes.length > MOST_SIMPLIFIED_CELLS) continue;
-      for (const [at, [, , own]] of changes.entries()) for (const next of smaller(own)) yield changing(index, at, next);
+      for (const [at, [, , own]] of changes.entries())
+        for (const next of smaller(own)) yield changing(index, at, next);
     }
   }
 }
@@ -105,9 +129,14 @@ class Scene {
     this.#count = program.statics.length;
     for (const { block, cells, shape, readOnly, initial } of program.statics) {
       this.#declare(block, cells, readOnly);
-      const own = shape && { number: block, shape, count: Math.min(Number(cells) / shape.cells.length, LONGEST_ARRAY) };
+      const own = shape && {
+        number: block,
+        shape,
+        count: Math.min(Number(cells) / shape.cells.length, LONGEST_ARRAY),
+      };
       if (own) this.#blocks.push(own);
-      if (initial && (readOnly || atStart)) for (const [memory, offset, value] of initial) this.#set(memory, block, offset, value);
+      if (initial && (readOnly || atStart))
+        for (const [memory, offset, value] of initial) this.#set(memory, block, offset, value);
       else if (own) this.#fill(own, DEEPEST_OBJECT - 1);
     }
   }
@@ -118,13 +147,19 @@ class Scene {
 
   /** A memory, by its name, when the program starts. */
   initially(name: string): Value {
-    return this.program.statics.flatMap(({ block, initial = [] }) => initial.flatMap(([memory, offset, value]) => (memory.name === name ? [[block, offset, value]] : [])));
+    return this.program.statics.flatMap(({ block, initial = [] }) =>
+      initial.flatMap(([memory, offset, value]) => (memory.name === name ? [[block, offset, value]] : [])),
+    );
   }
 
   integer(type: IntegerType, mayBeLength: boolean): bigint {
     const length = BigInt(this.#length);
     const isLength = mayBeLength && length <= type.max && this.sampler.below(3) === 0;
-    this.#integers.push(isLength ? length : this.sampler.integer(type, this.sampler.below(2) === 0 ? this.#integers.slice(-8) : [length]));
+    this.#integers.push(
+      isLength
+        ? length
+        : this.sampler.integer(type, this.sampler.below(2) === 0 ? this.#integers.slice(-8) : [length]),
+    );
     return this.#integers.at(-1)!;
   }
 
@@ -133,16 +168,26 @@ class Scene {
     const { sampler } = this;
     const roll = sampler.below(10);
     const shared = this.#blocks.filter(({ shape }) => target && startsOf(target, shape).length > 0);
-    if (!target || depth >= DEEPEST_OBJECT || (roll === 0 && !this.#tidy) || (depth > 0 && roll < 3)) return [0n, 0n, 0n, 0n];
+    if (!target || depth >= DEEPEST_OBJECT || (roll === 0 && !this.#tidy) || (depth > 0 && roll < 3))
+      return [0n, 0n, 0n, 0n];
     if (!this.#tidy && roll < 6 && shared.length > 0) {
       const { number, shape, count } = sampler.pick(shared);
-      const start = shape.cells.length * Math.min(sampler.pick([0, 0, 1, 2]), count) + sampler.pick(startsOf(target, shape));
-      const [first, end] = shape.key === target.key ? [0, count * shape.cells.length] : [start, start + target.cells.length];
+      const start =
+        shape.cells.length * Math.min(sampler.pick([0, 0, 1, 2]), count) +
+        sampler.pick(startsOf(target, shape));
+      const [first, end] =
+        shape.key === target.key ? [0, count * shape.cells.length] : [start, start + target.cells.length];
       return [number, start, first, end].map(BigInt);
     }
     const before = this.#tidy ? 0 : sampler.pick([0, 0, 0, 1, 2]);
     const extra = sampler.pick([0, 0, 0, 1, 1, 2]);
-    const count = before + (!target.isScalar && sampler.below(2) === 0 ? 1 : sampler.below(5) === 0 ? Math.min(sampler.length(), LONGEST_ARRAY) : this.#length + extra);
+    const count =
+      before +
+      (!target.isScalar && sampler.below(2) === 0
+        ? 1
+        : sampler.below(5) === 0
+          ? Math.min(sampler.length(), LONGEST_ARRAY)
+          : this.#length + extra);
     const block = { number: BigInt(++this.#count), shape: target, count };
     const cells = BigInt(count * target.cells.length);
     this.#blocks.push(block);
@@ -166,13 +211,17 @@ class Scene {
     shape.cells.forEach(({ memories, target }, position) => {
       const type = (memories[0]!.type as Variable['type'] & { kind: 'memory' }).element;
       // Few distinct cells make it likely that a long array satisfies a condition on every cell.
-      const palette = Array.from({ length: 1 + sampler.below(count > 5 ? 2 : 5) }, () => this.integer(type, !shape.isScalar));
+      const palette = Array.from({ length: 1 + sampler.below(count > 5 ? 2 : 5) }, () =>
+        this.integer(type, !shape.isScalar),
+      );
       const cells = Array.from({ length: count }, () => sampler.pick(palette));
       if (sampler.below(4) === 0) cells.sort((x, y) => (x < y ? -1 : 1));
       if (type.rank === 1 && count > 0 && sampler.below(2) === 0) cells[count - 1] = 0n;
       cells.forEach((value, index) => {
         const parts = !target ? [value] : index < 3 ? this.pointer(target(), depth) : [0n, 0n, 0n, 0n];
-        memories.forEach((memory, part) => this.#set(memory, number, BigInt(index * shape.cells.length + position), parts[part]!));
+        memories.forEach((memory, part) =>
+          this.#set(memory, number, BigInt(index * shape.cells.length + position), parts[part]!),
+        );
       });
     });
   }
@@ -181,5 +230,9 @@ class Scene {
 /** The cells of an object at which a pointer to `target` can point. */
 function startsOf(target: Shape, object: Shape): number[] {
   if (target.key === object.key) return [0];
-  return target.isScalar ? object.cells.flatMap(({ memories }, index) => (memories[0] === target.cells[0]!.memories[0] ? index : [])) : [];
+  return target.isScalar
+    ? object.cells.flatMap(({ memories }, index) =>
+        memories[0] === target.cells[0]!.memories[0] ? index : [],
+      )
+    : [];
 }

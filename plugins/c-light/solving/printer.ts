@@ -5,7 +5,17 @@ import { abstractOver } from '../logic/abstraction.js';
 import { minus, operate, times } from '../logic/arithmetic.js';
 import { namesMemory } from '../logic/memory.js';
 import { openUniversal } from '../logic/quantifiers.js';
-import { and, argumentsOf, call, implies, isTrue, keyOf, mapChildren, TRUE, type Term } from '../logic/term.js';
+import {
+  and,
+  argumentsOf,
+  call,
+  implies,
+  isTrue,
+  keyOf,
+  mapChildren,
+  TRUE,
+  type Term,
+} from '../logic/term.js';
 import { triggersFor } from './triggers.js';
 
 export type Sort = 'integer' | 'boolean' | 'object';
@@ -59,7 +69,9 @@ export class SolverPrinter {
     const args = term.args.map((argument) => this.#print(argument, inDefinition));
     if (inDefinition && term.fn === 'IMPLIES') return [symbol('IF'), ...args, true];
     const printed = [symbol(term.fn === 'OR' ? 'C-ANY' : term.fn), ...args];
-    return INTEGER_CALLS.test(term.fn) || this.sorts.get(term.fn) === 'integer' ? [symbol('IFIX'), printed] : printed;
+    return INTEGER_CALLS.test(term.fn) || this.sorts.get(term.fn) === 'integer'
+      ? [symbol('IFIX'), printed]
+      : printed;
   }
 
   /** Without quantifiers, and with only the operations that the search knows. */
@@ -68,7 +80,8 @@ export class SolverPrinter {
     const term = mapChildren(root, (child) => this.#plain(child));
     if (term.kind !== 'call') return term;
     const [x, y] = term.args as [Term, Term];
-    if (term.fn === 'REM' || term.fn === 'MOD') return minus(x, times(y, operate(term.fn === 'REM' ? 'TRUNCATE' : 'FLOOR', x, y)));
+    if (term.fn === 'REM' || term.fn === 'MOD')
+      return minus(x, times(y, operate(term.fn === 'REM' ? 'TRUNCATE' : 'FLOOR', x, y)));
     if (term.fn === 'EXPT') return call('C-POWER', argumentsOf(y, 'NFIX')![0]!);
     if (term.fn === 'INTEGERP') return TRUE;
     return term.fn === 'AND' ? and(...term.args) : term;
@@ -84,13 +97,21 @@ export class SolverPrinter {
     if (isTrue(body)) return body;
     const { parameters, args, shape, variables: names } = abstractOver(variables, body, this.#isPredicate);
     const key = `${names.join()} ${keyOf(shape)}`;
-    const quantifier = this.#byShape.get(key) ?? this.#define(`${this.stem}/ALL-${this.#byShape.size + 1}`, names, parameters, shape, 1);
+    const quantifier =
+      this.#byShape.get(key) ??
+      this.#define(`${this.stem}/ALL-${this.#byShape.size + 1}`, names, parameters, shape, 1);
     this.#byShape.set(key, quantifier);
     for (const other of [...needs, quantifier]) this.#used.add(other);
     return call(quantifier.name, ...args);
   }
 
-  #define(name: string, variables: readonly string[], parameters: readonly string[], shape: Term, cost: number): Quantifier {
+  #define(
+    name: string,
+    variables: readonly string[],
+    parameters: readonly string[],
+    shape: Term,
+    cost: number,
+  ): Quantifier {
     const symbols = (names: readonly string[]): Datum => names.map((own) => symbol(own));
     const body = overIntegers([...variables, ...parameters], this.#print(shape, false));
     const triggers = triggersFor(variables, shape, (fn) => this.sorts.has(fn), cost);

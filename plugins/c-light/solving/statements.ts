@@ -6,8 +6,23 @@ import type { TheoryFact, TheoryFunction } from '../kernel/theory.js';
 import { minus, offset } from '../logic/arithmetic.js';
 import { simplifySum } from '../logic/linear.js';
 import {
-  and, argumentsOf, call, childrenOf, choose, distinct, equal, freeVariables, implies, integer, integerOf, less, mentions,
-  same, subterms, variable, type Term,
+  and,
+  argumentsOf,
+  call,
+  childrenOf,
+  choose,
+  distinct,
+  equal,
+  freeVariables,
+  implies,
+  integer,
+  integerOf,
+  less,
+  mentions,
+  same,
+  subterms,
+  variable,
+  type Term,
 } from '../logic/term.js';
 import { namesObject, overIntegers, type SolverPrinter } from './printer.js';
 
@@ -22,33 +37,49 @@ const symbols = (names: readonly string[]): Datum[] => names.map((name) => symbo
 
 const measured = (measure: Datum, hints = true): Datum =>
   lisp`(declare (xargs :measure (c-natural ${measure})
-                :ruler-extenders :all :normalize nil${hints ? lisp`
-                :hints (("Goal" :in-theory (c-measure-rules)) (c-solve-measure ${MEASURE_FUEL}))` : splice([])}))`;
+                :ruler-extenders :all :normalize nil${
+                  hints
+                    ? lisp`
+                :hints (("Goal" :in-theory (c-measure-rules)) (c-solve-measure ${MEASURE_FUEL}))`
+                    : splice([])
+                }))`;
 
 /** Has the search unfold the function's calls. */
 export const unfolding = (name: string, sort: string, triggers: Datum, when: Datum = lisp`:any`): Datum =>
   lisp`(c-rule ${symbol(name)} ${symbol(name)} :sort ${symbol(sort.toUpperCase(), 'KEYWORD')} :when ${when} :triggers ${triggers})`;
 
 /** The ways to define a logic function, of which the first that ACL2 admits is kept. Each has another measure. */
-export function definitionsOf({ name, formals, body, sort }: TheoryFunction, printer: SolverPrinter): Datum[] {
+export function definitionsOf(
+  { name, formals, body, sort }: TheoryFunction,
+  printer: SolverPrinter,
+): Datum[] {
   printer.sorts.set(name, sort);
   if (!body) return [lisp`(defstub ${symbol(name)} ${symbols(formals)} t)`];
   const printed = overIntegers(formals, printer.term(body, true));
-  return measuresOf(name, formals, body).map((measure) =>
-    lisp`(defund ${symbol(name)} ${symbols(formals)}\n  ${measured(overIntegers(formals, printer.term(measure)))}\n  ${printed})`);
+  return measuresOf(name, formals, body).map(
+    (measure) =>
+      lisp`(defund ${symbol(name)} ${symbols(formals)}\n  ${measured(overIntegers(formals, printer.term(measure)))}\n  ${printed})`,
+  );
 }
 
 /** The gaps of its comparisons, then the sizes of its parameters, as far as a recursive call changes them. */
 export function measuresOf(name: string, formals: readonly string[], body: Term): Term[] {
   const parts = subterms(body);
   const calls = parts.flatMap((part) => (argumentsOf(part, name) ? [argumentsOf(part, name)!] : []));
-  const changing = formals.filter((formal, index) => !namesObject(formal) && calls.some((args) => !same(args[index]!, variable(formal))));
+  const changing = formals.filter(
+    (formal, index) => !namesObject(formal) && calls.some((args) => !same(args[index]!, variable(formal))),
+  );
   const gaps = parts.flatMap((part) => {
     const [x, y] = argumentsOf(part, '<') ?? argumentsOf(part, '<=') ?? [];
     return x && y ? [minus(x, y), minus(y, x)].map((gap) => simplifySum(offset(gap, 1n))) : [];
   });
-  const size = (formal: string): Term => choose(less(variable(formal), integer(0)), minus(integer(0), variable(formal)), variable(formal));
-  const all = [...gaps, ...changing.map(size), ...(changing.length > 1 ? [changing.map(size).reduce((x, y) => call('+', x, y))] : [])];
+  const size = (formal: string): Term =>
+    choose(less(variable(formal), integer(0)), minus(integer(0), variable(formal)), variable(formal));
+  const all = [
+    ...gaps,
+    ...changing.map(size),
+    ...(changing.length > 1 ? [changing.map(size).reduce((x, y) => call('+', x, y))] : []),
+  ];
   const usable = (measure: Term): boolean =>
     changing.some((formal) => mentions(measure, formal)) &&
     [...freeVariables(measure)].every((free) => formals.includes(free)) &&
@@ -70,11 +101,20 @@ export class Statements {
   }
 
   withoutLemmas(): Statements {
-    return new Statements(this.verification, this.printer, new Map([...this.formulas].filter(([{ kind }]) => kind !== 'lemma')));
+    return new Statements(
+      this.verification,
+      this.printer,
+      new Map([...this.formulas].filter(([{ kind }]) => kind !== 'lemma')),
+    );
   }
 
   /** That the premises, the lemmas and the axioms give the conclusion. The variables in `given` count as undefined. */
-  theorem(premises: readonly Term[], conclusion: Term, given: readonly string[] = [], withEquations = false): Datum {
+  theorem(
+    premises: readonly Term[],
+    conclusion: Term,
+    given: readonly string[] = [],
+    withEquations = false,
+  ): Datum {
     const formula = implies(and(...this.#known, ...distinct(premises)), conclusion);
     const named = withEquations ? this.#large(formula) : [];
     const equations = named.map((name) => equal(variable(name), this.verification.definitions.get(name)!));
@@ -90,9 +130,12 @@ export class Statements {
   #large(formula: Term): string[] {
     const [sizes, named]: [Map<string, number>, string[]] = [new Map(), []];
     const sizeOf = (term: Term): number =>
-      term.kind === 'variable' ? (sizes.get(term.name) ?? 1) : childrenOf(term).reduce((sum, child) => sum + sizeOf(child), 1);
+      term.kind === 'variable'
+        ? (sizes.get(term.name) ?? 1)
+        : childrenOf(term).reduce((sum, child) => sum + sizeOf(child), 1);
     for (const [name, term] of this.verification.definitions.close([formula]).bindings) {
-      const isLarge = sizeOf(term) > MAX_WRITTEN_OUT && !name.startsWith('LOOP-') && !argumentsOf(term, 'C-PART');
+      const isLarge =
+        sizeOf(term) > MAX_WRITTEN_OUT && !name.startsWith('LOOP-') && !argumentsOf(term, 'C-PART');
       if (isLarge) named.push(name);
       else sizes.set(name, sizeOf(term));
     }
@@ -112,7 +155,9 @@ export class Statements {
   }
 
   #within(term: Term, given: readonly string[]): Datum {
-    const bindings = this.verification.definitions.close([term], given).bindings.filter(([name]) => !name.startsWith('LOOP-STATE'));
+    const bindings = this.verification.definitions
+      .close([term], given)
+      .bindings.filter(([name]) => !name.startsWith('LOOP-STATE'));
     const pairs = bindings.map(([name, value]) => [symbol(name), this.#binding(name, value)]);
     return pairs.length === 0 ? this.printer.term(term) : [symbol('LET*'), pairs, this.printer.term(term)];
   }
@@ -120,10 +165,23 @@ export class Statements {
   /** The functions that describe a definite loop, and the rules that unfold them. */
   loop(iteration: Iteration): { definitions: Datum[]; rules: Datum[] } {
     const { rep, at, changed, counter, loop } = iteration;
-    const parts = changed.map((own, index) => ({ ...own, fn: partName(iteration, index), sort: namesObject(own.name) ? 'object' : 'integer' }) as const);
+    const parts = changed.map(
+      (own, index) =>
+        ({
+          ...own,
+          fn: partName(iteration, index),
+          sort: namesObject(own.name) ? 'object' : 'integer',
+        }) as const,
+    );
     for (const { fn, sort } of parts) this.printer.sorts.set(fn, sort);
     this.printer.sorts.set(at.name, 'boolean');
-    const define = (name: string, formals: readonly string[], step: Term, base: Term, hints: boolean): Datum => {
+    const define = (
+      name: string,
+      formals: readonly string[],
+      step: Term,
+      base: Term,
+      hints: boolean,
+    ): Datum => {
       const distance = this.#within(at.distance.term, formals);
       const body = lisp`(if (< 0 ${distance})
     (let ((${symbol(counter)} (+ ${-loop.counter!.step} ${symbol(counter)})))
@@ -131,11 +189,16 @@ export class Statements {
   ${this.#within(base, formals)})`;
       return lisp`(defund ${symbol(name)} ${symbols(formals)}\n  ${measured(overIntegers(formals, distance), hints)}\n  ${overIntegers(formals, body)})`;
     };
-    const functions = parts.map(({ fn, next, initial }, index) => define(fn, rep!.formals, next, initial, index === 0));
+    const functions = parts.map(({ fn, next, initial }, index) =>
+      define(fn, rep!.formals, next, initial, index === 0),
+    );
     const together = functions.length > 1 ? [[symbol('MUTUAL-RECURSION'), ...functions]] : functions;
     return {
       definitions: [...together, define(at.name, at.formals, at.step.term, at.base.term, true)],
-      rules: [...parts.map(({ fn, sort }) => unfolding(fn, sort, ONE_ITERATION)), unfolding(at.name, 'boolean', ONE_ITERATION, true)],
+      rules: [
+        ...parts.map(({ fn, sort }) => unfolding(fn, sort, ONE_ITERATION)),
+        unfolding(at.name, 'boolean', ONE_ITERATION, true),
+      ],
     };
   }
 }

@@ -39,12 +39,20 @@ export class TheoryBook {
       const { name, body, sort } = own;
       const [definitions, quantifiers] = printer.using(() => definitionsOf(own, printer));
       this.#define(quantifiers);
-      definitions.forEach((event, index) => this.trials.push(body ? { event, unless: [[name]], attempt: { role: 'lemma', name }, isAlternative: index > 0 } : { event }));
+      definitions.forEach((event, index) =>
+        this.trials.push(
+          body
+            ? { event, unless: [[name]], attempt: { role: 'lemma', name }, isAlternative: index > 0 }
+            : { event },
+        ),
+      );
       if (body) this.trials.push({ event: lisp`(local ${unfolding(name, sort, [[COST_OF_UNFOLDING]])})` });
     }
     theory.facts.forEach((fact, index) => {
       const name = `${stem}/${mangle(fact.written)}.${fact.kind.toUpperCase()}-${index + 1}`;
-      const [{ quantifier, formula }, quantifiers] = printer.using(() => printer.closed(name, fact.term, COSTS[fact.kind]));
+      const [{ quantifier, formula }, quantifiers] = printer.using(() =>
+        printer.closed(name, fact.term, COSTS[fact.kind]),
+      );
       this.#define([...quantifiers, ...(quantifier ? [quantifier] : [])]);
       this.formulas.set(fact, formula);
     });
@@ -59,11 +67,13 @@ export class TheoryBook {
 
   /** The first recursive function that ACL2 admitted with no measure. Later ones may fail for want of it. */
   faults(outcomes: ReadonlyMap<object, { readonly passed: boolean }>): Problem[] {
-    const isAdmitted = (name: string): boolean => this.trials.some((trial) => trial.attempt?.name === name && outcomes.get(trial)?.passed);
+    const isAdmitted = (name: string): boolean =>
+      this.trials.some((trial) => trial.attempt?.name === name && outcomes.get(trial)?.passed);
     const endless = this.theory.functions.find(({ name, body }) => body && !isAdmitted(name));
     if (!endless) return [];
     const message = `ACL2 could not show that the recursion of \`${endless.written}\` ends, so the definition might be contradictory`;
-    const help = 'Make it stop for all arguments, as with `n <= 0` in place of `n == 0`. Or state it in an `axiomatic` block, to have it assumed.';
+    const help =
+      'Make it stop for all arguments, as with `n <= 0` in place of `n == 0`. Or state it in an `axiomatic` block, to have it assumed.';
     return [{ code: 'logic-function', message, help, at: endless.at }];
   }
 }

@@ -5,7 +5,15 @@ import type { Cursor } from './cursor.js';
 import type { ExpressionParser } from './expression-parser.js';
 import type { Token } from './tokens.js';
 
-const PREDICATES = ['requires', 'ensures', 'exits', 'assumes', 'terminates', 'assert', 'loop invariant'] as const;
+const PREDICATES = [
+  'requires',
+  'ensures',
+  'exits',
+  'assumes',
+  'terminates',
+  'assert',
+  'loop invariant',
+] as const;
 const DECLARATIONS = ['predicate', 'logic', 'inductive', 'lemma', 'axiom', 'axiomatic'];
 const KEYWORDS = [
   ...[...PREDICATES, ...DECLARATIONS, 'assigns', 'decreases', 'behavior', 'complete', 'disjoint'],
@@ -23,7 +31,8 @@ const REFUSED: Readonly<Record<string, string>> = {
 
 export type Annotation = Clause | LogicDeclaration;
 
-export const isDeclaration = (annotation: Annotation): annotation is LogicDeclaration => !('behaviors' in annotation);
+export const isDeclaration = (annotation: Annotation): annotation is LogicDeclaration =>
+  !('behaviors' in annotation);
 
 /** Parses the clauses and declarations of ACSL. Ghost code is C, and is left to the caller. */
 export class AnnotationParser {
@@ -44,7 +53,8 @@ export class AnnotationParser {
     while (cursor.peek().kind === 'open' && !cursor.is('ghost', 1)) {
       cursor.next();
       found.push(...cursor.reading(true, () => this.#items(() => this.#item())));
-      if (cursor.next().kind !== 'close') this.faults.guard(() => fail('annotation', cursor.previous, 'this closes nothing'));
+      if (cursor.next().kind !== 'close')
+        this.faults.guard(() => fail('annotation', cursor.previous, 'this closes nothing'));
     }
     return found;
   }
@@ -65,7 +75,9 @@ export class AnnotationParser {
   #recover(start: number): void {
     const { cursor } = this;
     const starts = (word: string): boolean =>
-      /^(loop|check|admit|for|case)$/.test(word) || (word.length > 3 && nearest(word, KEYWORDS) !== undefined) || Object.hasOwn(REFUSED, word);
+      /^(loop|check|admit|for|case)$/.test(word) ||
+      (word.length > 3 && nearest(word, KEYWORDS) !== undefined) ||
+      Object.hasOwn(REFUSED, word);
     do {
       cursor.recover(start);
       start = cursor.position;
@@ -78,10 +90,14 @@ export class AnnotationParser {
     if (cursor.accept('for')) this.#behaviors = cursor.list(':', () => cursor.word('the name of a behavior'));
     let mode: Mode;
     if (cursor.is('check') || cursor.is('admit')) mode = cursor.next().text as Mode;
-    if (mode && !/^(requires|ensures|exits|loop|lemma)$/.test(cursor.peek().text)) return this.#clause('assert', first, mode);
+    if (mode && !/^(requires|ensures|exits|loop|lemma)$/.test(cursor.peek().text))
+      return this.#clause('assert', first, mode);
     let keyword = cursor.word('a clause such as `requires` or `ensures`').text;
-    if (keyword === 'loop' || keyword === 'waive') keyword += ` ${cursor.word('the rest of the keyword').text}`;
-    return DECLARATIONS.includes(keyword) ? this.#declaration(keyword, first, mode) : this.#clause(keyword, first, mode);
+    if (keyword === 'loop' || keyword === 'waive')
+      keyword += ` ${cursor.word('the rest of the keyword').text}`;
+    return DECLARATIONS.includes(keyword)
+      ? this.#declaration(keyword, first, mode)
+      : this.#clause(keyword, first, mode);
   }
 
   #clause(keyword: string, first: Token, mode: Mode): Clause {
@@ -133,7 +149,8 @@ export class AnnotationParser {
       case 'waive overflow':
         return { kind: keyword, behaviors, at: cursor.since(first) };
     }
-    if (keyword === 'book') unsupported(first, '`book` in a file with a header or a macro of its own', BOOK_HELP);
+    if (keyword === 'book')
+      unsupported(first, '`book` in a file with a header or a macro of its own', BOOK_HELP);
     if (Object.hasOwn(REFUSED, keyword)) unsupported(first, REFUSED[keyword]!);
     const meant = nearest(keyword, KEYWORDS);
     const help = meant ? `Did you mean \`${meant}\`?` : `The clauses are ${KEYWORDS.join(', ')}.`;
@@ -150,14 +167,17 @@ export class AnnotationParser {
 
   #declaration(keyword: string, first: Token, mode: Mode): LogicDeclaration {
     const { cursor } = this;
-    if (keyword === 'lemma' || keyword === 'axiom') return { kind: keyword, mode, ...this.#namedPredicate(first) };
+    if (keyword === 'lemma' || keyword === 'axiom')
+      return { kind: keyword, mode, ...this.#namedPredicate(first) };
     if (keyword !== 'axiomatic') return cursor.scoped(() => this.#definition(keyword, first));
     cursor.word('the name of the block');
     cursor.expect('{');
     const members = cursor.nested(() =>
       this.#items(() => {
         const member = this.#item();
-        return isDeclaration(member) ? member : fail('annotation', member.at, `\`${member.kind}\` cannot stand here`);
+        return isDeclaration(member)
+          ? member
+          : fail('annotation', member.at, `\`${member.kind}\` cannot stand here`);
       }),
     );
     cursor.expect('}');
@@ -211,5 +231,9 @@ export function misplaced({ kind, at }: Annotation): never {
       : [...DECLARATIONS, 'definition'].includes(kind)
         ? 'outside all functions'
         : 'directly before a function';
-  return fail('annotation', at, `${kind === 'definition' ? 'a logic definition' : `\`${kind}\``} must stand ${place}`);
+  return fail(
+    'annotation',
+    at,
+    `${kind === 'definition' ? 'a logic definition' : `\`${kind}\``} must stand ${place}`,
+  );
 }

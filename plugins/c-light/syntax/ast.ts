@@ -9,8 +9,16 @@ export type TypeSyntax = {
   readonly ghost?: boolean;
 } & (
   | { readonly kind: 'named'; readonly words: readonly string[] }
-  | { readonly kind: 'struct'; readonly tag?: Token; readonly body?: { readonly fields: readonly Declarator[] } }
-  | { readonly kind: 'enum'; readonly tag?: Token; readonly body?: { readonly members: readonly Enumerator[] } }
+  | {
+      readonly kind: 'struct';
+      readonly tag?: Token;
+      readonly body?: { readonly fields: readonly Declarator[] };
+    }
+  | {
+      readonly kind: 'enum';
+      readonly tag?: Token;
+      readonly body?: { readonly members: readonly Enumerator[] };
+    }
   | { readonly kind: 'pointer'; readonly target: TypeSyntax; readonly restrict: boolean }
   | { readonly kind: 'array'; readonly element: TypeSyntax; readonly length?: Expression }
   | {
@@ -58,7 +66,12 @@ export type Expression = { readonly at: Span } & (
       readonly left: Expression;
       readonly right: Expression;
     }
-  | { readonly kind: 'conditional'; readonly test: Expression; readonly yes: Expression; readonly no: Expression }
+  | {
+      readonly kind: 'conditional';
+      readonly test: Expression;
+      readonly yes: Expression;
+      readonly no: Expression;
+    }
   | { readonly kind: 'cast'; readonly type: TypeSyntax; readonly operand: Expression }
   | { readonly kind: 'compound'; readonly type: TypeSyntax; readonly value: InitializerList }
   | { readonly kind: 'sizeof'; readonly type?: TypeSyntax; readonly operand?: Expression }
@@ -72,7 +85,11 @@ export type Expression = { readonly at: Span } & (
   | { readonly kind: 'index'; readonly array: Expression; readonly index: Expression }
   | { readonly kind: 'field'; readonly record: Expression; readonly field: Token }
   // The rest occur only in annotations.
-  | { readonly kind: 'chain'; readonly operators: readonly string[]; readonly operands: readonly Expression[] }
+  | {
+      readonly kind: 'chain';
+      readonly operators: readonly string[];
+      readonly operands: readonly Expression[];
+    }
   | { readonly kind: 'range'; readonly low?: Expression; readonly high?: Expression }
   | { readonly kind: 'set'; readonly members: readonly Expression[] }
   | { readonly kind: 'let'; readonly name: Token; readonly value: Expression; readonly body: Expression }
@@ -95,12 +112,17 @@ export type Clause = {
   readonly behaviors: readonly Token[];
 } & (
   | {
-      readonly kind: 'requires' | 'ensures' | 'exits' | 'assumes' | 'terminates' | 'assert' | 'loop invariant';
+      readonly kind:
+        'requires' | 'ensures' | 'exits' | 'assumes' | 'terminates' | 'assert' | 'loop invariant';
       readonly predicate: Expression;
       readonly mode: Mode;
     }
   | { readonly kind: 'decreases' | 'loop variant'; readonly measure: Expression; readonly relation?: Token }
-  | { readonly kind: 'assigns' | 'loop assigns'; readonly locations: readonly Expression[]; readonly from: boolean }
+  | {
+      readonly kind: 'assigns' | 'loop assigns';
+      readonly locations: readonly Expression[];
+      readonly from: boolean;
+    }
   | { readonly kind: 'complete' | 'disjoint'; readonly names: readonly Token[] }
   | { readonly kind: 'behavior' | 'waive overflow' | 'allocates nothing' }
 );
@@ -163,7 +185,10 @@ export type Statement =
       | { readonly kind: 'label' | 'goto'; readonly name: Token }
       | { readonly kind: 'break' | 'continue' }
       | { readonly kind: 'return'; readonly value?: Expression }
-      | { readonly kind: 'assertion'; readonly clause: Clause & { readonly predicate: Expression; readonly mode: Mode } }
+      | {
+          readonly kind: 'assertion';
+          readonly clause: Clause & { readonly predicate: Expression; readonly mode: Mode };
+        }
     ));
 
 export type StatementOf<Kind> = Statement & { readonly kind: Kind };

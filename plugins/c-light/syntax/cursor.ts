@@ -77,7 +77,11 @@ export class Cursor {
       const help = 'A contract goes before its function, and any other annotation before a statement.';
       fail('annotation', token, 'an annotation cannot stand here', help);
     }
-    return fail(this.code, token, `expected ${what}, but found ${token.text ? `\`${token.text}\`` : 'nothing more'}`);
+    return fail(
+      this.code,
+      token,
+      `expected ${what}, but found ${token.text ? `\`${token.text}\`` : 'nothing more'}`,
+    );
   }
 
   /** From `first` to the last token taken. */

@@ -13,7 +13,19 @@ const ARITHMETIC = [
 
 /** Binary operators, loosest first. */
 const C_LEVELS = [['||'], ['&&'], ['|'], ['^'], ['&'], ['==', '!='], ['<', '<=', '>', '>='], ...ARITHMETIC];
-const LOGIC_LEVELS = [['<==>'], ['==>'], ['||'], ['^^'], ['&&'], ['|'], ['^'], ['&'], ['\\in'], RELATIONS, ...ARITHMETIC];
+const LOGIC_LEVELS = [
+  ['<==>'],
+  ['==>'],
+  ['||'],
+  ['^^'],
+  ['&&'],
+  ['|'],
+  ['^'],
+  ['&'],
+  ['\\in'],
+  RELATIONS,
+  ...ARITHMETIC,
+];
 
 const ASSIGNMENT = /^([-+*/%&|^]|<<|>>)?=$/;
 const PREFIXES = ['-', '+', '!', '~', '*', '&', '++', '--'];
@@ -48,7 +60,8 @@ export class ExpressionParser {
   /** A term after any names that ACSL lets it have. They mean nothing. */
   named(): Expression {
     const { cursor } = this;
-    while (cursor.inLogic && /^[A-Za-z_"]/.test(cursor.peek().text) && cursor.is(':', 1)) cursor.position += 2;
+    while (cursor.inLogic && /^[A-Za-z_"]/.test(cursor.peek().text) && cursor.is(':', 1))
+      cursor.position += 2;
     return this.expression();
   }
 
@@ -94,7 +107,8 @@ export class ExpressionParser {
     const left = this.#conditional();
     if (!ASSIGNMENT.test(cursor.peek().text)) return left;
     const operator = cursor.next();
-    if (cursor.inLogic) fail('annotation', operator, 'an annotation cannot assign', 'To compare, write `==`.');
+    if (cursor.inLogic)
+      fail('annotation', operator, 'an annotation cannot assign', 'To compare, write `==`.');
     const right = this.argument();
     return { kind: 'assignment', operator: operator.text.slice(0, -1), left, right, at: cursor.since(first) };
   }
@@ -157,20 +171,33 @@ export class ExpressionParser {
       return { kind: 'unary', operator: cursor.next().text, operand: operand(), at: cursor.since(first) };
     const isSize = cursor.accept('sizeof');
     if (!cursor.is('(') || !types.startsType(1))
-      return isSize ? { kind: 'sizeof', operand: operand(), at: cursor.since(first) } : this.#postfix(first, this.#primary());
+      return isSize
+        ? { kind: 'sizeof', operand: operand(), at: cursor.since(first) }
+        : this.#postfix(first, this.#primary());
     cursor.next();
     const type = types.typeName();
     cursor.expect(')');
     if (isSize) return { kind: 'sizeof', type, at: cursor.since(first) };
-    if (cursor.inLogic || !cursor.is('{')) return { kind: 'cast', type, operand: operand(), at: cursor.since(first) };
-    return this.#postfix(first, { kind: 'compound', type, value: this.#initializerList(), at: cursor.since(first) });
+    if (cursor.inLogic || !cursor.is('{'))
+      return { kind: 'cast', type, operand: operand(), at: cursor.since(first) };
+    return this.#postfix(first, {
+      kind: 'compound',
+      type,
+      value: this.#initializerList(),
+      at: cursor.since(first),
+    });
   }
 
   #postfix(first: Token, primary: Expression): Expression {
     const { cursor } = this;
     for (let operand = primary; ; cursor.deepen()) {
       if (cursor.is('[')) {
-        operand = { kind: 'index', array: operand, index: this.#enclosed(cursor.next(), ']'), at: cursor.since(first) };
+        operand = {
+          kind: 'index',
+          array: operand,
+          index: this.#enclosed(cursor.next(), ']'),
+          at: cursor.since(first),
+        };
       } else if (cursor.accept('.')) {
         operand = { kind: 'field', record: operand, field: cursor.word('a field'), at: cursor.since(first) };
       } else if (cursor.accept('->')) {
@@ -210,19 +237,33 @@ export class ExpressionParser {
       return { kind, parts, at: cursor.since(token) };
     }
     if (cursor.accept('('))
-      return !cursor.inLogic && cursor.is('{') ? unsupported(token, 'statement expressions') : this.#enclosed(token, ')');
+      return !cursor.inLogic && cursor.is('{')
+        ? unsupported(token, 'statement expressions')
+        : this.#enclosed(token, ')');
     if (cursor.inLogic && cursor.accept('{')) return this.#set(token);
     if (kind !== 'word' || (text.startsWith('\\') && !cursor.inLogic)) cursor.expected('an expression');
     if (REFUSED_WORDS.test(text)) unsupported(token, `\`${text}\``);
     cursor.next();
     if (text === '\\forall' || text === '\\exists' || text === '\\lambda') {
       const binders = this.binders();
-      return { kind: 'quantifier', quantifier: text, binders, body: this.#bound(binders), at: cursor.since(token) };
+      return {
+        kind: 'quantifier',
+        quantifier: text,
+        binders,
+        body: this.#bound(binders),
+        at: cursor.since(token),
+      };
     }
     if (text === '\\let') {
       const name = cursor.word('a name');
       cursor.expect('=');
-      return { kind: 'let', name, value: this.expression(), body: this.#bound([{ name }]), at: cursor.since(token) };
+      return {
+        kind: 'let',
+        name,
+        value: this.expression(),
+        body: this.#bound([{ name }]),
+        at: cursor.since(token),
+      };
     }
     return this.#nameOrCall(token);
   }
@@ -232,7 +273,8 @@ export class ExpressionParser {
     const members = cursor.list('}', () => {
       for (let ahead = 0; !/^[,};]?$/.test(cursor.peek(ahead).text); ahead++) {
         if (cursor.is('\\with', ahead)) unsupported(cursor.peek(ahead), '`\\with`');
-        if (cursor.is('|', ahead) && this.types.startsType(ahead + 1)) unsupported(opener, 'set comprehensions');
+        if (cursor.is('|', ahead) && this.types.startsType(ahead + 1))
+          unsupported(opener, 'set comprehensions');
       }
       return this.argument();
     });
@@ -257,7 +299,8 @@ export class ExpressionParser {
     if (!cursor.inLogic && cursor.peek().kind === 'open' && cursor.is('ghost', 1) && cursor.is('(', 2)) {
       cursor.position += 3;
       ghostArgs = cursor.list(')', () => this.argument());
-      if (cursor.next().kind !== 'close') fail('annotation', cursor.previous, 'the ghost arguments must end here');
+      if (cursor.next().kind !== 'close')
+        fail('annotation', cursor.previous, 'the ghost arguments must end here');
     }
     return { kind: 'call', callee, labels, args, ghostArgs, at: cursor.since(callee) };
   }

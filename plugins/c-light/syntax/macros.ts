@@ -31,7 +31,8 @@ export class Macros {
   /** `rest` is what follows the name in a `#define`. */
   define(name: Token, rest: readonly Token[]): void {
     const comment = rest.find(({ kind, start, source }) => kind === 'open' && source.bytes[start + 1] !== 64);
-    if (comment) unsupported(comment, 'annotation comments in a `#define`', 'Move it to where the macro is used.');
+    if (comment)
+      unsupported(comment, 'annotation comments in a `#define`', 'Move it to where the macro is used.');
     if (rest[0]?.text !== '(' || rest[0].afterSpace) {
       this.#macros.set(name.text, { body: rest });
       return;

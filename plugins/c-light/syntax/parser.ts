@@ -26,7 +26,10 @@ class Parser {
   }
 
   file(): TopLevel[] {
-    return this.#until(() => false, () => this.#topLevel(false));
+    return this.#until(
+      () => false,
+      () => this.#topLevel(false),
+    );
   }
 
   #until<T>(ends: (token: Token) => boolean, item: () => T[]): T[] {
@@ -64,7 +67,8 @@ class Parser {
     const contract = annotations.filter((annotation): annotation is Clause => !isDeclaration(annotation));
     if (this.#startsGhost()) {
       const [first, ...rest] = this.#ghost(() => this.#topLevel(true));
-      if (first?.kind === 'external') return [...logic, { ...first, contract: [...contract, ...first.contract] }, ...rest];
+      if (first?.kind === 'external')
+        return [...logic, { ...first, contract: [...contract, ...first.contract] }, ...rest];
       this.#refuse(contract);
       return [...logic, ...(first ? [first] : []), ...rest];
     }
@@ -97,7 +101,10 @@ class Parser {
     while (!cursor.is(';') && (declarators.length === 0 || cursor.accept(','))) {
       const declarator = types.named(base);
       cursor.declare(declarator.name, storage === 'typedef');
-      declarators.push({ ...declarator, initializer: cursor.accept('=') ? this.#expressions.initializer() : undefined });
+      declarators.push({
+        ...declarator,
+        initializer: cursor.accept('=') ? this.#expressions.initializer() : undefined,
+      });
     }
     return { kind: 'declaration', base, storage, declarators, at: cursor.since(first) };
   }
@@ -105,7 +112,12 @@ class Parser {
   #block(): StatementOf<'block'> {
     const { cursor } = this;
     const first = cursor.expect('{');
-    const body = cursor.scoped(() => this.#until(({ text, kind }) => text === '}' || kind === 'close', () => this.#items()));
+    const body = cursor.scoped(() =>
+      this.#until(
+        ({ text, kind }) => text === '}' || kind === 'close',
+        () => this.#items(),
+      ),
+    );
     cursor.expect('}');
     return { kind: 'block', body, at: cursor.since(first) };
   }
@@ -121,9 +133,16 @@ class Parser {
     const first = cursor.peek();
     const isLoop = /^(for|while|do)$/.test(first.text);
     this.#refuse(others.filter((item) => !isLoop || !isLoopClause(item)));
-    if (isLoop) return [...assertions, cursor.nested(() => cursor.scoped(() => this.#loop(others.filter(isLoopClause))))];
+    if (isLoop)
+      return [
+        ...assertions,
+        cursor.nested(() => cursor.scoped(() => this.#loop(others.filter(isLoopClause)))),
+      ];
     if (this.#startsGhost())
-      return [...assertions, { kind: 'ghost', body: this.#ghost(() => this.#items()), at: cursor.since(first) }];
+      return [
+        ...assertions,
+        { kind: 'ghost', body: this.#ghost(() => this.#items()), at: cursor.since(first) },
+      ];
     if (annotations.length > 0 && (first.text === '}' || first.kind === 'close')) return assertions;
     return [...assertions, cursor.nested(() => this.#statement())];
   }
@@ -191,14 +210,24 @@ class Parser {
     if (!this.#startsGhost() || !cursor.is('else', 2)) return undefined;
     cursor.next();
     const body = this.#ghost(() => this.#items());
-    return { kind: 'block', body: [{ kind: 'ghost', body, at: cursor.since(first) }], at: cursor.since(first) };
+    return {
+      kind: 'block',
+      body: [{ kind: 'ghost', body, at: cursor.since(first) }],
+      at: cursor.since(first),
+    };
   }
 
   /** A declaration or an expression, with its `;`. */
   #simple(): Statement {
     const { cursor } = this;
     const first = cursor.peek();
-    if (this.#expressions.types.startsDeclaration() || (first.kind === 'word' && cursor.peek(1).kind === 'word' && first.text !== 'sizeof' && first.text !== 'else')) {
+    if (
+      this.#expressions.types.startsDeclaration() ||
+      (first.kind === 'word' &&
+        cursor.peek(1).kind === 'word' &&
+        first.text !== 'sizeof' &&
+        first.text !== 'else')
+    ) {
       const declaration = this.#declaration();
       if (cursor.is('{')) unsupported(declaration.at, 'functions inside functions');
       cursor.expect(';');

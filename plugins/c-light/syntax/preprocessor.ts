@@ -20,14 +20,22 @@ export interface Headers {
 }
 
 const MAX_INCLUDE_DEPTH = 100;
-const HARMLESS_PRAGMAS = /^(once|GCC (diagnostic|system_header)|clang diagnostic|message|mark|region|endregion)/;
+const HARMLESS_PRAGMAS =
+  /^(once|GCC (diagnostic|system_header)|clang diagnostic|message|mark|region|endregion)/;
 
 /** The tokens of a file, with directives carried out and macros expanded. `first` are included before it. */
-export function preprocess(source: Source, headers: Headers, faults: Faults, first: readonly string[]): Token[] {
+export function preprocess(
+  source: Source,
+  headers: Headers,
+  faults: Faults,
+  first: readonly string[],
+): Token[] {
   const preprocessor = new Preprocessor(headers, faults);
   const prologue = [
     ...['__predefined.h', ...first].map((name) => `#include <${name}>`),
-    ...headers.definitions.map((text) => `#define ${text.includes('=') ? text.replace('=', ' ') : `${text} 1`}`),
+    ...headers.definitions.map(
+      (text) => `#define ${text.includes('=') ? text.replace('=', ' ') : `${text} 1`}`,
+    ),
   ];
   preprocessor.file(new Source(source.path, prologue.join('\n')), 0);
   preprocessor.file(source, 0);
@@ -56,7 +64,8 @@ class Preprocessor {
     const open: Conditional[] = [];
     for (let start = 0, end = 1; start < tokens.length; start = end++) {
       const isDirective = startsDirective(tokens[start]!);
-      while (end < tokens.length && !(isDirective ? tokens[end]!.startsLine : startsDirective(tokens[end]!))) end++;
+      while (end < tokens.length && !(isDirective ? tokens[end]!.startsLine : startsDirective(tokens[end]!)))
+        end++;
       const run = tokens.slice(start, end);
       this.faults.guard(() => {
         if (isDirective && this.#conditional(run, open)) return;
@@ -65,7 +74,8 @@ class Preprocessor {
         else for (const token of this.#macros.expand(run)) this.output.push(token);
       });
     }
-    for (const { at } of open) this.faults.guard(() => fail('syntax', at, `this \`#${at.text}\` has no \`#endif\``));
+    for (const { at } of open)
+      this.faults.guard(() => fail('syntax', at, `this \`#${at.text}\` has no \`#endif\``));
   }
 
   /** Whether the line is a conditional directive, which counts even in text that is skipped. */
@@ -82,19 +92,28 @@ class Preprocessor {
 
   #holds(keyword: Token, rest: readonly Token[]): boolean {
     if (keyword.text === 'else') return true;
-    if (keyword.text.endsWith('def')) return this.#macros.has(nameAfter(keyword, rest).text) === (keyword.text === 'ifdef');
-    const number = (token: Token, value: boolean): Token => ({ ...token, kind: 'number', text: value ? '1' : '0' });
+    if (keyword.text.endsWith('def'))
+      return this.#macros.has(nameAfter(keyword, rest).text) === (keyword.text === 'ifdef');
+    const number = (token: Token, value: boolean): Token => ({
+      ...token,
+      kind: 'number',
+      text: value ? '1' : '0',
+    });
     const tokens: Token[] = [];
     for (let index = 0; index < rest.length; index++) {
       const token = rest[index]!;
       const enclosed = rest[index + 1]?.text === '(';
       if (token.text !== 'defined') tokens.push(token);
       else {
-        tokens.push(number(token, this.#macros.has(nameAfter(token, rest.slice(index + (enclosed ? 2 : 1))).text)));
+        tokens.push(
+          number(token, this.#macros.has(nameAfter(token, rest.slice(index + (enclosed ? 2 : 1))).text)),
+        );
         index += enclosed ? 3 : 1;
       }
     }
-    const expanded = this.#macros.expand(tokens).map((token) => (token.kind === 'word' ? number(token, false) : token));
+    const expanded = this.#macros
+      .expand(tokens)
+      .map((token) => (token.kind === 'word' ? number(token, false) : token));
     const cursor = new Cursor(expanded, keyword);
     const expression = new ExpressionParser(cursor).expression();
     if (!cursor.done) cursor.expected('the end of the line');
@@ -110,28 +129,38 @@ class Preprocessor {
     else if (keyword.text === 'include') this.#include(keyword, rest, source, depth);
     else if (keyword.text === 'error') fail('syntax', at, `#error ${text}`);
     else if (keyword.text === 'pragma' && text === 'once') this.#once.add(source.path);
-    else if (keyword.text === 'pragma' ? !HARMLESS_PRAGMAS.test(text) : !/^(warning|line)$/.test(keyword.text))
+    else if (
+      keyword.text === 'pragma' ? !HARMLESS_PRAGMAS.test(text) : !/^(warning|line)$/.test(keyword.text)
+    )
       unsupported(at, `this directive (\`#${keyword.text}\`)`);
   }
 
   #include(keyword: Token, written: readonly Token[], from: Source, depth: number): void {
     const tokens = written[0]?.kind === 'word' ? this.#macros.expand(written) : written;
     const comment = tokens.findIndex(({ kind }) => kind === 'open');
-    const text = tokens.slice(0, comment < 0 ? undefined : comment).map((token) => token.text).join('');
+    const text = tokens
+      .slice(0, comment < 0 ? undefined : comment)
+      .map((token) => token.text)
+      .join('');
     const at = spanning(written[0] ?? keyword, written.at(-1) ?? keyword);
     if (!/^(".+"|<.+>)$/.test(text)) fail('syntax', at, '`#include` needs "FILE" or <FILE>');
     if (depth > MAX_INCLUDE_DEPTH) fail('include', at, `${basename(from.path)} includes itself without end`);
     const name = Buffer.from(text.slice(1, -1), 'latin1').toString();
     const { directories, standard } = this.headers;
-    for (const directory of [...(text.startsWith('"') ? [dirname(from.path)] : []), ...directories, standard]) {
+    for (const directory of [
+      ...(text.startsWith('"') ? [dirname(from.path)] : []),
+      ...directories,
+      standard,
+    ]) {
       const path = resolve(directory, name);
       const bytes = this.headers.readFile(path);
       if (!bytes) continue;
       if (!this.#once.has(path)) this.file(new Source(path, decodeUserText(bytes)), depth + 1);
-      for (const token of comment < 0 ? [] : this.#macros.expand(tokens.slice(comment))) this.output.push(token);
+      for (const token of comment < 0 ? [] : this.#macros.expand(tokens.slice(comment)))
+        this.output.push(token);
       return;
     }
-    const help = "Name its directory in the config: `plugins: [{ c-light: { include: [DIRECTORY] } }]`.";
+    const help = 'Name its directory in the config: `plugins: [{ c-light: { include: [DIRECTORY] } }]`.';
     fail('include', at, `the header ${text} was not found`, help);
   }
 }
@@ -180,13 +209,19 @@ function valueOf(expression: Expression, evaluated = true): Number64 {
   }
   if (expression.kind === 'conditional') {
     const holds = valueOf(expression.test, evaluated).value !== 0n;
-    const [yes, no] = [valueOf(expression.yes, evaluated && holds), valueOf(expression.no, evaluated && !holds)];
+    const [yes, no] = [
+      valueOf(expression.yes, evaluated && holds),
+      valueOf(expression.no, evaluated && !holds),
+    ];
     return in64((holds ? yes : no).value, yes.unsigned || no.unsigned);
   }
   if (expression.kind === 'unary' && /^[-+~!]$/.test(expression.operator)) {
     const { value, unsigned } = valueOf(expression.operand, evaluated);
     if (expression.operator === '!') return in64(value === 0n);
-    return in64(expression.operator === '-' ? -value : expression.operator === '~' ? ~value : value, unsigned);
+    return in64(
+      expression.operator === '-' ? -value : expression.operator === '~' ? ~value : value,
+      unsigned,
+    );
   }
   if (expression.kind !== 'binary' || expression.operator === ',')
     return fail('syntax', at, 'a directive needs an integer constant here');
@@ -201,7 +236,8 @@ function valueOf(expression: Expression, evaluated = true): Number64 {
   const unsigned = left.unsigned || (right.unsigned && !isShift);
   if (isShift ? right.value < 0n || right.value > 63n : '/%'.includes(operator) && right.value === 0n)
     return evaluated ? fail('syntax', at, 'this operation has no value') : in64(0n, unsigned);
-  if (isShift) return in64(operator === '<<' ? left.value << right.value : left.value >> right.value, unsigned);
+  if (isShift)
+    return in64(operator === '<<' ? left.value << right.value : left.value >> right.value, unsigned);
   const result = BINARY[operator]!(in64(left.value, unsigned).value, in64(right.value, unsigned).value);
   return in64(result, unsigned && typeof result === 'bigint');
 }

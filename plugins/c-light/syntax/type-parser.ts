@@ -31,7 +31,11 @@ export class TypeParser {
 
   startsDeclaration(): boolean {
     const { cursor } = this;
-    return (this.startsType() && !cursor.is(':', 1)) || STORAGE.test(cursor.peek().text) || cursor.is('__attribute__');
+    return (
+      (this.startsType() && !cursor.is(':', 1)) ||
+      STORAGE.test(cursor.peek().text) ||
+      cursor.is('__attribute__')
+    );
   }
 
   specifiers(): Pick<Declaration, 'base' | 'storage'> {
@@ -44,16 +48,25 @@ export class TypeParser {
       const untyped = words.length === 0 && !tagged;
       if (QUALIFIERS.test(text) || STORAGE.test(text)) others.push(cursor.next().text);
       else if (untyped && /^(struct|union|enum)$/.test(text)) tagged = this.#tagged(cursor.next());
-      else if (!tagged && (BASIC.test(text) || (untyped && this.startsType()))) words.push(cursor.next().text);
+      else if (!tagged && (BASIC.test(text) || (untyped && this.startsType())))
+        words.push(cursor.next().text);
       else break;
     }
     if (words.length === 0 && !tagged) {
       if (cursor.peek().kind === 'word' && /^(\*|\w+)$/.test(cursor.peek(1).text))
-        fail('scope', cursor.peek(), `\`${cursor.peek().text}\` is not a type`, 'Declare it, or include its header.');
+        fail(
+          'scope',
+          cursor.peek(),
+          `\`${cursor.peek().text}\` is not a type`,
+          'Declare it, or include its header.',
+        );
       cursor.expected('a type');
     }
     const base = qualified(tagged ?? { kind: 'named', words, at: cursor.since(first) }, others);
-    return { base, storage: (['typedef', 'static', 'extern'] as const).find((word) => others.includes(word)) };
+    return {
+      base,
+      storage: (['typedef', 'static', 'extern'] as const).find((word) => others.includes(word)),
+    };
   }
 
   /** A type with no name in it, as in a cast. */
@@ -140,8 +153,11 @@ export class TypeParser {
     const parameters = listed.filter((parameter) => parameter !== undefined);
     if (cursor.peek().kind === 'open' && cursor.is('ghost', 1) && cursor.is('(', 2)) {
       cursor.position += 3;
-      parameters.push(...this.#parameters().flatMap((parameter) => (parameter ? { ...parameter, ghost: true } : [])));
-      if (cursor.next().kind !== 'close') fail('annotation', cursor.previous, 'the ghost parameters must end here');
+      parameters.push(
+        ...this.#parameters().flatMap((parameter) => (parameter ? { ...parameter, ghost: true } : [])),
+      );
+      if (cursor.next().kind !== 'close')
+        fail('annotation', cursor.previous, 'the ghost parameters must end here');
     }
     const at = cursor.since(first);
     return (result) => ({ kind: 'function', result, parameters, variadic: listed.includes(undefined), at });
@@ -150,7 +166,9 @@ export class TypeParser {
   /** `undefined` stands for `...`. */
   #parameters(): (Declarator | undefined)[] {
     const { cursor } = this;
-    return cursor.list(')', () => (cursor.accept('...') ? undefined : this.declarator(this.specifiers().base)));
+    return cursor.list(')', () =>
+      cursor.accept('...') ? undefined : this.declarator(this.specifiers().base),
+    );
   }
 
   #tagged(keyword: Token): TypeSyntax {
@@ -160,9 +178,16 @@ export class TypeParser {
     const at = cursor.since(keyword);
     const defines = !cursor.inLogic && cursor.accept('{');
     if (keyword.text === 'enum')
-      return { kind: 'enum', tag, at, body: defines ? { members: cursor.list('}', () => this.#enumerator()) } : undefined };
+      return {
+        kind: 'enum',
+        tag,
+        at,
+        body: defines ? { members: cursor.list('}', () => this.#enumerator()) } : undefined,
+      };
     const body = defines ? { fields: cursor.nested(() => this.#fields()) } : undefined;
-    return keyword.text === 'union' ? { kind: 'unsupported', what: 'unions', at } : { kind: 'struct', tag, body, at };
+    return keyword.text === 'union'
+      ? { kind: 'unsupported', what: 'unions', at }
+      : { kind: 'struct', tag, body, at };
   }
 
   #enumerator(): Enumerator {

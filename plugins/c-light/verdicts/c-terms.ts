@@ -8,30 +8,63 @@ import { minus } from '../logic/arithmetic.js';
 import { attempt, giveUp } from '../logic/evaluate.js';
 import { fold } from '../logic/fold.js';
 import { linearForm, termOf, type Linear } from '../logic/linear.js';
-import { argumentsOf, call, choose, equal, integer, integerOf, isTrue, mapChildren, not, same, variable, type Call, type Term } from '../logic/term.js';
+import {
+  argumentsOf,
+  call,
+  choose,
+  equal,
+  integer,
+  integerOf,
+  isTrue,
+  mapChildren,
+  not,
+  same,
+  variable,
+  type Call,
+  type Term,
+} from '../logic/term.js';
 
 const LONGEST = 400;
 const MOST_CASES = 6;
 
 /** The spelling of each operator, and how tightly it binds. */
 const INFIX: Readonly<Record<string, readonly [string, number]>> = {
-  ...{ IFF: ['<==>', 2], IMPLIES: ['==>', 3], OR: ['||', 4], AND: ['&&', 5], LOGIOR: ['|', 6], LOGXOR: ['^', 6], LOGAND: ['&', 6] },
+  ...{
+    IFF: ['<==>', 2],
+    IMPLIES: ['==>', 3],
+    OR: ['||', 4],
+    AND: ['&&', 5],
+    LOGIOR: ['|', 6],
+    LOGXOR: ['^', 6],
+    LOGAND: ['&', 6],
+  },
   ...{ EQUAL: ['==', 7], '<': ['<', 7], '<=': ['<=', 7], '+': ['+', 9], '-': ['-', 9], '*': ['*', 10] },
   ...{ TRUNCATE: ['/', 10], FLOOR: ['/', 10], REM: ['%', 10], MOD: ['%', 10] },
 };
 const NEGATED: Readonly<Record<string, string>> = { EQUAL: '!=', '<': '>=', '<=': '>' };
 
 /** `open` is what the search printed: why it stopped, and the case that it was in. */
-export function checkpointOf(program: StandardProgram, verification: Verification, { goal, label }: Condition, open: Form | undefined): string {
+export function checkpointOf(
+  program: StandardProgram,
+  verification: Verification,
+  { goal, label }: Condition,
+  open: Form | undefined,
+): string {
   const writer = new Writer(program, verification);
   const [reason, ...literals] = itemsOf(open);
-  const cases = [...new Set(literals.flatMap((literal) => writer.text(() => comparisonIn(literal)) ?? []))].slice(0, MOST_CASES);
-  const left = /^(termination|assigns|loop-assigns|missing-return)$/.test(label.concept) ? undefined : (writer.text(() => goal) ?? quote(label.at));
+  const cases = [
+    ...new Set(literals.flatMap((literal) => writer.text(() => comparisonIn(literal)) ?? [])),
+  ].slice(0, MOST_CASES);
+  const left = /^(termination|assigns|loop-assigns|missing-return)$/.test(label.concept)
+    ? undefined
+    : (writer.text(() => goal) ?? quote(label.at));
   return [
     left && `Left to prove: ${left}`,
     left && cases.length > 0 && `In the case: ${cases.join(' && ')}`,
     reason && keywordName(reason) === 'LIMIT' && 'The search reached the limit that `stepLimit` sets.',
-  ].filter((line) => line).join('\n');
+  ]
+    .filter((line) => line)
+    .join('\n');
 }
 
 function termIn(form: Form): Term {
@@ -70,7 +103,10 @@ class Writer {
   #expand(term: Term): Term {
     if (++this.#size > 20 * LONGEST) giveUp();
     const definition = term.kind === 'variable' && this.verification.definitions.get(term.name);
-    if (definition) return argumentsOf(definition, 'C-PART') || argumentsOf(definition, 'C-CHOICE') ? term : this.#expand(definition);
+    if (definition)
+      return argumentsOf(definition, 'C-PART') || argumentsOf(definition, 'C-CHOICE')
+        ? term
+        : this.#expand(definition);
     const expanded = mapChildren(term, (child) => this.#expand(child));
     const [block, offset, memory] = argumentsOf(expanded, 'C-CELL') ?? [];
     return memory ? readThrough(block!, offset!, memory) : expanded;
@@ -82,12 +118,18 @@ class Writer {
   }
 
   #parts(term: Term): [string, number] {
-    if (term.kind === 'constant') return [String(integerOf(term) ?? (isTrue(term) ? '\\true' : '\\false')), 11];
+    if (term.kind === 'constant')
+      return [String(integerOf(term) ?? (isTrue(term) ? '\\true' : '\\false')), 11];
     if (term.kind === 'variable') return [this.#binders.get(term.name) ?? this.#name(term.name), 12];
     if (term.kind !== 'call') {
-      const names = (term.kind === 'forall' ? [term.index] : term.variables).map((name) => this.#binders.set(name, name.replace(/#\d+$/, '')).get(name)!);
+      const names = (term.kind === 'forall' ? [term.index] : term.variables).map((name) =>
+        this.#binders.set(name, name.replace(/#\d+$/, '')).get(name)!,
+      );
       if (names.some((name) => /[@%]/.test(name))) giveUp();
-      const range = term.kind === 'forall' ? `${this.#write(term.low, 8)} <= ${names[0]} < ${this.#write(term.high, 8)} ==> ` : '';
+      const range =
+        term.kind === 'forall'
+          ? `${this.#write(term.low, 8)} <= ${names[0]} < ${this.#write(term.high, 8)} ==> `
+          : '';
       return [`\\forall integer ${names.join(', ')}; ${range}${this.#write(term.body, 3)}`, 0];
     }
     const [x, y, z] = term.args as [Term, Term, Term];
@@ -97,12 +139,22 @@ class Writer {
     if (factor && integerOf(factor) === -1n) return this.#parts(call('-', x, negated!));
     if (spelling && tightness) {
       const least = tightness === 6 ? 11 : tightness;
-      return [term.args.map((argument, index) => this.#write(argument, index === 0 && tightness > 7 ? least : least + 1)).join(` ${spelling} `), tightness];
+      return [
+        term.args
+          .map((argument, index) => this.#write(argument, index === 0 && tightness > 7 ? least : least + 1))
+          .join(` ${spelling} `),
+        tightness,
+      ];
     }
-    if (term.fn === 'NOT' && x.kind === 'call' && NEGATED[x.fn]) return [x.args.map((side) => this.#write(side, 8)).join(` ${NEGATED[x.fn]} `), 7];
+    if (term.fn === 'NOT' && x.kind === 'call' && NEGATED[x.fn])
+      return [x.args.map((side) => this.#write(side, 8)).join(` ${NEGATED[x.fn]} `), 7];
     if (term.fn === 'NOT') return [`!${this.#write(x, 11)}`, 11];
     if (term.fn === 'IF') return [`${this.#write(x, 2)} ? ${this.#write(y, 2)} : ${this.#write(z, 1)}`, 1];
-    if (term.fn === 'C-WRAP') return [`(${integerOf(y) === 0n ? 'u' : ''}int${(integerOf(z)! - integerOf(y)!).toString(2).length}_t)${this.#write(x, 11)}`, 11];
+    if (term.fn === 'C-WRAP')
+      return [
+        `(${integerOf(y) === 0n ? 'u' : ''}int${(integerOf(z)! - integerOf(y)!).toString(2).length}_t)${this.#write(x, 11)}`,
+        11,
+      ];
     if (term.fn === 'EXPT') return [`1 << ${this.#write((y as Call).args[0]!, 9)}`, 8];
     return [term.fn === 'C-CELL' ? this.#read(x, y, z) : this.#logicCall(term), 12];
   }
@@ -112,7 +164,14 @@ class Writer {
     const [, base, version] = /^([^@%]*)\.(\d+)$/.exec(name) ?? giveUp();
     const { choices, routine } = this.verification;
     const isInput = [...(choices.get(routine)?.values() ?? [])].includes(name);
-    const isReplaced = version === '0' && [...choices.values()].some((chosen) => [...chosen.values()].some((other) => other !== name && other.startsWith(`${base}.`) && /^\d+$/.test(other.slice(base!.length + 1))));
+    const isReplaced =
+      version === '0' &&
+      [...choices.values()].some((chosen) =>
+        [...chosen.values()].some(
+          (other) =>
+            other !== name && other.startsWith(`${base}.`) && /^\d+$/.test(other.slice(base!.length + 1)),
+        ),
+      );
     return isInput && isReplaced ? `\\at(${unmangle(base!)}, Pre)` : unmangle(base!);
   }
 
@@ -121,7 +180,9 @@ class Writer {
     const shown = args.flatMap((argument, index) => {
       if (formals[index]!.includes('%BLOCK') && !formals[index]!.startsWith('@')) {
         const { name, rest } = this.#pointer(argument, args[index + 1]!);
-        return rest.constant === 0n && rest.parts.length === 0 ? name : `${name} + ${this.#write(termOf(rest), 10)}`;
+        return rest.constant === 0n && rest.parts.length === 0
+          ? name
+          : `${name} + ${this.#write(termOf(rest), 10)}`;
       }
       return /[@%]/.test(formals[index]!) ? [] : this.#write(argument, 1);
     });
@@ -131,15 +192,25 @@ class Writer {
   /** A pointer that the code has a name for, and the cells from there to the offset. */
   #pointer(block: Term, offset: Term): { name: string; shape?: Shape; isObject?: boolean; rest: Linear } {
     const { constant, parts } = linearForm(offset);
-    const nameIn = (term: Term): string => (term.kind === 'variable' ? term.name : ((argumentsOf(term, 'C-CELL')?.[2] as { name?: string } | undefined)?.name ?? ''));
+    const nameIn = (term: Term): string =>
+      term.kind === 'variable'
+        ? term.name
+        : ((argumentsOf(term, 'C-CELL')?.[2] as { name?: string } | undefined)?.name ?? '');
     const start = parts.find(({ term }) => nameIn(term).includes('%OFFSET'));
     const rest = { constant, parts: parts.filter((part) => part !== start) };
-    const object = [...this.program.statics, ...this.program.locals].find((own) => own.block === integerOf(block));
-    if (object && !start) return { name: object.name.replace(/%.*/, ''), shape: object.shape, isObject: !object.isArray, rest };
+    const object = [...this.program.statics, ...this.program.locals].find(
+      (own) => own.block === integerOf(block),
+    );
+    if (object && !start)
+      return { name: object.name.replace(/%.*/, ''), shape: object.shape, isObject: !object.isArray, rest };
     const base = start?.term ?? giveUp();
     if (base.kind === 'call') return { name: this.#read(base.args[0]!, base.args[1]!, base.args[2]!), rest };
     const name = unmangle(nameIn(base).replace(/%.*/, ''));
-    return { name, shape: this.verification.routine.standard!.pointers.find((pointer) => pointer.name === name)?.target, rest };
+    return {
+      name,
+      shape: this.verification.routine.standard!.pointers.find((pointer) => pointer.name === name)?.target,
+      rest,
+    };
   }
 
   #read(block: Term, offset: Term, memory: Term): string {
@@ -151,22 +222,35 @@ class Writer {
     const width = BigInt(shape?.cells.length ?? 1);
     if (rest.parts.some(({ factor }) => factor % width !== 0n)) giveUp();
     const within = ((rest.constant % width) + width) % width;
-    const index = termOf({ constant: (rest.constant - within) / width, parts: rest.parts.map(({ term, factor }) => ({ term, factor: factor / width })) });
+    const index = termOf({
+      constant: (rest.constant - within) / width,
+      parts: rest.parts.map(({ term, factor }) => ({ term, factor: factor / width })),
+    });
     const path = shape?.cells[Number(within)]?.path ?? '';
-    const text = isObject ? name + path : integerOf(index) === 0n && path.startsWith('.') ? `${name}->${path.slice(1)}` : `${name}[${this.#write(index, 0)}]${path}`;
-    const isOld = own.endsWith('.0') && [...this.verification.routine.writes].some((variable) => unmangle(own) === `${variable.name}.0`);
+    const text = isObject
+      ? name + path
+      : integerOf(index) === 0n && path.startsWith('.')
+        ? `${name}->${path.slice(1)}`
+        : `${name}[${this.#write(index, 0)}]${path}`;
+    const isOld =
+      own.endsWith('.0') &&
+      [...this.verification.routine.writes].some((variable) => unmangle(own) === `${variable.name}.0`);
     return isOld ? `\\at(${text}, Pre)` : text;
   }
 }
 
 function readThrough(block: Term, offset: Term, memory: Term): Term {
   const [x, y, z, rest] = memory.kind === 'call' ? memory.args : [];
-  if (argumentsOf(memory, 'IF')) return choose(x!, readThrough(block, offset, y!), readThrough(block, offset, z!));
+  if (argumentsOf(memory, 'IF'))
+    return choose(x!, readThrough(block, offset, y!), readThrough(block, offset, z!));
   if (argumentsOf(memory, 'C-BLANK')) return integer(0);
   // After a loop or a call, the cell is shown as it is then.
   if (argumentsOf(memory, 'C-COPY')) return readThrough(block, offset, rest!);
   if (!argumentsOf(memory, 'C-PUT')) return call('C-CELL', block, offset, memory);
-  if (!same(block, x!)) return integerOf(block) !== undefined && integerOf(x!) !== undefined ? readThrough(block, offset, rest!) : giveUp();
+  if (!same(block, x!))
+    return integerOf(block) !== undefined && integerOf(x!) !== undefined
+      ? readThrough(block, offset, rest!)
+      : giveUp();
   return choose(sameOffset(offset, y!), z!, readThrough(block, offset, rest!));
 }
 
@@ -177,7 +261,12 @@ function sameOffset(x: Term, y: Term): Term {
 /** `sum` against 0, with what it subtracts moved to the other side. */
 function sidesOf({ constant, parts }: Linear): [Term, Term] {
   const side = (sign: bigint, own: bigint): Term =>
-    termOf({ constant: own, parts: parts.filter(({ factor }) => factor * sign > 0n).map(({ term, factor }) => ({ term, factor: factor * sign })) });
+    termOf({
+      constant: own,
+      parts: parts
+        .filter(({ factor }) => factor * sign > 0n)
+        .map(({ term, factor }) => ({ term, factor: factor * sign })),
+    });
   const onlyRight = parts.every(({ factor }) => factor < 0n);
   return [side(1n, onlyRight ? constant : 0n), side(-1n, onlyRight ? 0n : -constant)];
 }

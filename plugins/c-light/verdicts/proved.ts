@@ -7,7 +7,8 @@ import { calleesOf, flatten, isReference, type Routine } from '../kernel/program
 import type { TheoryFact } from '../kernel/theory.js';
 
 const MACHINE = 'int has 32 bits, long has 64, char is signed, and narrowing conversions wrap';
-const names = (items: readonly { name: string }[]): string => listed([...new Set(items.map(({ name }) => `\`${name}\``))]);
+const names = (items: readonly { name: string }[]): string =>
+  listed([...new Set(items.map(({ name }) => `\`${name}\``))]);
 
 /** The functions that calls lead to. */
 function reachableFrom(routine: Routine): Set<Routine> {
@@ -18,13 +19,16 @@ function reachableFrom(routine: Routine): Set<Routine> {
 
 function standardAssumptions(routine: Routine, involved: readonly Routine[]): (string | false)[] {
   const { kind, facts } = routine.standard!;
-  const named = (wanted: TheoryFact['kind']): { name: string }[] => facts.filter((fact) => fact.kind === wanted).map(({ written }) => ({ name: written }));
+  const named = (wanted: TheoryFact['kind']): { name: string }[] =>
+    facts.filter((fact) => fact.kind === wanted).map(({ written }) => ({ name: written }));
   const [axioms, inductive] = [named('axiom'), named('inversion')];
   return [
     kind === 'function' && MACHINE,
     routine.name === 'main' && routine.globals.size > 0 && 'the globals have their initial values',
-    axioms.length > 0 && `the ${axioms.length === 1 ? 'axiom' : 'axioms'} ${names(axioms)} ${axioms.length === 1 ? 'holds' : 'hold'}`,
-    inductive.length > 0 && `${names(inductive)} ${inductive.length === 1 ? 'holds' : 'hold'} in just the cases that are listed`,
+    axioms.length > 0 &&
+      `the ${axioms.length === 1 ? 'axiom' : 'axioms'} ${names(axioms)} ${axioms.length === 1 ? 'holds' : 'hold'}`,
+    inductive.length > 0 &&
+      `${names(inductive)} ${inductive.length === 1 ? 'holds' : 'hold'} in just the cases that are listed`,
     ...new Set(involved.flatMap(({ standard }) => standard!.assumptions)),
   ];
 }

@@ -17,12 +17,27 @@ export interface Doubt {
 }
 
 /** The verdicts on the `open` conditions of a routine. `witnesses` are the refutations that ACL2 confirmed. */
-export function failures(program: Program, verification: Verification, open: readonly Condition[], witnesses: ReadonlyMap<Condition, Witness>, doubt: (condition: Condition) => Doubt): Problem[] {
+export function failures(
+  program: Program,
+  verification: Verification,
+  open: readonly Condition[],
+  witnesses: ReadonlyMap<Condition, Witness>,
+  doubt: (condition: Condition) => Doubt,
+): Problem[] {
   // Beside a refutation, the checkpoint is mostly a long consequence of the same bug, and would bury it.
-  const beside = { evidence: '', help: `Mend what is refuted in \`${verification.routine.name}\` first: it may be the cause.` };
+  const beside = {
+    evidence: '',
+    help: `Mend what is refuted in \`${verification.routine.name}\` first: it may be the cause.`,
+  };
   return [
-    ...open.flatMap((condition) => (witnesses.has(condition) ? refuted(program, verification, condition, witnesses.get(condition)!) : [])),
-    ...open.flatMap((condition) => (witnesses.has(condition) ? [] : unknown(verification, condition, witnesses.size > 0 ? beside : doubt(condition)))),
+    ...open.flatMap((condition) =>
+      witnesses.has(condition) ? refuted(program, verification, condition, witnesses.get(condition)!) : [],
+    ),
+    ...open.flatMap((condition) =>
+      witnesses.has(condition)
+        ? []
+        : unknown(verification, condition, witnesses.size > 0 ? beside : doubt(condition)),
+    ),
   ];
 }
 
@@ -68,11 +83,7 @@ function refuted(
   };
 }
 
-function unknown(
-  { routine }: Verification,
-  { label, trail }: Condition,
-  { evidence, help }: Doubt,
-): Problem {
+function unknown({ routine }: Verification, { label, trail }: Condition, { evidence, help }: Doubt): Problem {
   const sentence = capitalised(
     `${circumstances(label, trail)}ACL2 could not rule out that ${failureOf(label)}.`,
   );

@@ -27,7 +27,8 @@ export function expectNoCrash(text: string, lower: (text: string) => Program) {
   } catch (error) {
     expect(error, `${text}\n${(error as Error).stack}`).toBeInstanceOf(ProblemError);
     const { at, code } = (error as ProblemError).problems[0]!;
-    if (code !== 'empty') expect((at as Span).end, text).toBeLessThanOrEqual((at as Span).source.bytes.length);
+    if (code !== 'empty')
+      expect((at as Span).end, text).toBeLessThanOrEqual((at as Span).source.bytes.length);
     return 0;
   }
 }

@@ -23,7 +23,9 @@ import { Random } from './random.js';
 
 const acl2: Acl2Probe = {
   async run({ forms }) {
-    const includes = ['memory', 'trials'].map((book) => lisp`(include-book ${join(REPOSITORY, 'plugins/c-light/books', book)})`);
+    const includes = ['memory', 'trials'].map(
+      (book) => lisp`(include-book ${join(REPOSITORY, 'plugins/c-light/books', book)})`,
+    );
     return {
       output: await stockAcl2(printFile([...includes, ...forms]), temporaryDirectory()),
       finished: true,
@@ -42,25 +44,52 @@ function randomValue(random: Random, { type }: Variable): Value {
   return type.kind === 'array' ? Array.from({ length: CELLS }, integer) : integer();
 }
 
-const ARRAY = { id: 'a', name: 'a', type: { kind: 'array', element: INT }, storage: 'parameter', readOnly: false } as const;
+const ARRAY = {
+  id: 'a',
+  name: 'a',
+  type: { kind: 'array', element: INT },
+  storage: 'parameter',
+  readOnly: false,
+} as const;
 
 /** The value of each input, where `a` has a block of its own, and `d` points to its cell `shift`. */
-function inMemory({ standard }: Program, variables: readonly Variable[], named: Map<string, Value>, shift: bigint): Value[] {
+function inMemory(
+  { standard }: Program,
+  variables: readonly Variable[],
+  named: Map<string, Value>,
+  shift: bigint,
+): Value[] {
   const block = BigInt(standard!.statics.length + 1);
   const statics = standard!.statics.map((object) => ({
     ...object,
-    cells: object.readOnly ? object.initial! : [[object.shape!.cells[0]!.memories[0]!, 0n, named.get(object.name) as bigint] as const],
+    cells: object.readOnly
+      ? object.initial!
+      : [[object.shape!.cells[0]!.memories[0]!, 0n, named.get(object.name) as bigint] as const],
     size: object.cells,
   }));
   const known = new Map<string, Value>([
     ...named,
-    ...['a', 'd'].flatMap((name) => [[`${name}%block`, block], [`${name}%offset`, name === 'a' ? 0n : shift]] as const),
+    ...['a', 'd'].flatMap(
+      (name) =>
+        [
+          [`${name}%block`, block],
+          [`${name}%offset`, name === 'a' ? 0n : shift],
+        ] as const,
+    ),
     ['@size', [[0n, block, BigInt(CELLS)], ...statics.map((object) => [0n, object.block, object.size])]],
-    ['@writable', [[0n, block, 1n], ...statics.map((object) => [0n, object.block, object.readOnly ? 0n : 1n])]],
-    ['@int', [
-      ...(named.get('a') as bigint[]).map((value, index) => [block, BigInt(index), value]),
-      ...statics.flatMap((object) => object.cells.map(([, offset, value]) => [object.block, offset, value])),
-    ]],
+    [
+      '@writable',
+      [[0n, block, 1n], ...statics.map((object) => [0n, object.block, object.readOnly ? 0n : 1n])],
+    ],
+    [
+      '@int',
+      [
+        ...(named.get('a') as bigint[]).map((value, index) => [block, BigInt(index), value]),
+        ...statics.flatMap((object) =>
+          object.cells.map(([, offset, value]) => [object.block, offset, value]),
+        ),
+      ],
+    ],
   ]);
   return variables.map(({ name }) => known.get(name) ?? []);
 }
@@ -69,22 +98,30 @@ function makeSubject(seed: number, inputCount: number, reading: Reading) {
   const random = new Random(seed * 7919);
   const text = randomProgram(random, reading);
   const source = text.plain(`p${seed}`);
-  const program = reading === 'released' ? lowerProgram(new Source(`/${seed}.c`, source)) : standardProgram(source);
+  const program =
+    reading === 'released' ? lowerProgram(new Source(`/${seed}.c`, source)) : standardProgram(source);
   const verification = generateConditions(program, `P${seed}`).at(-1)!;
   const { parameters, results } = verification.routine;
   const variables = inputsOf(verification.routine, program);
   const global = { ...ARRAY, name: `g_p${seed}`, type: INT, storage: 'global' } as const;
-  const declared = reading === 'released' ? variables : [...parameters.filter(({ name }) => !name.includes('%')), ARRAY, global];
+  const declared =
+    reading === 'released'
+      ? variables
+      : [...parameters.filter(({ name }) => !name.includes('%')), ARRAY, global];
   const inputs = Array.from({ length: inputCount }, () => ({
     named: new Map(declared.map((variable) => [variable.name, randomValue(random, variable)])),
     shift: BigInt(random.below(CELLS - 1)),
   }));
-  const names = parameters.flatMap(({ name }) => (name.endsWith('%offset') ? [] : name.replace('%block', '')));
+  const names = parameters.flatMap(({ name }) =>
+    name.endsWith('%offset') ? [] : name.replace('%block', ''),
+  );
   const cases = inputs.flatMap(({ named, shift }) =>
     ['u', 'p'].map((form) =>
       `${declared.map((variable) => declaration(variable, named.get(variable.name)!)).join(' ')} int *d = a + ${shift};
         unsigned long result = f_p${seed}(${names.join(', ')});
-        ${printing(results[0]!)} ${printing(ARRAY, CELLS)}`.replaceAll(`_p${seed}`, `_${form}${seed}`)));
+        ${printing(results[0]!)} ${printing(ARRAY, CELLS)}`.replaceAll(`_p${seed}`, `_${form}${seed}`),
+    ),
+  );
   return { seed, text, program, verification, variables, inputs, cases };
 }
 
@@ -101,7 +138,9 @@ export async function compareWithGcc(
   inputCount: number,
   inAcl2 = programs,
 ) {
-  const subjects = Array.from({ length: programs }, (_, index) => makeSubject(firstSeed + index, inputCount, reading));
+  const subjects = Array.from({ length: programs }, (_, index) =>
+    makeSubject(firstSeed + index, inputCount, reading),
+  );
   const source = subjects
     .map(({ text, seed }) => text.unfolded(`u${seed}`) + text.plain(`p${seed}`))
     .join('\n');
@@ -130,17 +169,25 @@ export async function compareWithGcc(
       if (!unfolded!.stopped && !plain!.stopped) expect(plain!.printed, about).toBe(unfolded!.printed);
       const [result, ...cells] = unfolded!.stopped ? [] : unfolded!.printed.match(/-?\d+/g)!.map(BigInt);
       const claimed = cells.map((cell, index) => [`cell${index}`, cell] as const);
-      const named = new Map<string, Value>([...input.named, ...(result === undefined ? [] : ([['expected', result], ['cells', cells], ...claimed] as const))]);
-      const values = program.standard ? inMemory(program, variables, named, input.shift) : variables.map(({ name }) => named.get(name)!);
+      const named = new Map<string, Value>([
+        ...input.named,
+        ...(result === undefined ? [] : ([['expected', result], ['cells', cells], ...claimed] as const)),
+      ]);
+      const values = program.standard
+        ? inMemory(program, variables, named, input.shift)
+        : variables.map(({ name }) => named.get(name)!);
       const [condition, witness] = explorer.refute(values, { maxIterations: 1000 }) ?? [];
       expect(condition?.label.concept, about).toMatch(
-        unfolded!.stopped ? /^(overflow|bounds|division|shift|read|write|pointer-arithmetic)$/ : /^postcondition$/,
+        unfolded!.stopped
+          ? /^(overflow|bounds|division|shift|read|write|pointer-arithmetic)$/
+          : /^postcondition$/,
       );
       counts[unfolded!.stopped ? 'undefined' : 'clean']++;
       if (!goesToAcl2) continue;
       counts.confirmed++;
       // The stronger statement must be false too, with the joined variables at their real values.
-      const pathless = input === inputs[0] && reading === 'released' && printer.pathless(condition!, verification);
+      const pathless =
+        input === inputs[0] && reading === 'released' && printer.pathless(condition!, verification);
       const { bindings } = verification.definitions.close([...termsOf(condition!.facts), condition!.goal]);
       const [formula, free] = printer.condition(condition!, verification);
       const real = bindings.map(([name, term]) => [symbol(name), printer.term(term)]);

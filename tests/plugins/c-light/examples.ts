@@ -9,7 +9,8 @@ export const EXAMPLES = readdirSync(FIXTURES).flatMap((file) => /^(.*)\.c$/.exec
 
 export const summary = (run: Run) => run.diagnostics.map(({ file, line, code }) => `${file}:${line} ${code}`);
 
-export const about = (run: Run, name: string) => run.diagnostics.find(({ message }) => message!.startsWith(`${name}:`));
+export const about = (run: Run, name: string) =>
+  run.diagnostics.find(({ message }) => message!.startsWith(`${name}:`));
 
 /** Makes projects that share a cache, so that one test file certifies the shipped books once. */
 export function projects() {

@@ -12,7 +12,11 @@ export const FIXTURES = join(PLUGIN, '../../fixtures/c-light');
 export const example = (name: string) => readFileSync(join(FIXTURES, `${name}.c`), 'utf8');
 
 /** `files` are the headers, by their paths from the C file's directory. */
-export function standardProgram(text: string, files: Record<string, string> = {}, definitions: string[] = []) {
+export function standardProgram(
+  text: string,
+  files: Record<string, string> = {},
+  definitions: string[] = [],
+) {
   const standard = join(PLUGIN, 'headers');
   const readFile = (path: string) => {
     const own = files[path.replace('/project/', '')];
@@ -23,17 +27,26 @@ export function standardProgram(text: string, files: Record<string, string> = {}
       return undefined;
     }
   };
-  return lowerStandard(new Source('/project/t.c', text), { readFile, directories: ['/project/include'], standard, definitions });
+  return lowerStandard(new Source('/project/t.c', text), {
+    readFile,
+    directories: ['/project/include'],
+    standard,
+    definitions,
+  });
 }
 
 export function evaluatorFor({ standard }: Program) {
-  const functions = standard?.theory.functions.flatMap(({ name, formals, body }) => (body ? [[name, { formals, body }] as const] : []));
+  const functions = standard?.theory.functions.flatMap(({ name, formals, body }) =>
+    body ? [[name, { formals, body }] as const] : [],
+  );
   return new Evaluator(new Map(functions));
 }
 
 /** The kind of each condition, and the source that it is about. */
 export function conditionsIn(program: Program) {
-  return generateConditions(program, 'T').flatMap(({ conditions }) => conditions.map(({ label }) => `${label.concept} ${textOf(label.at)}`));
+  return generateConditions(program, 'T').flatMap(({ conditions }) =>
+    conditions.map(({ label }) => `${label.concept} ${textOf(label.at)}`),
+  );
 }
 
 /** The code of each error, the source that it points at, and its message. */
@@ -42,6 +55,8 @@ export function faultsOf(lower: () => Program) {
     return [`accepted, with the conditions ${conditionsIn(lower()).join(', ')}`];
   } catch (error) {
     if (!(error instanceof ProblemError)) throw error;
-    return error.problems.map(({ code, at, message }) => `${code} «${'source' in at! ? textOf(at) : ''}» ${message}`);
+    return error.problems.map(
+      ({ code, at, message }) => `${code} «${'source' in at! ? textOf(at) : ''}» ${message}`,
+    );
   }
 }

@@ -95,7 +95,9 @@ class Generator {
       'z',
       'o.first',
       'spare.first',
-      ...(isStandard ? ['rows[0][1]', 'rows[1][2]', 'pairs[0].second', 'pairs[1].first', '(v - m)', 'text[1]'] : []),
+      ...(isStandard
+        ? ['rows[0][1]', 'rows[1][2]', 'pairs[0].second', 'pairs[1].first', '(v - m)', 'text[1]']
+        : []),
     ].map((name) => `sum = sum * 31 + ${name};`);
     const last = isStandard ? 'int *d, int cell0, int cell1, int cell2, int cell3' : 'const int cells[]';
     const inMemory = `int rows[2][3] = {{1, 2}, [1] = {x, 5, 6}}, *v = m + 1;
@@ -241,7 +243,16 @@ unsigned long f_@(${parameters.join(', ')}, int a[], unsigned long expected, ${l
           'x = flip_@(p).first',
           'a[b++ & 3] = y',
           ...(this.reading === 'standard'
-            ? ['v = &m[b % 3]', 'v = v < m + 2 ? v + 1 : m', 'rotate_@(d)', 'rotate_@(rows[1] + 1)', 'e = pairs + t', 'r = &rows[t][2]', 'pairs[0] = pairs[1]', 'y = d - a + (d == a) + sizeof pairs']
+            ? [
+                'v = &m[b % 3]',
+                'v = v < m + 2 ? v + 1 : m',
+                'rotate_@(d)',
+                'rotate_@(rows[1] + 1)',
+                'e = pairs + t',
+                'r = &rows[t][2]',
+                'pairs[0] = pairs[1]',
+                'y = d - a + (d == a) + sizeof pairs',
+              ]
             : []),
         ]);
       case 8:

@@ -185,8 +185,14 @@ test('each operation that can go wrong has one condition, however many paths lea
 });
 
 test('every fault of a file is reported, and none that only follows from another', () => {
-  const text = 'float g; int f(int x) { int y = z; x = y; x = 1.5; return g; }\nint h(void) { int u; return u; }\nint k(void) { return w; }';
-  expect(faultsOf(() => lower(text)).map((fault) => fault.replace(/».*/, '»'))).toEqual(['unsupported «float»', 'scope «z»', 'unsupported «1.5»', 'scope «w»']);
+  const text =
+    'float g; int f(int x) { int y = z; x = y; x = 1.5; return g; }\nint h(void) { int u; return u; }\nint k(void) { return w; }';
+  expect(faultsOf(() => lower(text)).map((fault) => fault.replace(/».*/, '»'))).toEqual([
+    'unsupported «float»',
+    'scope «z»',
+    'unsupported «1.5»',
+    'scope «w»',
+  ]);
 });
 
 test('waiving overflow drops those checks and no others', () => {
@@ -215,9 +221,12 @@ describe('gives conditions or a located error', () => {
 
   test('for any damaged example', () => {
     const random = new Random(11);
-    const sources = ['count', 'negate-first', 'binary-search', 'reverse', 'maximum', 'dot'].map((name) => readFileSync(join(import.meta.dirname, `released/${name}.c`), 'utf8'));
+    const sources = ['count', 'negate-first', 'binary-search', 'reverse', 'maximum', 'dot'].map((name) =>
+      readFileSync(join(import.meta.dirname, `released/${name}.c`), 'utf8'),
+    );
     let accepted = 0;
-    for (let round = 0; round < 400; round++) accepted += expectNoCrash(damaged(random, random.pick(sources)), lower);
+    for (let round = 0; round < 400; round++)
+      accepted += expectNoCrash(damaged(random, random.pick(sources)), lower);
     expect(accepted).toBeGreaterThan(25);
   });
 });

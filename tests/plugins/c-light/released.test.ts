@@ -10,11 +10,15 @@ const project = projects();
 const read = (file: string) => readFileSync(join(import.meta.dirname, 'released', file), 'utf8');
 
 test('a released file gets the book that the release gave it, and a verdict that names its reading', async () => {
-  const released = project(Object.fromEntries(['count.c', 'negate-first.c', 'specs.lisp'].map((file) => [file, read(file)])));
+  const released = project(
+    Object.fromEntries(['count.c', 'negate-first.c', 'specs.lisp'].map((file) => [file, read(file)])),
+  );
   const run = await released.json([]);
   expect(summary(run).sort()).toEqual(['count.c:4 c-light/proved', 'negate-first.c:6 c-light/proved']);
   expect(about(run, 'count')!.detail).toContain('the annotations have their released reading');
-  expect(['count', 'negate-first'].map((name) => hash('sha256', released.read(`${name}-vcs.lisp`)).slice(0, 16))).toEqual(['DIGEST1', 'DIGEST2']);
+  expect(
+    ['count', 'negate-first'].map((name) => hash('sha256', released.read(`${name}-vcs.lisp`)).slice(0, 16)),
+  ).toEqual(['DIGEST1', 'DIGEST2']);
 });
 
 test('each wrong function is refuted', async () => {

@@ -10,11 +10,14 @@ import { compareWithGcc } from './differential.js';
 import { runSanitized } from './gcc.js';
 import { standardProgram } from './programs.js';
 
-test.each(['released', 'standard'] as const)('the conditions describe what gcc does with random programs: %s', async (reading) => {
-  const counts = await compareWithGcc(reading, 1, 6, 4, 2);
-  expect(counts.confirmed).toBe(8);
-  expect(Math.min(counts.clean, counts.undefined, counts.loops)).toBeGreaterThan(1);
-});
+test.each(['released', 'standard'] as const)(
+  'the conditions describe what gcc does with random programs: %s',
+  async (reading) => {
+    const counts = await compareWithGcc(reading, 1, 6, 4, 2);
+    expect(counts.confirmed).toBe(8);
+    expect(Math.min(counts.clean, counts.undefined, counts.loops)).toBeGreaterThan(1);
+  },
+);
 
 const HEADERS = '#include <limits.h>\n#include <stddef.h>\n#include <stdint.h>\n';
 const released = (text: string) => lowerProgram(new Source('/t.c', text));
@@ -33,7 +36,11 @@ function expectSameResults(bodies: string[], lowerings = [released, standardProg
     const program = lower(`${HEADERS}${prologue}\n${source}`);
     const results = program.routines.map((routine) => {
       const interpreter = new Interpreter(program, new Evaluator(new Map()), new Sampler(routine));
-      const run = interpreter.run(routine, inputsOf(routine, program).map(() => []), { maxIterations: 0 })!;
+      const run = interpreter.run(
+        routine,
+        inputsOf(routine, program).map(() => []),
+        { maxIterations: 0 },
+      )!;
       return run.failure?.concept ?? run.values.get(routine.results[0]!.id);
     });
     expect(labelled(results)).toEqual(labelled(run!.printed.split(' ')));
@@ -127,8 +134,16 @@ typedef struct { int x, y; } point;`;
   const values = [
     ...['TWICE(2) * 3', 'GLUE(0x, 1f)', 'GLUE(, 7)', 'sizeof TEXT( a  +  "b" )', 'sizeof EXPANDED(LONG)'],
     ...['FIRST(4, 5, 6)', '(REST(4, 5, 6))', 'CALL(TWICE)', 'LONG * 2', 'PICKED', 'INT64_C(1) << 40'],
-    ...['struct mixed', 'struct mixed[2]', 'point *', '_Bool', 'long long[2][3]'].map((type) => `sizeof(${type})`),
-    ...['sizeof "a" "bc"', "sizeof 'a'", 'sizeof((char)1 + (char)1)', 'sizeof(1 ? 1 : 1L)', '((point){.y = 3}).y'],
+    ...['struct mixed', 'struct mixed[2]', 'point *', '_Bool', 'long long[2][3]'].map(
+      (type) => `sizeof(${type})`,
+    ),
+    ...[
+      'sizeof "a" "bc"',
+      "sizeof 'a'",
+      'sizeof((char)1 + (char)1)',
+      'sizeof(1 ? 1 : 1L)',
+      '((point){.y = 3}).y',
+    ],
   ];
   const bodies = [
     ...values.map((value) => `r = ${value};`),

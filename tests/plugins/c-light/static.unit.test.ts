@@ -6,8 +6,10 @@ import { Random } from './random.js';
 
 const faults = (text: string, files?: Record<string, string>) => faultsOf(() => standardProgram(text, files));
 const places = (text: string) => faults(text).map((fault) => fault.replace(/».*/, '»'));
-const inFunction = (body: string) => `int g; int next(void) { return g++; }\nint f(int x, int n, int a[]) { ${body} return 0; }`;
-const withContract = (contract: string) => `int g;\n/*@ ${contract} */ int f(int x, int n, int a[]) { return 0; }`;
+const inFunction = (body: string) =>
+  `int g; int next(void) { return g++; }\nint f(int x, int n, int a[]) { ${body} return 0; }`;
+const withContract = (contract: string) =>
+  `int g;\n/*@ ${contract} */ int f(int x, int n, int a[]) { return 0; }`;
 
 describe('refuses', () => {
   test.each([
@@ -92,26 +94,50 @@ test('every fault of a file is reported, and none that only follows from another
   const meanings = `float g;
     /*@ requires y > 0; ensures \\result == other(x); */
     int f(int x) { int y = z; x = y; x = 1.5; if (w) x = *x; return g; }`;
-  expect(places(meanings)).toEqual(['unsupported «float»', 'scope «y»', 'logic-function «other»', 'scope «z»', 'unsupported «1.5»', 'scope «w»', 'type «x»']);
+  expect(places(meanings)).toEqual([
+    'unsupported «float»',
+    'scope «y»',
+    'logic-function «other»',
+    'scope «z»',
+    'unsupported «1.5»',
+    'scope «w»',
+    'type «x»',
+  ]);
   const syntax = `/*@ requires \\forall integer j; j >; ensure x; */
     int f(int x) { x = ; x = (1; return 1.5; }`;
-  expect(places(syntax)).toEqual(['annotation «;»', 'annotation «ensure»', 'syntax «;»', 'syntax «;»', 'unsupported «1.5»']);
+  expect(places(syntax)).toEqual([
+    'annotation «;»',
+    'annotation «ensure»',
+    'syntax «;»',
+    'syntax «;»',
+    'unsupported «1.5»',
+  ]);
 });
 
 test('a header is looked for beside the file that includes it, then in the configured directories', () => {
-  const files = { 'a.h': '#include "sub/b.h"', 'sub/b.h': '#pragma once\n#include "c.h"\n#include <d.h>\nint once = 1;', 'sub/c.h': '#define C 1', 'c.h': '#error', 'd.h': '#error', 'include/d.h': '#define D 2' };
+  const files = {
+    'a.h': '#include "sub/b.h"',
+    'sub/b.h': '#pragma once\n#include "c.h"\n#include <d.h>\nint once = 1;',
+    'sub/c.h': '#define C 1',
+    'c.h': '#error',
+    'd.h': '#error',
+    'include/d.h': '#define D 2',
+  };
   const text = '#include "a.h"\n#include "sub/b.h"\nint f(void) { return 1 / (C + D - GIVEN); }';
   expect(conditionsIn(standardProgram(text, files, ['GIVEN=4']))).toEqual([]);
   expect(conditionsIn(standardProgram(text, files, ['GIVEN=3']))).toEqual(['division 1 / (C + D - GIVEN)']);
 });
 
 test('a file of the first release needs no header for the limits, and may spread a clause over lines', () => {
-  const text = '//@ requires x < INT_MAX\n//@   && x ≥ 0;\nbool f(size_t n, int x) { return x + 1 > 0 ? true : false; }';
+  const text =
+    '//@ requires x < INT_MAX\n//@   && x ≥ 0;\nbool f(size_t n, int x) { return x + 1 > 0 ? true : false; }';
   expect(conditionsIn(standardProgram(text))).toEqual(['overflow x + 1']);
 });
 
 test('a declaration outside the subset is a fault only if it is used', () => {
-  expect(faults('double half(double); extern volatile int port; int f(void) { return 0; }')[0]).toMatch(/^accepted/);
+  expect(faults('double half(double); extern volatile int port; int f(void) { return 0; }')[0]).toMatch(
+    /^accepted/,
+  );
 });
 
 test.each([
@@ -128,9 +154,20 @@ test.each([
 
 test('a damaged example gives conditions or a located error', () => {
   const random = new Random(11);
-  const sources = ['stack', 'points', 'swap', 'text-length', 'grid', 'walk', 'factorial', 'month-length', 'divide'].map(example);
+  const sources = [
+    'stack',
+    'points',
+    'swap',
+    'text-length',
+    'grid',
+    'walk',
+    'factorial',
+    'month-length',
+    'divide',
+  ].map(example);
   let accepted = 0;
-  for (let round = 0; round < 250; round++) accepted += expectNoCrash(damaged(random, random.pick(sources)), standardProgram);
+  for (let round = 0; round < 250; round++)
+    accepted += expectNoCrash(damaged(random, random.pick(sources)), standardProgram);
   expect(accepted).toBeGreaterThan(10);
   expect(accepted).toBeLessThan(170);
 });

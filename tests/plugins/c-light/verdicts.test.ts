@@ -8,7 +8,8 @@ import { expectReplay } from './replay.js';
 
 const project = projects();
 const read = (file: string) => readFileSync(join(import.meta.dirname, file), 'utf8');
-const namesIn = (problems: { message?: string }[]) => [...new Set(problems.map(({ message }) => message!.split(':')[0]))].sort();
+const namesIn = (problems: { message?: string }[]) =>
+  [...new Set(problems.map(({ message }) => message!.split(':')[0]))].sort();
 
 test('the template is verified, and stops being so when it is broken', async () => {
   const fresh = project({});
@@ -48,7 +49,9 @@ test('a refutation names the precondition, the clause and the loop, and gives an
 test('each wrong function is refuted', async () => {
   const source = read('wrong.c');
   const run = await project({ 'wrong.c': source }).json(['wrong.c']);
-  expect(namesIn(run.errors.filter(({ code }) => code === 'c-light/refuted'))).toEqual([...new Set(source.match(/\bwrong_\w+(?=[(:])/g))].sort());
+  expect(namesIn(run.errors.filter(({ code }) => code === 'c-light/refuted'))).toEqual(
+    [...new Set(source.match(/\bwrong_\w+(?=[(:])/g))].sort(),
+  );
   expect(run.books['wrong-vcs']).toBe('failed');
   expect(about(run, 'wrong_overlap')!.detail).toContain('Input: p={0}, q=p\nOutcome: result=2');
   expect(about(run, 'wrong_overlap')!.help).toContain('is proved with `requires \\separated(p, q);`');
@@ -69,7 +72,9 @@ test('each right function is proved, with everything that it rests on', async ()
   expect([...run.errors, ...run.warnings]).toEqual([]);
   expect(run.books['right-vcs']).toBe('certified');
   expect(about(run, 'steps_double')!.detail).toBe('Assuming that:\n- the axioms `none` and `more` hold');
-  expect(about(run, 'twice')!.detail).toMatch(/int has 32 bits[^]*the axioms[^]*`even` holds in just the cases that are listed/);
+  expect(about(run, 'twice')!.detail).toMatch(
+    /int has 32 bits[^]*the axioms[^]*`even` holds in just the cases that are listed/,
+  );
   expect(about(run, 'later')!.detail).toContain('calls of `roll` return as the contract says');
   expect(about(run, 'ghostly')!.detail).toMatch(/the `admit` assertion on line \d+ holds/);
 });
@@ -96,7 +101,9 @@ test('what nothing can satisfy draws a warning that names it', async () => {
 });
 
 test('a definition that could be contradictory is refused', async () => {
-  const run = await project({ 'f.c': '//@ logic integer f(integer n) = f(n) + 1;\n//@ lemma absurd: f(0) == 7;' }).json([]);
+  const run = await project({
+    'f.c': '//@ logic integer f(integer n) = f(n) + 1;\n//@ lemma absurd: f(0) == 7;',
+  }).json([]);
   expect(summary(run)).toEqual(['f.c:1 c-light/logic-function']);
 });
 
@@ -108,14 +115,17 @@ test('what is left of an unknown condition is said in C', async () => {
       int third(struct box *b) { int n = b->side[2]; return n; }`,
   }).json([]);
   expect(summary(run)).toEqual(['cubes.c:3 c-light/unknown']);
-  expect(run.errors[0]!.detail).toContain('Left to prove: b->side[2] * b->side[2] * b->side[2] != b->side[0] *');
+  expect(run.errors[0]!.detail).toContain(
+    'Left to prove: b->side[2] * b->side[2] * b->side[2] != b->side[0] *',
+  );
 });
 
 test('headers and macros are inputs of the book, and a contract may stand in one', async () => {
   const ring = project({
     'cert.config.yaml': 'plugins:\n  - c-light: { include: [inc], define: [SLOTS=8] }\n',
     'inc/last.h': '#define LAST (SLOTS - 1)\n',
-    'src/ring.h': '#include <last.h>\n/*@ requires 0 <= slot < SLOTS;\n ensures 0 <= \\result < SLOTS; */\nint next(int slot);\n',
+    'src/ring.h':
+      '#include <last.h>\n/*@ requires 0 <= slot < SLOTS;\n ensures 0 <= \\result < SLOTS; */\nint next(int slot);\n',
     'src/ring.c': '#include "ring.h"\nint next(int at) { return at == LAST ? 0 : at + 1; }\n',
   });
   expect(summary(await ring.json([]))).toEqual(['src/ring.c:2 c-light/proved']);
@@ -124,9 +134,14 @@ test('headers and macros are inputs of the book, and a contract may stand in one
 });
 
 test('the time limit of a book bounds the search for its proofs', async () => {
-  const hard = (n: number) => `/*@ requires 0 < a < 1000 && 0 < b < 1000 && 0 < c < 1000; ensures \\result != 0; */
+  const hard = (
+    n: number,
+  ) => `/*@ requires 0 < a < 1000 && 0 < b < 1000 && 0 < c < 1000; ensures \\result != 0; */
     long f${n}(long a, long b, long c) { return a * a * a + b * b * b - c * c * c; }\n`;
-  const slow = project({ 'cert.config.yaml': 'plugins:\n  - c-light: { stepLimit: 500000000 }\n', 'f.c': Array.from({ length: 200 }, (_, n) => hard(n)).join('') });
+  const slow = project({
+    'cert.config.yaml': 'plugins:\n  - c-light: { stepLimit: 500000000 }\n',
+    'f.c': Array.from({ length: 200 }, (_, n) => hard(n)).join(''),
+  });
   expect(summary(await slow.json(['--timeout', '1s']))).toEqual(['f.c:1 c-light/timeout']);
 });
 
