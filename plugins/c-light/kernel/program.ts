@@ -1,7 +1,7 @@
 // The kernel language. Expressions are pure terms over variables, and whatever can go wrong is a statement.
 import type { BookReference, Span } from 'acl2-cert/plugin';
 import type { Label } from './labels.js';
-import { variable as termVariable, type Term } from '../logic/term.js';
+import { FALSE, variable as termVariable, type Term } from '../logic/term.js';
 import type { Theory, TheoryFact } from './theory.js';
 import type { ArrayType, IntegerType, MemoryType } from './types.js';
 
@@ -247,3 +247,11 @@ export function calleesOf(routine: Routine): Routine[] {
     statement.kind === 'call' ? [statement.callee] : [],
   );
 }
+
+/** A point that must be reachable, or else `warning` is given. Without one, it only excuses the next such point. */
+export const reachable = (at: Span, warning = ''): Statement => ({
+  kind: 'check',
+  condition: FALSE,
+  label: { concept: 'unreachable', at, detail: warning },
+  forgotten: true,
+});

@@ -20,10 +20,10 @@ import {
   TRUE,
   type Term,
 } from '../logic/term.js';
-import { isScalar, leavesOf, widthOf } from './c-types.js';
-import type { Surroundings } from './context.js';
-import { inAny, regionsIn, type Frame } from './frames.js';
-import { now, type MemoryPlace, type Operand, type Place } from './memory.js';
+import { isScalar, leavesOf, widthOf } from '../model/c-types.js';
+import type { Surroundings } from '../model/context.js';
+import { inAny, regionsIn, type Frame } from '../model/frames.js';
+import { now, type MemoryPlace, type Operand, type Place } from '../model/memory.js';
 
 /** Says which variables the terms read. */
 export function noteReads({ file: { unit } }: Surroundings, terms: readonly Term[], at: Span): void {

@@ -2,7 +2,7 @@
 import type { Span } from 'acl2-cert/plugin';
 import { check } from '../kernel/operators.js';
 import { fail, quote, unsupported } from '../kernel/problems.js';
-import { entryId, valueOf, type Statement, type Variable } from '../kernel/program.js';
+import { entryId, reachable, valueOf, type Statement, type Variable } from '../kernel/program.js';
 import { BOOL, INT, INTEGER } from '../kernel/types.js';
 import { fold } from '../logic/fold.js';
 import {
@@ -24,10 +24,10 @@ import {
 } from '../logic/term.js';
 import type { ExpressionOf } from '../syntax/ast.js';
 import { checkListed, isLocalBlock, noteWrites } from './accesses.js';
-import type { Evaluation, Surroundings } from './context.js';
-import { inAny, mapFrame, regionsIn, type Frame } from './frames.js';
-import { now, type Operand } from './memory.js';
-import type { Signature } from './scope.js';
+import type { Evaluation, Surroundings } from '../model/context.js';
+import { inAny, mapFrame, regionsIn, type Frame } from '../model/frames.js';
+import { now, type Operand } from '../model/memory.js';
+import { mayExit, type Signature } from '../model/scope.js';
 
 /** A call, with its callee's terms about the state on entry put in the caller's. */
 interface Site {
@@ -37,17 +37,6 @@ interface Site {
   readonly here: (term: Term) => Term;
   readonly at: Span;
 }
-
-export const mayExit = ({ exits }: Signature): boolean =>
-  exits.length > 0 && !exits.some(({ term }) => isFalse(term));
-
-/** A point that must be reachable, or else `warning` is given. Without one, it only excuses the next such point. */
-export const reachable = (at: Span, warning = ''): Statement => ({
-  kind: 'check',
-  condition: FALSE,
-  label: { concept: 'unreachable', at, detail: warning },
-  forgotten: true,
-});
 
 /** `undefined` if there is no value. */
 export function lowerCall(

@@ -18,7 +18,7 @@ import {
   TRUE,
   type Term,
 } from '../logic/term.js';
-import type { Measure } from './scope.js';
+import type { Measure } from '../model/scope.js';
 
 export interface Counting {
   readonly variable: Variable;

@@ -9,7 +9,7 @@ import {
   type Variable,
 } from '../kernel/program.js';
 import { freeVariables, type Term } from '../logic/term.js';
-import type { Unit } from './unit.js';
+import type { Unit } from '../model/unit.js';
 
 function termsIn(statement: Statement): readonly Term[] {
   switch (statement.kind) {

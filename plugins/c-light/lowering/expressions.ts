@@ -31,14 +31,14 @@ import {
   sameType,
   VOID,
   type CType,
-} from './c-types.js';
+} from '../model/c-types.js';
 import { lowerCall } from './calls.js';
-import type { Surroundings, Evaluation } from './context.js';
+import type { Surroundings, Evaluation } from '../model/context.js';
 import { layOut, valueFrom } from './initialisers.js';
-import { isNull, pointsNowhere } from './meanings.js';
-import { now, type Operand, type Place } from './memory.js';
+import { isNull, pointsNowhere } from '../model/meanings.js';
+import { now, type Operand, type Place } from '../model/memory.js';
 import { advance, asInteger, operation } from './operations.js';
-import type { Unit } from './unit.js';
+import type { Unit } from '../model/unit.js';
 
 const NOTHING: Operand = { type: VOID, terms: [] };
 const operandOf = ({ type, term }: Integer): Operand => ({ type, terms: [term] });

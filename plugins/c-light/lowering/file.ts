@@ -13,19 +13,19 @@ import { cell, cellsWithin, namesMemory } from '../logic/memory.js';
 import { openUniversal } from '../logic/quantifiers.js';
 import { atMost, equal, integer, type Term } from '../logic/term.js';
 import type { Declarator, External, StatementOf, TopLevel } from '../syntax/ast.js';
-import { sameType } from './c-types.js';
-import type { FileContext } from './context.js';
-import { satisfiabilityTest, settleChanges } from './contracts.js';
-import { LogicDefinitions } from './definitions.js';
+import { sameType } from '../model/c-types.js';
+import type { FileContext } from '../model/context.js';
+import { satisfiabilityTest, settleChanges } from '../acsl/contracts.js';
+import { LogicDefinitions } from '../acsl/definitions.js';
 import { addGlobals, checkSequencing, inferGlobals } from './effects.js';
 import { Expressions } from './expressions.js';
 import { addContract, declareFunction, defineFunction, pointersIn, separationsOf } from './functions.js';
-import { Conversions } from './meanings.js';
-import { MemoryModel, now, OFFSET, type State } from './memory.js';
+import { Conversions } from '../model/meanings.js';
+import { MemoryModel, now, OFFSET, type State } from '../model/memory.js';
 import { StaticObjects } from './objects.js';
-import { Scope, type Signature } from './scope.js';
-import { TypeResolver } from './type-resolver.js';
-import type { Unit } from './unit.js';
+import { Scope, type Signature } from '../model/scope.js';
+import { TypeResolver } from '../model/type-resolver.js';
+import type { Unit } from '../model/unit.js';
 
 type Definition = External & { body: StatementOf<'block'> };
 

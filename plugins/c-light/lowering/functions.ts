@@ -14,14 +14,14 @@ import {
   type TypeSyntax,
 } from '../syntax/ast.js';
 import { store } from './accesses.js';
-import { areSeparated, pointedAt } from './built-ins.js';
-import { leavesOf, mayReach, partsOf, sameType, type CType } from './c-types.js';
-import type { FileContext, Surroundings } from './context.js';
-import { lowerContract } from './contracts.js';
-import { LogicTerms } from './logic-terms.js';
-import { now, type MemoryModel, type Place } from './memory.js';
+import { areSeparated, pointedAt } from '../acsl/built-ins.js';
+import { leavesOf, mayReach, partsOf, sameType, type CType } from '../model/c-types.js';
+import type { FileContext, Surroundings } from '../model/context.js';
+import { lowerContract } from '../acsl/contracts.js';
+import { LogicTerms } from '../acsl/logic-terms.js';
+import { now, type MemoryModel, type Place } from '../model/memory.js';
 import { allocate, needsMemory } from './objects.js';
-import { Scope, type Footprint, type Parameter, type Signature } from './scope.js';
+import { Scope, type Footprint, type Parameter, type Signature } from '../model/scope.js';
 import { lowerSequence } from './statements.js';
 
 type FunctionSyntax = TypeSyntax & { readonly kind: 'function' };

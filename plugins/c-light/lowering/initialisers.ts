@@ -12,8 +12,8 @@ import {
   type ArrayType,
   type CType,
   type StructType,
-} from './c-types.js';
-import type { Evaluation } from './context.js';
+} from '../model/c-types.js';
+import type { Evaluation } from '../model/context.js';
 import { INT } from '../kernel/types.js';
 
 /** A part of an object, from one of its cells on. */

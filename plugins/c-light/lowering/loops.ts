@@ -15,17 +15,17 @@ import { cell } from '../logic/memory.js';
 import { and, equal, call, implies, integer, isTrue, not, or, TRUE, type Term } from '../logic/term.js';
 import type { Clause as ClauseSyntax, Statement, StatementOf } from '../syntax/ast.js';
 import { noteReads } from './accesses.js';
-import { annotationsIn, snapshot } from './annotations.js';
-import { frameOf } from './built-ins.js';
+import { annotationsIn, snapshot } from '../acsl/labels.js';
+import { frameOf } from '../acsl/built-ins.js';
 import { mustEnd } from './calls.js';
-import type { Surroundings } from './context.js';
-import { clausesOf, joinFrames, keptInGaps, measureOf, underBehaviors } from './contracts.js';
+import type { Surroundings } from '../model/context.js';
+import { clausesOf, joinFrames, keptInGaps, measureOf, underBehaviors } from '../acsl/contracts.js';
 import { findCounter, guessVariant } from './counters.js';
 import { Expressions } from './expressions.js';
-import { inAny, regionsTouching, restricted, type Frame } from './frames.js';
-import type { LogicTerms } from './logic-terms.js';
-import { now, type State } from './memory.js';
-import type { Measure } from './scope.js';
+import { inAny, regionsTouching, restricted, type Frame } from '../model/frames.js';
+import type { LogicTerms } from '../acsl/logic-terms.js';
+import { now, type State } from '../model/memory.js';
+import type { Measure } from '../model/scope.js';
 
 type LowerSequence = (around: Surroundings, body: readonly Statement[]) => void;
 

@@ -8,12 +8,12 @@ import { BLANK, cell, copy } from '../logic/memory.js';
 import { and, equal, forall, integer, integerOf, or, variable as named, type Term } from '../logic/term.js';
 import type { Declarator } from '../syntax/ast.js';
 import { store, storeCells } from './accesses.js';
-import { holdsArray, leavesOf, requireComplete, sameType, widthOf, type CType } from './c-types.js';
-import type { Evaluation, FileContext, Surroundings } from './context.js';
+import { holdsArray, leavesOf, requireComplete, sameType, widthOf, type CType } from '../model/c-types.js';
+import type { Evaluation, FileContext, Surroundings } from '../model/context.js';
 import { evaluateEntries, layOut, valueFrom, type Layout } from './initialisers.js';
-import type { MemoryPlace, Place, State } from './memory.js';
-import type { Entity, Scope } from './scope.js';
-import type { Qualified } from './type-resolver.js';
+import type { MemoryPlace, Place, State } from '../model/memory.js';
+import type { Entity, Scope } from '../model/scope.js';
+import type { Qualified } from '../model/type-resolver.js';
 
 /** The initial values of a larger object are stated with a quantifier. */
 const MAX_LISTED_CELLS = 64n;

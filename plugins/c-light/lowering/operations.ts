@@ -18,10 +18,10 @@ import {
   or,
   type Term,
 } from '../logic/term.js';
-import { describe, requireComplete, widthOf, type PointerType } from './c-types.js';
-import type { Evaluation, Surroundings } from './context.js';
-import { isNull, pointsNowhere } from './meanings.js';
-import { addressIn, now, type Operand } from './memory.js';
+import { describe, requireComplete, widthOf, type PointerType } from '../model/c-types.js';
+import type { Evaluation, Surroundings } from '../model/context.js';
+import { isNull, pointsNowhere } from '../model/meanings.js';
+import { addressIn, now, type Operand } from '../model/memory.js';
 
 const ZERO = integer(0);
 

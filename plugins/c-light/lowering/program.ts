@@ -6,9 +6,9 @@ import type { Program, Variable } from '../kernel/program.js';
 import type { TopLevel } from '../syntax/ast.js';
 import { parse } from '../syntax/parser.js';
 import { preprocess, type Headers } from '../syntax/preprocessor.js';
-import { Census } from './census.js';
+import { Census } from '../model/census.js';
 import { FileLowering } from './file.js';
-import { Unit } from './unit.js';
+import { Unit } from '../model/unit.js';
 
 /** The released reading gave every file the names of these headers. */
 const ONCE_IMPLICIT = ['limits.h', 'stdbool.h', 'stddef.h', 'stdint.h'];

@@ -6,13 +6,13 @@ import { convert, promote } from '../kernel/types.js';
 import { equal, integer, type Term } from '../logic/term.js';
 import type { Declaration, Statement, StatementOf } from '../syntax/ast.js';
 import { noteReads } from './accesses.js';
-import { annotationsIn, snapshot } from './annotations.js';
-import type { Jump, Surroundings } from './context.js';
-import { clausesOf, underBehaviors } from './contracts.js';
+import { annotationsIn, snapshot } from '../acsl/labels.js';
+import type { Jump, Surroundings } from '../model/context.js';
+import { clausesOf, underBehaviors } from '../acsl/contracts.js';
 import { Expressions } from './expressions.js';
 import { lowerLoop } from './loops.js';
 import { declareLocal } from './objects.js';
-import { Scope } from './scope.js';
+import { Scope } from '../model/scope.js';
 
 const inner = (around: Surroundings): Surroundings => ({
   ...around,

@@ -2,7 +2,7 @@ import { nearest, type Span } from 'acl2-cert/plugin';
 import { ALREADY_REPORTED, fail } from '../kernel/problems.js';
 import type { Clause, Routine, Statement, Variable } from '../kernel/program.js';
 import type { IntegerType } from '../kernel/types.js';
-import type { Term } from '../logic/term.js';
+import { isFalse, type Term } from '../logic/term.js';
 import type { CType } from './c-types.js';
 import type { Frame } from './frames.js';
 import type { MemoryPlace, Place, State } from './memory.js';
@@ -105,3 +105,6 @@ export class Scope {
     return [...this.#entities.keys(), ...(this.parent ? this.parent.#names() : [])];
   }
 }
+
+export const mayExit = ({ exits }: Signature): boolean =>
+  exits.length > 0 && !exits.some(({ term }) => isFalse(term));

@@ -26,11 +26,11 @@ import {
   type Term,
 } from '../logic/term.js';
 import type { Expression, ExpressionOf } from '../syntax/ast.js';
-import { pointerTo, requireComplete } from './c-types.js';
-import type { Translator } from './context.js';
-import { regionOf, type Frame, type Region } from './frames.js';
-import { number, truth, type Meaning } from './meanings.js';
-import { extentOf, isInhabited, type MemoryPlace } from './memory.js';
+import { pointerTo, requireComplete } from '../model/c-types.js';
+import type { Translator } from '../model/context.js';
+import { regionOf, type Frame, type Region } from '../model/frames.js';
+import { number, truth, type Meaning } from '../model/meanings.js';
+import { extentOf, isInhabited, type MemoryPlace } from '../model/memory.js';
 
 type Call = ExpressionOf<'call'>;
 

@@ -27,12 +27,12 @@ import {
 } from '../logic/term.js';
 import type { Expression, LogicDeclaration, LogicDefinition, NamedPredicate } from '../syntax/ast.js';
 import { frameOf } from './built-ins.js';
-import { sameType } from './c-types.js';
-import type { Definitions, FileContext, Name, Translator } from './context.js';
+import { sameType } from '../model/c-types.js';
+import type { Definitions, FileContext, Name, Translator } from '../model/context.js';
 import { LogicTerms } from './logic-terms.js';
-import { BOOLEAN, describeLogic, typeOf, type LogicType, type Meaning } from './meanings.js';
-import type { State } from './memory.js';
-import type { Scope } from './scope.js';
+import { BOOLEAN, describeLogic, typeOf, type LogicType, type Meaning } from '../model/meanings.js';
+import type { State } from '../model/memory.js';
+import type { Scope } from '../model/scope.js';
 
 /** A variable of the program at one of a definition's labels, and what stands for it there. */
 interface Read {

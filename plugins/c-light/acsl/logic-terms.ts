@@ -28,8 +28,8 @@ import {
 } from '../logic/term.js';
 import type { Declarator, Expression, ExpressionOf, TypeSyntax } from '../syntax/ast.js';
 import { builtIn } from './built-ins.js';
-import { bytesOf, describe, pointerTo, requireComplete, VOID, widthOf, type CType } from './c-types.js';
-import type { FileContext, Setting, Translator } from './context.js';
+import { bytesOf, describe, pointerTo, requireComplete, VOID, widthOf, type CType } from '../model/c-types.js';
+import type { FileContext, Setting, Translator } from '../model/context.js';
 import {
   BOOLEAN,
   number,
@@ -39,8 +39,8 @@ import {
   type Conversions,
   type LogicType,
   type Meaning,
-} from './meanings.js';
-import type { Operand, Place, State } from './memory.js';
+} from '../model/meanings.js';
+import type { Operand, Place, State } from '../model/memory.js';
 
 /** An open end of a range is further than any object reaches. */
 const FAR = 1n << 64n;

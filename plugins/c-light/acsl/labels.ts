@@ -1,10 +1,10 @@
 // The states that an annotation among statements can speak of.
 import type { Span } from 'acl2-cert/plugin';
 import { valueOf, type Statement, type Variable } from '../kernel/program.js';
-import type { Surroundings } from './context.js';
+import type { Surroundings } from '../model/context.js';
 import { ON_ENTRY } from './contracts.js';
 import { LogicTerms } from './logic-terms.js';
-import { now, type State } from './memory.js';
+import { now, type State } from '../model/memory.js';
 
 /** The state at this point of the code. Each variable that is asked of it later gets a copy here. */
 export function snapshot({ file: { unit }, locals }: Surroundings, label: string, at: Span): State {

@@ -1,6 +1,6 @@
 import { fail, lineOf, quote, spanning } from '../kernel/problems.js';
 import type { Concept } from '../kernel/labels.js';
-import { entryId, valueOf, type Clause, type Statement, type Variable } from '../kernel/program.js';
+import { entryId, reachable, valueOf, type Clause, type Statement, type Variable } from '../kernel/program.js';
 import { INT } from '../kernel/types.js';
 import { offset } from '../logic/arithmetic.js';
 import { cell } from '../logic/memory.js';
@@ -22,13 +22,12 @@ import {
 import { misplaced } from '../syntax/annotation-parser.js';
 import { operandsOf, type Clause as ClauseSyntax, type Expression, type Mode } from '../syntax/ast.js';
 import { frameOf } from './built-ins.js';
-import { mayExit, reachable } from './calls.js';
-import type { FileContext, Name } from './context.js';
-import { inAny, regionsTouching, restricted, type Frame } from './frames.js';
+import type { FileContext, Name } from '../model/context.js';
+import { inAny, regionsTouching, restricted, type Frame } from '../model/frames.js';
 import { LogicTerms } from './logic-terms.js';
-import { number, typeOf, type Meaning } from './meanings.js';
-import { now, type State } from './memory.js';
-import type { Measure, Scope, Signature } from './scope.js';
+import { number, typeOf, type Meaning } from '../model/meanings.js';
+import { now, type State } from '../model/memory.js';
+import { mayExit, type Measure, type Scope, type Signature } from '../model/scope.js';
 
 export const ON_ENTRY: State = { read: (variable) => named(entryId(variable)), locals: [], isEntry: true };
 
