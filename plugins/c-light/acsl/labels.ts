@@ -8,7 +8,8 @@ import { now, type State } from '../model/memory.js';
 
 /** The state at this point of the code. Each variable that is asked of it later gets a copy here. */
 export function snapshot({ file: { unit }, locals }: Surroundings, label: string, at: Span): State {
-  const [body, copies]: [Statement[], Map<Variable, Variable>] = [[], new Map()];
+  const body: Statement[] = [];
+  const copies = new Map<Variable, Variable>();
   unit.emit({ kind: 'block', target: Symbol(label), body });
   return {
     locals: [...locals],

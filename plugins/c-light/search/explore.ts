@@ -143,7 +143,7 @@ export class Explorer {
   #score(inputs: readonly Value[]): number {
     const values = this.#interpreter.entryValues(this.#routine, inputs);
     const { contract, standard } = this.#routine;
-    const failing = [...(standard?.given ?? []), ...contract.requires.map(({ term }) => term)].findIndex(
+    const failing = [...(standard?.given ?? []), ...contract.requires.flatMap(({ term, mode }) => (mode === 'check' ? [] : term))].findIndex(
       (term) => {
         const holds = this.#interpreter.holds(term, values);
         this.#undecided ||= holds === undefined;

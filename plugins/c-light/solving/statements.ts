@@ -128,7 +128,8 @@ export class Statements {
   }
 
   #large(formula: Term): string[] {
-    const [sizes, named]: [Map<string, number>, string[]] = [new Map(), []];
+    const sizes = new Map<string, number>();
+    const named: string[] = [];
     const sizeOf = (term: Term): number =>
       term.kind === 'variable'
         ? (sizes.get(term.name) ?? 1)

@@ -71,14 +71,14 @@ function termIn(form: Form): Term {
   const [, ...args] = itemsOf(form);
   const head = headOf(form);
   if (!head) return variable(symbolName(form) ?? giveUp());
-  if (head === 'QUOTE') return integer(integerValue(args[0]!) ?? giveUp());
+  if (head === 'QUOTE') return integer(integerValue(args[0]) ?? giveUp());
   return head === 'IFIX' ? termIn(args[0]!) : call(head.replace(/^BINARY-/, ''), ...args.map(termIn));
 }
 
 /** A sum compared with 0, or the negation of that, with what is subtracted moved to the right. */
 function comparisonIn(literal: Form): Term {
   const holds = headOf(literal) !== 'NOT';
-  const atom = holds ? literal : itemsOf(literal)[1]!;
+  const atom = holds ? literal : itemsOf(literal)[1];
   const comparison = call(headOf(atom)!, ...sidesOf(linearForm(termIn(itemsOf(atom)[1]!))));
   return holds ? comparison : not(comparison);
 }

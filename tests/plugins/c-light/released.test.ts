@@ -18,7 +18,7 @@ test('a released file gets the book that the release gave it, and a verdict that
   expect(about(run, 'count')!.detail).toContain('the annotations have their released reading');
   expect(
     ['count', 'negate-first'].map((name) => hash('sha256', released.read(`${name}-vcs.lisp`)).slice(0, 16)),
-  ).toEqual(['DIGEST1', 'DIGEST2']);
+  ).toEqual(['621d2d2c0bab07b0', '95c0f02cd4f7612d']);
 });
 
 test('each wrong function is refuted', async () => {

@@ -153,7 +153,7 @@ typedef struct { int x, y; } point;`;
     'point ps[] = {1, 2, {3}, [3].y = 9}; r = sizeof ps * 1000 + ps[1].x * 100 + ps[1].y * 10 + ps[3].y;',
     String.raw`char s[3] = "a\x41\101", t[6] = {"\377z"}; r = s[1] + s[2] + t[0] + t[5];`,
     'point p = {1, 2}, ps[2] = {p, 5}; int *q = &ps[1].y; *q = 4; r = ps[0].y * 100 + ps[1].x * 10 + ps[1].y;',
-    'int a[4] = {1, 2, 3, 4}, *p = a + 4, *q = &a[1]; r = (p - q) * 100 + p[-1] * 10 + (q < p) + *q++; r += *q;',
+    'int a[4] = {1, 2, 3, 4}, *p = a + 4, *q = &a[1]; r = (p - q) * 100 + p[-1] * 10 + (q < p); r += *q++; r += *q;',
   ];
   expectSameResults(bodies, [standardProgram], prologue);
 });
