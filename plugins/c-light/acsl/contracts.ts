@@ -1,6 +1,13 @@
 import { fail, lineOf, quote, spanning } from '../kernel/problems.js';
 import type { Concept } from '../kernel/labels.js';
-import { entryId, reachable, valueOf, type Clause, type Statement, type Variable } from '../kernel/program.js';
+import {
+  entryId,
+  reachable,
+  valueOf,
+  type Clause,
+  type Statement,
+  type Variable,
+} from '../kernel/program.js';
 import { INT } from '../kernel/types.js';
 import { offset } from '../logic/arithmetic.js';
 import { cell } from '../logic/memory.js';

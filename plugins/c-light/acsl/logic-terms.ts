@@ -28,7 +28,15 @@ import {
 } from '../logic/term.js';
 import type { Declarator, Expression, ExpressionOf, TypeSyntax } from '../syntax/ast.js';
 import { builtIn } from './built-ins.js';
-import { bytesOf, describe, pointerTo, requireComplete, VOID, widthOf, type CType } from '../model/c-types.js';
+import {
+  bytesOf,
+  describe,
+  pointerTo,
+  requireComplete,
+  VOID,
+  widthOf,
+  type CType,
+} from '../model/c-types.js';
 import type { FileContext, Setting, Translator } from '../model/context.js';
 import {
   BOOLEAN,

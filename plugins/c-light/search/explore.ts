@@ -143,13 +143,14 @@ export class Explorer {
   #score(inputs: readonly Value[]): number {
     const values = this.#interpreter.entryValues(this.#routine, inputs);
     const { contract, standard } = this.#routine;
-    const failing = [...(standard?.given ?? []), ...contract.requires.flatMap(({ term, mode }) => (mode === 'check' ? [] : term))].findIndex(
-      (term) => {
-        const holds = this.#interpreter.holds(term, values);
-        this.#undecided ||= holds === undefined;
-        return !holds;
-      },
-    );
+    const failing = [
+      ...(standard?.given ?? []),
+      ...contract.requires.flatMap(({ term, mode }) => (mode === 'check' ? [] : term)),
+    ].findIndex((term) => {
+      const holds = this.#interpreter.holds(term, values);
+      this.#undecided ||= holds === undefined;
+      return !holds;
+    });
     return failing < 0 ? Infinity : failing;
   }
 
