@@ -6,6 +6,7 @@ import { notify, tell } from './notify.js';
 /** Shows one round: as a progress bar if the editor has them, and else as messages. */
 export class RoundProgress {
   readonly #running = new Set<string>();
+  readonly #previewed = new Set<string>();
   readonly #counts = new Map<string, number>();
   /** Reports wait for the editor to make the bar. */
   readonly #bar: Promise<WorkDoneProgressServerReporter | undefined>;
@@ -33,17 +34,15 @@ export class RoundProgress {
       this.#running.delete(event.book);
       this.#counts.set(event.status, (this.#counts.get(event.status) ?? 0) + 1);
     }
-    if (event.type === 'change') this.#counts.clear();
+    if (event.type === 'change') for (const known of [this.#counts, this.#previewed]) known.clear();
     if (event.type === 'progress')
       this.#percentage = Math.max(this.#percentage, (100 * event.finished) / Math.max(event.total, 1));
-    if (event.type === 'preview' && event.ok)
-      tell(this.connection, MessageType.Info, `${relative(this.root, event.book)}: the preview passed`);
-    if (event.type === 'start' && !this.hasBars)
-      tell(this.connection, MessageType.Info, `Certifying ${this.#names}`);
-    if (event.type === 'start' || event.type === 'book' || event.type === 'progress') {
-      const [percentage, names] = [this.#percentage, this.#names];
-      if (names) notify(() => this.#bar.then((bar) => bar?.report(percentage, names)));
-    }
+    if (event.type === 'preview' && event.ok) this.#previewed.add(event.book);
+    const [percentage, names] = [this.#percentage, this.#names];
+    if (!names || event.type === 'diagnostic') return;
+    if (this.hasBars) notify(() => this.#bar.then((bar) => bar?.report(percentage, names)));
+    else if (event.type === 'start' || event.type === 'preview')
+      tell(this.connection, MessageType.Info, `Certifying ${names}`);
   }
 
   end(outcome: 'ok' | 'failed' | 'cancelled'): void {
@@ -61,6 +60,8 @@ export class RoundProgress {
   }
 
   get #names(): string {
-    return [...this.#running].map((book) => relative(this.root, book)).join(', ');
+    return [...this.#running]
+      .map((book) => relative(this.root, book) + (this.#previewed.has(book) ? ' (preview passed)' : ''))
+      .join(', ');
   }
 }

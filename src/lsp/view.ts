@@ -49,10 +49,15 @@ export class View {
       matching: (pattern) => workspace.generated.matching(pattern),
       makes,
     };
-    const context = { ...workspace, generated, paramsOf: (book: string) => workspace.paramsOf(book) };
+    const graph: StaticContext['graph'] = { inspect: (path) => this.#graph.inspect(path) };
+    // Not a copy, which would lose the workspace's getters.
+    const context = Object.create(workspace, {
+      generated: { value: generated },
+      graph: { value: graph },
+    }) as GraphContext & StaticContext;
     this.#context = context;
     this.#graph = new Graph(context, true);
-    this.checks = new StaticChecks({ ...context, graph: { inspect: (path) => this.#graph.inspect(path) } });
+    this.checks = new StaticChecks(context);
 
     const launcher = project.findLauncherIfAny();
     const programs = [...(launcher ? launcherChain(launcher.path, env) : []), ...(prover?.images ?? [])];

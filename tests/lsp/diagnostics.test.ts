@@ -150,7 +150,7 @@ test('a save gives the preview at the inner event, then the real verdict, which 
   expect(gate.started).toEqual(['a', 'a', 'top']);
   await editor.shows('a.lisp', []);
   await editor.shows('top.lisp', []);
-  expect(editor.progress.at(-1)).toMatchObject({ kind: 'end' });
+  await until(() => expect(editor.progress.at(-1)).toMatchObject({ kind: 'end' }));
 });
 
 test('cancelling, closing the input and a kill each leave no prover', async () => {
