@@ -1,64 +1,63 @@
 import { terminationCores } from './analysis/cores.js';
 import type { FunctionText, Surroundings } from './analysis/expand.js';
 import { analyseRecursion, type Recursion } from './analysis/graphs.js';
-import { measuresFor, plainGuesses, type Measure } from './analysis/measures.js';
-import { argsOf, subterms, Unanalysable } from './analysis/term.js';
-import { measureText, oneLine, type Notation } from './describe.js';
-import type { Trial } from './probe/trials.js';
+import { Limits } from './analysis/limits.js';
+import { measuresFor, type Measure } from './analysis/measures.js';
+import { substitute, Unanalysable, variable } from './analysis/term.js';
+import type { Experiment } from './sampling/experiment.js';
+import { splitName } from './sampling/values.js';
 
-const MAX_MEASURES = 8;
-const NEEDS_ARITHMETIC = ['FLOOR', 'MOD', 'ASH', 'TRUNCATE', 'REM'];
+const MAX_CORES = 8;
 
 export interface Analysis {
   readonly recursion: Recursion;
   readonly cores: readonly number[];
-  /** Best first: from the cores, then from hopeful arcs, then plain guesses. */
+  /** The measures that the cores give, best first. */
   readonly measures: readonly Measure[];
 }
 
+/** The size-change analysis of a definition's text. */
 export function analyse(
   functions: readonly FunctionText[],
   surroundings: Surroundings,
+  limits = new Limits(),
 ): Analysis | Unanalysable {
   try {
-    const recursion = analyseRecursion(functions, surroundings);
-    const { graphs, hopefulGraphs } = recursion;
+    const recursion = analyseRecursion(functions, surroundings, limits);
     const cores = terminationCores(recursion);
-    const hopefulCores = cores.length > 0 ? [] : terminationCores({ ...recursion, graphs: hopefulGraphs });
-    const byCore = [
-      ...cores.slice(0, MAX_MEASURES).map((core) => measuresFor(recursion, graphs, core)),
-      ...hopefulCores.slice(0, MAX_MEASURES).map((core) => measuresFor(recursion, hopefulGraphs, core)),
-    ];
     // Every core's best measure comes before any core's second best.
-    const ranked = byCore.flatMap((own) => own.map((measure, rank) => ({ measure, rank })));
-    const measures = ranked.sort((a, b) => a.rank - b.rank).map(({ measure }) => measure);
-    return { recursion, cores, measures: [...measures.slice(0, MAX_MEASURES), ...plainGuesses(recursion)] };
+    const ranked = limits
+      .first(MAX_CORES, cores, 'cores')
+      .flatMap((core) => measuresFor(recursion, core, limits).map((measure, rank) => ({ measure, rank })));
+    return {
+      recursion,
+      cores,
+      measures: ranked.sort((a, b) => a.rank - b.rank).map(({ measure }) => measure),
+    };
   } catch (error) {
     if (error instanceof Unanalysable) return error;
     throw error;
   }
 }
 
-export const keyOfTrial = ({ measures, extendsRulers, usesArithmetic }: Trial): string =>
-  `${oneLine(measures).toLowerCase()} ${extendsRulers} ${usesArithmetic}`;
-
-/** The measures as they stand, then with each further change that the calls suggest. */
-export function trialsFor(
-  { recursion: { calls, functions }, measures }: Analysis,
-  notation: Notation,
-): Trial[] {
-  const divides = calls.some(({ args }) =>
-    args.flatMap(subterms).some((part) => argsOf(part, ...NEEDS_ARITHMETIC).length > 0),
+/** The measures from every source that no sample refutes. The sources take turns, so that none crowds out the rest. */
+export function candidateMeasures(experiment: Experiment, fromCores: readonly Measure[]): Measure[] {
+  // The size-change analysis ignores packages.
+  const qualified = experiment.world.members.map(
+    ({ formals }) => new Map(formals.map((name) => [splitName(name)[0], variable(name)])),
   );
-  const choices = (worthTrying: boolean): boolean[] => (worthTrying ? [false, true] : [false]);
-  const trials = choices(divides).flatMap((usesArithmetic) =>
-    measures.flatMap((measure) =>
-      choices(calls.some(({ buried }) => buried)).map((extendsRulers) => ({
-        measures: measure.map((components, at) => measureText(components, functions[at]!, notation)),
-        extendsRulers,
-        usesArithmetic,
-      })),
-    ),
+  const sources = [
+    fromCores.map((measure) => measure.map((own, at) => own.map((term) => substitute(term, qualified[at]!)))),
+    experiment.measuresFromRules(),
+  ].map((measures) => measures.filter((measure) => !experiment.refutes(measure)));
+  const ranked = [...sources, experiment.measuresFromSamples()].flatMap((measures, source) =>
+    measures.map((measure, rank) => ({ measure, turn: source === 2 ? rank / 2 : rank })),
   );
-  return [...new Map(trials.map((trial) => [keyOfTrial(trial), trial])).values()];
+  const keyOf = (measure: Measure): string =>
+    measure.map((own) => own.map(({ key }) => key).join()).join(';');
+  return [
+    ...new Map(
+      ranked.sort((a, b) => a.turn - b.turn).map(({ measure }) => [keyOf(measure), measure]),
+    ).values(),
+  ];
 }

@@ -2,9 +2,10 @@ import type { CheckContext, CheckedBook, Problem } from 'acl2-cert/plugin';
 import { endlessCycle, everyParameter, terminationCores } from './analysis/cores.js';
 import type { Surroundings } from './analysis/expand.js';
 import { analyseRecursion } from './analysis/graphs.js';
+import { Limits } from './analysis/limits.js';
 import { Unanalysable } from './analysis/term.js';
 import { cliquesIn, helpersBefore, isRecursive, type Clique } from './analysis/definitions.js';
-import { describeCores, namesOf } from './describe.js';
+import { describeCores, namesOf } from './analysis/describe.js';
 
 /** The comment, and then only blanks, comments and `(local` up to the definition. */
 const REQUEST = /;+[ \t]*termination-cores[ \t]*\r?\n(?:\s|;[^\n]*\n|\(local\s)*$/i;
@@ -43,14 +44,20 @@ function surroundings(book: CheckedBook, clique: Clique, all: readonly Clique[])
 function finding({ members }: Clique, around: Surroundings): Problem {
   const names = namesOf(members);
   try {
-    const recursion = analyseRecursion(members, around);
+    const limits = new Limits();
+    const recursion = analyseRecursion(members, around, limits);
     const cores = terminationCores(recursion);
     if (cores.length > 0)
-      return { code: 'cores', message: `termination cores of ${names}: ${describeCores(recursion, cores)}` };
+      return {
+        code: 'cores',
+        message: `termination cores of ${names}: ${describeCores(recursion, cores)}`,
+        help: limits.describe(),
+      };
     const at = endlessCycle(recursion, everyParameter(recursion))!.calls[0];
     return {
       code: 'no-core',
       message: `no termination core of ${names}: no known size shrinks as this call repeats`,
+      help: limits.describe(),
       at,
     };
   } catch (error) {

@@ -1,6 +1,6 @@
 import type { Facts } from './facts.js';
 import { add, fixed, linearOf, shift, single, subtract, type Linear } from './linear.js';
-import { argsOf, call, NIL, subterms, type Term } from './term.js';
+import { argsOf, call, NIL, type Term } from './term.js';
 
 /** How a size after a call compares with one before it. Larger values say more. */
 export const Change = { Unknown: 0, NotLarger: 1, Smaller: 2 } as const;
@@ -71,13 +71,4 @@ function upperBounds(size: Term, facts: Facts): Linear[] {
     (head === 'ASH' && b.kind === 'integer' && b.value < 0n);
   if (divides && facts.atLeast(a, 0n)) bounds.push(shift(linearOf(a), facts.atLeast(a, 1n) ? -1n : 0n));
   return bounds;
-}
-
-/** A guess for ACL2 to test: a function that the analysis does not know makes its argument smaller. */
-export function mightShrink(after: Term, before: Term): boolean {
-  const [[next], [old]] = [argsOf(after, 'ACL2-COUNT', 'LEN'), argsOf(before, 'ACL2-COUNT', 'LEN')];
-  if (!next || !old || next.kind !== 'call' || ['CONS', 'BINARY-+', 'BINARY-*'].includes(next.head))
-    return false;
-  const sameNorm = argsOf(after, 'LEN').length === argsOf(before, 'LEN').length;
-  return sameNorm && subterms(next).some(({ key }) => key === old.key);
 }

@@ -1,12 +1,14 @@
 import {
   headOf,
   itemsOf,
+  keyword,
   keywordName,
   lisp,
   readDefinition,
   separateKeywords,
   splice,
   splitAtSlashes,
+  symbolName,
   walk,
 } from 'acl2-cert/plugin';
 import type { Datum, Form, ListForm, SymbolForm } from 'acl2-cert/plugin';
@@ -33,9 +35,12 @@ const partition = (items: readonly Form[]): { pairs: [Form, Form][]; rest: Form[
 function definitionOf(form: Form): Definition | undefined {
   const definition = readDefinition(form);
   if (!definition) return undefined;
-  const { event, name, formals, body } = definition;
-  // With &key or &optional, the name is a macro's.
-  if (!formals.every(isSymbol) || formals.some((formal) => formal.name.startsWith('&'))) return undefined;
+  const { event, name, body } = definition;
+  // A keyword parameter of a define may be written ((name guard) default).
+  const formals = definition.formals
+    .map((formal) => itemsOf(formal)[0] ?? formal)
+    .filter((formal) => !symbolName(formal)?.startsWith('&'));
+  if (!formals.every(isSymbol)) return undefined;
   return { form: event, name, formals, body };
 }
 
@@ -98,23 +103,26 @@ function withoutXargs(item: Form, dropped: readonly string[]): Datum {
   });
 }
 
-/** The clique with these measures, and with nothing to prove but termination. */
+/** The clique with these measures, other `xargs` and bodies, and with nothing to prove but termination. */
 export function withMeasures(
   { form, members }: Clique,
   measures: readonly Datum[],
-  extendRulers: boolean,
+  xargs: readonly (readonly [keyword: string, value: Datum])[] = [],
+  bodies: readonly Datum[] = members.map(({ body }) => body),
 ): Datum {
-  const dropped = extendRulers ? [...DROPPED, 'RULER-EXTENDERS'] : DROPPED;
-  const rulers = splice(extendRulers ? [lisp`:ruler-extenders :all`] : []);
+  const dropped = [...DROPPED, ...xargs.map(([name]) => name)];
+  const added = splice(xargs.flatMap(([name, value]) => [keyword(name), value]));
   const rewritten = members.map(({ form: own, body }, index): Datum => {
     const others = own.items.slice(3);
     const { pairs, rest } = headOf(own) === 'DEFINE' ? partition(others) : { pairs: [], rest: others };
     return [
       ...own.items.slice(0, 3),
       ...keptOptions(pairs, dropped),
-      lisp`(acl2::declare (acl2::xargs :measure ${measures[index]!} :verify-guards acl2::nil ${rulers}))`,
-      ...rest.slice(0, -1).map((item) => withoutXargs(item, dropped)),
-      body,
+      lisp`(acl2::declare (acl2::xargs :measure ${measures[index]!} :verify-guards acl2::nil ${added}))`,
+      ...rest
+        .filter((item) => item !== body && item.kind !== 'string')
+        .map((item) => withoutXargs(item, dropped)),
+      bodies[index]!,
     ];
   });
   if (headOf(form) === 'MUTUAL-RECURSION') return [form.items[0]!, ...rewritten];

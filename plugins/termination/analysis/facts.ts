@@ -1,3 +1,4 @@
+import type { Limits } from './limits.js';
 import { follows, linearOf, shift, single, subtract, type Linear } from './linear.js';
 import { argsOf, call, integer, NIL, subterms, type Term } from './term.js';
 
@@ -20,12 +21,15 @@ const UNFOLDED: Readonly<Record<string, (x: Term) => Term>> = {
 export class Facts {
   #premises: Linear[] | undefined;
 
-  constructor(private readonly tests: ReadonlyMap<string, readonly [Term, boolean]> = new Map()) {}
+  constructor(
+    private readonly limits: Limits,
+    private readonly tests: ReadonlyMap<string, readonly [Term, boolean]> = new Map(),
+  ) {}
 
   /** The cases in which `test` has this truth value. Past a limit it is ignored, which only loses facts. */
   assuming(test: Term, holds: boolean): Facts[] {
     const cases = this.cases(test).flatMap(([facts, simple]) => facts.#with(simple, holds) ?? []);
-    return cases.length > MAX_CASES ? [this] : cases;
+    return this.#isTooMany(cases) ? [this] : cases;
   }
 
   /** The values of a term without its `if`s, each with the facts under which it is taken. */
@@ -49,7 +53,7 @@ export class Facts {
       }
       found = rows.map(([facts, values]) => [facts, simplified(head, values)]);
     } else return [[this, term]];
-    return found.length > MAX_CASES ? [[this, term]] : found;
+    return this.#isTooMany(found) ? [[this, term]] : found;
   }
 
   isCons(term: Term): boolean {
@@ -95,6 +99,11 @@ export class Facts {
     return this.isInteger(term) && this.nonNegative(shift(linearOf(term), -bound));
   }
 
+  #isTooMany(cases: readonly unknown[]): boolean {
+    if (cases.length > MAX_CASES) this.limits.reach(`it split no term into more than ${MAX_CASES} cases`);
+    return cases.length > MAX_CASES;
+  }
+
   #comparisons(): Linear[] {
     const premises: Linear[] = [];
     const unequal: Linear[] = [];
@@ -132,7 +141,7 @@ export class Facts {
   #with(test: Term, holds: boolean): Facts | undefined {
     const decided = this.#decided(test);
     if (decided !== undefined) return decided === holds ? this : undefined;
-    return new Facts(new Map([...this.tests, [test.key, [test, holds]]]));
+    return new Facts(this.limits, new Map([...this.tests, [test.key, [test, holds]]]));
   }
 }
 

@@ -1,7 +1,8 @@
 import type { Form } from 'acl2-cert/plugin';
-import { Change, compare, mightShrink } from './compare.js';
+import { compare, type Change } from './compare.js';
 import { recursiveCalls, type FunctionText, type RecursiveCall, type Surroundings } from './expand.js';
 import { Facts } from './facts.js';
+import type { Limits } from './limits.js';
 import { add, linearOf } from './linear.js';
 import {
   argsOf,
@@ -20,7 +21,7 @@ import {
 /** Over all functions of a mutual recursion. Sets of them are searched as bit masks. */
 export const MAX_PARAMETERS = 16;
 const MAX_CASES = 64;
-const MAX_GAPS = 12;
+const MAX_GAPS = 24;
 
 /** A natural number computed from some parameters of one function. */
 export interface Size {
@@ -44,12 +45,14 @@ export interface Recursion {
   readonly parameters: readonly { readonly owner: number; readonly name: string }[];
   readonly sizes: readonly (readonly Size[])[];
   readonly graphs: readonly SizeChangeGraph[];
-  /** The same, with guesses about unknown functions. Only a source of measures for ACL2 to try. */
-  readonly hopefulGraphs: readonly SizeChangeGraph[];
   readonly calls: readonly RecursiveCall[];
 }
 
-export function analyseRecursion(functions: readonly FunctionText[], surroundings: Surroundings): Recursion {
+export function analyseRecursion(
+  functions: readonly FunctionText[],
+  surroundings: Surroundings,
+  limits: Limits,
+): Recursion {
   const parameters = functions.flatMap(({ formals }, owner) => formals.map(({ name }) => ({ owner, name })));
   if (parameters.length > MAX_PARAMETERS)
     throw new Unanalysable(`it has ${parameters.length} parameters, and the limit is ${MAX_PARAMETERS}`);
@@ -68,9 +71,13 @@ export function analyseRecursion(functions: readonly FunctionText[], surrounding
     const passed = calls
       .filter(({ from, to }) => from === owner && to !== owner)
       .flatMap(({ to, actuals }) => tested[to]!.map((gap) => substitute(gap, actuals)));
+    // A gap between parameters that every call passes on unchanged cannot shrink.
+    const changes = (name: string): boolean =>
+      functions.length > 1 || calls.some(({ actuals }) => actuals.get(name)?.key !== variable(name).key);
+    const gaps = distinctGaps([...tested[owner]!, ...passed]).filter((gap) => variablesOf(gap).some(changes));
     const terms = [
       ...['ACL2-COUNT', 'LEN'].flatMap((norm) => formals.map(({ name }) => call(norm, variable(name)))),
-      ...distinctGaps([...tested[owner]!, ...passed]).map((gap) => call('NFIX', gap)),
+      ...limits.first(MAX_GAPS, gaps, 'gaps between compared terms').map((gap) => call('NFIX', gap)),
     ];
     const bit = (name: string): number =>
       1 << parameters.findIndex((parameter) => parameter.owner === owner && parameter.name === name);
@@ -79,28 +86,23 @@ export function analyseRecursion(functions: readonly FunctionText[], surrounding
       reads: variablesOf(term).reduce((mask, name) => mask | bit(name), 0),
     }));
   });
-  const [graphs, hopefulGraphs]: [SizeChangeGraph[], SizeChangeGraph[]] = [[], []];
+  const graphs: SizeChangeGraph[] = [];
   for (const { from, to, actuals, tests, at } of calls) {
     const after = sizes[to]!.map(({ term }) => substitute(term, actuals));
-    for (const facts of casesOf(tests)) {
+    for (const facts of casesOf(tests, limits)) {
       const arcs = sizes[from]!.map(({ term }) => after.map((next) => compare(next, term, facts)));
-      const hopeful = arcs.map((row, old) =>
-        row.map((change, next) =>
-          mightShrink(after[next]!, sizes[from]![old]!.term) ? Change.Smaller : change,
-        ),
-      );
       graphs.push({ from, to, arcs, calls: [at] });
-      hopefulGraphs.push({ from, to, arcs: hopeful, calls: [at] });
     }
   }
-  return { functions, parameters, sizes, graphs, hopefulGraphs, calls };
+  return { functions, parameters, sizes, graphs, calls };
 }
 
-function casesOf(tests: RecursiveCall['tests']): Facts[] {
-  let cases = [new Facts()];
+function casesOf(tests: RecursiveCall['tests'], limits: Limits): Facts[] {
+  let cases = [new Facts(limits)];
   for (const [test, holds] of tests) {
     const refined = cases.flatMap((facts) => facts.assuming(test, holds));
     if (refined.length <= MAX_CASES) cases = refined;
+    else limits.reach(`it ignored the tests that would split a call into more than ${MAX_CASES} cases`);
   }
   return cases;
 }
@@ -125,7 +127,7 @@ function distinctGaps(gaps: readonly Term[]): Term[] {
     const isArithmetic = subterms(gap).every((part) =>
       part.kind === 'call' ? MEASURABLE.includes(part.head) : part.kind !== 'constant',
     );
-    if (!isArithmetic || linearOf(gap).parts.size === 0 || kept.length === MAX_GAPS) continue;
+    if (!isArithmetic || linearOf(gap).parts.size === 0) continue;
     const differences = kept.map((other) => add(linearOf(gap), linearOf(other), -1n));
     if (differences.every(({ parts, offset }) => parts.size > 0 || offset !== 0n)) kept.push(gap);
   }

@@ -1,6 +1,7 @@
 import { Change } from './compare.js';
 import type { Recursion, SizeChangeGraph } from './graphs.js';
-import { argsOf, call, integer, type Term } from './term.js';
+import type { Limits } from './limits.js';
+import { call, integer, type Term } from './term.js';
 
 /** For each function, the components of a lexicographic order, most significant first. */
 export type Measure = readonly (readonly Term[])[];
@@ -16,28 +17,12 @@ const MAX_LEVELS_TRIED = 3;
 const MAX_STEPS = 200_000;
 
 /** Measures over the parameters in `core` that every graph decreases, simplest first. */
-export function measuresFor(
-  recursion: Recursion,
-  graphs: readonly SizeChangeGraph[],
-  core: number,
-): Measure[] {
-  const search = new Search(recursion, core);
+export function measuresFor(recursion: Recursion, core: number, limits: Limits): Measure[] {
+  const search = new Search(recursion, core, limits);
   const measures = search
-    .order(graphs)
+    .order(recursion.graphs)
     .map((levels) => recursion.functions.map((_, at) => levels.map((level) => level[at]!)));
   return measures.filter(([own]) => own!.length > 0).sort((a, b) => a[0]!.length - b[0]!.length);
-}
-
-/** For arguments that trade size, as when one loses 2 and another gains 1, which no graph records. */
-export function plainGuesses({ sizes }: Recursion): Measure[] {
-  return ['ACL2-COUNT', 'LEN'].map((norm) =>
-    sizes.map((own) => [
-      combined(
-        '+',
-        own.map(({ term }) => term).filter((term) => argsOf(term, norm).length > 0),
-      ),
-    ]),
-  );
 }
 
 function combined(combine: Level['combine'], terms: readonly Term[]): Term {
@@ -52,6 +37,7 @@ class Search {
   constructor(
     private readonly recursion: Recursion,
     core: number,
+    private readonly limits: Limits,
   ) {
     this.#choices = recursion.sizes.map((own) => {
       let sets: { members: number[]; reads: number }[] = [{ members: [], reads: 0 }];
@@ -72,14 +58,8 @@ class Search {
   order(graphs: readonly SizeChangeGraph[]): Term[][][] {
     if (graphs.length === 0) return [[]];
     const { functions, sizes } = this.recursion;
-    const reach = functions.map((_, start) => reachable(start, graphs));
-    const cyclic = graphs.filter(({ from, to }) => reach[to]!.has(from));
-    if (cyclic.length < graphs.length) {
-      // A call that cannot lead back leaves fewer functions within reach.
-      const counts = [...new Set(reach.map(({ size }) => size))].sort((a, b) => a - b);
-      const ranks = reach.map(({ size }) => integer(BigInt(counts.indexOf(size))));
-      return this.order(cyclic).map((rest) => [ranks, ...rest]);
-    }
+    const { ranks, cyclic } = ranksByReach(functions.length, graphs, (graph) => graph);
+    if (ranks) return this.order(cyclic).map((rest) => [ranks, ...rest]);
     const options = this.#levels(graphs)
       .map((level) => ({ level, left: graphs.filter((graph) => changeOf(level, graph) !== Change.Smaller) }))
       .filter(({ left }) => left.length < graphs.length)
@@ -116,7 +96,8 @@ class Search {
       const takesPart = graphs.some(({ from, to }) => from === next || to === next);
       const settled = graphs.filter(({ from, to }) => Math.max(from, to) === next);
       for (const own of takesPart ? this.#choices[next]! : [[]]) {
-        if (this.#steps++ > MAX_STEPS) return;
+        if (this.#steps++ > MAX_STEPS)
+          return this.limits.reach(`it stopped after ${MAX_STEPS} sums over one core`);
         const longer = { ...level, chosen: [...level.chosen, own] };
         if (settled.every((graph) => changeOf(longer, graph) !== Change.Unknown)) extend(longer);
       }
@@ -126,10 +107,25 @@ class Search {
   }
 }
 
-function reachable(start: number, graphs: readonly SizeChangeGraph[]): Set<number> {
-  const seen = new Set([start]);
-  for (const at of seen) for (const { from, to } of graphs) if (from === at) seen.add(to);
-  return seen;
+/**
+ * The calls that lie on a cycle. If there are others, also a rank for each function that those others decrease:
+ * a call that cannot lead back leaves fewer functions within reach.
+ */
+export function ranksByReach<Call>(
+  functionCount: number,
+  calls: readonly Call[],
+  endsOf: (call: Call) => { readonly from: number; readonly to: number },
+): { ranks?: Term[]; cyclic: Call[] } {
+  const edges = calls.map(endsOf);
+  const reach = Array.from({ length: functionCount }, (_, start) => {
+    const seen = new Set([start]);
+    for (const at of seen) for (const { from, to } of edges) if (from === at) seen.add(to);
+    return seen;
+  });
+  const cyclic = calls.filter((_, index) => reach[edges[index]!.to]!.has(edges[index]!.from));
+  if (cyclic.length === calls.length) return { cyclic };
+  const counts = [...new Set(reach.map(({ size }) => size))].sort((a, b) => a - b);
+  return { ranks: reach.map(({ size }) => integer(BigInt(counts.indexOf(size)))), cyclic };
 }
 
 function changeOf({ combine, chosen }: Level, { from, to, arcs }: SizeChangeGraph): Change {

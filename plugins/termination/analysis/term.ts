@@ -1,9 +1,11 @@
+import type { Form } from 'acl2-cert/plugin';
+
 /** A term with macros expanded and `let` variables replaced. Equal terms have equal keys. */
 export type Term = { readonly key: string } & (
   | { readonly kind: 'variable'; readonly name: string }
   | { readonly kind: 'integer'; readonly value: bigint }
-  /** Any other constant. */
-  | { readonly kind: 'constant' }
+  /** Any other constant. `datum` is the object, if ACL2 printed it and it is not `t` or `nil`. */
+  | { readonly kind: 'constant'; readonly datum?: Form }
   | { readonly kind: 'call'; readonly head: string; readonly args: readonly Term[] }
 );
 
@@ -15,7 +17,11 @@ const MAX_KEY_LENGTH = 50_000;
 
 export const variable = (name: string): Term => ({ kind: 'variable', name, key: JSON.stringify(name) });
 export const integer = (value: bigint): Term => ({ kind: 'integer', value, key: String(value) });
-export const constant = (text: string): Term => ({ kind: 'constant', key: `'${JSON.stringify(text)}` });
+export const constant = (text: string, datum?: Form): Term => ({
+  kind: 'constant',
+  datum,
+  key: `'${JSON.stringify(text)}`,
+});
 export const [NIL, T] = [constant('NIL'), constant('T')];
 
 export function call(head: string, ...args: readonly Term[]): Term {

@@ -2,9 +2,10 @@ import { expect, test } from 'vitest';
 import { Change } from '../../../plugins/termination/analysis/compare.js';
 import { minimalSets } from '../../../plugins/termination/analysis/cores.js';
 import { Unanalysable, type Term } from '../../../plugins/termination/analysis/term.js';
-import { trialsFor } from '../../../plugins/termination/candidates.js';
-import { withMeasures, cliquesIn } from '../../../plugins/termination/analysis/definitions.js';
-import { describeCores } from '../../../plugins/termination/describe.js';
+import { Notation } from '../../../plugins/termination/notation.js';
+import { ProposalWriter } from '../../../plugins/termination/proposal.js';
+import { cliquesIn } from '../../../plugins/termination/analysis/definitions.js';
+import { describeCores } from '../../../plugins/termination/analysis/describe.js';
 import { print, readForms, Source } from '../../../src/plugin/index.js';
 import { seeded } from '../../support/random.js';
 import { ACKERMANN, analyseText, MERGE, MUTUAL, SWAP, ZIP } from './support.js';
@@ -177,8 +178,9 @@ test('damaged definitions are analysed or declined, and never crash', () => {
     if (!analysis || analysis instanceof Unanalysable) continue;
     analysed++;
     const clique = cliquesIn(readForms(new Source('', text))).at(-1)!;
-    for (const { measures } of trialsFor(analysis, { inAcl2Package: true, asList: false }))
-      expect(readForms(new Source('', print(withMeasures(clique, measures, false))))).toHaveLength(1);
+    const writer = new ProposalWriter(clique, new Notation('ACL2'), 'O<');
+    for (const measure of analysis.measures)
+      expect(readForms(new Source('', print(writer.definition({ measure }))))).toHaveLength(1);
   }
   expect(analysed).toBeGreaterThan(80);
 });
