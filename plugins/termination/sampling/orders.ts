@@ -92,11 +92,7 @@ class OrderSearch {
     }
     const orders: Order[] = [];
     const most = depth === 0 ? FIRST_CHOICES : LATER_CHOICES;
-    for (const level of this.limits.first(
-      most,
-      levels,
-      `choices for ${depth === 0 ? 'the first' : 'each later'} size of a measure`,
-    )) {
+    for (const level of levels.slice(0, most)) {
       const rests = this.orders(level.left, depth + 1);
       if (!rests) return orders.length > 0 ? orders : undefined;
       for (const { levels: later, cost } of rests)
@@ -105,6 +101,7 @@ class OrderSearch {
           cost: level.cost + cost + (later.length > 0 ? 0.5 : 0),
         });
     }
+    if (levels.length > most) this.limits.reach(`it followed only the best ${most} choices for ${depth === 0 ? 'the first' : 'a later'} size of a measure`);
     return orders;
   }
 
