@@ -13,7 +13,7 @@ const MAX_FUNCTIONS = 400;
 /** How many of the latest recursive functions lend their measures. */
 const RECENT_FUNCTIONS = 30;
 /** Candidates and lemmas use these, whether or not the definition does. */
-const ALWAYS_WANTED = ['NOT', 'MAX', 'POSP', 'MEMBER-EQUAL', 'SET-DIFFERENCE-EQUAL'];
+const ALWAYS_WANTED = ['NOT', 'MAX', 'NATP', 'POSP', 'MEMBER-EQUAL', 'SET-DIFFERENCE-EQUAL'];
 
 /** ACL2's account of a definition that it could not admit. */
 export interface Description {

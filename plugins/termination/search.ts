@@ -213,7 +213,16 @@ class Search {
     if (solution.support.length < 2) return { kind: 'solved', solution };
     const without = (...kinds: Support['kind'][]): Support[] =>
       used.filter(({ kind }) => !kinds.includes(kind));
-    const shorter = [without('enable', 'arithmetic'), without('arithmetic'), without('enable'), used].filter(
+    const unconditional = without('enable', 'arithmetic').filter(
+      (each) => each.kind === 'lemma' && each.lemma.hypotheses.length === 0,
+    );
+    const shorter = [
+      unconditional,
+      without('enable', 'arithmetic'),
+      without('arithmetic'),
+      without('enable'),
+      used,
+    ].filter(
       (support, index, all) =>
         support.length < solution.support.length &&
         all.findIndex(

@@ -1,7 +1,7 @@
 import type { Limits } from '../analysis/limits.js';
 import type { Measure } from '../analysis/measures.js';
 import { argsOf, call, plus, subterms, variable, variablesOf, type Term } from '../analysis/term.js';
-import { callsAnyOf, type CallSite, type Test } from './calls.js';
+import { callsAnyOf, termOfTest, type CallSite, type Test } from './calls.js';
 import type { Experiment } from './experiment.js';
 import { isPrintable } from './sizes.js';
 import { splitName } from './values.js';
@@ -37,7 +37,7 @@ export function conjectureLemmas(
     world.functions.get(term.head)?.isRecursive === true &&
     !UNHELPFUL.includes(term.head);
   const names = world.members.map(({ name }) => name);
-  const holdsOnSamples = ({ hypotheses, conclusion }: Lemma): boolean => {
+  const holdsOnSamples = ({ hypotheses, conclusion }: Pick<Lemma, 'hypotheses' | 'conclusion'>): boolean => {
     const variables = [...new Set([conclusion, ...hypotheses.map(({ term }) => term)].flatMap(variablesOf))];
     const results = sampler
       .samples(evaluator, variables, hypotheses, SAMPLES)
@@ -48,7 +48,10 @@ export function conjectureLemmas(
   const [general, particular]: [Lemma[], Lemma[]] = [[], []];
   const seen = new Set<string>();
   const keep = (into: Lemma[], ...alternatives: Lemma[]): void => {
-    const key = alternatives.map(({ conclusion }) => conclusion.key).join();
+    const key = alternatives
+      .flatMap(({ hypotheses, conclusion }) => [...hypotheses.map(termOfTest), conclusion])
+      .map(({ key }) => key)
+      .join();
     const lemma = seen.has(key) ? undefined : alternatives.find(holdsOnSamples);
     seen.add(key);
     if (lemma) into.push(lemma);
@@ -62,8 +65,11 @@ export function conjectureLemmas(
         const generalCall = call(helper.head, ...formals);
         const subject =
           result === helper ? generalCall : call('MV-NTH', argsOf(result, 'MV-NTH')[0]!, generalCall);
-        for (const alternatives of boundsOf(helper.head, subject, formals, norms))
-          keep(general, ...alternatives);
+        const isNumber = holdsOnSamples({ hypotheses: [], conclusion: call('ACL2-NUMBERP', subject) });
+        const bounds = isNumber
+          ? valueBounds(helper.head, subject, formals)
+          : sizeBounds(helper.head, subject, formals, norms);
+        for (const alternatives of bounds) keep(general, ...alternatives);
         if (callsAnyOf(result, names) || !isPrintable(result)) continue;
         for (const norm of norms) keep(particular, ...strictBounds(helper.head, result, site, norm, names));
       }
@@ -88,40 +94,53 @@ function helperResults(term: Term, isHelper: (term: Term) => boolean): Term[] {
 const lemmaName = (norm: string, helper: string, suffix: string): string =>
   `${norm}-OF-${splitName(helper)[0]}-${suffix}`;
 
-/** Bounds on a helper's result by its parameters. Of each list, only the first that holds is wanted. */
-function boundsOf(
+function lemmaOf(helper: string, name: string, conclusion: Term, hypothesis?: Term): Lemma {
+  return { name, helper, conclusion, hypotheses: hypothesis ? [{ term: hypothesis, holds: true }] : [] };
+}
+
+/** Bounds on the size of a helper's result by those of its parameters. Of each list, only the first that holds is wanted. */
+function sizeBounds(
   helper: string,
   subject: Term,
   formals: readonly Term[],
   norms: readonly string[],
 ): Lemma[][] {
-  const lemma = (name: string, conclusion: Term, ...hypotheses: Term[]): Lemma => ({
-    name,
-    helper,
-    conclusion,
-    hypotheses: hypotheses.map((term) => ({ term, holds: true })),
-  });
-  const ofLists = norms.flatMap((norm) => {
+  return norms.flatMap((norm) => {
     const [size, sizes] = [call(norm, subject), formals.map((formal) => call(norm, formal))];
     const sums = sizes.flatMap((a, index) => sizes.slice(index + 1).map((b) => plus(a, b)));
-    const strict = formals.flatMap((whole, index) =>
-      [
-        call('CONSP', whole),
-        ...formals.filter((other) => other !== whole).map((item) => call('MEMBER-EQUAL', item, whole)),
-      ].map((test) => lemma(lemmaName(norm, helper, 'STRICT'), call('<', size, sizes[index]!), test)),
+    const weak = [...sizes, ...sums].map((bound) =>
+      lemmaOf(helper, lemmaName(norm, helper, 'BOUND'), atMost(size, bound)),
     );
-    return [
-      [...sizes, ...sums].map((bound) => lemma(lemmaName(norm, helper, 'BOUND'), atMost(size, bound))),
-      strict,
-    ];
+    const strict = formals.flatMap((whole, index) => {
+      const members = formals
+        .filter((item) => item !== whole)
+        .map((item) => call('MEMBER-EQUAL', item, whole));
+      return [call('CONSP', whole), ...members].map((test) =>
+        lemmaOf(helper, lemmaName(norm, helper, 'STRICT'), call('<', size, sizes[index]!), test),
+      );
+    });
+    return [weak, strict];
   });
-  const ofNumbers = (suffix: string, bound: (formal: Term) => Term): Lemma[] =>
-    formals.map((formal) => lemma(lemmaName('VALUE', helper, suffix), bound(formal), call('POSP', formal)));
+}
+
+/** The same for a helper that returns a number: bounds from above, and from below. */
+function valueBounds(helper: string, subject: Term, formals: readonly Term[]): Lemma[][] {
+  const bounds = (suffix: string, ...claims: ((formal: Term) => Term)[]): Lemma[] =>
+    claims.flatMap((claim) =>
+      formals.map((formal) =>
+        lemmaOf(helper, lemmaName('VALUE', helper, suffix), claim(formal), call('POSP', formal)),
+      ),
+    );
+  const fromBelow = formals.map((formal) =>
+    lemmaOf(helper, lemmaName('VALUE', helper, 'LOWER-BOUND'), atMost(formal, subject), call('NATP', formal)),
+  );
   return [
-    ...ofLists,
-    // Anything but a number counts as zero, so a bound from above would hold of every list function.
-    ofNumbers('BOUND', (formal) => atMost(subject, formal)).filter(() => norms.length === 0),
-    ofNumbers('LOWER-BOUND', (formal) => atMost(formal, subject)),
+    bounds(
+      'BOUND',
+      (formal) => call('<', subject, formal),
+      (formal) => atMost(subject, formal),
+    ),
+    fromBelow,
   ];
 }
 

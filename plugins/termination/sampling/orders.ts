@@ -101,7 +101,10 @@ class OrderSearch {
           cost: level.cost + cost + (later.length > 0 ? 0.5 : 0),
         });
     }
-    if (levels.length > most) this.limits.reach(`it followed only the best ${most} choices for ${depth === 0 ? 'the first' : 'a later'} size of a measure`);
+    if (levels.length > most)
+      this.limits.reach(
+        `it followed only the best ${most} choices for ${depth === 0 ? 'the first' : 'a later'} size of a measure`,
+      );
     return orders;
   }
 
