@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { Change } from '../../../plugins/termination/analysis/compare.js';
 import { minimalSets } from '../../../plugins/termination/analysis/cores.js';
+import { Limits } from '../../../plugins/termination/analysis/limits.js';
 import { Unanalysable, type Term } from '../../../plugins/termination/analysis/term.js';
 import { Notation } from '../../../plugins/termination/notation.js';
 import { ProposalWriter } from '../../../plugins/termination/proposal.js';
@@ -63,6 +64,19 @@ test('sixteen parameters in lockstep give sixteen cores', () => {
   expect(coresOf(`(defun f (${names.join(' ')}) (and ${all('consp')} (f ${all('cdr')})))`)).toBe(
     names.map((name) => `{${name}}`).join(', '),
   );
+});
+
+test('comparisons that no call changes do not crowd out the one that counts', () => {
+  const others = [...'abcdeghi'].map((name) => `(< ${name} 1) (< ${name} 5)`).join(' ');
+  const text = `(defun f (x n a b c d e g h i) (and ${others} (natp x) (natp n) (< x n) (f (+ x 1) n a b c d e g h i)))`;
+  expect(coresOf(text)).toBe('{x, n}');
+});
+
+test('comparisons past the limit are reported', () => {
+  const tests = Array.from({ length: 12 }, (_, at) => `(< x ${10 * at})`).join(' ');
+  const limits = new Limits();
+  analyseText(f(`(and ${tests} (f (+ x 1) y z))`), limits);
+  expect(limits.describe()).toContain('it kept only the first 24 gaps between compared terms');
 });
 
 test('the pruned search finds exactly the minimal sets, and asks about few', () => {

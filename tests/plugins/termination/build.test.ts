@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { book, Project } from '../../support/project.js';
 import { ACKERMANN, MERGE, MUTUAL, noteOn, SWAP, withPlugin, ZIP } from './support.js';
+import { COUNTDOWN, GRID } from './textbook.js';
 
 const SUM = '(+ (acl2-count x) (acl2-count y))';
 
@@ -40,8 +41,26 @@ test('a function that does not terminate gets no measure, and its endless call i
           ((car x) (spin (cdr x) y))
           (t (spin y x))))`);
   expect(note.code).toBe('termination/no-core');
+  expect(note.message).toMatch(/^spin does not terminate: \(spin '\(nil.* '\(nil/);
   expect(note.detail).toBe('No known size shrinks as these calls repeat:\nline 5: (spin y x)');
   expect(JSON.stringify(note)).not.toContain(':measure');
+});
+
+test('nested loops get a lexicographic measure from their tests', async () => {
+  const { note, follow } = await noteOn(GRID);
+  expect(note.message).toMatch(/\(nfix \(- n i\)\).*\(nfix \(- i j\)\).*\(nfix \(- j k\)\)/);
+  await follow();
+});
+
+test('a function that ends only under its guard gets the mbt test, and a call that runs on', async () => {
+  const { note, follow } = await noteOn(COUNTDOWN);
+  expect(note).toMatchObject({
+    code: 'termination/needs-guard',
+    message: 'countdown ends only under its guard, which the logic ignores',
+    detail: expect.stringMatching(/^Outside the guard, \(countdown .* then \(countdown -\d+ .* still going/),
+  });
+  expect(note.help).toContain('(if (mbt (natp n)) BODY nil)');
+  await follow((text) => text.replace(/\(if \(= n 0\).*(?=\)$)/, '(if (mbt (natp n)) $& nil)'));
 });
 
 test('macros, the portcullis and local events before the definition all count', async () => {

@@ -5,21 +5,21 @@ import { readForms, Source } from '../../../src/plugin/index.js';
 import { book, Project } from '../../support/project.js';
 
 /** Analyses the last definition in a text, without ACL2. */
-export function analyseText(text: string) {
+export function analyseText(text: string, limits?) {
   const all = cliquesIn(readForms(new Source('test.lisp', text)));
   const clique = all.at(-1);
   if (!clique) return undefined;
   const helpers = helpersBefore(clique, all);
-  return analyse(clique.members, { helper: (name) => helpers.get(name), mayBeMacro: () => false });
+  return analyse(clique.members, { helper: (name) => helpers.get(name), mayBeMacro: () => false }, limits);
 }
 
 export const withPlugin = (files: Record<string, string>, options = '{}') =>
   new Project({ 'cert.config.yaml': `plugins: [{ termination: ${options} }]`, ...files });
 
-/** Builds a book that must fail, and returns the plugin's note. `@` marks where each measure belongs. */
+/** Builds a book that must fail, and returns the plugin's note. `@` marks where each measure belongs, and `^` any other event. */
 export async function noteOn(text: string, files: Record<string, string> = {}, options?: string) {
   const whole = (body: string) => (body.startsWith('(in-package') ? body : book(body));
-  const project = withPlugin({ 'a.lisp': whole(text.replaceAll('@', '')), ...files }, options);
+  const project = withPlugin({ 'a.lisp': whole(text.replace(/[@^]/g, '')), ...files }, options);
   const run = await project.json(['a']);
   expect(run.books.a).toBe('failed');
   const notes = run.diagnostics.filter(({ code }) => code!.startsWith('termination/'));
@@ -28,10 +28,12 @@ export async function noteOn(text: string, files: Record<string, string> = {}, o
   return {
     note,
     /** Does what the help says, as a user would, and builds again. */
-    follow: async () => {
+    follow: async (edit = (same: string) => same) => {
       const declarations = [...note.help!.matchAll(/\(declare .*/g)].map(([line]) => line);
-      const include = /\(local \(include-book.*/.exec(note.help!)?.[0] ?? '';
-      project.write({ 'a.lisp': whole(include + text.replaceAll('@', () => declarations.shift()!)) });
+      const events = note.help!.split('Before the definition, add:')[1] ?? '';
+      const marked = text.includes('^') || text.startsWith('(in-package') ? text : `^${text}`;
+      const changed = edit(marked).replace('^', () => `${events}\n`);
+      project.write({ 'a.lisp': whole(changed.replaceAll('@', () => declarations.shift()!)) });
       const again = await project.json(['a']);
       expect(again.errors).toEqual([]);
       expect(again.books.a).toBe('certified');

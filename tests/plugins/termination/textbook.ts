@@ -40,7 +40,8 @@ export const TEXTBOOK = {
     (cond ((not (and ${NATS('d', 'n')} (<= 2 d) (<= (* d d) n))) n)
           ((equal (mod n d) 0) d)
           (t (least-factor (+ d 1) n))))`,
-  'a doubling counter': '(defun power-above (p n) @ (if (and (posp p) (natp n) (<= p n)) (power-above (* 2 p) n) p))',
+  'a doubling counter':
+    '(defun power-above (p n) @ (if (and (posp p) (natp n) (<= p n)) (power-above (* 2 p) n) p))',
   'two indices that meet': `(defun palindromep (v i j) @
     (if (and (integerp i) (integerp j) (< i j)) (and (equal (nth i v) (nth j v)) (palindromep v (+ i 1) (- j 1))) t))`,
   'a merge by indices': `(defun merge-at (a i b j) @
