@@ -123,7 +123,8 @@ class Search {
     const fromCores = description ? this.#useDescription(description) : [];
     // If the book has set another relation, the guesses were written for the wrong one.
     const isSameRelation = this.#writer.relation === guesser.relation;
-    if (first.solution && !isSameRelation) this.#writer = guesser;
+    if (first.solution && !isSameRelation)
+      this.#writer = new ProposalWriter(this.clique, this.#writer.notation, guesser.relation);
     if (first.solution || !first.finished) return this.#outcomeOf(first);
     if (!description) return { kind: 'not-analysed', reason: 'ACL2 could not replay the book up to it' };
     const keyOf = (proposal: Proposal): string => print(guesser.definition(proposal));

@@ -22,8 +22,10 @@ export interface Session extends ProbeResult {
   readonly used?: readonly Support[];
 }
 
-/** A step limit does not count non-linear arithmetic, so each proof also has this much of ACL2's run time. */
-const SECONDS_FOR_A_PROOF = 10;
+/** Some steps are slow, and non-linear arithmetic counts none, so a proof's run time is limited in proportion. */
+const STEPS_FOR_A_SECOND = 25_000;
+/** A wrong measure wastes most of its time in nested inductions. What passes with this limit passes without it. */
+const ONE_INDUCTION = lisp`(acl2::set-induction-depth-limit 1)`;
 const QUIET = lisp`(acl2::set-inhibit-output-lst
   '(acl2::proof-tree acl2::prove acl2::warning acl2::observation acl2::event))`;
 
@@ -59,7 +61,7 @@ export class Trials {
         ...support.map((each) => ({ ...this.#supportTrial(writer, each), support: each })),
         ...proposals.map((proposal) => ({
           event: this.#limited(writer.definition(proposal)),
-          seconds: SECONDS_FOR_A_PROOF,
+          seconds: this.#seconds,
           skipIf,
           isFinal: true,
           solution: { support: [], proposal },
@@ -92,15 +94,17 @@ export class Trials {
     return [...outcomes].find(([, { passed }]) => passed)?.[0].solution;
   }
 
+  get #seconds(): number {
+    return Math.max(2, Math.ceil(this.options.stepLimit / STEPS_FOR_A_SECOND));
+  }
+
   #limited(event: Datum): Datum {
     return lisp`(acl2::with-prover-step-limit ${this.options.stepLimit} ${event})`;
   }
 
   #supportTrial(writer: ProposalWriter, support: Support): Trial {
     const event = writer.support(support);
-    return support.kind === 'lemma'
-      ? { event: this.#limited(event), seconds: SECONDS_FOR_A_PROOF }
-      : { event };
+    return support.kind === 'lemma' ? { event: this.#limited(event), seconds: this.#seconds } : { event };
   }
 
   async #session(
@@ -109,7 +113,7 @@ export class Trials {
     steps: readonly Step[],
   ): ReturnType<typeof runTrials<Step>> {
     const { stepLimit, timeoutSeconds } = this.options;
-    const forms = [...replayUpTo(this.forms, writer.clique.form), QUIET, ...before];
+    const forms = [...replayUpTo(this.forms, writer.clique.form), QUIET, ONE_INDUCTION, ...before];
     const result = await runTrials(this.acl2, { forms, timeoutSeconds }, steps);
     const failures = [...result.outcomes.values()]
       .filter(({ passed }) => !passed)
@@ -117,7 +121,9 @@ export class Trials {
     if (failures.some((output) => /step-limit[^]{0,200}exceeded|\[Step-limit\]/i.test(output)))
       this.limits.reach(`some proofs used up the plugin's stepLimit, ${stepLimit}`);
     if (failures.some((output) => /out\s+of\s+time/i.test(output)))
-      this.limits.reach(`some proofs used up their ${SECONDS_FOR_A_PROOF} seconds`);
+      this.limits.reach(`some proofs used up their ${this.#seconds} seconds, which grow with the stepLimit`);
+    if (failures.some((output) => /induction-depth-limit/i.test(output)))
+      this.limits.reach('some proofs needed an induction inside another');
     return result;
   }
 }

@@ -6,14 +6,17 @@ import { cliquesIn, withMeasures, type Clique } from '../../../plugins/terminati
 import { OPTIONS } from '../../../plugins/termination/options.js';
 import { search } from '../../../plugins/termination/search.js';
 import * as api from '../../../src/plugin/index.js';
+import { stockAcl2 } from '../../support/acl2.js';
+import { temporaryDirectory } from '../../support/project.js';
 import { seeded } from '../../support/random.js';
 
 const { lisp } = api;
 /** A certificate lists every book under it, so a small one means a quick replay. */
-const LARGEST_CERTIFICATE = 100_000;
-/** CCG's own time limit does not stop all of its analysis. */
-const CPU_SECONDS = 240;
-const CCG_SECONDS = 20;
+const LARGEST_CERTIFICATE = 20_000;
+/** For one ACL2 process. CCG's own time limit does not stop all of its analysis. */
+const CPU_SECONDS = 60;
+/** For the proof with the book's own measure, and for CCG's whole analysis. */
+const SECONDS = 8;
 
 const read = (path: string, bytes = fs.readFileSync(path)) => api.readForms(new api.Source(path, bytes));
 const measuresOf = ({ members }: Clique) =>
@@ -45,10 +48,10 @@ class LiveAcl2 {
   #isOver = false;
   #wake = () => {};
 
-  constructor(cwd: string) {
+  constructor(launcher: string, cwd: string) {
     const command = `ulimit -t ${CPU_SECONDS}; exec "$0" 2>&1`;
     const env = { ...process.env, ACL2_CUSTOMIZATION: 'NONE' };
-    this.#child = spawn('sh', ['-c', command, process.env.ACL2 ?? 'acl2'], { cwd, env });
+    this.#child = spawn('sh', ['-c', command, launcher], { cwd, env });
     this.#child.stdin.on('error', () => {});
     this.#child.stdout.setEncoding('latin1').on('data', (text) => ((this.#output += text), this.#wake()));
     this.#child.on('close', () => ((this.#isOver = true), this.#wake()));
@@ -93,66 +96,80 @@ function unmeasured(clique: Clique): api.Code {
   return { kind: 'code', text: text.replaceAll(':measure :none', '') };
 }
 
-/** Who finds a measure for a definition once its own is gone. `undefined` if it cannot be replayed as it is. */
-export async function compareOn({ path, index }: { path: string; index: number }, withCcg = true) {
+/** Saves an ACL2 that has CCG loaded, which takes longer than most of its analyses. Returns its launcher. */
+export async function saveAcl2WithCcg() {
+  const directory = temporaryDirectory();
+  const script = `(include-book "acl2s/ccg/ccg" :dir :system :ttags :all :load-compiled-file nil) (save-exec "with-ccg" nil)`;
+  await stockAcl2(script, directory);
+  return join(directory, 'with-ccg');
+}
+
+/** Replays a book up to a definition. Returns how many errors that gave, or `undefined` if the definition is not new there. */
+async function replay(acl2: LiveAcl2, path: string, forms: readonly api.Form[], clique: Clique) {
+  // Debian leaves out the files that define packages, so the portcullis is run from the certificate.
+  const portcullis = lisp`(er-progn (chk-certificate-file ${path} ${`${dirname(path)}/`} 'include-book 'top state
+    '((:uncertified-okp . t) (:defaxioms-okp . t) (:skip-proofs-okp . t)) t) (value :invisible))`;
+  const isNew = lisp`(acl2::and (acl2::equal (acl2::current-package acl2::state) ${api.packageOfBook(forms)!})
+    (acl2::not (acl2::logical-namep '${clique.members[0]!.name} (acl2::w acl2::state))))`;
+  const { output } = await acl2.run({
+    forms: [
+      lisp`(set-inhibit-output-lst '(proof-tree prove warning observation event))`,
+      lisp`(set-ld-skip-proofsp t state)`,
+      portcullis,
+      ...api.replayUpTo(forms, clique.form),
+      lisp`(acl2::deflabel acl2::before-the-definition)`,
+      api.printAnswer('new', isNew),
+    ],
+  });
+  return api.symbolName(api.readAnswer(output, 'new')) === 'T' ? api.errorsIn(output).length : undefined;
+}
+
+const UNDO = lisp`(acl2::ubu! 'acl2::before-the-definition)`;
+
+async function submit(acl2: LiveAcl2, forms: api.Datum[], event: api.Datum, steps?: number) {
+  const trial = steps
+    ? { event: lisp`(acl2::with-prover-step-limit ${steps} ${event})`, seconds: SECONDS }
+    : { event };
+  const { outcomes, finished } = await api.runTrials(acl2, { forms }, [trial]);
+  const { passed = false, output = '' } = outcomes.get(trial) ?? {};
+  return { passed, ranOut: !passed && (!finished || /time[\s-]+limit|out\s+of\s+time/i.test(output)) };
+}
+
+/** Who finds a measure for a definition once its own is gone. `undefined` if one of the two cannot replay its book. */
+export async function compareOn({ path, index }: { path: string; index: number }, ccgLauncher: string) {
   const original = cliquesIn(read(path))[index]!;
   const forms = without(path, original, 'MEASURE');
   const clique = cliquesIn(forms)[index]!;
-  const portcullis = [path.replace(/lisp$/, 'acl2'), join(dirname(path), 'cert.acl2')].find(fs.existsSync);
-  const commands = portcullis ? read(portcullis).filter((form) => api.headOf(form) !== 'CERTIFY-BOOK') : [];
-  const replay = api.replayUpTo(forms, clique.form);
-  const live = new LiveAcl2(dirname(path));
-  const undo = lisp`(acl2::ubu! 'acl2::before-the-definition)`;
-  const passes = async (event: api.Datum, before: api.Datum[] = []) => {
-    const trial = { event: lisp`(acl2::with-prover-step-limit 2000000 ${event})` };
-    return (
-      (await api.runTrials(live, { forms: [undo, ...before] }, [trial])).outcomes.get(trial)?.passed === true
-    );
-  };
+  const [stock, withCcg] = [process.env.ACL2 ?? 'acl2', ccgLauncher].map(
+    (launcher) => new LiveAcl2(launcher, dirname(path)),
+  );
   try {
-    const isNew = lisp`(acl2::not (acl2::logical-namep '${clique.members[0]!.name} (acl2::w acl2::state)))`;
-    const { output } = await live.run({
-      forms: [
-        replay[0]!,
-        ...commands,
-        ...replay,
-        lisp`(acl2::deflabel acl2::before-the-definition)`,
-        api.printAnswer('new', isNew),
-      ],
-    });
-    if (api.symbolName(api.readAnswer(output, 'new')) !== 'T') return undefined;
-    if (!(await passes(withMeasures(original, measuresOf(original) as api.Form[])))) return undefined;
-    const unaided = await passes(unmeasured(clique));
-    const probe = { run: (request) => live.run({ forms: [undo, ...request.forms.slice(replay.length)] }) };
-    const finding = await search(forms, clique, probe, api.readOptions(OPTIONS, {}));
-    const { outcome } = finding;
-    const plugin = outcome.kind === 'solved' && !outcome.solution.proposal.guardTests;
+    const errors = await replay(stock!, path, forms, clique);
+    const control = withMeasures(original, measuresOf(original) as api.Form[]);
+    if (errors === undefined || !(await submit(stock!, [], control, 1_000_000)).passed) return undefined;
+    if ((await replay(withCcg!, path, forms, clique)) !== errors) return undefined;
+
     // CCG takes no hints, and has its own relation.
     const bare = cliquesIn(without(path, original, 'MEASURE', 'HINTS', 'WELL-FOUNDED-RELATION'))[index]!;
-    const loaded =
-      withCcg &&
-      (await live.run({
-        forms: [
-          undo,
-          lisp`(acl2::include-book "acl2s/ccg/ccg" :dir :system :ttags :all :load-compiled-file acl2::nil)`,
-          lisp`(acl2::set-ccg-time-limit ${CCG_SECONDS})`,
-          lisp`(acl2::set-termination-method :ccg)`,
-          api.printAnswer('method', lisp`(acl2::get-termination-method (acl2::w acl2::state))`),
-        ],
-      }));
-    const ccgRan = !!loaded && api.keywordName(api.readAnswer(loaded.output, 'method')) === 'CCG';
-    const trial = { event: unmeasured(bare) };
-    const ccg =
-      ccgRan && (await api.runTrials(live, { forms: [] }, [trial])).outcomes.get(trial)?.passed === true;
+    const settings = [lisp`(acl2::set-ccg-time-limit ${SECONDS})`, lisp`(acl2::set-termination-method :ccg)`];
+    const ccg = await submit(withCcg!, settings, unmeasured(bare));
+    const unaided = await submit(stock!, [UNDO], unmeasured(clique), 30_000);
+    const { length } = api.replayUpTo(forms, clique.form);
+    const probe = { run: (request) => stock!.run({ forms: [UNDO, ...request.forms.slice(length)] }) };
+    const { outcome } = await search(forms, clique, probe, api.readOptions(OPTIONS, {}));
+    // A change to the body is no measure for the function as it was written.
+    const solution =
+      outcome.kind === 'solved' && !outcome.solution.proposal.guardTests ? outcome.solution : undefined;
     return {
-      unaided,
-      plugin,
-      ccg,
-      ccgRan,
-      finding,
-      original: measuresOf(original).map((form) => api.flatText(form!)),
+      unaided: unaided.passed,
+      plugin: solution !== undefined,
+      measureAlone: solution?.support.length === 0,
+      ccg: ccg.passed,
+      ccgRanOut: ccg.ranOut,
+      outcome: outcome.kind,
     };
   } finally {
-    live.close();
+    stock!.close();
+    withCcg!.close();
   }
 }
