@@ -99,9 +99,13 @@ function unmeasured(clique: Clique): api.Code {
 /** Saves an ACL2 that has CCG loaded, which takes longer than most of its analyses. Returns its launcher. */
 export async function saveAcl2WithCcg() {
   const directory = temporaryDirectory();
-  const script = `(include-book "acl2s/ccg/ccg" :dir :system :ttags :all :load-compiled-file nil) (save-exec "with-ccg" nil)`;
-  await stockAcl2(script, directory);
-  return join(directory, 'with-ccg');
+  const script = `(include-book "acl2s/ccg/ccg" :dir :system :ttags :all :load-compiled-file nil)
+:q
+(save-exec "with-ccg" nil)`;
+  const output = await stockAcl2(script, directory);
+  const launcher = join(directory, 'with-ccg');
+  if (!fs.existsSync(launcher)) throw new Error(`ACL2 saved no image:\n${output.slice(-2000)}`);
+  return launcher;
 }
 
 /** Replays a book up to a definition. Returns how many errors that gave, or `undefined` if the definition is not new there. */
