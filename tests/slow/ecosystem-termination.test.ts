@@ -16,7 +16,11 @@ test.each([
     '(len x)',
   ],
   ['halving', '(defun halve (n) @ (if (zp n) 0 (+ 1 (halve (floor n 2)))))', '(integer-length n)'],
-  ['a remainder', '(defun euclid (a b) @ (if (or (zp b) (not (natp a))) a (euclid b (mod a b))))', 'arithmetic-5/top'],
+  [
+    'a remainder',
+    '(defun euclid (a b) @ (if (or (zp b) (not (natp a))) a (euclid b (mod a b))))',
+    'arithmetic-5/top',
+  ],
   [
     'a test inside a call',
     '(defun deep (x) @ (cons 1 (if (consp x) (deep (cdr x)) nil)))',
