@@ -18,16 +18,16 @@ export const EVENT_TYPES: readonly EventType[] = [
   theoremEvent(
     'DEF-M5-TEST',
     ':classes table :args (term ...) :returns term',
-    'RETURNS ENSURES SCHEDULE ROUNDS',
+    'RETURNS THROWS ENSURES SCHEDULE ROUNDS',
   ),
   theoremEvent(
     'DEF-M5-CLOCK',
     ':classes table :args (variable ...) :clock (function th ...) :returns term',
-    'FROM LOCALS CLOCK REQUIRES RETURNS HEAP EXAMPLES HINTS STEP-LIMIT',
+    'FROM LOCALS CLOCK REQUIRES RETURNS THROWS HEAP EXAMPLES HINTS STEP-LIMIT',
   ),
   theoremEvent(
     'DEF-M5-INVARIANT',
-    ':args (variable ...) :locals (variable ...) :cuts ((pc term) ...) :ensures term',
-    'GHOSTS LOCALS REQUIRES CUTS ENSURES HINTS STEP-LIMIT',
+    ':args (variable ...) :cuts ((place term) ...) :ensures term',
+    'GHOSTS LOCALS REQUIRES CUTS ENSURES THROWS HINTS STEP-LIMIT',
   ),
 ];

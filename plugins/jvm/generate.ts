@@ -1,27 +1,30 @@
 import { parse } from 'node:path';
-import { ProblemError, type GeneratedBook, type GeneratorContext } from 'acl2-cert/plugin';
-import { loadClassFiles } from './java/class-files.js';
-import { compile } from './java/javac.js';
+import type { GeneratedBook, GeneratorContext } from 'acl2-cert/plugin';
+import type { JavaClass, JavaMethod } from './classfile/class-file.js';
+import { loadProgram } from './load.js';
 import type { Options } from './options.js';
-import { writeBook } from './translate/book.js';
-import { isError, translate } from './translate/translator.js';
+import { writeBook, writeLinesBook } from './translate/book.js';
 
-export async function generate(
-  context: GeneratorContext,
-  options: Options,
-): Promise<GeneratedBook | undefined> {
-  const { name: stem, ext } = parse(context.source);
-  const at = { file: context.source };
-  const content = context.readFile(context.source);
-  if (!content) throw new ProblemError({ code: 'no-class', message: 'this file no longer exists', at });
-  const classes =
-    ext === '.class' ? loadClassFiles(context, content) : await compile(context, content, options);
-  if (classes.length === 0)
-    throw new ProblemError({ code: 'no-class', message: 'this file declares no class', at });
-  const translation = translate(
-    classes.toSorted((a, b) => (a.name < b.name ? -1 : 1)),
-    options,
-  );
-  for (const problem of translation.problems) context.report(problem);
-  return translation.problems.some(isError) ? undefined : writeBook(stem, translation);
+/** What javac adds to every enum or record. A warning about it would point at nothing that the user wrote. */
+function isImplicit({ superName }: JavaClass, { name, code }: JavaMethod): boolean {
+  if (superName === 'java.lang.Enum') return name === 'valueOf' && code[0]?.constant?.type === 'CLASS';
+  return superName === 'java.lang.Record' && code.some(({ callSite }) => callSite?.name === name);
+}
+
+export async function generate(context: GeneratorContext, options: Options): Promise<GeneratedBook> {
+  const translation = await loadProgram(context, options);
+  const { source } = context;
+  for (const { original, methods } of translation.classes) {
+    // A class of another file is reported with that file's book, and so only once.
+    const file = 'file' in original ? original.file : '';
+    if (file !== source && !file.startsWith(source.replace(/\.class$/, '$$'))) continue;
+    for (const { warning, original: method } of methods) {
+      if (warning && !isImplicit(original, method)) context.report(warning);
+    }
+  }
+  return writeBook(parse(source).name, translation);
+}
+
+export async function generateLines(context: GeneratorContext, options: Options): Promise<GeneratedBook> {
+  return writeLinesBook(parse(context.source).name, await loadProgram(context, options));
 }

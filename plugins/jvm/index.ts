@@ -10,7 +10,7 @@ export default definePlugin((given) => {
   const options = parseOptions(given);
   return {
     name: 'jvm',
-    version: '1.0.0',
+    version: '2.0.0',
     books: [{ dir: 'jvm', path: new URL('./books/', import.meta.url) }],
     eventTypes: EVENT_TYPES,
     generators: [
@@ -19,6 +19,13 @@ export default definePlugin((given) => {
         suffix: '-class',
         claims: (_, path) => !NOT_A_ROOT.test(basename(path)),
         generate: async (context) => (await import('./generate.js')).generate(context, options),
+      },
+      {
+        // Line numbers have a book of their own, which is made only for the books that include it.
+        extensions: ['.java', '.class'],
+        suffix: '-lines',
+        claims: () => false,
+        generate: async (context) => (await import('./generate.js')).generateLines(context, options),
       },
     ],
     checks: [
@@ -30,7 +37,7 @@ export default definePlugin((given) => {
     ],
     async explain(context) {
       if (!EVENT_TYPES.some(({ name }) => context.book.mentions(name))) return undefined;
-      return (await import('./explain/failure.js')).explainFailure(context);
+      return (await import('./explain/failure.js')).explainFailure(context, options);
     },
   };
 });

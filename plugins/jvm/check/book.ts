@@ -1,7 +1,9 @@
 import { itemsOf, textOf, type CheckContext, type Problem } from 'acl2-cert/plugin';
-import { HEADER } from '../translate/book.js';
+import { HEADER } from '../header.js';
 import { checkConstants, skippedNote } from './constants.js';
 import { checkCutPoints } from './cut-points.js';
+import { asBookMethod } from './java-method.js';
+import { checkRunsOnM5 } from './runs-on-m5.js';
 import { asMethod, asProgram } from './recognize.js';
 import { Evaluator, listItems } from './values.js';
 
@@ -33,13 +35,14 @@ export function checkBook(context: CheckContext): void {
         form && term ? [{ name: textOf(form), form, value: evaluator.constant(term) }] : [],
       );
     checkConstants(constants, report);
+    for (const problem of checkRunsOnM5(book)) context.report(problem);
   }
 
   for (const event of book.eventsNamed('DEF-M5-INVARIANT')) {
     const [, , term] = itemsOf(event);
     if (!term) continue;
     const value = evaluator.constant(term);
-    const method = asMethod(value);
+    const method = asBookMethod(value) ?? asMethod(value);
     const code = method?.code ?? asProgram(listItems(value));
     const name = term.kind === 'symbol' ? textOf(term) : (method?.name ?? 'the program');
     for (const problem of code ? checkCutPoints(event, name, code) : [skippedNote(name, term)])

@@ -1,53 +1,66 @@
-import {
-  integerValue,
-  itemsOf,
-  keywordValue,
-  type Form,
-  type ListForm,
-  type Problem,
-} from 'acl2-cert/plugin';
+import { integerValue, itemsOf, keywordName, keywordValue, type Form, type ListForm, type Problem } from 'acl2-cert/plugin';
 import { Flow } from '../m5/flow.js';
 import { isExit } from '../m5/opcodes.js';
 import type { Instruction } from '../m5/program.js';
 
-export interface Cut {
-  readonly pc: number;
+/** Where in a method an assertion stands, or a clock starts. */
+export interface Place {
+  readonly kind: 'pc' | 'loop' | 'line';
+  readonly number: number;
+}
+
+export interface Cut extends Place {
   readonly form: Form;
 }
 
-/** The entries under the `:cuts` of a `def-m5-invariant`, or `undefined` if one of them has no pc. */
+export function readPlace(form: Form | undefined): Place | undefined {
+  const [head, second, ...rest] = itemsOf(form);
+  const kind = head ? keywordName(head)?.toLowerCase() : 'pc';
+  const number = integerValue(head ? second : form);
+  const isKind = kind === 'loop' || kind === 'line' || (kind === 'pc' && !head);
+  return isKind && number !== undefined && rest.length === 0 ? { kind, number: Number(number) } : undefined;
+}
+
+/** The entries under the `:cuts` of a `def-m5-invariant`, or `undefined` if one of them has no place. */
 export function cutsOf(event: ListForm): Cut[] | undefined {
-  const cuts = itemsOf(keywordValue(event.items, 'CUTS')).map((form) => ({
-    pc: Number(integerValue(itemsOf(form)[0]) ?? NaN),
-    form,
-  }));
-  return cuts.some(({ pc }) => Number.isNaN(pc)) ? undefined : cuts;
+  const forms = itemsOf(keywordValue(event.items, 'CUTS'));
+  const cuts = forms.flatMap((form) => {
+    const place = readPlace(itemsOf(form)[0]);
+    return place ? [{ ...place, form }] : [];
+  });
+  return cuts.length === forms.length ? cuts : undefined;
 }
 
 export function checkCutPoints(event: ListForm, name: string, code: readonly Instruction[]): Problem[] {
   const flow = new Flow(code);
   const at = keywordValue(event.items, 'CUTS') ?? event;
-  const cuts = cutsOf(event);
-  if (!cuts)
-    return [{ code: 'cut-point', message: 'each of the :cuts must have the form (pc assertion)', at }];
-  const heads = [...flow.loopHeads()].sort((a, b) => a - b);
+  const given = cutsOf(event);
+  if (!given) {
+    const help = 'A place is (:loop n), (:line n) or a pc.';
+    return [{ code: 'cut-point', message: 'each of the :cuts must have the form (place assertion)', help, at }];
+  }
+  // The event itself checks these, since the line numbers are in another book.
+  if (given.some(({ kind }) => kind === 'line')) return [];
+  const heads = flow.loopHeads();
   const help =
     heads.length > 0 ? `Its loops start at pc ${heads.join(', ')}.` : 'It has no loop, and needs no :cuts.';
-  const problems = cuts.flatMap(({ pc, form }, index) => {
-    const fault = cuts.findIndex((cut) => cut.pc === pc) < index ? 'is given twice' : faultOf(pc, flow);
-    return fault
-      ? [{ code: 'cut-point', message: `${name}: the cut point ${pc} ${fault}`, help, at: form }]
-      : [];
+  const pcs = given.map(({ kind, number }) => (kind === 'loop' ? heads[number - 1] : number));
+  const problems = given.flatMap(({ kind, number, form }, index) => {
+    const pc = pcs[index];
+    const fault = pc === undefined ? 'does not exist' : pcs.indexOf(pc) < index ? 'is given twice' : faultOf(pc, flow);
+    const shown = kind === 'loop' ? `(:loop ${number})` : number;
+    return fault ? [{ code: 'cut-point', message: `${name}: the cut point ${shown} ${fault}`, help, at: form }] : [];
   });
-  const cycle = problems.length === 0 && flow.cycleAvoiding(new Set(cuts.map(({ pc }) => pc)));
+  const cycle = problems.length === 0 && flow.cycleAvoiding(new Set(pcs as number[]));
   if (!cycle) return problems;
   const head = cycle[0]!.pc;
+  const byLoop = code[0]?.java && given.every(({ kind }) => kind === 'loop');
   return [
     {
       code: 'uncut-loop',
       message: `${name}: the loop at pc ${head} has no cut point`,
       detail: [...cycle.map(({ pc }) => pc), head].join(' -> '),
-      help: `Add (${head} assertion) to :cuts.`,
+      help: `Add (${byLoop ? `(:loop ${heads.indexOf(head) + 1})` : head} assertion) to :cuts.`,
       at,
     },
   ];

@@ -1,14 +1,37 @@
 import { ProblemError } from 'acl2-cert/plugin';
 import { readBytecodes, type Bytecode } from './bytecode.js';
 import { Bytes, MalformedClass } from './bytes.js';
-import { ConstantPool } from './constant-pool.js';
+import { ConstantPool, type Constant, type Member } from './constant-pool.js';
 
 export interface JavaField {
   readonly name: string;
   readonly descriptor: string;
   readonly flags: number;
-  /** Whether loading the class gives it a value. */
-  readonly hasConstantValue: boolean;
+  /** The value that loading the class gives it. */
+  readonly constant?: Constant;
+}
+
+/** The pcs from `from` up to, but without, `to`. */
+export interface Range {
+  readonly from: number;
+  readonly to: number;
+}
+
+export interface Handler extends Range {
+  readonly target: number;
+  /** Without one, it catches everything. */
+  readonly className: string | undefined;
+}
+
+export interface Variable extends Range {
+  readonly name: string;
+  readonly slot: number;
+}
+
+/** What links an `invokedynamic`: a method, and constants to pass to it. */
+export interface Bootstrap {
+  readonly method: Member;
+  readonly constants: readonly Constant[];
 }
 
 export interface JavaMethod {
@@ -17,8 +40,9 @@ export interface JavaMethod {
   readonly flags: number;
   /** Empty if it is abstract or native. */
   readonly code: readonly Bytecode[];
-  /** The pcs at which exception handlers start. */
-  readonly handlers: readonly number[];
+  readonly handlers: readonly Handler[];
+  /** Empty unless it was compiled with `-g`. */
+  readonly variables: readonly Variable[];
   /** Ordered by pc. */
   readonly lines: readonly { readonly pc: number; readonly line: number }[];
 }
@@ -27,12 +51,19 @@ export interface JavaClass {
   /** With dots. */
   readonly name: string;
   readonly superName: string | undefined;
+  readonly interfaces: readonly string[];
   readonly flags: number;
   readonly fields: readonly JavaField[];
   readonly methods: readonly JavaMethod[];
   readonly sourceFile: string | undefined;
   /** The classes that its constant pool names. */
   readonly mentions: readonly string[];
+  readonly bootstraps: readonly Bootstrap[];
+}
+
+/** A class, and the file that messages about it should point at. */
+export interface LoadedClass extends JavaClass {
+  readonly file: string;
 }
 
 export const Flag = {
@@ -43,6 +74,8 @@ export const Flag = {
   synchronized: 0x20,
   native: 0x100,
   interface: 0x200,
+  abstract: 0x400,
+  synthetic: 0x1000,
 } as const;
 
 export const has = (item: { flags: number }, flag: keyof typeof Flag): boolean =>
@@ -62,7 +95,7 @@ export function readClassFile(content: Buffer, file: string): JavaClass {
     const isArchive = content.toString('latin1', 0, 2) === 'PK';
     refuse(
       `this is ${isArchive ? 'a zip or jar archive, ' : ''}not a Java class file`,
-      isArchive ? 'Unpack it, and name one of its classes.' : 'Give a file that javac wrote, or its source.',
+      isArchive ? 'List it under the option classPath, or unpack it.' : 'Give a file that javac wrote, or its source.',
     );
   }
   try {
@@ -83,20 +116,28 @@ function readClass(bytes: Bytes): JavaClass {
   const name = pool.className(bytes.unsigned(2));
   const superIndex = bytes.unsigned(2);
   const superName = superIndex === 0 ? undefined : pool.className(superIndex);
-  bytes.table(() => pool.className(bytes.unsigned(2)));
+  const interfaces = bytes.table(() => pool.className(bytes.unsigned(2)));
   const fields = bytes.table(() => {
     const { attributes, ...field } = readMember(bytes, pool, 'field');
-    return { ...field, hasConstantValue: attributes('ConstantValue').length > 0 };
+    const [value] = attributes('ConstantValue');
+    return { ...field, constant: value && pool.constant(value.unsigned(2)) };
   });
   const methods = bytes.table(() => {
     const { attributes, ...method } = readMember(bytes, pool, 'method');
     const [code] = attributes('Code');
-    return { ...method, ...(code ? readCode(code, pool) : { code: [], handlers: [], lines: [] }) };
+    return { ...method, ...(code ? readCode(code, pool) : { code: [], handlers: [], lines: [], variables: [] }) };
   });
-  const [source] = readAttributes(bytes, pool)('SourceFile');
+  const attributes = readAttributes(bytes, pool);
+  const [source] = attributes('SourceFile');
+  const bootstraps = attributes('BootstrapMethods').flatMap((part) =>
+    part.table(() => ({
+      method: pool.handledMethod(part.unsigned(2)),
+      constants: part.table(() => pool.constant(part.unsigned(2))),
+    })),
+  );
   if (!bytes.done) bytes.fail('more bytes follow the class');
   const sourceFile = source && pool.text(source.unsigned(2));
-  return { name, superName, flags, fields, methods, sourceFile, mentions: pool.classNames };
+  return { name, superName, interfaces, flags, fields, methods, sourceFile, mentions: pool.classNames, bootstraps };
 }
 
 type Attributes = (name: string) => Bytes[];
@@ -122,17 +163,32 @@ function readMember(
   };
 }
 
-function readCode(bytes: Bytes, pool: ConstantPool): Pick<JavaMethod, 'code' | 'handlers' | 'lines'> {
+function readCode(bytes: Bytes, pool: ConstantPool): Pick<JavaMethod, 'code' | 'handlers' | 'lines' | 'variables'> {
   bytes.skip(4);
   const length = bytes.unsigned(4);
   if (length === 0 || length > 0xffff) bytes.fail(`a method has ${length} bytes of code`);
   const code = readBytecodes(bytes.section(length, "a method's code"), pool);
-  const handlers = bytes.table(() => bytes.take(8).readUInt16BE(4));
-  const lines = readAttributes(
-    bytes,
-    pool,
-  )('LineNumberTable').flatMap((table) =>
+  const starts = new Set(code.map(({ pc }) => pc));
+  const handlers = bytes.table(() => {
+    const [from, to, target, type] = [bytes.unsigned(2), bytes.unsigned(2), bytes.unsigned(2), bytes.unsigned(2)];
+    if (!starts.has(from) || !starts.has(target) || !(starts.has(to) || to === length))
+      bytes.fail('an exception handler names a pc at which no instruction starts');
+    return { from, to, target, className: type === 0 ? undefined : pool.className(type) };
+  });
+  const attributes = readAttributes(bytes, pool);
+  const variables = attributes('LocalVariableTable').flatMap((table) =>
+    table.table(() => {
+      const [from, span, name] = [table.unsigned(2), table.unsigned(2), pool.text(table.unsigned(2))];
+      return { name, from, to: from + span, slot: table.take(4).readUInt16BE(2) };
+    }),
+  );
+  const lines = attributes('LineNumberTable').flatMap((table) =>
     table.table(() => ({ pc: table.unsigned(2), line: table.unsigned(2) })),
   );
-  return { code, handlers, lines: lines.sort((a, b) => a.pc - b.pc) };
+  return { code, handlers, variables, lines: lines.sort((a, b) => a.pc - b.pc) };
+}
+
+/** The source line of the instruction at a pc. */
+export function lineAt(method: JavaMethod, pc: number): number | undefined {
+  return method.lines.findLast((entry) => entry.pc <= pc)?.line;
 }

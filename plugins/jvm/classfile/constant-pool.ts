@@ -8,10 +8,18 @@ export interface Member {
   readonly descriptor: string;
 }
 
+/** A `float` or a `double` is its bit pattern. */
 export type Constant =
   | { readonly type: 'INT' | 'FLOAT'; readonly value: number }
+  | { readonly type: 'LONG' | 'DOUBLE'; readonly value: bigint }
   | { readonly type: 'STRING'; readonly text: string }
+  | { readonly type: 'CLASS'; readonly name: string }
   | { readonly type: 'other'; readonly what: string };
+
+/** What an `invokedynamic` names: one of the class's bootstrap methods, and a signature. */
+export interface CallSite extends Omit<Member, 'className'> {
+  readonly bootstrap: number;
+}
 
 type Entry =
   | { readonly tag: 'text'; readonly text: string }
@@ -60,7 +68,9 @@ export class ConstantPool {
   }
 
   className(index: number): string {
-    return this.text(this.#numbers(index, 'class').first).replaceAll('/', '.');
+    const text = this.text(this.#numbers(index, 'class').first);
+    const valid = text.startsWith('[') ? isFieldDescriptor(text) : text !== '';
+    return valid ? text.replaceAll('/', '.') : this.#wrong(index, 'class');
   }
 
   descriptor(index: number, kind: 'field' | 'method'): string {
@@ -71,12 +81,17 @@ export class ConstantPool {
 
   member(index: number, kind: 'field' | 'method'): Member {
     const { first, second } = this.#numbers(index, kind);
-    const signature = this.#numbers(second, 'name and type');
-    return {
-      className: this.className(first),
-      name: this.text(signature.first),
-      descriptor: this.descriptor(signature.second, kind),
-    };
+    return { className: this.className(first), ...this.#signature(second, kind) };
+  }
+
+  callSite(index: number): CallSite {
+    const { first, second } = this.#numbers(index, 'call site');
+    return { bootstrap: first, ...this.#signature(second, 'method') };
+  }
+
+  /** The method that a method handle names. */
+  handledMethod(index: number): Member {
+    return this.member(this.#numbers(index, 'method handle').second, 'method');
   }
 
   constant(index: number): Constant {
@@ -85,7 +100,16 @@ export class ConstantPool {
     if (entry.tag === 'int') return { type: 'INT', value: entry.first | 0 };
     if (entry.tag === 'float') return { type: 'FLOAT', value: entry.first };
     if (entry.tag === 'string') return { type: 'STRING', text: this.text(entry.first) };
+    if (entry.tag === 'class') return { type: 'CLASS', name: this.className(index) };
+    const bits = (BigInt(entry.first) << 32n) | BigInt(entry.second);
+    if (entry.tag === 'long') return { type: 'LONG', value: BigInt.asIntN(64, bits) };
+    if (entry.tag === 'double') return { type: 'DOUBLE', value: bits };
     return { type: 'other', what: entry.tag };
+  }
+
+  #signature(index: number, kind: 'field' | 'method'): Omit<Member, 'className'> {
+    const { first, second } = this.#numbers(index, 'name and type');
+    return { name: this.text(first), descriptor: this.descriptor(second, kind) };
   }
 
   #numbers(index: number, tag: string): { first: number; second: number } {

@@ -19,6 +19,7 @@ const SETTING = new Set([
   `(SYNC-FLG ${FRAME})`,
   `(CADDR ${THREAD})`,
   '(CLASS-TABLE S)',
+  '(JVM-NEXT-INST TH S)',
   `(INDEX-INTO-PROGRAM (PC ${FRAME}) (PROGRAM ${FRAME}))`,
 ]);
 
@@ -46,7 +47,7 @@ export function restate({ formula }: Checkpoint, given: Names): string {
   const hypotheses = (headOf(premise) === 'AND' ? itemsOf(premise).slice(1) : [premise]).filter((each) => {
     const [, left] = itemsOf(each);
     // An equation about RUN is the induction hypothesis, which has been used by now.
-    return !(headOf(each) === 'EQUAL' && left && (SETTING.has(flat(left)) || headOf(left) === 'RUN'));
+    return !(headOf(each) === 'EQUAL' && left && (SETTING.has(flat(left)) || /^(JVM-)?RUN$/.test(headOf(left) ?? '')));
   });
   const lines = hypotheses.map((each) => print(lisp`  ${rename(each)}`));
   return [

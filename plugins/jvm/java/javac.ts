@@ -1,10 +1,12 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { ProblemError, type GeneratorContext, type Problem } from 'acl2-cert/plugin';
-import { readClassFile } from '../classfile/class-file.js';
+import { delimiter, dirname, join } from 'node:path';
+import { ProblemError, type Problem } from 'acl2-cert/plugin';
+import { readClassFile, type LoadedClass } from '../classfile/class-file.js';
 import type { Options } from '../options.js';
-import type { LoadedClass } from '../translate/translator.js';
+import type { ClassPath } from './class-path.js';
+import type { JavaContext } from './context.js';
 import { collectSources } from './sources.js';
+import { mayStoreConstants, withVariablesOf } from './variables.js';
 
 const JVM_FLAGS = [
   // Messages are parsed, so their language and encoding are fixed.
@@ -16,19 +18,17 @@ const JVM_FLAGS = [
   '-XX:+UseSerialGC',
 ].map((flag) => `-J${flag}`);
 
-// With -g:vars, javac would emit other bytecode than it does by default.
-const FLAGS = ['-g:source,lines', '-encoding', 'UTF-8', '-proc:none', '-implicit:class', '-nowarn'];
+const FLAGS = ['-encoding', 'UTF-8', '-proc:none', '-implicit:class', '-Xprefer:source', '-nowarn'];
 
 /** Compiles copies of the sources in a scratch directory, so that javac sees only what `cert` has recorded. */
 export async function compile(
-  context: GeneratorContext,
+  context: JavaContext,
   content: Buffer,
   options: Options,
+  classPath: ClassPath,
 ): Promise<LoadedClass[]> {
   const sources = collectSources(context, content);
   const scratch = context.scratchDirectory();
-  const output = join(scratch, 'classes');
-  mkdirSync(output);
   const originals = new Map<string, string>();
   for (const { file, place, text } of sources) {
     const copy = join('src', place);
@@ -36,39 +36,49 @@ export async function compile(
     writeFileSync(join(scratch, copy), text);
     originals.set(copy, file);
   }
-  const { status, stdout, stderr } = await context.run(
-    {
-      command: options.javac,
-      versionArguments: ['-version'],
-      install: 'Install a JDK (on Debian, default-jdk-headless), or name its javac with the option javac.',
-      at: { file: context.source },
-    },
-    [
-      ...JVM_FLAGS,
-      ...FLAGS,
-      ...options.javacFlags,
-      ...['-sourcepath', 'src', '-classpath', 'classes', '-d', 'classes'],
-      join('src', sources[0]!.place),
-    ],
-    { cwd: scratch },
-  );
-  if (status !== 0) {
-    const printed = (stderr + stdout).trim();
-    const [first, ...rest] = parseErrors(printed, originals);
-    const ending = status === null ? 'was killed' : `failed with status ${status}`;
-    throw new ProblemError(
-      first ?? { code: 'javac', message: `javac ${ending}`, detail: printed, at: { file: context.source } },
-      ...rest,
+  const javac = {
+    command: options.javac,
+    versionArguments: ['-version'],
+    install: 'Install a JDK (on Debian, default-jdk-headless), or name its javac with the option javac.',
+    at: { file: context.source },
+  };
+  const compileInto = async (output: string, debugging: string): Promise<LoadedClass[]> => {
+    mkdirSync(join(scratch, output));
+    const { status, stdout, stderr } = await context.run(
+      javac,
+      [
+        ...JVM_FLAGS,
+        debugging,
+        ...FLAGS,
+        ...options.javacFlags,
+        ...(classPath.paths.length > 0 ? ['-verbose'] : []),
+        ...['-sourcepath', 'src', '-classpath', [output, ...classPath.paths].join(delimiter), '-d', output],
+        join('src', sources[0]!.place),
+      ],
+      { cwd: scratch },
     );
-  }
-  const written = readdirSync(output, { recursive: true, encoding: 'utf8' });
-  return written
-    .filter((name) => name.endsWith('.class'))
-    .map((name) => {
-      const read = readClassFile(readFileSync(join(output, name)), context.source);
-      const file = originals.get(join('src', dirname(name), read.sourceFile ?? ''));
-      return { ...read, file: file ?? context.source };
-    });
+    // A class may matter only to javac, as one whose constants it copies does.
+    for (const [, file] of (stderr + stdout).matchAll(/^\[loading (.*\.class)/gm)) classPath.record(file!);
+    if (status !== 0) {
+      const printed = (stderr + stdout).replace(/^\[.*\]\r?\n/gm, '').trim();
+      const [first, ...rest] = parseErrors(printed, originals);
+      const ending = status === null ? 'was killed' : `failed with status ${status}`;
+      throw new ProblemError(
+        first ?? { code: 'javac', message: `javac ${ending}`, detail: printed, at: { file: context.source } },
+        ...rest,
+      );
+    }
+    return readdirSync(join(scratch, output), { recursive: true, encoding: 'utf8' })
+      .filter((name) => name.endsWith('.class'))
+      .map((name) => {
+        const read = readClassFile(readFileSync(join(scratch, output, name)), context.source);
+        const file = originals.get(join('src', dirname(name), read.sourceFile ?? ''));
+        return { ...read, file: file ?? context.source };
+      });
+  };
+  const named = await compileInto('named', '-g');
+  if (!mayStoreConstants(named)) return named;
+  return withVariablesOf(named, await compileInto('plain', '-g:source,lines'));
 }
 
 /** Each error is a heading, the source line, a caret under it, and perhaps indented details. */

@@ -1,5 +1,6 @@
 import { basename, dirname, join } from 'node:path';
-import { decodeUserText, type GeneratorContext } from 'acl2-cert/plugin';
+import { decodeUserText } from 'acl2-cert/plugin';
+import type { JavaContext } from './context.js';
 
 export interface JavaSource {
   readonly file: string;
@@ -38,7 +39,7 @@ export function packageLocator(
  * The source file, then every other that it may need: those that it or they name. They are all read
  * through the context, so that a change to any of them is noticed. Which ones matter is left to javac.
  */
-export function collectSources(context: GeneratorContext, content: Buffer): JavaSource[] {
+export function collectSources(context: JavaContext, content: Buffer): JavaSource[] {
   const text = decodeUserText(content);
   const ownPackage = packageOf(text);
   const directoryOf = packageLocator(dirname(context.source), ownPackage);

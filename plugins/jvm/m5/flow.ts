@@ -8,6 +8,8 @@ export function reach<T>(starts: readonly T[], next: (item: T) => readonly T[]):
   return seen;
 }
 
+const lengthOf = ({ opcode, java }: Instruction): number => java?.length ?? m5Length(opcode);
+
 /** The control-flow graph of a program. A subroutine call leads both into the subroutine and past it. */
 export class Flow {
   readonly reachable: ReadonlySet<Instruction>;
@@ -21,7 +23,7 @@ export class Flow {
   /** The pc just past the last instruction. */
   get end(): number {
     const last = this.code.at(-1);
-    return last ? last.pc + m5Length(last.opcode) : 0;
+    return last ? last.pc + lengthOf(last) : 0;
   }
 
   at(pc: number | undefined): Instruction | undefined {
@@ -33,30 +35,36 @@ export class Flow {
     return pc < this.end ? this.code.findLast((instruction) => instruction.pc <= pc) : undefined;
   }
 
-  jumpTarget({ pc, opcode, operands: [offset] }: Instruction): number | undefined {
-    return isBranch(M5_OPCODES.get(opcode)?.shape) && typeof offset === 'number' ? pc + offset : undefined;
+  jumpTargets({ pc, opcode, operands: [offset], java }: Instruction): number[] {
+    if (java) return java.offsets.map((each) => pc + each);
+    return isBranch(M5_OPCODES.get(opcode)?.shape) && typeof offset === 'number' ? [pc + offset] : [];
   }
 
-  fallTarget({ pc, opcode }: Instruction): number | undefined {
-    return fallsThrough(opcode) ? pc + m5Length(opcode) : undefined;
+  fallTarget(instruction: Instruction): number | undefined {
+    return fallsThrough(instruction.opcode) ? instruction.pc + lengthOf(instruction) : undefined;
+  }
+
+  /** javac lets the handler of a `finally` or a `synchronized` cover itself. That is no loop. */
+  handlers({ pc, java }: Instruction): number[] {
+    return java?.handlers.filter((target) => target > pc) ?? [];
   }
 
   successors(instruction: Instruction): Instruction[] {
-    return [this.fallTarget(instruction), this.jumpTarget(instruction)].flatMap((pc) => this.at(pc) ?? []);
+    const pcs = [this.fallTarget(instruction), ...this.jumpTargets(instruction), ...this.handlers(instruction)];
+    return pcs.flatMap((pc) => this.at(pc) ?? []);
   }
 
-  /** The targets of jumps backwards. Every loop has one. */
-  loopHeads(): Set<number> {
-    const heads = [...this.reachable].flatMap((instruction) => {
-      const target = this.jumpTarget(instruction);
-      return target !== undefined && target <= instruction.pc ? [target] : [];
-    });
-    return new Set(heads);
+  /** The targets of jumps backwards, in order. Every loop has one. */
+  loopHeads(): number[] {
+    const heads = [...this.reachable].flatMap((instruction) =>
+      this.jumpTargets(instruction).filter((target) => target <= instruction.pc),
+    );
+    return [...new Set(heads)].sort((a, b) => a - b);
   }
 
   /** A reachable cycle that passes none of these pcs, from its head on. */
   cycleAvoiding(cuts: ReadonlySet<number>): Instruction[] | undefined {
-    for (const pc of [...this.loopHeads()].sort((a, b) => a - b)) {
+    for (const pc of this.loopHeads()) {
       const head = this.at(pc);
       if (!head || cuts.has(pc)) continue;
       const paths = new Map<Instruction, Instruction | undefined>([[head, undefined]]);

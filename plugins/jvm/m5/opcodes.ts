@@ -122,16 +122,10 @@ export const OPCODES: readonly Opcode[] = [
   ...ops('JSR_W', 0, 1, 'far-branch'),
 ];
 
-/** The opcodes that M5 lacks, each with what to write instead. */
-export const MISSING: ReadonlyMap<string, string> = new Map([
-  ['ATHROW', 'M5 has no exceptions. Return a value instead of throwing.'],
-  ['CHECKCAST', 'Avoid the cast, or list checkcast under the option allow to let every cast succeed.'],
-  ['INVOKEINTERFACE', 'Use an abstract class instead of the interface.'],
-  ['INVOKEDYNAMIC', 'Avoid lambdas, method references and string concatenation.'],
-  ['TABLESWITCH', 'Write the switch as a chain of ifs.'],
-  ['LOOKUPSWITCH', 'Write the switch as a chain of ifs.'],
-  ['WIDE', 'Write x = x + 1000 for x += 1000, and use at most 256 slots of local variables.'],
-]);
+/** The opcodes that M5 lacks. */
+export const MISSING: ReadonlySet<string> = new Set(
+  'ATHROW CHECKCAST INVOKEINTERFACE INVOKEDYNAMIC TABLESWITCH LOOKUPSWITCH WIDE'.split(' '),
+);
 
 /** The opcodes that M5 has but gets wrong, each with how. */
 export const FLAWED: ReadonlyMap<string, string> = new Map([
@@ -150,6 +144,8 @@ export const FLAWED: ReadonlyMap<string, string> = new Map([
   ['L2D', 'turns 0 into -0.0'],
 ]);
 
+export const JAVA_OPCODES: ReadonlyMap<string, Opcode> = new Map(OPCODES.map((op) => [op.name, op]));
+
 /** What M5 executes. `HALT` is its own. */
 export const M5_OPCODES: ReadonlyMap<string, Opcode> = new Map(
   [...OPCODES.filter(({ name }) => !MISSING.has(name)), ...ops('HALT', 0, 0)].map((op) => [op.name, op]),
@@ -165,10 +161,15 @@ export function m5Length(name: string): number {
   return LENGTHS[M5_OPCODES.get(name)?.shape ?? 'none'];
 }
 
+/** The bytes that an instruction takes, unless it is wide or a switch. */
+export function usualLength(name: string): number {
+  return LENGTHS[JAVA_OPCODES.get(name)?.shape ?? 'none'];
+}
+
 export const isReturn = (name: string): boolean => /^[ILFDA]?RETURN$/.test(name);
 export const isExit = (name: string): boolean => isReturn(name) || name === 'HALT';
 export const isBranch = (shape: Shape | undefined): boolean => shape === 'branch' || shape === 'far-branch';
 
 export function fallsThrough(name: string): boolean {
-  return !isExit(name) && !/^(GOTO|GOTO_W|RET|ATHROW|\w+SWITCH)$/.test(name);
+  return !isExit(name) && !/^(GOTO|GOTO_W|RET|ATHROW|UNSUPPORTED|\w+SWITCH)$/.test(name);
 }

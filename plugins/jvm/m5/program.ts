@@ -20,8 +20,16 @@ export interface Instruction {
   readonly at: Place;
   /** Such as `Fact.java:7`, when `at` cannot point there. */
   readonly origin?: string;
-  /** Whether a field that it reads holds a reference, if that is known. */
-  readonly readsReference?: boolean;
+  /** Set for Java's instructions, of which M5's table does not tell enough. */
+  readonly java?: {
+    readonly length: number;
+    /** Where it may jump to, as offsets. */
+    readonly offsets: readonly number[];
+    /** The pcs of the handlers that cover it. */
+    readonly handlers: readonly number[];
+    /** Stack slots. */
+    readonly effect?: { readonly pops: number; readonly pushes: number };
+  };
 }
 
 export interface Method {
@@ -48,8 +56,6 @@ export interface ClassDeclaration {
   readonly methods: readonly Method[] | undefined;
   readonly at?: Place;
 }
-
-export const NIL: Word = { word: 'NIL' };
 
 export const isWord = (operand: Operand | undefined): operand is Word => typeof operand === 'object';
 

@@ -1,26 +1,16 @@
-import {
-  comment,
-  lisp,
-  print,
-  printFile,
-  splice,
-  symbol,
-  type Code,
-  type Datum,
-  type GeneratedBook,
-} from 'acl2-cert/plugin';
-import { Flow } from '../m5/flow.js';
-import { isWord, type Instruction, type Operand, type PoolEntry } from '../m5/program.js';
-import type { TranslatedClass, TranslatedMethod, Translation } from './translator.js';
-
-/** Stands at the top of every generated book. */
-export const HEADER = 'Java bytecode for M5. The comment after each instruction gives its pc.';
+import { comment, lisp, print, printFile, splice, symbol, type Code, type Datum, type GeneratedBook } from 'acl2-cert/plugin';
+import { has } from '../classfile/class-file.js';
+import { HEADER } from '../header.js';
+import type { PoolEntry } from '../m5/program.js';
+import { isPlain, unitsOf } from './forms.js';
+import type { TranslatedMethod } from './method.js';
+import type { TranslatedClass, Translation } from './translator.js';
 
 const PORTCULLIS = printFile([lisp`(include-book "models/jvm/m5/m5" :dir :system)`]);
 
 /**
  * Writes the book: a constant for each method, then the class table. The text has no Java line numbers,
- * so that it changes only with the bytecode.
+ * so that a comment in the Java does not change it.
  */
 export function writeBook(stem: string, { classes, pool }: Translation): GeneratedBook {
   const taken = new Set<string>();
@@ -37,62 +27,58 @@ export function writeBook(stem: string, { classes, pool }: Translation): Generat
   const [tableName, poolName] = [constant(`${stem}-classes`), constant(`${stem}-pool`)];
   const forms: Datum[] = [comment(HEADER), lisp`(in-package "M5")`];
   const declarations = classes.map((declaration) => {
-    const names = declaration.methods.map((method) => {
-      const name = constant(`${declaration.name}.${method.nameParts.join('-')}`);
+    const isLibrary = !('file' in declaration.original);
+    const methods = declaration.methods.map((method) => {
+      if (isLibrary) return lisp`'${[...methodHead(method), ...method.body.map(({ form }) => form)]}`;
+      const name = constant(`${declaration.original.name}.${method.nameParts.join('-')}`);
       forms.push(methodForm(name, method));
       return name;
     });
-    return classForm(declaration, poolName, names);
+    return classForm(declaration, !isLibrary && poolName, methods);
   });
   forms.push(
     lisp`(defconst ${poolName}\n  ${[symbol('LIST'), ...pool.map(poolForm)]})`,
-    lisp`(defconst ${tableName}\n  (make-class-def\n   ${[symbol('LIST'), ...declarations]}))`,
+    lisp`(defconst ${tableName}\n  ${[symbol('LIST'), ...declarations]})`,
   );
   return { lisp: printFile(forms), acl2: PORTCULLIS };
 }
 
-function methodForm(name: Code, { name: m5Name, formals, synchronized, code }: TranslatedMethod): Code {
-  const flow = new Flow(code);
-  const heads = flow.loopHeads();
-  const lines = code.map((instruction) => {
-    const target = flow.jumpTarget(instruction);
-    const notes = [
-      instruction.pc,
-      ...(heads.has(instruction.pc) ? ['loop head'] : []),
-      ...(target === undefined ? [] : [`to ${target}`]),
-    ];
-    const form = instructionForm(instruction);
-    const gap: Code = { kind: 'code', text: ' '.repeat(Math.max(1, 44 - print(form).length)) };
-    return lisp`    ${form}${gap}${comment(notes.join(', '))}`;
+/** Writes the book that adds each method's line numbers, as (pc line), to the book of the classes. */
+export function writeLinesBook(stem: string, { classes }: Translation): GeneratedBook {
+  const entries = classes.flatMap(({ name: className, methods }) =>
+    methods
+      .filter(({ original }) => original.lines.length > 0)
+      .map(({ name, original }) => {
+        const lines = original.lines.map(({ pc, line }) => [pc, line]);
+        return lisp`(table jvm-lines '${[className, name]}\n  '${lines})`;
+      }),
+  );
+  const forms = [lisp`(in-package "M5")`, lisp`(include-book ${`${stem}-class`})`, ...entries];
+  return { lisp: printFile(forms), acl2: PORTCULLIS };
+}
+
+function methodHead({ name, formals, original }: TranslatedMethod): Datum[] {
+  return [name, formals.map((formal) => symbol(formal)), has(original, 'synchronized')];
+}
+
+function methodForm(name: Code, method: TranslatedMethod): Code {
+  const lines = method.body.map(({ form, notes }) => {
+    const text = print(lisp`    ${form}`);
+    return notes ? `${text.padEnd(47)} ${print(comment(notes.join(', ')))}` : text;
   });
-  const body: Code = { kind: 'code', text: lines.map(print).join('') };
-  return lisp`(defconst ${name}\n  '(${m5Name} ${formals.map((formal) => symbol(formal))} ${synchronized}\n${body}    ))`;
+  const body: Code = { kind: 'code', text: lines.map((line) => line.trimEnd()).join('\n') };
+  return lisp`(defconst ${name}\n  '(${splice(methodHead(method))}\n${body}))`;
 }
 
-function instructionForm({ opcode, operands }: Instruction): Code {
-  const datum = (operand: Operand): Datum => (isWord(operand) ? symbol(operand.word) : operand);
-  return lisp`(${splice([symbol(opcode), ...operands.map(datum)])})`;
-}
-
-function classForm(
-  { name, supers = [], fields = [], staticFields = [] }: TranslatedClass,
-  pool: Code,
-  methods: Code[],
-): Code {
+function classForm({ name, supers, fields, staticFields, extras }: TranslatedClass, pool: Datum, methods: Code[]): Code {
+  const others = [...extras].map(([method, code]) => lisp`'${[method, false, false, ...code]}`);
   return lisp`(make-class-decl
-     ${name} '${supers}
-     '${fields}
-     '${staticFields}
-     ${pool}
-     ${[symbol('LIST'), ...methods]}
-     '(ref -1))`;
+    ${name} '${supers} '${name === 'ARRAY' ? lisp`(("<array>" . *array*))` : fields} '${staticFields} ${pool}
+    ${[symbol('LIST'), ...methods, ...others]}
+    '(ref -1))`;
 }
 
 function poolForm(entry: PoolEntry): Code {
   if ('value' in entry) return lisp`'(${symbol(entry.type)} ${entry.value})`;
-  // Build tools read directives even inside strings, and ACL2 reads bytes. Anything but plain words is spelled out.
-  if (/^[\w .,!?-]*$/.test(entry.text) && !/cert_/i.test(entry.text))
-    return lisp`'(string (ref -1) ${entry.text})`;
-  const characters = [...Buffer.from(entry.text)].map((byte) => lisp`(code-char ${byte})`);
-  return lisp`(cp-make-string-entry\n    (coerce ${[symbol('LIST'), ...characters]} 'string))`;
+  return lisp`'(string (ref -1) ${isPlain(entry.text) ? entry.text : unitsOf(entry.text)})`;
 }

@@ -1,101 +1,131 @@
-import { Flag, type JavaClass, type JavaField, type JavaMethod } from '../classfile/class-file.js';
+import { has, type JavaClass, type JavaField, type JavaMethod } from '../classfile/class-file.js';
 import type { Member } from '../classfile/constant-pool.js';
-import { BASE_CLASSES, THREAD } from '../m5/class-table.js';
+import { OBJECT } from '../m5/class-table.js';
+import { reach } from '../m5/flow.js';
 
 export interface Resolved<T> {
   readonly owner: JavaClass;
   readonly member: T;
 }
 
-/** M5's own classes, as far as Java code can use them. */
-const BUILT_IN: readonly JavaClass[] = BASE_CLASSES.filter(({ name }) => name !== 'ARRAY').map((base) => ({
-  name: base.name,
-  superName: base.supers?.[0],
-  flags: Flag.public,
-  fields: [],
-  methods: (base.methods ?? []).map(({ name }) => ({
-    name,
-    descriptor: '()V',
-    flags: Flag.public,
-    code: [],
-    handlers: [],
-    lines: [],
-  })),
-  sourceFile: undefined,
-  mentions: [],
-}));
+type Signature = Omit<Member, 'className'>;
 
-export const isBuiltIn = (javaClass: JavaClass): boolean => BUILT_IN.includes(javaClass);
-
-export const sameSignature = (one: Omit<Member, 'className'>, other: Omit<Member, 'className'>): boolean =>
+const sameSignature = (one: Signature, other: Signature): boolean =>
   one.name === other.name && one.descriptor === other.descriptor;
 
-/** Resolves names as Java does, among the classes of one book. */
-export class Hierarchy {
-  readonly #byName: ReadonlyMap<string, JavaClass>;
+export function declared(owner: JavaClass, wanted: Signature): Resolved<JavaMethod> | undefined {
+  const member = owner.methods.find((each) => sameSignature(each, wanted));
+  return member && { owner, member };
+}
 
-  constructor(readonly classes: readonly JavaClass[]) {
-    this.#byName = new Map([...classes, ...BUILT_IN].map((each) => [each.name, each]));
+const isInherited = ({ member }: Resolved<JavaMethod>): boolean => !has(member, 'private') && !has(member, 'static');
+const packageOf = ({ name }: JavaClass): string => name.replace(/[^.]*$/, '');
+const parentsOf = ({ superName, interfaces }: JavaClass): string[] => [...interfaces, ...(superName ? [superName] : [])];
+
+/** Resolves names and selects methods as chapter 5 of the JVM specification does. It loads classes on demand. */
+export class Hierarchy {
+  readonly #byName = new Map<string, JavaClass | undefined>();
+
+  constructor(
+    own: readonly JavaClass[],
+    private readonly library: ReadonlyMap<string, JavaClass>,
+    private readonly findElsewhere: (name: string) => JavaClass | undefined,
+  ) {
+    for (const each of own) this.#byName.set(each.name, each);
+  }
+
+  /** The program's own classes, then those that were asked for. */
+  get classes(): JavaClass[] {
+    return [...this.#byName.values()].filter((each) => each !== undefined);
   }
 
   get(name: string | undefined): JavaClass | undefined {
-    return name === undefined ? undefined : this.#byName.get(name);
+    if (name === undefined) return undefined;
+    if (!this.#byName.has(name)) this.#byName.set(name, this.library.get(name) ?? this.findElsewhere(name));
+    return this.#byName.get(name);
   }
 
-  /** The class and its ancestors, up to the first that is missing or repeats. */
+  isLibrary(javaClass: JavaClass): boolean {
+    return this.library.get(javaClass.name) === javaClass;
+  }
+
+  /** The class and its superclasses, up to the first that is missing or repeats. */
   lineage(name: string): JavaClass[] {
     const line = new Set<JavaClass>();
     for (let each = this.get(name); each && !line.has(each); each = this.get(each.superName)) line.add(each);
     return [...line];
   }
 
-  isThread(name: string): boolean {
-    return this.lineage(name).some((each) => each.name === THREAD);
+  /** The class, with every class and interface above it that can be found. */
+  supertypes(javaClass: JavaClass): JavaClass[] {
+    return [...reach([javaClass], (each) => parentsOf(each).flatMap((name) => this.get(name) ?? []))];
   }
 
-  field(wanted: Member): Resolved<JavaField> | undefined {
-    return this.#find(this.lineage(wanted.className), wanted, (each) => each.fields);
+  /** The classes and interfaces above it that cannot be found. */
+  missingSupertypes(javaClass: JavaClass): string[] {
+    return this.supertypes(javaClass)
+      .flatMap(parentsOf)
+      .filter((name) => !this.get(name));
+  }
+
+  field(wanted: Member, seen = new Set<string>()): Resolved<JavaField> | undefined {
+    const owner = seen.has(wanted.className) ? undefined : this.get(wanted.className);
+    if (!owner) return undefined;
+    seen.add(owner.name);
+    const member = owner.fields.find((each) => sameSignature(each, wanted));
+    if (member) return { owner, member };
+    for (const className of parentsOf(owner)) {
+      const found = this.field({ ...wanted, className }, seen);
+      if (found) return found;
+    }
+    return undefined;
   }
 
   method(wanted: Member): Resolved<JavaMethod> | undefined {
     const line = this.lineage(wanted.className);
-    return this.#find(wanted.name === '<init>' ? line.slice(0, 1) : line, wanted, (each) => each.methods);
-  }
-
-  /** Methods with this signature in the classes below the one named. */
-  redeclarations(wanted: Member): Resolved<JavaMethod>[] {
-    return this.classes
-      .filter(({ name }) =>
-        this.lineage(name).some((above, depth) => depth > 0 && above.name === wanted.className),
-      )
-      .flatMap((owner) => this.#find([owner], wanted, (each) => each.methods) ?? []);
-  }
-
-  /**
-   * M5 finds methods by name alone, so overloads get their descriptor appended, alike in all the classes
-   * that descend from one of the book's. The names that M5 itself looks for stay.
-   */
-  m5Name({ owner, member: { name, descriptor } }: Resolved<JavaMethod>): string {
-    if (descriptor === '()V' && ['<init>', 'run', 'start', 'stop'].includes(name)) return name;
-    const rootOf = (each: JavaClass): JavaClass | undefined =>
-      this.lineage(each.name).findLast((above) => !isBuiltIn(above));
-    const family = this.classes.filter((each) => rootOf(each) === rootOf(owner));
-    const rivals = name === '<init>' ? [owner] : [...family, ...this.lineage(owner.name)];
-    const isOverloaded = rivals.some(({ methods }) =>
-      methods.some((other) => other.name === name && other.descriptor !== descriptor),
-    );
-    return isOverloaded ? name + descriptor : name;
-  }
-
-  #find<T extends JavaField | JavaMethod>(
-    owners: readonly JavaClass[],
-    wanted: Member,
-    membersOf: (owner: JavaClass) => readonly T[],
-  ): Resolved<T> | undefined {
-    for (const owner of owners) {
-      const member = membersOf(owner).find((each) => sameSignature(each, wanted));
-      if (member) return { owner, member };
+    const [named] = line;
+    if (!named) return undefined;
+    if (wanted.name === '<init>') {
+      // The library declares the constructors of all exceptions once, in Throwable.
+      const isException = this.isLibrary(named) && line.some(({ name }) => name === 'java.lang.Throwable');
+      return (isException ? line : [named]).flatMap((owner) => declared(owner, wanted) ?? [])[0];
     }
-    return undefined;
+    const [inClass] = line.flatMap((owner) => declared(owner, wanted) ?? []);
+    if (inClass || line.at(-1)!.name !== OBJECT) return inClass;
+    const candidates = this.#mostSpecific(named, wanted);
+    return this.#onlyDefault(candidates) ?? candidates[0];
+  }
+
+  /** The method that a virtual call runs on an instance of a class, if Java would find one. */
+  select(receiver: JavaClass, called: Resolved<JavaMethod>): Resolved<JavaMethod> | undefined {
+    if (has(called.member, 'private')) return called;
+    const line = this.lineage(receiver.name);
+    // From the top down, since a method overrides whatever the methods that it overrides do.
+    const overriding = [called];
+    let selected: Resolved<JavaMethod> | undefined;
+    for (const owner of line.toReversed()) {
+      const method = declared(owner, called.member);
+      const isBelow = has(called.owner, 'interface') || this.lineage(owner.name).includes(called.owner);
+      if (!method || !isBelow || !isInherited(method)) continue;
+      const sees = ({ owner: above, member }: Resolved<JavaMethod>): boolean =>
+        has(member, 'public') || has(member, 'protected') || packageOf(above) === packageOf(owner);
+      if (overriding.some(sees)) overriding.push((selected = method));
+    }
+    return selected ?? this.#onlyDefault(this.#mostSpecific(receiver, called.member));
+  }
+
+  #mostSpecific(javaClass: JavaClass, wanted: Signature): Resolved<JavaMethod>[] {
+    const methods = this.supertypes(javaClass)
+      .filter((each) => has(each, 'interface'))
+      .flatMap((owner) => declared(owner, wanted) ?? [])
+      .filter(isInherited);
+    return methods.filter(
+      (upper) => !methods.some((lower) => lower !== upper && this.supertypes(lower.owner).includes(upper.owner)),
+    );
+  }
+
+  #onlyDefault(methods: readonly Resolved<JavaMethod>[]): Resolved<JavaMethod> | undefined {
+    const defaults = methods.filter(({ member }) => !has(member, 'abstract'));
+    return defaults.length === 1 ? defaults[0] : undefined;
   }
 }

@@ -1,139 +1,180 @@
-import type { Problem } from 'acl2-cert/plugin';
+import { keyword, lisp, splice, symbol, type Code, type Datum } from 'acl2-cert/plugin';
 import type { Bytecode } from '../classfile/bytecode.js';
-import { has, type JavaMethod } from '../classfile/class-file.js';
+import { has, type JavaClass, type JavaMethod } from '../classfile/class-file.js';
 import type { Constant, Member } from '../classfile/constant-pool.js';
-import { javaName, parametersOf, primitiveName, slotsOf } from '../classfile/descriptor.js';
-import { FLAWED, MISSING } from '../m5/opcodes.js';
-import { NIL, type Instruction, type PoolEntry } from '../m5/program.js';
-import { ALLOWABLE } from '../options.js';
-import { isBuiltIn, type Hierarchy, type Resolved } from './hierarchy.js';
+import { classIn, descriptorOfClass, javaName, parameterSlots, parametersOf, slotsOf } from '../classfile/descriptor.js';
+import { isLibraryMethod, type LibraryField } from '../library/library.js';
+import { OBJECT } from '../m5/class-table.js';
+import { usualLength } from '../m5/opcodes.js';
+import type { PoolEntry } from '../m5/program.js';
+import { concatenationForm } from './concatenation.js';
+import { nativeForm, safeName, typeForm } from './forms.js';
+import { declared, type Hierarchy, type Resolved } from './hierarchy.js';
+import { readsAssertionFlag, type Initialization } from './initialization.js';
+import type { MethodNames } from './names.js';
 
-export interface Setting {
+/** What translating an instruction needs to know about the whole program, and tells it. */
+export interface Program {
   readonly hierarchy: Hierarchy;
-  readonly allow: ReadonlySet<string>;
-  isOmitted(method: Resolved<JavaMethod>): boolean;
+  readonly names: MethodNames;
+  readonly initialization: Initialization;
+  /** Whether it uses a library method that may or may not return an existing string. */
+  readonly mayShareStrings: boolean;
   /** The index of a constant in the pool that all the classes share. */
   intern(entry: PoolEntry): number;
+  /** Notes a call of exactly this method. */
+  call(method: Resolved<JavaMethod>): void;
+  /** Notes a call that names this class, and runs whatever the receiver's class has for the method. */
+  callVirtually(named: JavaClass, method: Resolved<JavaMethod>): void;
 }
 
-export type Refusal = Pick<Problem, 'code' | 'message' | 'help'>;
-export type Translated = Pick<Instruction, 'opcode' | 'operands' | 'readsReference'> & { warning?: Refusal };
+/** `why` completes "the machine lacks". */
+export type Translated = { readonly form: Code } | { readonly why: string };
 
-const NO_LIBRARY = "M5 has none of Java's library. The option omit leaves out a method such as main.";
+const instruction = (opcode: string, ...operands: Datum[]): Code => lisp`(${splice([symbol(opcode), ...operands])})`;
 
-const unsupported = (message: string, help?: string): Refusal => ({ code: 'unsupported', message, help });
+/** An instruction that takes as many bytes as the bytecode that it stands for. */
+export const sized = (length: number, form: Code): Code => lisp`(bytes ${length} ${form})`;
 
-/** The M5 instruction that does what a bytecode does, or why there is none. */
-export function translateInstruction(bytecode: Bytecode, setting: Setting): Translated | Refusal {
-  const { opcode, member, className, constant, arrayType, numbers } = bytecode;
-  const allowed = setting.allow.has(opcode);
-  if (opcode === 'CHECKCAST' && allowed) {
-    const warning = { code: 'dropped-cast', message: `the cast to ${className} always succeeds in M5` };
-    return { opcode: 'NOP', operands: [], warning };
-  }
-  if (MISSING.has(opcode)) {
-    return { code: 'unsupported-opcode', message: `M5 lacks ${opcode}`, help: MISSING.get(opcode) };
-  }
-  if (FLAWED.has(opcode) && !allowed) {
-    const help = ALLOWABLE.includes(opcode)
-      ? `Avoid it, or list ${opcode.toLowerCase()} under the option allow to accept M5's meaning.`
-      : 'Build long and double constants other than 0 and 1 from int variables, or pass them in.';
-    return { code: 'flawed-opcode', message: `M5's ${opcode} ${FLAWED.get(opcode)}`, help };
-  }
-  if (member) return (opcode.startsWith('INVOKE') ? translateCall : translateField)(opcode, member, setting);
-  if (className !== undefined) return translateClassUse(bytecode, className, setting);
-  if (constant) return translateConstant(opcode, constant, setting);
-  return { opcode, operands: arrayType ? [{ word: arrayType }] : numbers };
-}
+/** Translates the instructions of one method. */
+export class InstructionTranslator {
+  constructor(
+    private readonly program: Program,
+    private readonly method: Resolved<JavaMethod>,
+  ) {}
 
-function translateConstant(opcode: string, constant: Constant, setting: Setting): Translated | Refusal {
-  if (constant.type === 'other') return unsupported(`M5's ${opcode} cannot load a ${constant.what} constant`);
-  return { opcode, operands: [setting.intern(constant)] };
-}
-
-function translateClassUse(
-  { opcode, numbers }: Bytecode,
-  name: string,
-  { hierarchy }: Setting,
-): Translated | Refusal {
-  if (opcode === 'ANEWARRAY') return { opcode, operands: [name] };
-  if (opcode === 'MULTIANEWARRAY') {
-    if (name.slice(numbers[0]) !== 'B') return { opcode, operands: numbers };
-    return {
-      code: 'flawed-opcode',
-      message: "the byte arrays of M5's MULTIANEWARRAY keep only the lowest bit of what is stored",
-      help: 'Allocate each row on its own.',
-    };
-  }
-  if (name.startsWith('['))
-    return unsupported(`M5's ${opcode} cannot tell array types such as ${javaName(name)}`);
-  const named = hierarchy.get(name);
-  if (!named) return unsupported(`${opcode} needs the class ${name}`, NO_LIBRARY);
-  if (has(named, 'interface')) return unsupported(`M5's ${opcode} knows no interfaces, such as ${name}`);
-  return { opcode, operands: [name] };
-}
-
-function translateField(opcode: string, wanted: Member, { hierarchy }: Setting): Translated | Refusal {
-  const found = hierarchy.field(wanted);
-  const name = `${wanted.className}.${wanted.name}`;
-  if (!found) return unsupported(`${opcode} needs the field ${name}`, NO_LIBRARY);
-  if (opcode === 'GETSTATIC' && found.member.hasConstantValue) {
-    return unsupported(
-      `M5 would read the constant ${name} as 0`,
-      'Compile with javac, which puts in its value.',
-    );
-  }
-  return {
-    opcode,
-    operands: [found.owner.name, wanted.name, slotsOf(wanted.descriptor) === 2 ? { word: 'T' } : NIL],
-    readsReference: !primitiveName(wanted.descriptor),
-  };
-}
-
-function translateCall(opcode: string, wanted: Member, setting: Setting): Translated | Refusal {
-  const { hierarchy } = setting;
-  const parameters = parametersOf(wanted.descriptor);
-  const show = (owner: string): string => `${owner}.${wanted.name}(${parameters.map(javaName).join(', ')})`;
-  const found = hierarchy.method(wanted);
-  if (!found) {
-    const isOurs = hierarchy.classes.some(({ name }) => name === wanted.className);
-    const help = isOurs ? "M5 has neither interfaces' methods nor those of Java's library." : NO_LIBRARY;
-    return unsupported(`${opcode} needs the method ${show(wanted.className)}`, help);
-  }
-  if (has(found.member, 'static') !== (opcode === 'INVOKESTATIC')) {
-    return unsupported(
-      `${opcode} does not fit ${show(found.owner.name)}`,
-      'Compile the classes again, together.',
-    );
-  }
-  const below = opcode === 'INVOKEVIRTUAL' ? hierarchy.redeclarations(wanted) : [];
-  const overrides = has(found.member, 'private') ? [] : below;
-  for (const target of [found, ...overrides]) {
-    const name = show(target.owner.name);
-    if (setting.isOmitted(target))
-      return unsupported(`the call may run ${name}, which the option omit leaves out`);
-    if (has(target.member, 'native')) return unsupported(`the call may run ${name}, which is native`);
-    if (target !== found && !overridesInJava(target, found)) {
-      return unsupported(
-        `M5 would run ${name}, which in Java does not override the method called`,
-        'Rename one.',
-      );
+  translate(bytecode: Bytecode): Translated {
+    const { opcode, member, className, constant, callSite, arrayType, numbers, keys, length } = bytecode;
+    if (readsAssertionFlag(bytecode)) return { form: sized(length, lisp`(iconst_1)`) };
+    if (member) return opcode.startsWith('INVOKE') ? this.#call(bytecode, member) : this.#field(opcode, member);
+    if (className !== undefined) return this.#classUse(bytecode, className);
+    if (constant) return this.#constant(bytecode, constant);
+    if (callSite) {
+      const bootstrap = this.method.owner.bootstraps[callSite.bootstrap];
+      const form = bootstrap && concatenationForm(callSite.descriptor, bootstrap);
+      if (form) return { form: sized(length, form) };
+      const isLambda = bootstrap?.method.className.endsWith('.LambdaMetafactory');
+      return { why: isLambda ? 'lambdas and method references' : `the dynamic call of ${callSite.name}` };
     }
+    if (keys) {
+      const cases = keys.map((key, index) => [key, numbers[index + 1]!]);
+      return { form: lisp`(bytes ${length} ${[symbol(opcode), numbers[0]!, ...cases]})` };
+    }
+    const marks = opcode.startsWith('IF_ACMP') && this.program.mayShareStrings ? [keyword('STRINGS')] : [];
+    const form = instruction(opcode, ...(arrayType ? [symbol(arrayType)] : numbers), ...marks);
+    return { form: length === usualLength(opcode) ? form : sized(length, form) };
   }
-  const name = hierarchy.m5Name(found);
-  const slots = parameters.reduce((sum, type) => sum + slotsOf(type), 0);
-  // Since Java 11, javac calls private methods virtually. M5 would let a subclass's namesake take over.
-  if (opcode !== 'INVOKEVIRTUAL' || below.length > overrides.length) {
-    return { opcode: opcode.replace('VIRTUAL', 'SPECIAL'), operands: [found.owner.name, name, slots] };
-  }
-  // A virtual call's class only chooses the pool that the method reads, and M5's own classes have none.
-  const poolOwner = isBuiltIn(hierarchy.get(wanted.className)!) ? overrides[0]?.owner.name : undefined;
-  return { opcode, operands: [poolOwner ?? wanted.className, name, slots] };
-}
 
-function overridesInJava(lower: Resolved<JavaMethod>, upper: Resolved<JavaMethod>): boolean {
-  const packageOf = ({ owner }: Resolved<JavaMethod>): string => owner.name.replace(/[^.]*$/, '');
-  const isVisible =
-    has(upper.member, 'public') || has(upper.member, 'protected') || packageOf(lower) === packageOf(upper);
-  return isVisible && !has(lower.member, 'private') && !has(lower.member, 'static');
+  #constant({ opcode, length }: Bytecode, constant: Constant): Translated {
+    if (constant.type === 'other') return { why: `${constant.what} constants` };
+    if (constant.type === 'CLASS') {
+      if (!this.program.hierarchy.get(constant.name)) return { why: `the class object of ${constant.name}` };
+      return { form: sized(length, lisp`(ldc-class ${safeName(constant.name)})`) };
+    }
+    const isWide = constant.type === 'LONG' || constant.type === 'DOUBLE';
+    if (isWide !== (opcode === 'LDC2_W')) return { why: `an ${opcode} of a ${constant.type} constant` };
+    if (isWide) return { form: sized(length, instruction(opcode, constant.value)) };
+    return { form: instruction(opcode, this.program.intern(constant as PoolEntry)) };
+  }
+
+  #classUse({ opcode, numbers }: Bytecode, name: string): Translated {
+    const { hierarchy } = this.program;
+    const type = descriptorOfClass(name);
+    const element = classIn(type);
+    const named = hierarchy.get(element);
+    if (element !== undefined && !named) return { why: `the class ${element}` };
+    if (opcode === 'NEW') {
+      if (!named || named.name !== name || has(named, 'abstract')) return { why: `a way to make a ${name}` };
+      const top = hierarchy.lineage(name).at(-1)!;
+      if (top.name !== OBJECT) return { why: `the class ${top.superName}, which ${name} extends` };
+      return { form: this.#initializing(named, instruction(opcode, safeName(name))) };
+    }
+    const unknown = named && this.#mayImplementUnseen(named);
+    if (unknown) return { why: `the interface ${unknown}, which may extend ${named.name}` };
+    if (opcode !== 'MULTIANEWARRAY') return { form: instruction(opcode, typeForm(type)) };
+    const fits = numbers[0]! > 0 && type.startsWith('['.repeat(numbers[0]!));
+    return fits ? { form: instruction(opcode, numbers[0]!, typeForm(type)) } : { why: `a way to make a ${name}` };
+  }
+
+  /** An interface of Java's that the library lacks, through which a class may implement this one. */
+  #mayImplementUnseen(wanted: JavaClass): string | undefined {
+    const { hierarchy } = this.program;
+    if (!has(wanted, 'interface') || !hierarchy.isLibrary(wanted)) return undefined;
+    return hierarchy.classes
+      .filter((each) => !hierarchy.supertypes(each).includes(wanted))
+      .flatMap((each) => hierarchy.missingSupertypes(each))[0];
+  }
+
+  #field(opcode: string, wanted: Member): Translated {
+    const { hierarchy, initialization } = this.program;
+    const found = hierarchy.field(wanted);
+    const [name, isStatic] = [`${wanted.className}.${wanted.name}`, opcode.endsWith('STATIC')];
+    if (!found || has(found.member, 'static') !== isStatic) return { why: `the field ${name}` };
+    if (hierarchy.isLibrary(found.owner)) {
+      const { term } = found.member as LibraryField;
+      if (!term || opcode !== 'GETSTATIC') return { why: `the field ${name}` };
+      hierarchy.get(classIn(wanted.descriptor));
+      return { form: sized(3, nativeForm([], [], wanted.descriptor, term)) };
+    }
+    if (isStatic && initialization.isOmittedIn(found.owner))
+      return { why: `the field ${name}, whose initializer the option omit leaves out` };
+    const form = instruction(opcode, safeName(found.owner.name), safeName(wanted.name), slotsOf(wanted.descriptor) === 2);
+    return { form: isStatic ? this.#initializing(found.owner, form) : form };
+  }
+
+  #call({ opcode, length }: Bytecode, written: Member): Translated {
+    const { hierarchy, names } = this.program;
+    const wanted = { ...written, className: this.#searchedClass(opcode, written) };
+    const found = hierarchy.method(wanted);
+    const parameters = parametersOf(wanted.descriptor).map(javaName).join(', ');
+    const why = `the method ${wanted.className}.${wanted.name}(${parameters})`;
+    if (!found || has(found.member, 'static') !== (opcode === 'INVOKESTATIC')) return { why };
+    if (wanted.name === '<clinit>' || this.#callsBack(found)) return { why };
+    const named = hierarchy.get(wanted.className)!;
+    const operands = [safeName(names.of(found)), parameterSlots(wanted.descriptor)];
+    const isVirtual = opcode === 'INVOKEVIRTUAL' || opcode === 'INVOKEINTERFACE';
+    const below = hierarchy.classes.filter((each) => each !== named && hierarchy.supertypes(each).includes(named));
+    const isRedeclared = below.some((each) => declared(each, wanted));
+    if (isLibraryMethod(found.member) && found.member.body.kind === 'missing' && !(isVirtual && isRedeclared))
+      return { why };
+    // Since Java 11, javac calls private methods virtually. M5 would let a subclass's namesake take over.
+    if (isVirtual && !(has(found.member, 'private') && isRedeclared)) {
+      this.program.callVirtually(named, found);
+      return { form: instruction(opcode, safeName(named.name), ...operands) };
+    }
+    this.program.call(found);
+    const form = instruction(isVirtual ? 'INVOKESPECIAL' : opcode, safeName(found.owner.name), ...operands);
+    if (opcode === 'INVOKESTATIC') return { form: this.#initializing(found.owner, form) };
+    return { form: length === 3 ? form : sized(length, form) };
+  }
+
+  #searchedClass(opcode: string, { className, name }: Member): string {
+    if (className.startsWith('[')) return OBJECT;
+    // A call of a superclass's method starts at the direct superclass, whichever one it names.
+    const above = this.program.hierarchy.lineage(this.method.owner.name).slice(1);
+    const isSuperCall = opcode === 'INVOKESPECIAL' && name !== '<init>' && above.some((each) => each.name === className);
+    return isSuperCall ? above[0]!.name : className;
+  }
+
+  /** Throwable's constructors call methods that a program may override, and the library's versions do not. */
+  #callsBack({ owner, member }: Resolved<JavaMethod>): boolean {
+    const { hierarchy } = this.program;
+    if (owner.name !== 'java.lang.Throwable' || member.name !== '<init>') return false;
+    const overrides = (lower: JavaClass, names: RegExp): boolean =>
+      hierarchy.lineage(lower.name).includes(owner) &&
+      !hierarchy.isLibrary(lower) &&
+      // Two instructions can do no more than return this or a constant.
+      lower.methods.some(({ name, code }) => names.test(name) && code.length > 2);
+    const describesCause = member.descriptor === '(Ljava/lang/Throwable;)V';
+    const called = describesCause ? /^(fillInStackTrace|toString|get(Localized)?Message)$/ : /^fillInStackTrace$/;
+    return hierarchy.classes.some((each) => overrides(each, called));
+  }
+
+  /** A static method runs only once its own class is initialized, or while its thread is doing that. */
+  #initializing(target: JavaClass, form: Code): Code {
+    const { owner, member } = this.method;
+    const isCertain = target === owner && has(member, 'static');
+    if (isCertain || !this.program.initialization.isNeeded(target)) return form;
+    return lisp`(after-init ${safeName(target.name)} ${form})`;
+  }
 }

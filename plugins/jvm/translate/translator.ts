@@ -1,244 +1,226 @@
-import type { Problem } from 'acl2-cert/plugin';
-import type { Bytecode } from '../classfile/bytecode.js';
-import { has, type JavaClass, type JavaMethod } from '../classfile/class-file.js';
-import { javaName, parametersOf, primitiveName } from '../classfile/descriptor.js';
-import { BASE_CLASSES, ClassTable, OBJECT } from '../m5/class-table.js';
-import { reach } from '../m5/flow.js';
-import { fallsThrough, m5Length } from '../m5/opcodes.js';
-import {
-  describePlace,
-  type ClassDeclaration,
-  type Instruction,
-  type Method,
-  type PoolEntry,
-} from '../m5/program.js';
+import { keyword, symbol, type Datum, type Problem } from 'acl2-cert/plugin';
+import { has, type JavaClass, type JavaField, type JavaMethod, type LoadedClass } from '../classfile/class-file.js';
+import { primitiveName, resultOf } from '../classfile/descriptor.js';
+import { isLibraryMethod, readLibrary } from '../library/library.js';
+import { uses } from '../library/terms.js';
+import { BASE_CLASSES, OBJECT, THREAD } from '../m5/class-table.js';
+import type { PoolEntry } from '../m5/program.js';
 import type { Options } from '../options.js';
-import { staticInitializerWarning, Verifier } from '../verify/verifier.js';
-import { Hierarchy, isBuiltIn, type Resolved } from './hierarchy.js';
-import { translateInstruction, type Refusal, type Setting } from './instruction.js';
+import { aboutForm, safeName } from './forms.js';
+import { declared, Hierarchy, type Resolved } from './hierarchy.js';
+import { Initialization } from './initialization.js';
+import type { Program } from './instruction.js';
+import { isOmitted, placeOf, translateLibraryMethod, translateMethod, type TranslatedMethod } from './method.js';
+import { MethodNames } from './names.js';
 
-/** A class, and the file that messages about it should point at. */
-export interface LoadedClass extends JavaClass {
-  readonly file: string;
-}
-
-export interface TranslatedMethod extends Method {
-  /** Its name in Java, followed by its parameter types if it is overloaded. */
-  readonly nameParts: readonly string[];
-}
-
-export interface TranslatedClass extends ClassDeclaration {
+export interface TranslatedClass {
+  /** It has a `file` unless it is the library's. */
+  readonly original: JavaClass | LoadedClass;
+  readonly name: string;
+  readonly supers: readonly string[];
+  readonly fields: readonly string[];
+  readonly staticFields: readonly string[];
   readonly methods: readonly TranslatedMethod[];
+  /** The code of the methods that only the machine uses, by name. */
+  readonly extras: ReadonlyMap<string, readonly Datum[]>;
 }
 
 export interface Translation {
+  /** M5's own classes, then the program's, then what these use of the class path and the library. */
   readonly classes: readonly TranslatedClass[];
-  /** The pool that every class has. */
+  /** The pool that the program's classes share. */
   readonly pool: readonly PoolEntry[];
-  /** With an error among these, the classes must not be used. */
-  readonly problems: readonly Problem[];
+  /** With any of these, the classes must not be used. */
+  readonly errors: readonly Problem[];
 }
 
-export const isError = ({ severity = 'error' }: Problem): boolean => severity === 'error';
+const NULL = [symbol('REF'), -1];
 
-export function translate(classes: readonly LoadedClass[], options: Options): Translation {
-  const translator = new Translator(classes, options);
-  const { pool, problems } = translator;
-  const translated = classes.flatMap((each) => translator.translateClass(each) ?? []);
-  if (!problems.some(isError)) {
-    // Only exception handlers are unreachable here, and they have a warning of their own.
-    const report = (problem: Problem): unknown => problem.code === 'unreachable' || problems.push(problem);
-    new Verifier(new ClassTable(translated, true), report).classes();
-    problems.push(...stringIdentityWarnings(translated, pool));
+/** Translates every method of the program's own classes, and those that they may call. */
+export function translate(
+  own: readonly LoadedClass[],
+  options: Options,
+  findOnClassPath: (name: string) => LoadedClass | undefined = () => undefined,
+): Translation {
+  const library = readLibrary();
+  const hierarchy = new Hierarchy(own, library, findOnClassPath);
+  const errors = own.flatMap((each) => faultOf(each, hierarchy, library.has(each.name)) ?? []);
+  if (errors.length > 0) return { classes: [], pool: [], errors };
+  // How an instruction is translated can depend on all the classes in use, which only translating tells.
+  for (let mayShareStrings = false; ; ) {
+    const known = hierarchy.classes.length;
+    const pass: Pass = new Pass(hierarchy, own, options, mayShareStrings);
+    pass.run([...library.keys()]);
+    if (hierarchy.classes.length === known && pass.returnsStrings === mayShareStrings) return pass.result();
+    mayShareStrings ||= pass.returnsStrings;
   }
-  return { classes: translated, pool, problems };
 }
 
-/** What javac puts after a `synchronized` block, to release the monitor if it throws. */
-const MONITOR_HANDLER = /^ASTORE\S* ALOAD\S* MONITOREXIT ALOAD\S* ATHROW$/;
+function faultOf(owner: LoadedClass, hierarchy: Hierarchy, isInLibrary: boolean): Problem | undefined {
+  const { name, fields, methods } = owner;
+  const repeats = (names: readonly string[]): boolean => new Set(names).size < names.length;
+  const top = hierarchy.lineage(name).at(-1)!;
+  const fault = [
+    isInLibrary && "has the name of one of the machine's own classes",
+    repeats(fields.map((field) => field.name)) && 'has two fields of one name',
+    repeats(methods.map((method) => method.name + method.descriptor)) && 'has one method twice',
+    top.name !== OBJECT && (hierarchy.get(top.superName) || !top.superName) && `does not descend from ${OBJECT}`,
+  ].find(Boolean);
+  return fault ? { code: 'unsupported', message: `${name} ${fault}`, at: placeOf(owner, methods[0]).at } : undefined;
+}
 
-class Translator implements Setting {
-  readonly hierarchy: Hierarchy;
-  readonly allow: ReadonlySet<string>;
-  readonly pool: PoolEntry[] = [];
-  readonly problems: Problem[] = [];
-  readonly #poolIndices = new Map<string, number>();
+interface VirtualCall {
+  readonly named: JavaClass;
+  readonly method: Resolved<JavaMethod>;
+}
+
+/** One translation of the whole program. */
+class Pass implements Program {
+  readonly names: MethodNames;
+  readonly initialization: Initialization;
+  returnsStrings = false;
+  readonly #pool = new Map<string, { entry: PoolEntry; index: number }>();
+  /** By class, then by method. A method that is still to be translated has no value. */
+  readonly #methods = new Map<JavaClass, Map<JavaMethod, TranslatedMethod | undefined>>();
+  readonly #pending: Resolved<JavaMethod>[] = [];
+  readonly #virtualCalls = new Map<string, VirtualCall>();
 
   constructor(
-    classes: readonly LoadedClass[],
+    readonly hierarchy: Hierarchy,
+    private readonly own: readonly LoadedClass[],
     private readonly options: Options,
+    readonly mayShareStrings: boolean,
   ) {
-    this.hierarchy = new Hierarchy(classes);
-    this.allow = options.allow;
+    this.names = new MethodNames(hierarchy, own);
+    this.initialization = new Initialization(hierarchy, (method) => isOmitted(options, method));
   }
 
   intern(entry: PoolEntry): number {
     const key = JSON.stringify(entry);
-    if (!this.#poolIndices.has(key)) this.#poolIndices.set(key, this.pool.push(entry) - 1);
-    return this.#poolIndices.get(key)!;
+    if (!this.#pool.has(key)) this.#pool.set(key, { entry, index: this.#pool.size });
+    return this.#pool.get(key)!.index;
   }
 
-  isOmitted({ owner, member: { name } }: Resolved<JavaMethod>): boolean {
-    return (
-      !isBuiltIn(owner) && this.options.omit.some((each) => each === name || each === `${owner.name}.${name}`)
-    );
+  call({ owner, member }: Resolved<JavaMethod>): void {
+    const methods = this.#methods.get(owner) ?? new Map<JavaMethod, TranslatedMethod | undefined>();
+    if (methods.has(member)) return;
+    this.#methods.set(owner, methods.set(member, undefined));
+    this.#pending.push({ owner, member });
   }
 
-  translateClass(owner: LoadedClass): TranslatedClass | undefined {
-    const { name, fields, methods } = owner;
-    const at = placeOf(owner, methods.find((method) => method.name === '<init>') ?? methods[0]).at;
-    const refusal = this.#refuseClass(owner);
-    if (refusal) return void this.problems.push({ ...refusal, at });
-    const initializer = methods.find((method) => method.name === '<clinit>');
-    if (initializer) this.problems.push(staticInitializerWarning(name, placeOf(owner, initializer).at));
-    const fieldNames = (isStatic: boolean): string[] =>
-      fields.filter((field) => has(field, 'static') === isStatic).map((field) => field.name);
-    return {
-      name,
-      at,
-      supers: this.hierarchy
-        .lineage(name)
-        .slice(1)
-        .map((each) => each.name),
-      fields: fieldNames(false),
-      staticFields: fieldNames(true),
-      pool: this.pool,
-      methods: methods
-        .filter((each) => each !== initializer)
-        .map((each) => this.#translateMethod(owner, each)),
-    };
+  callVirtually(named: JavaClass, method: Resolved<JavaMethod>): void {
+    this.#virtualCalls.set(`${named.name} ${method.member.name}${method.member.descriptor}`, { named, method });
   }
 
-  #refuseClass({ name, fields }: JavaClass): Refusal | undefined {
-    const refuse = (why: string, help?: string): Refusal => ({
-      code: 'unsupported',
-      message: `${name} ${why}`,
-      help,
-    });
-    const top = this.hierarchy.lineage(name).at(-1)!;
-    if (BASE_CLASSES.some((base) => base.name === name))
-      return refuse("has the name of one of M5's own classes");
-    if (new Set(fields.map((field) => field.name)).size < fields.length)
-      return refuse('has two fields of one name');
-    if (top.name === OBJECT) return undefined;
-    if (this.hierarchy.get(top.superName) || !top.superName) return refuse(`does not descend from ${OBJECT}`);
-    return refuse(
-      `extends ${top.superName}, which is neither in M5 nor among the classes found`,
-      "Of Java's library, only Object and Thread can be extended. That rules out enums, records and exceptions.",
-    );
-  }
-
-  #translateMethod(owner: LoadedClass, member: JavaMethod): TranslatedMethod {
-    const name = this.hierarchy.m5Name({ owner, member });
-    const parameters = parametersOf(member.descriptor);
-    const place = placeOf(owner, member);
-    const synchronized = has(member, 'synchronized');
-    const hasBody = member.code.length > 0 && !this.isOmitted({ owner, member });
-    if (hasBody && synchronized && name === 'run' && this.hierarchy.isThread(owner.name)) {
-      const message = `${owner.name}.run is synchronized, but M5 starts a thread without taking its monitor`;
-      this.problems.push({
-        code: 'unsupported',
-        message,
-        help: 'Use a synchronized block in it.',
-        at: place.at,
-      });
+  run(libraryNames: readonly string[]): void {
+    const { hierarchy } = this;
+    for (const owner of this.own) for (const member of owner.methods) this.call({ owner, member });
+    for (const base of BASE_CLASSES) {
+      const owner = hierarchy.get(base.name)!;
+      for (const { name } of base.methods ?? []) {
+        const method = declared(owner, { name, descriptor: '()V' });
+        if (method) this.call(method);
+        if (method && name === 'run') this.callVirtually(hierarchy.get(THREAD)!, method);
+      }
     }
-    return {
-      name,
-      nameParts: [member.name, ...(name === member.name ? [] : parameters.map(javaName))],
-      formals: [
-        ...(has(member, 'static') ? [] : ['THIS']),
-        ...parameters.map((type) => primitiveName(type)?.toUpperCase() ?? 'REF'),
-      ],
-      synchronized,
-      // Without a stand-in, M5 would find a superclass's method of the same name.
-      code: hasBody
-        ? this.#translateCode(owner, member)
-        : [{ pc: 0, opcode: 'HALT', operands: [], ...place }],
-      at: place.at,
-    };
+    while (this.#pending.length > 0) {
+      for (const method of this.#pending.splice(0)) this.#translate(method);
+      // A handler needs the classes of whatever the machine may throw.
+      if (hierarchy.classes.some((each) => this.#catches(each)))
+        for (const name of libraryNames.filter((each) => /(Exception|Error)$/.test(each))) hierarchy.get(name);
+      for (const owner of hierarchy.classes.flatMap((each) => hierarchy.supertypes(each))) {
+        const initializer = this.initialization.initializerOf(owner);
+        if (initializer) this.call(initializer);
+      }
+      for (const receiver of hierarchy.classes) {
+        for (const { selected } of this.#selections(receiver)) if (selected) this.call(selected);
+      }
+    }
   }
 
-  #translateCode(owner: LoadedClass, method: JavaMethod): Instruction[] {
-    const reachable = reachablePcs(method.code);
-    const refusedLines = new Set<string>();
-    const report = (pc: number, problem: Problem): void => {
-      const place = placeOf(owner, method, pc);
-      const where = describePlace(`${owner.name}.${method.name}`, { pc, ...place });
-      // One statement, such as a call of System.out.println, often has several faults.
-      const line = `${problem.code} ${lineOf(method, pc) ?? -pc}`;
-      if (problem.code === 'unsupported' && refusedLines.has(line)) return;
-      refusedLines.add(line);
-      this.problems.push({ ...problem, message: `${where}: ${problem.message}`, at: place.at });
+  result(): Translation {
+    const rank = (each: JavaClass): number => {
+      const base = BASE_CLASSES.findIndex(({ name }) => name === each.name);
+      return base >= 0 ? base : BASE_CLASSES.length + Number(this.hierarchy.isLibrary(each));
     };
-    for (const pc of new Set(method.handlers)) {
-      const start = method.code.findIndex((bytecode) => bytecode.pc === pc);
-      const opcodes = method.code.slice(start, start + 5).map(({ opcode }) => opcode);
-      const message = 'M5 has no exceptions, so this handler never runs';
-      if (!MONITOR_HANDLER.test(opcodes.join(' ')))
-        report(pc, { code: 'dropped-handler', severity: 'warning', message });
+    const classes = this.hierarchy.classes.toSorted((a, b) => rank(a) - rank(b)).map((each) => this.#classOf(each));
+    const errors = classes.flatMap(({ methods }) => methods.flatMap((method) => method.errors));
+    return { classes, pool: [...this.#pool.values()].map(({ entry }) => entry), errors };
+  }
+
+  #translate({ owner, member }: Resolved<JavaMethod>): void {
+    const methods = this.#methods.get(owner)!;
+    if (!isLibraryMethod(member)) {
+      methods.set(member, translateMethod(this, owner as LoadedClass, member, this.options));
+      return;
     }
-    return method.code.flatMap((bytecode) => {
-      const { pc, length } = bytecode;
-      const result = translateInstruction(bytecode, this);
-      // What is refused in a handler gives way to an opcode on which M5 stops.
-      const { warning, ...instruction } =
-        'opcode' in result ? result : { opcode: 'ATHROW', operands: [], warning: undefined };
-      if (reachable.has(pc) && 'code' in result) report(pc, result);
-      if (reachable.has(pc) && warning) report(pc, { ...warning, severity: 'warning' });
-      const place = placeOf(owner, method, pc);
-      const used = m5Length(instruction.opcode);
-      const padding = Array.from({ length: length - used }, (_, index) => pc + used + index);
-      return [
-        { ...instruction, pc, ...place },
-        ...padding.map((at) => ({ opcode: 'NOP', operands: [], pc: at, ...place })),
-      ];
+    methods.set(member, translateLibraryMethod(this, owner, member));
+    const makes = member.body.kind === 'term' && uses(member.body.term, 'NEW');
+    if (makes && resultOf(member.descriptor) === 'Ljava/lang/String;') this.returnsStrings = true;
+  }
+
+  #catches(owner: JavaClass): boolean {
+    const methods = [...(this.#methods.get(owner)?.keys() ?? [])];
+    return this.initialization.isNeeded(owner) || methods.some(({ handlers }) => handlers.length > 0);
+  }
+
+  /** What each virtual call of the program runs on an instance of this class. */
+  #selections(receiver: JavaClass): (VirtualCall & { selected: Resolved<JavaMethod> | undefined })[] {
+    if (has(receiver, 'abstract')) return [];
+    const above = new Set(this.hierarchy.supertypes(receiver));
+    return [...this.#virtualCalls.values()]
+      .filter(({ named }) => above.has(named))
+      .map((call) => ({ ...call, selected: this.hierarchy.select(receiver, call.method) }));
+  }
+
+  #methodsOf(owner: JavaClass): TranslatedMethod[] {
+    return owner.methods.flatMap((member) => this.#methods.get(owner)?.get(member) ?? []);
+  }
+
+  /** The calls for which the nearest method of the same name is not the one to run. */
+  #exceptionalSelections(receiver: JavaClass): Datum[] {
+    const inherited = this.hierarchy.lineage(receiver.name).flatMap((owner) => this.#methodsOf(owner));
+    return this.#selections(receiver).flatMap(({ named, method, selected }) => {
+      const name = safeName(this.names.of(method));
+      if (inherited.find((each) => each.name === name)?.original === selected?.member) return [];
+      const target = selected ? [safeName(selected.owner.name), safeName(this.names.of(selected))] : [false, false];
+      return [[[safeName(named.name), name], ...target]];
     });
   }
-}
 
-function reachablePcs(code: readonly Bytecode[]): Set<number> {
-  const byPc = new Map(code.map((bytecode) => [bytecode.pc, bytecode]));
-  return reach([0], (pc) => {
-    const here = byPc.get(pc);
-    if (!here) return [];
-    const offsets = [
-      ...(here.jumps ? here.numbers : []),
-      ...(fallsThrough(here.opcode) ? [here.length] : []),
-    ];
-    return offsets.map((offset) => pc + offset);
-  });
-}
+  #firstValue({ name, descriptor, constant }: JavaField): Datum[] {
+    if (constant?.type === 'STRING') return [[safeName(name), keyword('POOL'), this.intern(constant)]];
+    if (constant && 'value' in constant) return [[safeName(name), constant.value]];
+    return primitiveName(descriptor) ? [] : [[safeName(name), NULL]];
+  }
 
-function lineOf(method: JavaMethod | undefined, pc: number): number | undefined {
-  return method?.lines.findLast((entry) => entry.pc <= pc)?.line;
-}
-
-function placeOf(
-  { file, sourceFile }: LoadedClass,
-  method: JavaMethod | undefined,
-  pc = 0,
-): Pick<Instruction, 'at' | 'origin'> {
-  const line = lineOf(method, pc);
-  if (line === undefined) return { at: { file } };
-  return file.endsWith('.class')
-    ? { at: { file }, origin: `${sourceFile ?? 'line'}:${line}` }
-    : { at: { file, line } };
-}
-
-/** M5 makes a string object for each class's pool, where Java has one for all. */
-function stringIdentityWarnings(classes: readonly TranslatedClass[], pool: readonly PoolEntry[]): Problem[] {
-  if (classes.length < 2 || !pool.some(({ type }) => type === 'STRING')) return [];
-  return classes.flatMap(({ name, methods }) =>
-    methods.flatMap((method) =>
-      method.code
-        .filter(({ opcode }) => opcode.startsWith('IF_ACMP'))
-        .map((comparison) => ({
-          code: 'string-identity',
-          severity: 'warning' as const,
-          message: `${describePlace(`${name}.${method.name}`, comparison)}: in M5, equal string literals of different classes are not ==`,
-          at: comparison.at,
-        })),
-    ),
-  );
+  #classOf(original: JavaClass): TranslatedClass {
+    const { hierarchy, initialization } = this;
+    const line = hierarchy.lineage(original.name);
+    const instanceFields = ({ fields }: JavaClass): JavaField[] => fields.filter((each) => !has(each, 'static'));
+    const statics = hierarchy.isLibrary(original) ? [] : original.fields.filter((each) => has(each, 'static'));
+    const namesOf = (items: readonly { name: string }[]): string[] => items.map(({ name }) => safeName(name));
+    const about = aboutForm({
+      interfaces: namesOf(hierarchy.supertypes(original).filter((each) => each !== original && has(each, 'interface'))),
+      defaults: line.flatMap((owner) =>
+        instanceFields(owner)
+          .filter(({ descriptor }) => !primitiveName(descriptor))
+          .map((field) => [...namesOf([owner, field]), NULL]),
+      ),
+      statics: statics.flatMap((field) => this.#firstValue(field)),
+      selects: this.#exceptionalSelections(original),
+    });
+    const extras = new Map<string, Datum[]>();
+    if (about.length > 1) extras.set('<about>', [about]);
+    if (initialization.isNeeded(original)) extras.set('<initialize>', initialization.codeOf(original));
+    return {
+      original,
+      name: safeName(original.name),
+      supers: namesOf(line.slice(1)),
+      fields: namesOf(instanceFields(original)),
+      staticFields: namesOf(statics),
+      methods: this.#methodsOf(original),
+      extras,
+    };
+  }
 }

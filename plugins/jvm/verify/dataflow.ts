@@ -28,7 +28,8 @@ function stackEffect(
   subject: Subject,
   instruction: Instruction,
 ): { pops: number; pushes: number | undefined } {
-  const { opcode, operands } = instruction;
+  const { opcode, operands, java } = instruction;
+  if (java?.effect) return java.effect;
   const { shape, pops, pushes } = M5_OPCODES.get(opcode)!;
   const width = isTwoSlots(instruction) ? 2 : 1;
   if (shape === 'field')
@@ -51,8 +52,9 @@ export function checkStack(subject: Subject): void {
         report(instruction, { code: 'stack-underflow', message });
         return undefined;
       }
+      if (next && flow.handlers(instruction).includes(next.pc)) return 1;
       // A subroutine takes its return address off the stack before it comes back.
-      if (instruction.opcode.startsWith('JSR') && next?.pc !== flow.jumpTarget(instruction)) return depth;
+      if (instruction.opcode.startsWith('JSR') && next?.pc !== flow.jumpTargets(instruction)[0]) return depth;
       return pushes === undefined ? undefined : depth - pops + pushes;
     },
     (instruction, one, other) =>
@@ -99,7 +101,7 @@ export function checkLocals({ flow, entry, report }: Subject): void {
     pending.delete(instruction);
     for (const next of flow.successors(instruction)) {
       const afterSubroutine =
-        instruction.opcode.startsWith('JSR') && next.pc !== flow.jumpTarget(instruction);
+        instruction.opcode.startsWith('JSR') && next.pc !== flow.jumpTargets(instruction)[0];
       const incoming =
         assigned.get(instruction)! | (afterSubroutine ? writtenAnywhere : written(instruction));
       const merged = incoming & (assigned.get(next) ?? incoming);

@@ -11,7 +11,7 @@ const TAKES_REFERENCE = /^(IFNULL|IFNONNULL|IF_ACMP..|ASTORE(_\d)?|ARETURN|INSTA
 /** Warns where M5 will not do what a Java virtual machine does. */
 export function checkDepartures(subject: Subject): void {
   const { flow, report } = subject;
-  const jumpTargets = new Set(flow.code.map((instruction) => flow.jumpTarget(instruction)));
+  const jumpTargets = new Set(flow.code.flatMap((instruction) => flow.jumpTargets(instruction)));
   flow.code.forEach((instruction, index) => {
     if (!flow.reachable.has(instruction)) return;
     // What certainly runs just before, nearest first.
@@ -66,7 +66,7 @@ function freshField(
   next: Instruction | undefined,
 ): Warning | undefined {
   if (read.opcode !== 'GETFIELD' && read.opcode !== 'GETSTATIC') return undefined;
-  if (!(read.readsReference ?? TAKES_REFERENCE.test(next?.opcode ?? ''))) return undefined;
+  if (!TAKES_REFERENCE.test(next?.opcode ?? '')) return undefined;
   const [className, field] = read.operands as [string, string];
   const owner = table.get(className);
   if (!owner?.methods || (read.opcode === 'GETFIELD' && constructorsAssign(owner, field))) return undefined;

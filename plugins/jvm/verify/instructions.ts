@@ -106,12 +106,13 @@ function checkOperands({ report }: Subject, instruction: Instruction): boolean {
   });
 }
 
-function checkJumps({ flow, isMethod, report }: Subject): boolean {
+/** Returns whether control stays on the instructions. */
+export function checkJumps({ flow, isMethod, report }: Subject): boolean {
   let ok = true;
   for (const instruction of flow.code.filter((each) => flow.reachable.has(each))) {
-    const target = flow.jumpTarget(instruction);
     // A bare program may end by running out of instructions.
-    if (target !== undefined && !flow.at(target) && (isMethod || target !== flow.end)) {
+    const target = flow.jumpTargets(instruction).find((pc) => !flow.at(pc) && (isMethod || pc !== flow.end));
+    if (target !== undefined) {
       const inside = flow.around(target);
       const where = inside
         ? `inside the ${inside.opcode} at pc ${inside.pc}`

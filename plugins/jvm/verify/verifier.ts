@@ -85,7 +85,7 @@ export class Verifier {
   }
 }
 
-export function staticInitializerWarning(className: string, at: Problem['at']): Problem {
+function staticInitializerWarning(className: string, at: Problem['at']): Problem {
   return {
     code: 'static-initializer',
     severity: 'warning',

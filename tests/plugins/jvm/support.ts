@@ -14,7 +14,7 @@ export const JAVA = join(import.meta.dirname, 'java');
 export function jdk(program: 'javac' | 'javap' | 'java', args: string[], cwd?: string) {
   const flags = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-Dfile.encoding=UTF-8'];
   const tuning = flags.map((flag) => (program === 'java' ? flag : `-J${flag}`));
-  return execFileSync(program, [...tuning, ...args], { cwd, encoding: 'utf8', maxBuffer: 1 << 28 });
+  return execFileSync(program, [...tuning, ...args], { cwd, encoding: 'utf8', maxBuffer: 1 << 28, stdio: 'pipe' });
 }
 
 /** Runs the generator on one file, without the rest of `cert`. */
@@ -57,7 +57,7 @@ export function assemble(name: string, code: number[]) {
     text('Code'),
     [3, ...u4(1000000)],
   ];
-  const body = [...u2(8), ...u2(8), ...u4(code.length), ...code, ...u2(0), ...u2(0)];
+  const body = [...u2(8), ...u2(400), ...u4(code.length), ...code, ...u2(0), ...u2(0)];
   const method = [...[8, 5, 6, 1, 7].flatMap(u2), ...u4(body.length), ...body];
   const header = [...u4(0xcafebabe), ...u2(0), ...u2(49), ...u2(pool.length + 1), ...pool.flat()];
   return Buffer.from([...header, ...[0x20, 2, 4, 0, 0, 1].flatMap(u2), ...method, ...u2(0)]);

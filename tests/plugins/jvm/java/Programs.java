@@ -121,5 +121,5 @@ class Programs {
 
 class Echo {
     long same(long x) { return x; }
-    static Object first(Object a) { a = a; return a; }
+    private static Object first(Object a) { a = a; return a; }
 }
