@@ -102,7 +102,7 @@ const OPAQUE = /^Calls.(Arrays_toString|StringBuilder_append)_/;
 test('the machine does what java does, on every opcode and library method', async () => {
   const callers = libraryCallers();
   const roots = [...SOURCES, ...Object.keys(callers), ...Object.keys(ASSEMBLED)];
-  const project = new Project({ 'cert.config.yaml': 'plugins: [jvm]\n' });
+  const project = new Project({ 'cert.config.yaml': 'plugins: [jvm]\n' }, { cache: process.env.JVM_CACHE });
   for (const [name, text] of Object.entries(callers)) project.write({ [`src/${name}.java`]: text });
   for (const [name, code] of Object.entries(ASSEMBLED)) project.write({ [`${name}.class`]: assemble(name, code) });
   const files = [...SOURCES, 'Samples', 'Oracle'].map((name) => join(JAVA, `${name}.java`));

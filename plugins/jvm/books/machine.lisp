@@ -226,7 +226,7 @@
 
 (defun jvm-place (frame)
   (and (jvm-fact :method (program frame))
-       (list (cur-class frame) (jvm-fact :method (program frame)) (pc frame))))
+       (list (jvm-fact :class (program frame)) (jvm-fact :method (program frame)) (pc frame))))
 
 (defun jvm-stop (kind what place stack th s)
   (modify th s :stack stack :status (list kind what (or place (jvm-place (top-frame th s))))))

@@ -1,4 +1,4 @@
-; How the events in top.lisp read a method: its signature, its control flow, its callees and its Java names.
+; How the events in events.lisp read a method: its signature, its control flow, its callees and its Java names.
 
 (in-package "M5")
 
@@ -282,3 +282,7 @@
                (:increment (equal (arg1 action) slot))
                (otherwise nil))
              (jvm-assignedp slot (cdr listing))))))
+
+(defun jvm-keeps-this (method)
+  ; Whether local 0 always holds the receiver, which is never null.
+  (and (m5-javap method) (m5-instancep method) (not (jvm-assignedp 0 (m5-listing (m5-code method))))))

@@ -1,4 +1,4 @@
-; The functions and lemmas behind the events in top.lisp.  Names that start with JVM- are about the Java
+; The functions and lemmas behind the events in events.lisp.  Names that start with JVM- are about the Java
 ; machine, and their twins that start with M5- are about M5.
 
 (in-package "M5")
@@ -164,6 +164,21 @@
               (not (and expected (equal (caar threads) 0) (equal (jvm-thrown 0 s) expected))))
          (status (caar threads) s))
         (t (jvm-mishap (cdr threads) expected s))))
+
+(defun jvm-until (inst limit s)
+  ; Steps thread 0 until it is at this instruction of its only frame, or has ended.
+  (declare (xargs :mode :program))
+  (if (or (zp limit)
+          (jvm-endedp 0 s)
+          (and (endp (pop (call-stack 0 s))) (equal (jvm-next-inst 0 s) inst) (equal (status 0 s) 'scheduled)))
+      s
+    (jvm-until inst (- limit 1) (jvm-step 0 s))))
+
+(defun m5-steps-taken (javap s count limit)
+  (declare (xargs :mode :program))
+  (cond ((if javap (jvm-endedp 0 s) (m5-returnedp s)) count)
+        ((>= count limit) nil)
+        (t (m5-steps-taken javap (if javap (jvm-step 0 s) (step 0 s)) (+ count 1) limit))))
 
 ; ---- Symbolic execution
 

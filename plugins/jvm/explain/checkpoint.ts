@@ -23,6 +23,10 @@ const SETTING = new Set([
   `(INDEX-INTO-PROGRAM (PC ${FRAME}) (PROGRAM ${FRAME}))`,
 ]);
 
+/** What `jvm-length` and `jvm-elements` open to. */
+const ARRAY_PART =
+  /^\((CADDDR|CAR \(CDDDDR) \(ASSOC-EQUAL "<array>" \(CDR \(ASSOC-EQUAL "ARRAY" \(CDR \(ASSOC-EQUAL \(CADR (.*)\) (?:HEAP|\(HEAP S\))\)+$/;
+
 /** Anything longer is a class table or a program. */
 const LONGEST_CONSTANT = 200;
 
@@ -39,6 +43,9 @@ export function restate({ formula }: Checkpoint, given: Names): string {
   const rename = (form: Form): Datum => {
     const name = nameOf(form, names);
     if (name) return { kind: 'code', text: name };
+    const [, path, reference] = ARRAY_PART.exec(flat(form)) ?? [];
+    const array = reference && firstFormIn(reference);
+    if (array) return path === 'CADDDR' ? lisp`(JVM-LENGTH ${rename(array)} HEAP)` : lisp`(JVM-ELEMENTS ${rename(array)} HEAP)`;
     if (headOf(form) === 'QUOTE' && flat(form).length > LONGEST_CONSTANT) return lisp`'(...)`;
     return form.kind === 'list' && !form.prefix && !form.tail ? form.items.map(rename) : form;
   };

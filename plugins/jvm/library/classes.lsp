@@ -91,6 +91,7 @@
   (method "endsWith(LString;)Z"
     (known this (with-text a (bit (= (index-of (reverse (text a)) (reverse (text this)) 0) 0)))))
   (static ("valueOf(I)LString;" "valueOf(J)LString;") (new (string (numeral a 10))))
+  (static "valueOf(LObject;)LString;" (if (= (class a) "java.lang.String") a (with-shown a (new (string (shown a))))))
   (static "valueOf(C)LString;" (new (string (list a))))
   (static "valueOf(Z)LString;" (new (string (truth a))))
   (static "valueOf([C)LString;" (non-null a (new (string (elements a))))))
