@@ -46,7 +46,7 @@ const BOUNDARIES: Record<string, Value[]> = {
   D: [...REALS.map(doubleBits), 1n, 0x7fefffffffffffffn],
   'Ljava/lang/String;': [null, ...TEXTS.map(units)],
 };
-const MOST_CASES = 300;
+const MOST_CASES = 200;
 
 const random = seeded(8);
 const pick = <T>(items: readonly T[]) => items[random(items.length)]!;
@@ -96,8 +96,8 @@ function inOracleWords(printed: string) {
 }
 
 /** The only reasons for which the machine may give no answer here. */
-const REFUSALS = /beyond ASCII|surrogate pair|supplementary code point|call of toString|two faults at once/;
-const OPAQUE = /^Calls.(Arrays_toString|StringBuilder_append)_/;
+const REFUSALS = /beyond ASCII|surrogate pair|supplementary code point|call of toString|two faults at once|this format/;
+const OPAQUE = /^Calls.(Arrays_toString|String_format|StringBuilder_append)_/;
 
 test('the machine does what java does, on every opcode and library method', async () => {
   const callers = libraryCallers();

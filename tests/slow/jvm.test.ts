@@ -47,9 +47,17 @@ const FAULTS = [
   ],
 ] as const;
 
+// A planted bug, and the line and the exception that the failure must name.
+const THROWING = [
+  ['Search.java', '(low + high) >>> 1', '(low + high) / 2', 'binary-search', 8, 'ArrayIndexOutOfBounds'],
+  ['Reversal.java', 'cells[high] = first', 'cells[high + 1] = first', 'reversing', 6, 'ArrayIndexOutOfBounds'],
+  ['Divisors.java', 'b != 0', 'b >= 0', 'gcd', 7, 'Arithmetic'],
+  ['Divisors.java', 'b < 0', 'b <= 0', 'gcd', 4, 'IllegalArgument'],
+] as const;
+
 test('the fixtures certify, and each fails when its Java is wrong', async () => {
-  const project = new Project().copy(join(REPOSITORY, 'fixtures/jvm'));
-  const proofs = ['factorial', 'halving', 'heap-list', 'two-threads'];
+  const project = new Project({}, { cache: process.env.JVM_CACHE }).copy(join(REPOSITORY, 'fixtures/jvm'));
+  const proofs = ['factorial', 'halving', 'heap-list', 'two-threads', 'binary-search', 'reversing', 'gcd'];
   const run = await project.json();
   expect([run.code, run.diagnostics]).toEqual([0, []]);
   expect(run.withStatus('certified')).toEqual(expect.arrayContaining(proofs));
@@ -65,6 +73,13 @@ test('the fixtures certify, and each fails when its Java is wrong', async () => 
     ]);
     expect(wrong.errors[0]!.detail ?? '').not.toMatch(/java.lang.Thread|THREAD-TABLE/);
     project.write({ [source]: original });
+  }
+  for (const [file, from, to, proof, line, exception] of THROWING) {
+    const original = project.read(file);
+    project.edit(file, from, to);
+    const message = expect.stringContaining(`may throw java.lang.${exception}Exception`);
+    expect.soft((await project.json([proof])).errors).toMatchObject([{ code: 'jvm/exception', file, line, message }]);
+    project.write({ [file]: original });
   }
 });
 
@@ -94,14 +109,51 @@ const REJECTED = [
   ['def-m5-invariant x *cases.clamp* :args (n) :ensures t', 'needs its class table'],
   [`def-m5-invariant x *cases.callsloop* ${IN} :args (n) :ensures t`, 'calls "drain", which loops or recurs'],
   [`def-m5-invariant x *cases.fib* ${IN} :args (n) :ensures t`, 'calls "fib", which loops or recurs'],
+  [`def-m5-test x *cases.drain* ${IN} :args (2147483648) :returns 0`, 'no value of the type T_INT'],
+  [`def-m5-test x *cases.find* ${IN} :args ('(ref 3) 0) :returns -1`, 'no value of the type (ARRAY T_INT)'],
+  [`def-m5-test x *cases.big* ${IN} :throws "Error"`, 'returned, and threw no java.lang.Error'],
+  [`def-m5-test x *cases.find* ${IN} :args ('(ref -1) 0) :throws "Error"`, 'NullPointerException'],
+  [`def-m5-clock x ${ADD} :throws "Error"`, 'DEFTHM X'],
+  ['def-m5-invariant x *cases.find* :args (a b) :cuts (((:loop 1) t)) :ensures t', 'X-FROM-2-TO-THROW'],
+  ['def-m5-invariant x *cases.big* :classes *cases-classes* :throws "Error"', 'X-FROM-ENTRY-TO-EXIT'],
+  ['def-m5-invariant x *cases.drain* :args (n) :cuts (((:loop 1) t)) :ensures t', 'N is a Java variable that changes'],
+  ['def-m5-invariant x *cases.drain* :args (m) :cuts (((:loop 2) t)) :ensures t', 'the method has one loop'],
+  ['def-m5-invariant x *cases.drain* :args (m) :cuts (((:line 2) t)) :ensures t', 'needs line numbers'],
 ];
 
+const RISKS = ':classes *risks-classes*';
+
+// A claim that is false of Java, or rests on what the machine lacks. Then its code, its Java line and its message.
+const FALSE_CLAIMS = [
+  [`def-m5-test x *risks.viashare* ${RISKS} :args (1 0) :returns 1`, 'exception', 18, 'Risks.share throws java.lang.Arith'],
+  [`def-m5-test x *risks.race* ${RISKS}`, 'exception', 18, 'Risks.share throws'],
+  [`def-m5-test x *doomed.one* ${RISKS} :returns 1`, 'exception', 10, 'ExceptionInInitializerError'],
+  [`def-m5-invariant x *doomed.one* ${RISKS} :ensures t`, 'exception', 10, 'ExceptionInInitializerError'],
+  [`def-m5-clock x *risks.share* ${RISKS} :args (a b) :clock (steps th) :returns (int-fix (truncate a b))`, 'exception', 18, 'may throw'],
+  ['def-m5-invariant x *risks.root* :args (n) :ensures t', 'unsupported', 21, 'java.lang.Math.pow'],
+  [`def-m5-invariant x *risks.wage* ${RISKS} :args (n) :ensures t`, 'uninitialized', undefined, 'the class Rates'],
+] as const;
+
 test('the events prove what is true of many kinds of method, and reject the rest', async () => {
-  const project = new Project({ 'cert.config.yaml': 'plugins: [jvm]\n' }).copy(
+  const project = new Project({ 'cert.config.yaml': 'plugins: [jvm]\n' }, { cache: process.env.JVM_CACHE }).copy(
     join(REPOSITORY, 'tests/plugins/jvm/events'),
   );
   const run = await project.json();
-  expect([run.code, run.diagnostics, run.books.accepted]).toEqual([0, [], 'certified']);
+  expect([run.code, run.errors]).toEqual([0, []]);
+  expect(run.diagnostics.map(({ code }) => code).sort()).toEqual(['jvm/runs-on-m5', 'jvm/unsupported']);
+  expect(run.withStatus('certified')).toEqual(expect.arrayContaining(['accepted', 'exceptions', 'by-slots']));
+
+  const head = '(in-package "M5") (include-book "top" :dir :jvm) (include-book "../Risks-class")';
+  FALSE_CLAIMS.forEach(([event], index) =>
+    project.write({ [`false/claim-${index}.lisp`]: `${head} (defun steps (th) (repeat th 5))\n(${event})` }),
+  );
+  for (const [index, [event, code, line, message]] of FALSE_CLAIMS.entries()) {
+    const place = line ? { file: 'Risks.java', line } : { file: `false/claim-${index}.lisp` };
+    expect.soft((await project.json([`false/claim-${index}`])).errors, event).toMatchObject([
+      { code: `jvm/${code}`, ...place, message: expect.stringContaining(message) },
+    ]);
+  }
+  project.remove(...FALSE_CLAIMS.map((_, index) => `false/claim-${index}.lisp`));
 
   const script = [
     '(include-book "accepted") (in-package "M5") (defun five-steps (th) (repeat th 5))',
@@ -114,7 +166,7 @@ test('the events prove what is true of many kinds of method, and reject the rest
     .slice(1);
   REJECTED.forEach(([event, message], index) => {
     const errors = outputs[index]!.slice(outputs[index]!.search(/ACL2 Error/i));
-    expect(errors, event).toContain(message);
+    expect.soft(errors, event).toContain(message);
   });
   expect(outputs.at(-1)).toMatch(/^ NIL/);
 

@@ -75,7 +75,7 @@
          (th (car busy)))
     (msg "The run is not over after ~x0 rounds.  Thread ~x1 is at pc ~x2, before ~x3.  ~@4"
          rounds th (pc (top-frame th s)) (if javap (jvm-next-inst th s) (next-inst th s))
-         (if (equal (if javap (jvm-run busy s) (run busy s)) s)
+         (if (equal (if javap (ec-call (jvm-run busy s)) (ec-call (run busy s))) s)
              "No thread can make progress."
            "Raise :rounds if it needs more."))))
 
@@ -85,7 +85,8 @@
 
 (defun jvm-argument-complaint (types values)
   (cond ((endp types) nil)
-        ((jvm-all-valuesp (car types) (list (car values))) (jvm-argument-complaint (cdr types) (cdr values)))
+        ((ec-call (jvm-all-valuesp (car types) (list (car values))))
+         (jvm-argument-complaint (cdr types) (cdr values)))
         (t (msg "The argument ~x0 is no value of the type ~x1." (car values) (car types)))))
 
 (defun m5-start-term (method classes-term call args)
@@ -210,8 +211,10 @@
               (list m5-state ,(m5-scheme body clock scheme run 'm5-state))))))
 
 (defun m5-example-complaint (javap example start schedule width throws expected)
-  (let* ((taken (m5-steps-taken javap start 0 (+ (len schedule) 10000)))
-         (s (if javap (jvm-run (repeat 0 taken) start) (run (repeat 0 taken) start)))
+  ; Without EC-CALL, a program would run the machine in raw Lisp, where its guards do not hold.
+  (let* ((end (ec-call (m5-steps-taken javap start 0 (+ (len schedule) 10000))))
+         (taken (car end))
+         (s (cdr end))
          (result (and (< 0 width) (not throws) (jvm-top width (stack (top-frame 0 s))))))
     (cond ((jvm-mishap-message throws s)
            (msg "On the arguments ~x0:  ~@1" example (jvm-mishap-message throws s)))

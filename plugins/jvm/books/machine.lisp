@@ -134,11 +134,11 @@
                   (rtl::dp))))
     (case opcode
       ((fadd dadd) (fpadd a b format))
-      ((fsub dsub) (fpsub a b format))
+      ((fsub dsub) (fpadd a (logxor b (jvm-sign-bit format)) format))
       ((fmul dmul) (fpmul a b format))
       ((fdiv ddiv) (fpdiv a b format))
       ((frem drem) (jvm-real-rem a b format))
-      ((fneg dneg) (fpneg a format))
+      ((fneg dneg) (logxor a (jvm-sign-bit format)))
       ((fcmpl dcmpl) (fpcmp a b format -1))
       ((fcmpg dcmpg) (fpcmp a b format 1))
       ((f2i d2i) (fp2int a format 32))
@@ -567,7 +567,7 @@
          (if (equal x 0) s (modify th s :stack (jvm-push x (jvm-top x stack) (stack (top-frame th s)))))))
       (:invoke
        (let* ((slots (+ x (nth 4 decoded)))
-              (receiver (top (popn (- slots 1) stack))))
+              (receiver (top (popn (nth 4 decoded) stack))))
          (if (and (equal x 1) (jvm-nullp receiver heap))
              (jvm-raise "java.lang.NullPointerException" th s)
            (jvm-invoke (if (in-list opcode '(invokestatic invokespecial))

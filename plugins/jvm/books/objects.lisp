@@ -217,6 +217,29 @@
           ((in-list class '("java.lang.Double" "ARRAY")) :opaque)
           (t :unknown))))
 
+(defun jvm-formatsp (text mode refs heap)
+  ; Whether printf certainly takes these arguments, without a call of the program's.  It knows %% and %n, and
+  ; %d, %s, %c, %b and %f with a width, and %f with a precision.  MODE says how much of a specifier is behind,
+  ; and a number has at most two digits.
+  (let ((unit (car text)) (class (class-name-of-ref (car refs) heap)))
+    (cond ((endp text) (not mode))
+          ((not mode) (jvm-formatsp (cdr text) (and (equal unit 37) :start) refs heap))
+          ((< (jvm-digit unit) 10)
+           (let ((next (binding mode '((:start . :width) (:width . :wide) (:dot . :places) (:places . :precise)))))
+             (and next (not (and (equal unit 48) (equal mode :start))) (jvm-formatsp (cdr text) next refs heap))))
+          ((equal unit 46) (and (in-list mode '(:start :width :wide)) (jvm-formatsp (cdr text) :dot refs heap)))
+          ((in-list unit '(37 110)) (and (equal mode :start) (jvm-formatsp (cdr text) nil refs heap)))
+          (t (and (consp refs)
+                  (in-list mode (if (equal unit 102) '(:start :width :wide :places :precise) '(:start :width :wide)))
+                  (case unit
+                    (98 t)
+                    (99 (equal class "java.lang.Character"))
+                    (100 (in-list class '("java.lang.Integer" "java.lang.Long")))
+                    (102 (equal class "java.lang.Double"))
+                    (115 (not (equal (jvm-shown (car refs) heap) :unknown)))
+                    (otherwise nil))
+                  (jvm-formatsp (cdr text) nil (cdr refs) heap))))))
+
 ; ---- Numbers
 
 ; GCL aborts when it divides the least long by -1.
@@ -229,14 +252,18 @@
 (defun jvm-reverse-digits (n radix places result)
   (if (zp places) result (jvm-reverse-digits (floor n radix) radix (- places 1) (+ (* radix result) (mod n radix)))))
 
-; A float or a double is its bit pattern.  M5's conversion and remainder give zero the wrong sign.
+; A float or a double is its bit pattern.  M5's conversion and remainder give zero the wrong sign.  Its
+; remainder and subtraction also go wrong on GCL at -2^63, so signs are handled here, as bits.
 
 (defun jvm-to-real (n format)
   (if (equal n 0) 0 (int2fp n format)))
 
+(defun jvm-sign-bit (format)
+  (rtl::zencode 1 format))
+
 (defun jvm-real-rem (a b format)
-  (let ((result (fprem a b format)))
-    (if (rtl::zerp result format) (rtl::zencode (rtl::sgnf a format) format) result)))
+  (let ((sign (jvm-sign-bit format)))
+    (+ (logand a sign) (mod (fprem (mod a sign) (mod b sign) format) sign))))
 
 (defun jvm-real-floor (a)
   (if (or (rtl::nanp a (rtl::dp)) (rtl::infp a (rtl::dp)) (rtl::zerp a (rtl::dp)))
@@ -304,6 +331,7 @@
     (default (jvm-default a))
     (text (jvm-text a heap))
     (shown (jvm-shown a heap))
+    (formats (jvm-formatsp a nil b heap))
     (string (jvm-string a))
     (array (jvm-array a b))
     (box (jvm-object a "value" b))

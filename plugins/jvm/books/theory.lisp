@@ -167,7 +167,7 @@
 
 (defun jvm-until (inst limit s)
   ; Steps thread 0 until it is at this instruction of its only frame, or has ended.
-  (declare (xargs :mode :program))
+  (declare (xargs :measure (nfix limit) :hints (("Goal" :in-theory (theory 'acl2::ground-zero)))))
   (if (or (zp limit)
           (jvm-endedp 0 s)
           (and (endp (pop (call-stack 0 s))) (equal (jvm-next-inst 0 s) inst) (equal (status 0 s) 'scheduled)))
@@ -175,10 +175,11 @@
     (jvm-until inst (- limit 1) (jvm-step 0 s))))
 
 (defun m5-steps-taken (javap s count limit)
-  (declare (xargs :mode :program))
-  (cond ((if javap (jvm-endedp 0 s) (m5-returnedp s)) count)
-        ((>= count limit) nil)
-        (t (m5-steps-taken javap (if javap (jvm-step 0 s) (step 0 s)) (+ count 1) limit))))
+  ; Gives (steps . state) at the end of the call, with NIL for the steps if it does not end.
+  (declare (xargs :measure (nfix limit) :hints (("Goal" :in-theory (theory 'acl2::ground-zero)))))
+  (cond ((if javap (jvm-endedp 0 s) (m5-returnedp s)) (cons count s))
+        ((zp limit) (cons nil s))
+        (t (m5-steps-taken javap (if javap (jvm-step 0 s) (step 0 s)) (+ count 1) (- limit 1)))))
 
 ; ---- Symbolic execution
 

@@ -84,6 +84,8 @@ export const has = (item: { flags: number }, flag: keyof typeof Flag): boolean =
 const MAGIC = Buffer.from('cafebabe', 'hex');
 // Mach-O binaries share the magic number, and have a small count where the version would be.
 const FIRST_VERSION = 45;
+/** Handlers times instructions. No compiler comes near it, and the checks would take minutes beyond it. */
+const MOST_HANDLER_CHECKS = 10_000_000;
 
 /** Throws a `ProblemError` at `file` unless the bytes are a well-formed class file. */
 export function readClassFile(content: Buffer, file: string): JavaClass {
@@ -175,6 +177,7 @@ function readCode(bytes: Bytes, pool: ConstantPool): Pick<JavaMethod, 'code' | '
       bytes.fail('an exception handler names a pc at which no instruction starts');
     return { from, to, target, className: type === 0 ? undefined : pool.className(type) };
   });
+  if (handlers.length * code.length > MOST_HANDLER_CHECKS) bytes.fail(`a method has ${handlers.length} handlers`);
   const attributes = readAttributes(bytes, pool);
   const variables = attributes('LocalVariableTable').flatMap((table) =>
     table.table(() => {
@@ -189,6 +192,12 @@ function readCode(bytes: Bytes, pool: ConstantPool): Pick<JavaMethod, 'code' | '
 }
 
 /** The source line of the instruction at a pc. */
-export function lineAt(method: JavaMethod, pc: number): number | undefined {
-  return method.lines.findLast((entry) => entry.pc <= pc)?.line;
+export function lineAt({ lines }: JavaMethod, pc: number): number | undefined {
+  let [low, high] = [0, lines.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (lines[middle]!.pc <= pc) low = middle + 1;
+    else high = middle;
+  }
+  return lines[low - 1]?.line;
 }

@@ -27,6 +27,8 @@
 (define (exact-long x) (if (= x (long-fix x)) x (throw "ArithmeticException")))
 (define (compare x y) (cond ((< x y) -1) ((< y x) 1) (t 0)))
 (define (size x) (len (text x)))
+(define (formatting body)
+  (with-text a (if (and (not (null b)) (formats (text a) (elements b))) body (refuse "this format with these arguments"))))
 (define (truth x) (join (if (= x 0) "false" "true") nil))
 
 ; ---- M5's own classes, in its order
@@ -92,6 +94,7 @@
     (known this (with-text a (bit (= (index-of (reverse (text a)) (reverse (text this)) 0) 0)))))
   (static ("valueOf(I)LString;" "valueOf(J)LString;") (new (string (numeral a 10))))
   (static "valueOf(LObject;)LString;" (if (= (class a) "java.lang.String") a (with-shown a (new (string (shown a))))))
+  (static "format(LString;[LObject;)LString;" (formatting (new (string :opaque))))
   (static "valueOf(C)LString;" (new (string (list a))))
   (static "valueOf(Z)LString;" (new (string (truth a))))
   (static "valueOf([C)LString;" (non-null a (new (string (elements a))))))
@@ -370,6 +373,7 @@
   (method "charAt(I)C" (char-at))
   (method "substring(I)LString;" (substring a (size this)))
   (method "substring(II)LString;" (substring a b))
+  (method "indexOf(LString;)I" (known this (with-text a (index-of (text a) (text this) 0))))
   (method "toString()LString;" (new (string (text this)))))
 
 ; ---- Arrays
@@ -438,4 +442,6 @@
            "println(LString;)V" "print(I)V" "print(J)V" "print(C)V" "print(Z)V" "print(F)V" "print(D)V"
            "print(LString;)V")
     0)
+  (method ("printf(LString;[LObject;)Ljava/io/PrintStream;" "format(LString;[LObject;)Ljava/io/PrintStream;")
+    (formatting this))
   (method ("println(LObject;)V" "print(LObject;)V") (with-shown a 0)))

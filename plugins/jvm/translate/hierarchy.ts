@@ -25,6 +25,7 @@ const parentsOf = ({ superName, interfaces }: JavaClass): string[] => [...interf
 /** Resolves names and selects methods as chapter 5 of the JVM specification does. It loads classes on demand. */
 export class Hierarchy {
   readonly #byName = new Map<string, JavaClass | undefined>();
+  readonly #supertypes = new Map<JavaClass, readonly JavaClass[]>();
 
   constructor(
     own: readonly JavaClass[],
@@ -57,8 +58,12 @@ export class Hierarchy {
   }
 
   /** The class, with every class and interface above it that can be found. */
-  supertypes(javaClass: JavaClass): JavaClass[] {
-    return [...reach([javaClass], (each) => parentsOf(each).flatMap((name) => this.get(name) ?? []))];
+  supertypes(javaClass: JavaClass): readonly JavaClass[] {
+    const known = this.#supertypes.get(javaClass);
+    if (known) return known;
+    const found = [...reach([javaClass], (each) => parentsOf(each).flatMap((name) => this.get(name) ?? []))];
+    this.#supertypes.set(javaClass, found);
+    return found;
   }
 
   /** The classes and interfaces above it that cannot be found. */

@@ -133,12 +133,12 @@ export class InstructionTranslator {
     const named = hierarchy.get(wanted.className)!;
     const operands = [safeName(names.of(found)), parameterSlots(wanted.descriptor)];
     const isVirtual = opcode === 'INVOKEVIRTUAL' || opcode === 'INVOKEINTERFACE';
-    const below = hierarchy.classes.filter((each) => each !== named && hierarchy.supertypes(each).includes(named));
-    const isRedeclared = below.some((each) => declared(each, wanted));
-    if (isLibraryMethod(found.member) && found.member.body.kind === 'missing' && !(isVirtual && isRedeclared))
+    const isRedeclared = (): boolean =>
+      hierarchy.classes.some((each) => each !== named && hierarchy.supertypes(each).includes(named) && declared(each, wanted));
+    if (isLibraryMethod(found.member) && found.member.body.kind === 'missing' && !(isVirtual && isRedeclared()))
       return { why };
     // Since Java 11, javac calls private methods virtually. M5 would let a subclass's namesake take over.
-    if (isVirtual && !(has(found.member, 'private') && isRedeclared)) {
+    if (isVirtual && !(has(found.member, 'private') && isRedeclared())) {
       this.program.callVirtually(named, found);
       return { form: instruction(opcode, safeName(named.name), ...operands) };
     }

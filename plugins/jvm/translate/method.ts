@@ -93,6 +93,7 @@ export function translateMethod(program: Program, owner: LoadedClass, member: Ja
 
   const translator = new InstructionTranslator(program, { owner, member });
   const loops = flow.loopHeads();
+  const loopNumbers = new Map(loops.map((pc, index) => [pc, index + 1]));
   let warning: Problem | undefined;
   const body = member.code.flatMap((bytecode, index): Line[] => {
     const { pc, length, opcode } = bytecode;
@@ -101,7 +102,7 @@ export function translateMethod(program: Program, owner: LoadedClass, member: Ja
     const targets = [...new Set(flow.jumpTargets(instruction))];
     const notes = [
       pc,
-      ...(loops.includes(pc) ? [`head of loop ${loops.indexOf(pc) + 1}`] : []),
+      ...(loopNumbers.has(pc) ? [`head of loop ${loopNumbers.get(pc)}`] : []),
       ...(targets.length > 0 ? [`to ${targets.join(' or ')}`] : []),
     ];
     if ('why' in translated) {

@@ -52,7 +52,7 @@ export function checkStack(subject: Subject): void {
         report(instruction, { code: 'stack-underflow', message });
         return undefined;
       }
-      if (next && flow.handlers(instruction).includes(next.pc)) return 1;
+      if (next && instruction.java?.handlers.includes(next.pc)) return 1;
       // A subroutine takes its return address off the stack before it comes back.
       if (instruction.opcode.startsWith('JSR') && next?.pc !== flow.jumpTargets(instruction)[0]) return depth;
       return pushes === undefined ? undefined : depth - pops + pushes;

@@ -25,9 +25,9 @@ test('the template certifies, ignores a comment, and fails at its cut point when
     {
       code: 'jvm/assertion-failed',
       file: 'times-proof.lisp',
-      line: 11,
+      line: 10,
       message:
-        'times-multiplies: ACL2 could not prove the assertion at cut point 4 on the path around its loop',
+        'times-multiplies: ACL2 could not prove the assertion at cut point (:loop 1) on the path around its loop',
       detail: expect.stringContaining('(< I N)'),
     },
   ]);
@@ -36,19 +36,24 @@ test('the template certifies, ignores a comment, and fails at its cut point when
 
 test('cut points are checked against the generated book, without ACL2', async () => {
   const project = template();
-  project.edit('Times.java', 'int sum = 0', 'int sum = 1000');
+  project.edit('Times.java', 'int sum = 0;', 'int sum = 0; switch (a) { case 1: while (n > 9) n -= 1000; }');
+  const proof = project.read('times-proof.lisp');
+  project.write({
+    'by-pc.lisp': proof.replace('(:loop 1)', '4'),
+    'too-far.lisp': proof.replace('(:loop 1)', '(:loop 3)'),
+    'on-m5.lisp': `${proof.split(';')[0]}(defthm x (consp (run nil (m5-start *times-classes* nil nil))))`,
+  });
   const run = await project.json(['check']);
-  expect(run.errors).toMatchObject([
-    { code: 'jvm/uncut-loop', file: 'times-proof.lisp', help: 'Add (6 assertion) to :cuts.' },
+  expect(run.diagnostics.sort((a, b) => a.file!.localeCompare(b.file!))).toMatchObject([
+    { code: 'jvm/cut-point', file: 'by-pc.lisp', message: expect.stringContaining('inside the LOOKUPSWITCH') },
+    { code: 'jvm/runs-on-m5', file: 'on-m5.lisp', severity: 'warning' },
+    { code: 'jvm/uncut-loop', file: 'times-proof.lisp', help: 'Add ((:loop 2) assertion) to :cuts.' },
+    { code: 'jvm/cut-point', file: 'too-far.lisp', message: expect.stringContaining('(:loop 3) does not exist') },
   ]);
 });
 
-test('a refusal or a missing javac fails the check', async () => {
+test('a missing javac fails the check', async () => {
   const project = template();
-  project.edit('Times.java', 'sum += a', 'sum += 1000');
-  const refused = await project.json(['check']);
-  expect(refused.errors).toMatchObject([{ code: 'jvm/unsupported-opcode', file: 'Times.java', line: 5 }]);
-
   project.write({ 'cert.config.yaml': 'plugins:\n  - jvm: { javac: no-such-javac }\n' });
   const missing = await project.json(['check']);
   expect(missing.code).not.toBe(0);

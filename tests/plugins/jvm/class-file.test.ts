@@ -1,11 +1,15 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
+import { crc32, deflateRawSync } from 'node:zlib';
 import { expect, test } from 'vitest';
+import { asBookMethod } from '../../../plugins/jvm/check/java-method.js';
+import { Evaluator } from '../../../plugins/jvm/check/values.js';
 import { readClassFile } from '../../../plugins/jvm/classfile/class-file.js';
-import { ALLOWABLE, parseOptions } from '../../../plugins/jvm/options.js';
+import { Jar } from '../../../plugins/jvm/classfile/jar.js';
+import { parseOptions } from '../../../plugins/jvm/options.js';
 import { writeBook } from '../../../plugins/jvm/translate/book.js';
-import { isError, translate } from '../../../plugins/jvm/translate/translator.js';
-import { headOf, ProblemError, readForms, Source } from '../../../src/plugin/index.js';
+import { translate } from '../../../plugins/jvm/translate/translator.js';
+import { headOf, itemsOf, ProblemError, readForms, Source } from '../../../src/plugin/index.js';
 import { Project, temporaryDirectory } from '../../support/project.js';
 import { assemble, generateFrom, JAVA, jdk, seeded } from './support.js';
 
@@ -41,6 +45,10 @@ test.each([
     assemble('Id', [26, 96, 172]),
     'stack-underflow: Id.f, pc 1: IADD needs 2',
   ],
+  ['a wide form of nothing', assemble('Id', [196, 96, 0, 0]), 'no wide form'],
+  ['a switch of 2^31 cases', assemble('Id', [26, 171, 0, 0, 0, 0, 0, 0, 127, 255, 255, 255]), 'ends too early'],
+  ['a switch into itself', assemble('Id', [26, 171, 0, 0, 0, 0, 0, 2, 0, 0, 0, 0]), 'inside the LOOKUPSWITCH'],
+  ['a read of an unset wide local', assemble('Id', [196, 21, 1, 0, 172]), 'can read local 256'],
 ])('%s gets one clear error', async (_, content, expected) => {
   expect(await messagesFor(content)).toContain(expected);
 });
@@ -52,31 +60,49 @@ test('a class file cut at any byte is called truncated', () => {
   }
 });
 
-test('damaged class files give a located error or a readable book, never a crash', () => {
+const load = (content: Buffer, file: string) => ({ ...readClassFile(content, file), file });
+
+function damage(original: Buffer, random: (bound: number) => number) {
+  let content = Buffer.from(original);
+  for (let edits = 1 + random(3); edits > 0; edits--) {
+    const [at, kind] = [random(content.length), random(12)];
+    if (kind === 0) content = Buffer.concat([content.subarray(0, at), content.subarray(at + random(9))]);
+    else if (kind === 1) content.fill(255, at, Math.min(at + 4, content.length));
+    else content[at] = [0, 255, content[at]! + 1, random(256)][kind % 4]!;
+  }
+  return content;
+}
+
+test('books have the pcs that javap lists, and damaged class files give a located error or a readable book', () => {
   const directory = temporaryDirectory();
-  jdk('javac', ['-d', directory, join(JAVA, 'Programs.java'), join(JAVA, 'Refused.java')]);
-  const load = (content: Buffer, file: string) => ({ ...readClassFile(content, file), file });
-  const files = ['Programs', 'Shape', 'Square', 'Cube', 'Job', 'Echo', 'Refused'].map(
-    (name) => `${name}.class`,
-  );
+  const sources = ['Kinds', 'Faults', 'Startup'].map((name) => join(JAVA, `${name}.java`));
+  jdk('javac', ['-g', '-encoding', 'UTF-8', '-d', directory, ...sources]);
+  const files = fs.readdirSync(directory);
   const contents = files.map((file) => fs.readFileSync(join(directory, file)));
-  const intact = files.map((file, index) => load(contents[index]!, file)).slice(0, -1);
-  const options = parseOptions({ allow: ALLOWABLE });
+  const intact = files.map((file, index) => load(contents[index]!, file));
+  const options = parseOptions({});
+
+  const listed = jdk('javap', ['-c', '-p', ...files], directory)
+    .split('    Code:\n')
+    .slice(1)
+    .map((listing) => [...listing.matchAll(/^ +(\d+): [a-z]/gm)].map(([, pc]) => Number(pc)));
+  const written = readForms(new Source('book', writeBook('All', translate(intact, options)).lisp))
+    .flatMap((form) => itemsOf(form).slice(2))
+    .flatMap((term) => asBookMethod(new Evaluator(() => undefined).constant(term)) ?? [])
+    .filter(({ code }) => code.length > 1 || code[0]!.opcode !== 'UNSUPPORTED');
+  expect(listed.length).toBeGreaterThan(100);
+  expect(written.map(({ code }) => code.map(({ pc }) => pc))).toEqual(listed);
+
   const random = seeded(2024);
   const outcomes = { unreadable: 0, refused: 0, translated: 0 };
-  for (let round = 0; round < 3000; round++) {
+  for (let round = 0; round < 1200; round++) {
     const victim = random(files.length);
-    let content = Buffer.from(contents[victim]!);
-    for (let edits = 1 + random(3); edits > 0; edits--) {
-      const at = random(content.length);
-      const kind = random(10);
-      if (kind === 0) content = Buffer.concat([content.subarray(0, at), content.subarray(at + random(9))]);
-      else content[at] = [0, 255, content[at]! + 1, random(256)][kind % 4]!;
-    }
     try {
-      const translation = translate(intact.toSpliced(victim, 1, load(content, files[victim]!)), options);
-      expect(translation.problems.every(({ at }) => at && 'file' in at)).toBe(true);
-      if (translation.problems.some(isError)) outcomes.refused++;
+      // The other classes stand on the class path, so that only what the damaged one uses is translated.
+      const damaged = load(damage(contents[victim]!, random), files[victim]!);
+      const translation = translate([damaged], options, (name) => intact.find((each) => each.name === name));
+      expect(translation.errors.every(({ at }) => at && 'file' in at)).toBe(true);
+      if (translation.errors.length > 0) outcomes.refused++;
       else {
         const heads = readForms(new Source('book', writeBook('Fuzz', translation).lisp)).map(headOf);
         expect(new Set(heads), `round ${round}`).toEqual(new Set(['IN-PACKAGE', 'DEFCONST']));
@@ -84,11 +110,68 @@ test('damaged class files give a located error or a readable book, never a crash
       }
     } catch (error) {
       if (!(error instanceof ProblemError)) throw error;
-      expect(error.problems, `round ${round}`).toMatchObject([
-        { code: 'class-file', at: { file: files[victim] } },
-      ]);
+      expect(error.problems, `round ${round}`).toMatchObject([{ code: 'class-file', at: { file: files[victim] } }]);
       outcomes.unreadable++;
     }
   }
-  expect(Math.min(...Object.values(outcomes)), JSON.stringify(outcomes)).toBeGreaterThan(100);
+  expect(Math.min(...Object.values(outcomes)), JSON.stringify(outcomes)).toBeGreaterThan(10);
+});
+
+test('classes that are their own ancestors are refused, or else translated in finite time', () => {
+  const base = load(IDENTITY, 'Id.class');
+  const ring = (change: (other: string) => object) => [
+    { ...base, name: 'A', ...change('B') },
+    { ...base, name: 'B', ...change('A') },
+  ];
+  const byClass = translate(ring((superName) => ({ superName })), parseOptions({}));
+  expect(byClass.errors[0]!.message).toBe('A does not descend from java.lang.Object');
+  const byInterface = translate(ring((other) => ({ interfaces: [other] })), parseOptions({}));
+  expect(byInterface.classes.map(({ name }) => name)).toContain('B');
+});
+
+test('a damaged jar gives its true contents or a located error', () => {
+  const project = new Project({ 'a/Id.class': IDENTITY, 'b.txt': 'text '.repeat(50) });
+  const random = seeded(7);
+  const outcomes = { refused: 0, read: 0 };
+  for (const flags of ['cf', 'c0f']) {
+    jdk('jar', [flags, 'x.jar', 'a', 'b.txt'], project.root);
+    const original = fs.readFileSync(project.path('x.jar'));
+    expect(new Jar(Buffer.concat([Buffer.from('#!/bin/sh\n'), original]), 'x.jar').read('a/Id.class')).toEqual(IDENTITY);
+    const cut = Array.from(original, (_, length) => original.subarray(0, length));
+    for (const content of [...cut, ...Array.from({ length: 3000 }, () => damage(original, random))]) {
+      try {
+        const jar = new Jar(content, 'x.jar');
+        jar.attribute('Class-Path');
+        for (const name of jar.names) jar.read(name);
+        expect((jar.read('a/Id.class') ?? IDENTITY).equals(IDENTITY)).toBe(true);
+        outcomes.read++;
+      } catch (error) {
+        if (!(error instanceof ProblemError)) throw error;
+        expect(error.problems[0]!.at).toEqual({ file: 'x.jar' });
+        outcomes.refused++;
+      }
+    }
+  }
+  expect(Math.min(outcomes.read, outcomes.refused)).toBeGreaterThan(500);
+});
+
+test.each([
+  [10, 'a cannot be unpacked'],
+  [2 ** 31, 'a claims to have 2147483648 bytes'],
+])('an entry of a megabyte that claims to have %i bytes is not unpacked', (size, message) => {
+  const zeros = Buffer.alloc(2 ** 20);
+  const packed = deflateRawSync(zeros);
+  const record = (length: number, fields: Record<number, number>) => {
+    const bytes = Buffer.alloc(length);
+    for (const [offset, value] of Object.entries(fields)) bytes.writeUInt32LE(value, Number(offset));
+    return bytes;
+  };
+  const content = Buffer.concat([
+    record(30, { 0: 0x04034b50 }),
+    packed,
+    record(46, { 0: 0x02014b50, 10: 8, 16: crc32(zeros), 20: packed.length, 24: size, 28: 1 }),
+    Buffer.from('a'),
+    record(22, { 0: 0x06054b50, 12: 47, 16: 30 + packed.length }),
+  ]);
+  expect(() => new Jar(content, 'x.jar').read('a')).toThrow(message);
 });

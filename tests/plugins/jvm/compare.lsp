@@ -22,7 +22,7 @@
          (types (jvm-fact :parameters code))
          (result (jvm-fact :returns code)))
     (mv-let (stack heap) (jvm-pass types values nil (heap start))
-      (let ((s (jvm-finish 20000 (modify 0 start :stack stack :heap heap))))
+      (let ((s (ec-call (jvm-finish 20000 (modify 0 start :stack stack :heap heap)))))
         (cons (cond ((jvm-status-is :refused 0 s) (list 'refused (cadr (status 0 s))))
                     ((jvm-busy s) 'unfinished)
                     ((jvm-thrown 0 s))

@@ -22,16 +22,21 @@ async function generateAnnotated(name: string, severity: string, options = {}) {
   return lisp;
 }
 
-test('what M5 lacks or gets wrong is refused at its Java line', async () => {
-  expect(await generateAnnotated('Refused.java', 'error')).toBeUndefined();
+test('a method that the machine cannot run draws one warning, and its class is still translated', async () => {
+  const lisp = await generateAnnotated('Refused.java', 'warning', { omit: ['main'] });
+  expect(lisp).toMatch(/'\("main" \(ref\) nil\s+\(unsupported "Refused.main, which the option omit leaves out"/);
+  expect(lisp).toMatch(/'\("fine" \(int\) nil\s+\(iload_0\)/);
 });
 
-test('departures from Java draw warnings, and safe code none', async () => {
-  const lisp = await generateAnnotated('Warned.java', 'warning', {
-    allow: ['lsub', 'checkcast'],
-    omit: ['main'],
+test('locals get their Java names, at the pcs that javac gives without -g', async () => {
+  const project = new Project({
+    'K.java': `class K { static int f(int n) {
+      final int one = 1; int sum = 1;
+      for (int i = 0; i < n; i++) { sum += one; final long unused = 5; }
+      return sum; } }`,
   });
-  expect(lisp).toMatch(/'\("main" \(ref\) nil\s+\(halt\)/);
+  const { lisp } = await generateFrom(project.path('K.java'));
+  expect(lisp!.replace(/\s+/g, ' ')).toContain(':loops (4) :locals (("n" 0 0 19) ("sum" 2 2 19) ("i" 3 4 17))');
 });
 
 test('javac errors are located, also in another file', async () => {
@@ -84,7 +89,7 @@ test('sources and class files across packages give the same book, whatever the e
   });
   const fromSource = await generateFrom(project.path('app/Main.java'));
   expect(fromSource.diagnostics).toEqual([]);
-  expect([...fromSource.lisp!.matchAll(/make-class-decl\s+"(.*?)"/g)].map(([, name]) => name)).toEqual([
+  expect([...fromSource.lisp!.matchAll(/make-class-decl\s+"(.*?)"/g)].map(([, name]) => name).slice(5)).toEqual([
     'app.Main',
     'app.Near',
     'deep.er.Deep',
@@ -93,28 +98,11 @@ test('sources and class files across packages give the same book, whatever the e
   expect(fromSource.lisp).toContain("(list '(int 100000) '(int 200000))");
   expect(await generateFrom(project.path('out/app/Main.class'))).toEqual(fromSource);
 
-  const omitted = await generateFrom(project.path('out/app/Main.class'), { omit: ['app.Near.g'] });
-  expect(omitted.diagnostics).toMatchObject([
-    {
-      message:
-        'app.Main.f, pc 0 (Main.java:3): the call may run app.Near.g(), which the option omit leaves out',
-    },
-  ]);
   project.remove('out/lib/Far.class');
   const incomplete = await generateFrom(project.path('out/app/Main.class'));
   expect(incomplete.diagnostics).toMatchObject([
-    { message: expect.stringContaining('NEW needs the class lib.Far') },
+    { severity: 'warning', message: 'app.Main.f, pc 3 (Main.java:3): the machine lacks the class lib.Far' },
   ]);
-});
-
-test('a method that only looks like an override, in another package, is refused', async () => {
-  const project = new Project({
-    'a/Up.java':
-      'package a; public class Up { int m() { return 1; } int call() { return m(); } b.Down down; }',
-    'b/Down.java': 'package b; public class Down extends a.Up { int m() { return 2; } }',
-  });
-  const { diagnostics } = await generateFrom(project.path('a/Up.java'));
-  expect(diagnostics).toMatchObject([{ message: expect.stringContaining('M5 would run b.Down.m()') }]);
 });
 
 test('overloads get distinct names, and string literals cannot act as directives', async () => {
@@ -149,6 +137,7 @@ test.each([
   [{ alow: [] }, 'unknown option alow'],
   [{ allow: 'lsub' }, 'must be a list of strings'],
   [{ allow: ['ldc2_w'] }, 'ldc2_w cannot be allowed'],
+  [{ javacFlags: ['-cp'] }, 'has no class path after it'],
   [{ javac: 17 }, 'must name a program'],
 ])('the options %j are refused', (options, message) => {
   expect(() => parseOptions(options)).toThrow(message);

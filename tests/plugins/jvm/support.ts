@@ -11,7 +11,7 @@ import { temporaryDirectory } from '../../support/project.js';
 export const JAVA = join(import.meta.dirname, 'java');
 
 /** Runs a program of the JDK, tuned for a short life. */
-export function jdk(program: 'javac' | 'javap' | 'java', args: string[], cwd?: string) {
+export function jdk(program: 'javac' | 'javap' | 'java' | 'jar', args: string[], cwd?: string) {
   const flags = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-Dfile.encoding=UTF-8'];
   const tuning = flags.map((flag) => (program === 'java' ? flag : `-J${flag}`));
   return execFileSync(program, [...tuning, ...args], { cwd, encoding: 'utf8', maxBuffer: 1 << 28, stdio: 'pipe' });

@@ -53,9 +53,12 @@
   :ensures (<= result 100000))
 
 ; Two exits, the heap and a ghost.
-(def-m5-invariant finds *cases.find* :args (cells0 x0) :ghosts (heap0) :requires (equal heap heap0)
+(def-m5-invariant finds *cases.find* :args (cells0 x0) :ghosts (heap0)
+  :requires (and (equal heap heap0) (not (nullrefp cells0)) (intp (jvm-length cells0 heap)))
   :locals (cells x i)
-  :cuts ((2 (and (equal cells cells0) (equal x x0) (equal heap heap0))))
+  :cuts ((2 (and (equal cells cells0) (equal x x0) (equal heap heap0)
+                 (not (nullrefp cells)) (intp (jvm-length cells heap)) (natp i))))
+  :hints (("Goal" :in-theory (enable intp)))
   :ensures (and (equal heap heap0)
                 (or (equal result -1) (equal (element-at result (deref cells0 heap)) x0))))
 
@@ -72,9 +75,15 @@
   :rule-classes nil
   :hints (("Goal" :in-theory (disable (:executable-counterpart run)))))
 
+(defthm fib-of-ten-in-java
+  (let ((s (jvm-start *cases-classes* '(invokestatic "Cases" "fib" 1) '(t_int) '(10))))
+    (equal (top (stack (top-frame 0 (jvm-run (fib-clock 0 10) s)))) 55))
+  :rule-classes nil
+  :hints (("Goal" :in-theory (disable (:executable-counterpart jvm-run)))))
+
 (defthm drains-is-not-vacuous
-  (let* ((s (step 0 (m5-start *cases-classes* '(invokestatic "Cases" "drain" 1) '(3))))
+  (let* ((s (jvm-step 0 (jvm-start *cases-classes* '(invokestatic "Cases" "drain" 1) '(t_int) '(3))))
          (code (m5-code *cases.drain*)))
-    (and (m5-atp code '(0) 0 s)
-         (m5-atp code '(11) 0 (m5-run-to code '(11) 0 100 s))))
+    (and (jvm-atp code '(0) 0 s)
+         (jvm-atp code '(11) 0 (jvm-run-to code '(11) 0 100 s))))
   :rule-classes nil)

@@ -100,6 +100,12 @@ class Kinds {
     static long constants(long x) { return x * 86400000L + Long.MIN_VALUE + Integer.MAX_VALUE + Long.SIZE; }
     static double realConstants(double x) { return x * 0.1 + -2.5e300; }
     static String joined(int a, String s) { return "<\u0001" + a + s + (char) a + (a > 0) + (long) a * a + (byte) a + "é\"\ud800" + (Object) a; }
+    static int formats(char which) {
+        String[] specifiers = {"%d", "%s", "%c", "%b", "%f", "%5d", "%12s", "%.2f", "%8.3f", "%n%%", "%.f", "%.2d", "%5n", "%", "%0d", "%d %d"};
+        Object[] values = {null, 1, 2L, 'c', 0.5, "s", true, new int[0], new Quiet()};
+        return String.format(specifiers[which % 16], values[which / 16 % 9]) == null ? 0 : 1;
+    }
+
     static boolean literals() { return Literal.text() == "text" && new String("a") != "b"; }
     static int locksItsClass(int x) { synchronized (Kinds.class) { return x + (Kinds.class.desiredAssertionStatus() ? 1 : 0); } }
 }

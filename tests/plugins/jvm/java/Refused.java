@@ -18,5 +18,5 @@ class Refused {
     static boolean closes(Object x) { return x instanceof AutoCloseable; } // unsupported: which may extend java.lang.AutoCloseable
     static Object wrap(Quick x) { return new Error(x); } // unsupported: java.lang.Error.<init>(Throwable)
     static Thread task(Runnable x) { return new Thread(x); } // unsupported: java.lang.Thread.<init>(Runnable)
-    public static void main(String[] arguments) { System.out.printf("%d", 1); }
+    public static void main(String[] arguments) { System.exit(1); }
 }

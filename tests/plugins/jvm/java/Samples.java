@@ -27,7 +27,7 @@ class Samples {
         else if (x instanceof long[]) for (long each : (long[]) x) parts += each + "L,";
         else if (x instanceof Object[]) for (Object each : (Object[]) x) parts += show(each) + ",";
         else if (x instanceof Double) return "" + (long) (double) (Double) x;
-        else if (x instanceof Samples) return "sample";
+        else if (x instanceof Samples || x instanceof java.io.PrintStream) return "sample";
         else return new StringBuilder().append(x).toString();
         return (x instanceof String[] ? "strings " : "array ") + parts;
     }
