@@ -12,7 +12,7 @@ export async function loadProgram(context: JavaContext, options: Options): Promi
   const at = { file: context.source };
   const content = context.readFile(context.source);
   if (!content) throw new ProblemError({ code: 'no-class', message: 'this file no longer exists', at });
-  const classPath = new ClassPath(context, options.classPath);
+  const classPath = new ClassPath(context, options);
   const classes =
     extname(context.source) === '.class'
       ? loadClassFiles(context, content)

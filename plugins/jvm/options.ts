@@ -7,6 +7,8 @@ export interface Options {
   readonly javacFlags: readonly string[];
   /** Directories and jars, each absolute or relative to the project's root. `dir/*` is every jar in `dir`. */
   readonly classPath: readonly string[];
+  /** More entries, from `-cp` in `javacFlags`. As for javac, these need not exist. */
+  readonly javacClassPath: readonly string[];
   /** Whether a cast takes three steps, as the clocks written under `allow: [checkcast]` expect. */
   readonly padsCasts: boolean;
   /** Methods to leave untranslated, as `name` or `Class.name`. */
@@ -28,10 +30,17 @@ export function parseOptions(given: Readonly<Record<string, unknown>>): Options 
   const options = readOptions(OPTIONS, given);
   const allow = options.allow.map((name) => name.toUpperCase());
   const refused = allow.find((name) => !ALLOWABLE.includes(name));
-  if (refused !== undefined) refuse(`${refused.toLowerCase()} cannot be allowed`, 'Remove it: no opcode needs allow.');
+  if (refused !== undefined)
+    refuse(`${refused.toLowerCase()} cannot be allowed`, 'Remove it: no opcode needs allow.');
   const { flags, entries } = separateClassPath(options.javacFlags);
-  const classPath = [...options.classPath, ...entries];
-  return { javac: options.javac, javacFlags: flags, classPath, omit: options.omit, padsCasts: allow.includes('CHECKCAST') };
+  return {
+    javac: options.javac,
+    javacFlags: flags,
+    classPath: options.classPath,
+    javacClassPath: entries,
+    omit: options.omit,
+    padsCasts: allow.includes('CHECKCAST'),
+  };
 }
 
 function refuse(message: string, help: string): never {
@@ -49,7 +58,10 @@ function separateClassPath(given: readonly string[]): { flags: string[]; entries
       flags.push(flag);
       continue;
     }
-    const path = attached ?? given[++index] ?? refuse(`${flag} in javacFlags has no class path after it`, 'Use the option classPath.');
+    const path =
+      attached ??
+      given[++index] ??
+      refuse(`${flag} in javacFlags has no class path after it`, 'Use the option classPath.');
     // As for javac, the last one counts.
     entries = path.split(delimiter).filter(Boolean);
   }

@@ -50,7 +50,14 @@ const FAULTS = [
 // A planted bug, and the line and the exception that the failure must name.
 const THROWING = [
   ['Search.java', '(low + high) >>> 1', '(low + high) / 2', 'binary-search', 8, 'ArrayIndexOutOfBounds'],
-  ['Reversal.java', 'cells[high] = first', 'cells[high + 1] = first', 'reversing', 6, 'ArrayIndexOutOfBounds'],
+  [
+    'Reversal.java',
+    'cells[high] = first',
+    'cells[high + 1] = first',
+    'reversing',
+    6,
+    'ArrayIndexOutOfBounds',
+  ],
   ['Divisors.java', 'b != 0', 'b >= 0', 'gcd', 7, 'Arithmetic'],
   ['Divisors.java', 'b < 0', 'b <= 0', 'gcd', 4, 'IllegalArgument'],
 ] as const;
@@ -78,7 +85,9 @@ test('the fixtures certify, and each fails when its Java is wrong', async () => 
     const original = project.read(file);
     project.edit(file, from, to);
     const message = expect.stringContaining(`may throw java.lang.${exception}Exception`);
-    expect.soft((await project.json([proof])).errors).toMatchObject([{ code: 'jvm/exception', file, line, message }]);
+    expect
+      .soft((await project.json([proof])).errors)
+      .toMatchObject([{ code: 'jvm/exception', file, line, message }]);
     project.write({ [file]: original });
   }
 });
@@ -116,7 +125,10 @@ const REJECTED = [
   [`def-m5-clock x ${ADD} :throws "Error"`, 'DEFTHM X'],
   ['def-m5-invariant x *cases.find* :args (a b) :cuts (((:loop 1) t)) :ensures t', 'X-FROM-2-TO-THROW'],
   ['def-m5-invariant x *cases.big* :classes *cases-classes* :throws "Error"', 'X-FROM-ENTRY-TO-EXIT'],
-  ['def-m5-invariant x *cases.drain* :args (n) :cuts (((:loop 1) t)) :ensures t', 'N is a Java variable that changes'],
+  [
+    'def-m5-invariant x *cases.drain* :args (n) :cuts (((:loop 1) t)) :ensures t',
+    'N is a Java variable that changes',
+  ],
   ['def-m5-invariant x *cases.drain* :args (m) :cuts (((:loop 2) t)) :ensures t', 'the method has one loop'],
   ['def-m5-invariant x *cases.drain* :args (m) :cuts (((:line 2) t)) :ensures t', 'needs line numbers'],
 ];
@@ -125,19 +137,35 @@ const RISKS = ':classes *risks-classes*';
 
 // A claim that is false of Java, or rests on what the machine lacks. Then its code, its Java line and its message.
 const FALSE_CLAIMS = [
-  [`def-m5-test x *risks.viashare* ${RISKS} :args (1 0) :returns 1`, 'exception', 18, 'Risks.share throws java.lang.Arith'],
+  [
+    `def-m5-test x *risks.viashare* ${RISKS} :args (1 0) :returns 1`,
+    'exception',
+    18,
+    'Risks.share throws java.lang.Arith',
+  ],
   [`def-m5-test x *risks.race* ${RISKS}`, 'exception', 18, 'Risks.share throws'],
   [`def-m5-test x *doomed.one* ${RISKS} :returns 1`, 'exception', 10, 'ExceptionInInitializerError'],
   [`def-m5-invariant x *doomed.one* ${RISKS} :ensures t`, 'exception', 10, 'ExceptionInInitializerError'],
-  [`def-m5-clock x *risks.share* ${RISKS} :args (a b) :clock (steps th) :returns (int-fix (truncate a b))`, 'exception', 18, 'may throw'],
+  [
+    `def-m5-clock x *risks.share* ${RISKS} :args (a b) :clock (steps th) :returns (int-fix (truncate a b))`,
+    'exception',
+    18,
+    'may throw',
+  ],
   ['def-m5-invariant x *risks.root* :args (n) :ensures t', 'unsupported', 21, 'java.lang.Math.pow'],
-  [`def-m5-invariant x *risks.wage* ${RISKS} :args (n) :ensures t`, 'uninitialized', undefined, 'the class Rates'],
+  [
+    `def-m5-invariant x *risks.wage* ${RISKS} :args (n) :ensures t`,
+    'uninitialized',
+    undefined,
+    'the class Rates',
+  ],
 ] as const;
 
 test('the events prove what is true of many kinds of method, and reject the rest', async () => {
-  const project = new Project({ 'cert.config.yaml': 'plugins: [jvm]\n' }, { cache: process.env.JVM_CACHE }).copy(
-    join(REPOSITORY, 'tests/plugins/jvm/events'),
-  );
+  const project = new Project(
+    { 'cert.config.yaml': 'plugins: [jvm]\n' },
+    { cache: process.env.JVM_CACHE },
+  ).copy(join(REPOSITORY, 'tests/plugins/jvm/events'));
   const run = await project.json();
   expect([run.code, run.errors]).toEqual([0, []]);
   expect(run.diagnostics.map(({ code }) => code).sort()).toEqual(['jvm/runs-on-m5', 'jvm/unsupported']);
@@ -149,9 +177,9 @@ test('the events prove what is true of many kinds of method, and reject the rest
   );
   for (const [index, [event, code, line, message]] of FALSE_CLAIMS.entries()) {
     const place = line ? { file: 'Risks.java', line } : { file: `false/claim-${index}.lisp` };
-    expect.soft((await project.json([`false/claim-${index}`])).errors, event).toMatchObject([
-      { code: `jvm/${code}`, ...place, message: expect.stringContaining(message) },
-    ]);
+    expect
+      .soft((await project.json([`false/claim-${index}`])).errors, event)
+      .toMatchObject([{ code: `jvm/${code}`, ...place, message: expect.stringContaining(message) }]);
   }
   project.remove(...FALSE_CLAIMS.map((_, index) => `false/claim-${index}.lisp`));
 

@@ -362,7 +362,7 @@
          ,@(and javap (not throws) (jvm-fits-m5 (list method) nil classes)
                 (list (m5-twin-event
                        (m5-clock-theorem nil (m5-name name '(-on-m5)) method method-term classes-term class args
-                                         from names clock requires nil returns heap hints 300000 world))))
+                                         from names clock requires nil returns heap hints step-limit world))))
          ; An open clock would no longer match the theorem.
          (in-theory (disable ,(car clock) (:executable-counterpart ,(car clock)))))))))
 

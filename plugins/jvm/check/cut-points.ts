@@ -1,4 +1,12 @@
-import { integerValue, itemsOf, keywordName, keywordValue, type Form, type ListForm, type Problem } from 'acl2-cert/plugin';
+import {
+  integerValue,
+  itemsOf,
+  keywordName,
+  keywordValue,
+  type Form,
+  type ListForm,
+  type Problem,
+} from 'acl2-cert/plugin';
 import { Flow } from '../m5/flow.js';
 import { isExit } from '../m5/opcodes.js';
 import type { Instruction } from '../m5/program.js';
@@ -37,7 +45,9 @@ export function checkCutPoints(event: ListForm, name: string, code: readonly Ins
   const given = cutsOf(event);
   if (!given) {
     const help = 'A place is (:loop n), (:line n) or a pc.';
-    return [{ code: 'cut-point', message: 'each of the :cuts must have the form (place assertion)', help, at }];
+    return [
+      { code: 'cut-point', message: 'each of the :cuts must have the form (place assertion)', help, at },
+    ];
   }
   // The event itself checks these, since the line numbers are in another book.
   if (given.some(({ kind }) => kind === 'line')) return [];
@@ -47,9 +57,12 @@ export function checkCutPoints(event: ListForm, name: string, code: readonly Ins
   const pcs = given.map(({ kind, number }) => (kind === 'loop' ? heads[number - 1] : number));
   const problems = given.flatMap(({ kind, number, form }, index) => {
     const pc = pcs[index];
-    const fault = pc === undefined ? 'does not exist' : pcs.indexOf(pc) < index ? 'is given twice' : faultOf(pc, flow);
+    const fault =
+      pc === undefined ? 'does not exist' : pcs.indexOf(pc) < index ? 'is given twice' : faultOf(pc, flow);
     const shown = kind === 'loop' ? `(:loop ${number})` : number;
-    return fault ? [{ code: 'cut-point', message: `${name}: the cut point ${shown} ${fault}`, help, at: form }] : [];
+    return fault
+      ? [{ code: 'cut-point', message: `${name}: the cut point ${shown} ${fault}`, help, at: form }]
+      : [];
   });
   const cycle = problems.length === 0 && flow.cycleAvoiding(new Set(pcs as number[]));
   if (!cycle) return problems;

@@ -37,9 +37,18 @@ export function asBookMethod(value: Value): BookMethod | undefined {
     end += length;
     const [, first, ...cases] = itemsOf(inner);
     const shape = JAVA_OPCODES.get(opcode)?.shape;
-    const jumps = shape === 'switch' ? [first, ...cases.map((each) => itemsOf(each)[1])] : isBranch(shape) ? [first] : [];
-    const covering = handlers.filter(([from = 0, to = 0]) => from <= pc && pc < to).map(([, , target = 0]) => target);
-    return { pc, opcode, operands: [], at: form, java: { length, offsets: jumps.map(numberOf), handlers: covering } };
+    const jumps =
+      shape === 'switch' ? [first, ...cases.map((each) => itemsOf(each)[1])] : isBranch(shape) ? [first] : [];
+    const covering = handlers
+      .filter(([from = 0, to = 0]) => from <= pc && pc < to)
+      .map(([, , target = 0]) => target);
+    return {
+      pc,
+      opcode,
+      operands: [],
+      at: form,
+      java: { length, offsets: jumps.map(numberOf), handlers: covering },
+    };
   });
   return {
     className: textIn(fact('CLASS')),

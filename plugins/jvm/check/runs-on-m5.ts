@@ -6,7 +6,12 @@ export function checkRunsOnM5(book: CheckedBook): Problem[] {
   const isTranslated = (form: Form): boolean =>
     form.kind === 'symbol' &&
     /^\*.+\*$/.test(form.name) &&
-    book.scopeAt().lookup(form, 'constant').some((definition) => /-class$/.test(definition.book) && definition.event.source.bytes.includes(HEADER));
+    book
+      .scopeAt()
+      .lookup(form, 'constant')
+      .some(
+        (definition) => /-class$/.test(definition.book) && definition.event.source.bytes.includes(HEADER),
+      );
   const [call] = findLists(book.events, 'RUN', 'STEP');
   const [constant] = call ? findForms(book.events, isTranslated) : [];
   if (!call || !constant) return [];

@@ -26,13 +26,19 @@ export function readBytecodes(bytes: Bytes, pool: ConstantPool): Bytecode[] {
     const pc = bytes.offset - start;
     const byte = bytes.unsigned(1);
     const { name, shape } = OPCODES[byte] ?? bytes.fail(`byte ${byte} at pc ${pc} is no opcode`);
-    const operands = shape === 'switch' ? readSwitch(bytes, name, pc) : readOperands(bytes, name, shape, pool);
+    const operands =
+      shape === 'switch' ? readSwitch(bytes, name, pc) : readOperands(bytes, name, shape, pool);
     code.push({ pc, opcode: name, numbers: [], ...operands, length: bytes.offset - start - pc });
   }
   return code;
 }
 
-function readOperands(bytes: Bytes, opcode: string, shape: Exclude<Shape, 'switch'>, pool: ConstantPool): Partial<Bytecode> {
+function readOperands(
+  bytes: Bytes,
+  opcode: string,
+  shape: Exclude<Shape, 'switch'>,
+  pool: ConstantPool,
+): Partial<Bytecode> {
   switch (shape) {
     case 'none':
       return {};
@@ -54,7 +60,9 @@ function readOperands(bytes: Bytes, opcode: string, shape: Exclude<Shape, 'switc
       return { member: pool.member(bytes.unsigned(2), shape) };
     case 'far-method': {
       const index = bytes.take(4).readUInt16BE();
-      return opcode === 'INVOKEDYNAMIC' ? { callSite: pool.callSite(index) } : { member: pool.member(index, 'method') };
+      return opcode === 'INVOKEDYNAMIC'
+        ? { callSite: pool.callSite(index) }
+        : { member: pool.member(index, 'method') };
     }
     case 'class':
       return { className: pool.className(bytes.unsigned(2)) };

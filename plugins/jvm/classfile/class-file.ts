@@ -97,7 +97,9 @@ export function readClassFile(content: Buffer, file: string): JavaClass {
     const isArchive = content.toString('latin1', 0, 2) === 'PK';
     refuse(
       `this is ${isArchive ? 'a zip or jar archive, ' : ''}not a Java class file`,
-      isArchive ? 'List it under the option classPath, or unpack it.' : 'Give a file that javac wrote, or its source.',
+      isArchive
+        ? 'List it under the option classPath, or unpack it.'
+        : 'Give a file that javac wrote, or its source.',
     );
   }
   try {
@@ -127,7 +129,10 @@ function readClass(bytes: Bytes): JavaClass {
   const methods = bytes.table(() => {
     const { attributes, ...method } = readMember(bytes, pool, 'method');
     const [code] = attributes('Code');
-    return { ...method, ...(code ? readCode(code, pool) : { code: [], handlers: [], lines: [], variables: [] }) };
+    return {
+      ...method,
+      ...(code ? readCode(code, pool) : { code: [], handlers: [], lines: [], variables: [] }),
+    };
   });
   const attributes = readAttributes(bytes, pool);
   const [source] = attributes('SourceFile');
@@ -139,7 +144,17 @@ function readClass(bytes: Bytes): JavaClass {
   );
   if (!bytes.done) bytes.fail('more bytes follow the class');
   const sourceFile = source && pool.text(source.unsigned(2));
-  return { name, superName, interfaces, flags, fields, methods, sourceFile, mentions: pool.classNames, bootstraps };
+  return {
+    name,
+    superName,
+    interfaces,
+    flags,
+    fields,
+    methods,
+    sourceFile,
+    mentions: pool.classNames,
+    bootstraps,
+  };
 }
 
 type Attributes = (name: string) => Bytes[];
@@ -165,19 +180,28 @@ function readMember(
   };
 }
 
-function readCode(bytes: Bytes, pool: ConstantPool): Pick<JavaMethod, 'code' | 'handlers' | 'lines' | 'variables'> {
+function readCode(
+  bytes: Bytes,
+  pool: ConstantPool,
+): Pick<JavaMethod, 'code' | 'handlers' | 'lines' | 'variables'> {
   bytes.skip(4);
   const length = bytes.unsigned(4);
   if (length === 0 || length > 0xffff) bytes.fail(`a method has ${length} bytes of code`);
   const code = readBytecodes(bytes.section(length, "a method's code"), pool);
   const starts = new Set(code.map(({ pc }) => pc));
   const handlers = bytes.table(() => {
-    const [from, to, target, type] = [bytes.unsigned(2), bytes.unsigned(2), bytes.unsigned(2), bytes.unsigned(2)];
+    const [from, to, target, type] = [
+      bytes.unsigned(2),
+      bytes.unsigned(2),
+      bytes.unsigned(2),
+      bytes.unsigned(2),
+    ];
     if (!starts.has(from) || !starts.has(target) || !(starts.has(to) || to === length))
       bytes.fail('an exception handler names a pc at which no instruction starts');
     return { from, to, target, className: type === 0 ? undefined : pool.className(type) };
   });
-  if (handlers.length * code.length > MOST_HANDLER_CHECKS) bytes.fail(`a method has ${handlers.length} handlers`);
+  if (handlers.length * code.length > MOST_HANDLER_CHECKS)
+    bytes.fail(`a method has ${handlers.length} handlers`);
   const attributes = readAttributes(bytes, pool);
   const variables = attributes('LocalVariableTable').flatMap((table) =>
     table.table(() => {

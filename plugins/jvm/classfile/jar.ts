@@ -28,7 +28,7 @@ export class Jar {
     private readonly file: string,
   ) {
     const { start, end, shift } = this.#findDirectory();
-    for (let at = start; at < end; ) {
+    for (let at = start; at < end;) {
       const header = this.#slice(at, CENTRAL_SIZE);
       if (header.readUInt32LE() !== CENTRAL) this.#fail(`its directory is broken at byte ${at}`);
       const nameLength = header.readUInt16LE(28);
@@ -52,18 +52,24 @@ export class Jar {
     const entry = this.#entries.get(name);
     if (!entry) return undefined;
     const { method, isEncrypted, checksum, packedSize, size, offset } = entry;
-    if (isEncrypted || (method !== STORED && method !== DEFLATED)) this.#fail(`${name} is packed in an unknown way`);
+    if (isEncrypted || (method !== STORED && method !== DEFLATED))
+      this.#fail(`${name} is packed in an unknown way`);
     if (size > LARGEST_ENTRY) this.#fail(`${name} claims to have ${size} bytes`);
     const header = this.#slice(offset, LOCAL_SIZE);
     if (header.readUInt32LE() !== LOCAL) this.#fail(`${name} is not where the directory says`);
-    const packed = this.#slice(offset + LOCAL_SIZE + header.readUInt16LE(26) + header.readUInt16LE(28), packedSize);
+    const packed = this.#slice(
+      offset + LOCAL_SIZE + header.readUInt16LE(26) + header.readUInt16LE(28),
+      packedSize,
+    );
     let bytes: Buffer;
     try {
       bytes = method === STORED ? packed : inflateRawSync(packed, { maxOutputLength: size + 1 });
     } catch {
       return this.#fail(`${name} cannot be unpacked`);
     }
-    return bytes.length === size && crc32(bytes) === checksum ? bytes : this.#fail(`${name} has the wrong checksum`);
+    return bytes.length === size && crc32(bytes) === checksum
+      ? bytes
+      : this.#fail(`${name} has the wrong checksum`);
   }
 
   /** An attribute of the manifest's main section. */
@@ -71,7 +77,10 @@ export class Jar {
     const [main = ''] = (this.read('META-INF/MANIFEST.MF')?.toString() ?? '').split(/\r?\n\r?\n/);
     const lines = main.replace(/\r?\n /g, '').split(/\r?\n/);
     const prefix = `${name.toLowerCase()}:`;
-    return lines.find((line) => line.toLowerCase().startsWith(prefix))?.slice(prefix.length).trim();
+    return lines
+      .find((line) => line.toLowerCase().startsWith(prefix))
+      ?.slice(prefix.length)
+      .trim();
   }
 
   /** `shift` is the length of what stands before the archive, such as a launch script. */
@@ -93,6 +102,11 @@ export class Jar {
 
   #fail(why: string): never {
     const at = { file: this.file };
-    throw new ProblemError({ code: 'class-file', message: `damaged jar: ${why}`, help: 'Build or copy it again.', at });
+    throw new ProblemError({
+      code: 'class-file',
+      message: `damaged jar: ${why}`,
+      help: 'Build or copy it again.',
+      at,
+    });
   }
 }

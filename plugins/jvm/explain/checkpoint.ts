@@ -45,7 +45,10 @@ export function restate({ formula }: Checkpoint, given: Names): string {
     if (name) return { kind: 'code', text: name };
     const [, path, reference] = ARRAY_PART.exec(flat(form)) ?? [];
     const array = reference && firstFormIn(reference);
-    if (array) return path === 'CADDDR' ? lisp`(JVM-LENGTH ${rename(array)} HEAP)` : lisp`(JVM-ELEMENTS ${rename(array)} HEAP)`;
+    if (array)
+      return path === 'CADDDR'
+        ? lisp`(JVM-LENGTH ${rename(array)} HEAP)`
+        : lisp`(JVM-ELEMENTS ${rename(array)} HEAP)`;
     if (headOf(form) === 'QUOTE' && flat(form).length > LONGEST_CONSTANT) return lisp`'(...)`;
     return form.kind === 'list' && !form.prefix && !form.tail ? form.items.map(rename) : form;
   };
@@ -54,7 +57,11 @@ export function restate({ formula }: Checkpoint, given: Names): string {
   const hypotheses = (headOf(premise) === 'AND' ? itemsOf(premise).slice(1) : [premise]).filter((each) => {
     const [, left] = itemsOf(each);
     // An equation about RUN is the induction hypothesis, which has been used by now.
-    return !(headOf(each) === 'EQUAL' && left && (SETTING.has(flat(left)) || /^(JVM-)?RUN$/.test(headOf(left) ?? '')));
+    return !(
+      headOf(each) === 'EQUAL' &&
+      left &&
+      (SETTING.has(flat(left)) || /^(JVM-)?RUN$/.test(headOf(left) ?? ''))
+    );
   });
   const lines = hypotheses.map((each) => print(lisp`  ${rename(each)}`));
   return [

@@ -25,7 +25,10 @@ export interface JavaSource {
 
 /** The books that a book includes, directly or not, with their forms. `log` names those that a `:dir` leads to. */
 function* includedBooks(book: BookText, log: string): Generator<{ path: string; forms: readonly Form[] }> {
-  const paths = new Set([book.path, ...[...log.matchAll(/"([^"\n]+-(?:class|lines))\.lisp"/g)].map(([, path]) => path!)]);
+  const paths = new Set([
+    book.path,
+    ...[...log.matchAll(/"([^"\n]+-(?:class|lines))\.lisp"/g)].map(([, path]) => path!),
+  ]);
   for (const path of paths) {
     const file = `${path}.lisp`;
     if (!existsSync(file)) continue;
@@ -36,10 +39,15 @@ function* includedBooks(book: BookText, log: string): Generator<{ path: string; 
   }
 }
 
-function findMethod(book: BookText, log: string, constant: string): { method: BookMethod; stem: string } | undefined {
+function findMethod(
+  book: BookText,
+  log: string,
+  constant: string,
+): { method: BookMethod; stem: string } | undefined {
   for (const { path, forms } of includedBooks(book, log)) {
     const [, , term] = itemsOf(forms.find((form) => symbolName(itemsOf(form)[1]) === constant));
-    const method = term && path.endsWith('-class') && asBookMethod(new Evaluator(() => undefined).constant(term));
+    const method =
+      term && path.endsWith('-class') && asBookMethod(new Evaluator(() => undefined).constant(term));
     if (method) return { method, stem: path.slice(0, -'-class'.length) };
   }
   return undefined;

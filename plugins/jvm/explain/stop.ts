@@ -15,7 +15,12 @@ const STATUS = /\(:(THROWN|REFUSED)\s+"([^"]*)"\s+(?:\("([^"]*)"\s+"([^"]*)"\s+(
 /** Finds a thread's status in what ACL2 printed. */
 export function stopIn(text: string): Stop | undefined {
   const [, kind, what, className, method = '', pc] = STATUS.exec(text) ?? [];
-  if (kind) return { kind: kind as Stop['kind'], what, place: className ? { className, method, pc: Number(pc) } : undefined };
+  if (kind)
+    return {
+      kind: kind as Stop['kind'],
+      what,
+      place: className ? { className, method, pc: Number(pc) } : undefined,
+    };
   const uninitialized = /\((?:M5::)?JVM-UNINITIALIZED\s+"([^"]*)"/.exec(text)?.[1];
   if (uninitialized) return { kind: 'UNINITIALIZED', what: uninitialized };
   return /\(LIST\s+:THROWN\s/.test(text) ? { kind: 'THROWN', what: undefined } : undefined;
@@ -53,7 +58,8 @@ export function explainStop(
     };
   }
   const simple = what?.replace(/.*[.$]/, '') ?? 'Class';
-  const throws = headOf(event) === 'DEF-M5-INVARIANT' ? `:throws (("${simple}" condition))` : `:throws "${simple}"`;
+  const throws =
+    headOf(event) === 'DEF-M5-INVARIANT' ? `:throws (("${simple}" condition))` : `:throws "${simple}"`;
   return {
     ...common,
     code: 'exception',

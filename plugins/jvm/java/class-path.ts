@@ -3,6 +3,7 @@ import { basename, dirname, join, resolve, sep } from 'node:path';
 import { ProblemError } from 'acl2-cert/plugin';
 import type { LoadedClass } from '../classfile/class-file.js';
 import { Jar } from '../classfile/jar.js';
+import type { Options } from '../options.js';
 import { mayHaveFile, readNamedClass } from './class-files.js';
 import type { JavaContext } from './context.js';
 
@@ -21,13 +22,12 @@ export class ClassPath {
 
   constructor(
     private readonly context: JavaContext,
-    given: readonly string[],
+    { classPath, javacClassPath }: Pick<Options, 'classPath' | 'javacClassPath'>,
   ) {
-    for (const entry of given) {
+    for (const entry of [...classPath, ...javacClassPath]) {
       const path = resolve(projectRoot(context.source), entry);
       const paths = basename(path) === '*' ? context.listFiles(dirname(path), '.jar') : [path];
-      if (paths.every((each) => this.#add(each))) continue;
-      context.listFiles(dirname(path), basename(path));
+      if (paths.every((each) => this.#add(each)) || !classPath.includes(entry)) continue;
       throw new ProblemError({
         code: 'class-path',
         message: `the class path names ${entry}, which does not exist`,
@@ -48,7 +48,8 @@ export class ClassPath {
       const content = jar ? jar.read(member) : this.context.readFile(join(path, member));
       if (jar && hasVersions(jar, member)) {
         const message = `this jar has versions of ${name} for several releases of Java`;
-        const help = 'Unpack the version that you run into a directory, and put that first on the class path.';
+        const help =
+          'Unpack the version that you run into a directory, and put that first on the class path.';
         throw new ProblemError({ code: 'class-path', message, help, at: { file: path } });
       }
       if (content) return readNamedClass(name, content, jar ? path : join(path, member));

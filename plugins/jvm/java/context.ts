@@ -5,7 +5,10 @@ import { join } from 'node:path';
 import type { GeneratorContext } from 'acl2-cert/plugin';
 
 /** What it takes to get from a source to its classes. */
-export type JavaContext = Pick<GeneratorContext, 'source' | 'readFile' | 'listFiles' | 'scratchDirectory' | 'run'>;
+export type JavaContext = Pick<
+  GeneratorContext,
+  'source' | 'readFile' | 'listFiles' | 'scratchDirectory' | 'run'
+>;
 
 function orElse<T>(read: () => T, fallback: T): T {
   try {
@@ -16,7 +19,10 @@ function orElse<T>(read: () => T, fallback: T): T {
 }
 
 /** Lends a context that records nothing, for work outside a generator. */
-export async function withPlainContext<T>(source: string, use: (context: JavaContext) => Promise<T>): Promise<T> {
+export async function withPlainContext<T>(
+  source: string,
+  use: (context: JavaContext) => Promise<T>,
+): Promise<T> {
   const scratch = mkdtempSync(join(tmpdir(), 'cert-jvm-'));
   try {
     return await use({

@@ -76,7 +76,7 @@ export async function compile(
         return { ...read, file: file ?? context.source };
       });
   };
-  const named = await compileInto('named', '-g');
+  const named = await compileInto('named', '-g:source,lines,vars');
   if (!mayStoreConstants(named)) return named;
   return withVariablesOf(named, await compileInto('plain', '-g:source,lines'));
 }

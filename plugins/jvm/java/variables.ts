@@ -24,7 +24,8 @@ function mayBeConstant({ code }: JavaMethod, { slot, from, to }: Variable): bool
 export function mayStoreConstants(classes: readonly LoadedClass[]): boolean {
   return classes.some(({ methods }) =>
     methods.some(
-      (method) => method.variables.some((each) => mayBeConstant(method, each)) || endsScopeWithConstant(method),
+      (method) =>
+        method.variables.some((each) => mayBeConstant(method, each)) || endsScopeWithConstant(method),
     ),
   );
 }

@@ -29,7 +29,9 @@ export const isLibraryMethod = (method: JavaMethod): method is LibraryMethod => 
 export function readLibrary(): ReadonlyMap<string, LibraryClass> {
   const forms = readForms(new Source('classes.lsp', text));
   const macros = new Macros(forms);
-  const classes = forms.filter((form) => headOf(form) !== 'DEFINE').flatMap((form) => readClasses(form, macros));
+  const classes = forms
+    .filter((form) => headOf(form) !== 'DEFINE')
+    .flatMap((form) => readClasses(form, macros));
   return new Map(classes.map((each) => [each.name, each]));
 }
 
@@ -75,7 +77,8 @@ function readMethods(form: Form, macros: Macros): LibraryMethod[] {
   else if (head === 'ABSTRACT') body = { kind: 'abstract' };
   else if (head === 'MISSING') body = { kind: 'missing' };
   else return [];
-  const flags = Flag.public | (head === 'STATIC' ? Flag.static : 0) | (head === 'ABSTRACT' ? Flag.abstract : 0);
+  const flags =
+    Flag.public | (head === 'STATIC' ? Flag.static : 0) | (head === 'ABSTRACT' ? Flag.abstract : 0);
   return stringsIn(signatures).map((signature) => ({
     name: signature.slice(0, signature.indexOf('(')),
     descriptor: withPackages(signature.slice(signature.indexOf('('))),

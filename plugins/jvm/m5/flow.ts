@@ -50,7 +50,11 @@ export class Flow {
   }
 
   successors(instruction: Instruction): Instruction[] {
-    const pcs = [this.fallTarget(instruction), ...this.jumpTargets(instruction), ...this.handlers(instruction)];
+    const pcs = [
+      this.fallTarget(instruction),
+      ...this.jumpTargets(instruction),
+      ...this.handlers(instruction),
+    ];
     return pcs.flatMap((pc) => this.at(pc) ?? []);
   }
 

@@ -1,4 +1,14 @@
-import { comment, lisp, print, printFile, splice, symbol, type Code, type Datum, type GeneratedBook } from 'acl2-cert/plugin';
+import {
+  comment,
+  lisp,
+  print,
+  printFile,
+  splice,
+  symbol,
+  type Code,
+  type Datum,
+  type GeneratedBook,
+} from 'acl2-cert/plugin';
 import { has } from '../classfile/class-file.js';
 import { HEADER } from '../header.js';
 import type { PoolEntry } from '../m5/program.js';
@@ -70,7 +80,11 @@ function methodForm(name: Code, method: TranslatedMethod): Code {
   return lisp`(defconst ${name}\n  '(${splice(methodHead(method))}\n${body}))`;
 }
 
-function classForm({ name, supers, fields, staticFields, extras }: TranslatedClass, pool: Datum, methods: Code[]): Code {
+function classForm(
+  { name, supers, fields, staticFields, extras }: TranslatedClass,
+  pool: Datum,
+  methods: Code[],
+): Code {
   const others = [...extras].map(([method, code]) => lisp`'${[method, false, false, ...code]}`);
   return lisp`(make-class-decl
     ${name} '${supers} '${name === 'ARRAY' ? lisp`(("<array>" . *array*))` : fields} '${staticFields} ${pool}

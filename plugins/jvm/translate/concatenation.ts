@@ -31,11 +31,20 @@ export function concatenationForm(descriptor: string, { method, constants }: Boo
   const parts = recipe
     .split(new RegExp(`([${ARGUMENT}${CONSTANT}])`))
     .filter(Boolean)
-    .map((part) => (part === ARGUMENT ? values.shift()! : part === CONSTANT ? others.shift()! : literal(part)));
+    .map((part) =>
+      part === ARGUMENT ? values.shift()! : part === CONSTANT ? others.shift()! : literal(part),
+    );
   const joined = parts.reduceRight<Term>((rest, part) => ['JOIN', part, rest], 'NIL');
-  const objects = names.filter((_, index) => types[index]!.length > 1 && types[index] !== 'Ljava/lang/String;');
+  const objects = names.filter(
+    (_, index) => types[index]!.length > 1 && types[index] !== 'Ljava/lang/String;',
+  );
   const term = objects.reduce<Term>(
-    (body, name) => ['IF', ['=', ['SHOWN', name], ':UNKNOWN'], ['REFUSE', { text: 'an implicit call of toString' }], body],
+    (body, name) => [
+      'IF',
+      ['=', ['SHOWN', name], ':UNKNOWN'],
+      ['REFUSE', { text: 'an implicit call of toString' }],
+      body,
+    ],
     ['NEW', ['STRING', joined]],
   );
   return nativeForm(names, types, resultOf(descriptor), term);

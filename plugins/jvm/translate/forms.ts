@@ -22,13 +22,24 @@ export function typeForm(descriptor: string): Datum {
 }
 
 /** An instruction that evaluates a term. `names` are those of the arguments, which have these types. */
-export function nativeForm(names: readonly string[], types: readonly string[], result: string, term: Term): Code {
-  const slots = types.flatMap((type, index) => [symbol(names[index]!), ...(slotsOf(type) === 2 ? [false] : [])]);
+export function nativeForm(
+  names: readonly string[],
+  types: readonly string[],
+  result: string,
+  term: Term,
+): Code {
+  const slots = types.flatMap((type, index) => [
+    symbol(names[index]!),
+    ...(slotsOf(type) === 2 ? [false] : []),
+  ]);
   return lisp`(native ${slots.toReversed()} ${slotsOf(result)}\n ${datumOf(term)})`;
 }
 
 export function libraryCallForm(descriptor: string, isStatic: boolean, term: Term): Code {
-  const [names, types] = [['THIS', ...'ABCDE'], ['Ljava/lang/Object;', ...parametersOf(descriptor)]];
+  const [names, types] = [
+    ['THIS', ...'ABCDE'],
+    ['Ljava/lang/Object;', ...parametersOf(descriptor)],
+  ];
   const first = Number(isStatic);
   return nativeForm(names.slice(first), types.slice(first), resultOf(descriptor), term);
 }
@@ -36,5 +47,8 @@ export function libraryCallForm(descriptor: string, isStatic: boolean, term: Ter
 /** The pseudo-instruction that holds facts about a method or a class. Empty lists are left out. */
 export function aboutForm(facts: Readonly<Record<string, Datum | undefined>>): Datum[] {
   const given = Object.entries(facts).filter(([, value]) => !Array.isArray(value) || value.length > 0);
-  return [symbol('ABOUT'), ...given.flatMap(([key, value]) => (value ? [keyword(key.toUpperCase()), value] : []))];
+  return [
+    symbol('ABOUT'),
+    ...given.flatMap(([key, value]) => (value ? [keyword(key.toUpperCase()), value] : [])),
+  ];
 }

@@ -18,9 +18,21 @@ export function declared(owner: JavaClass, wanted: Signature): Resolved<JavaMeth
   return member && { owner, member };
 }
 
-const isInherited = ({ member }: Resolved<JavaMethod>): boolean => !has(member, 'private') && !has(member, 'static');
+/** Methods that Java's classes may have and the library's lack. Such a one would win over a default method. */
+const UNLISTED: ReadonlyMap<string, RegExp> = new Map(Object.entries({
+  'java.lang.Thread': /^(get|set|is|check|count|interrupt$|join$|suspend$|resume$|threadId$)/,
+  'java.lang.Throwable': /StackTrace$|Suppressed$|^(initCause|getLocalizedMessage|getException)$/,
+  'java.lang.Number': /Value$/,
+  'java.lang.Enum': /^(compareTo|getDeclaringClass|describeConstable)$/,
+}));
+
+const isInherited = ({ member }: Resolved<JavaMethod>): boolean =>
+  !has(member, 'private') && !has(member, 'static');
 const packageOf = ({ name }: JavaClass): string => name.replace(/[^.]*$/, '');
-const parentsOf = ({ superName, interfaces }: JavaClass): string[] => [...interfaces, ...(superName ? [superName] : [])];
+const parentsOf = ({ superName, interfaces }: JavaClass): string[] => [
+  ...interfaces,
+  ...(superName ? [superName] : []),
+];
 
 /** Resolves names and selects methods as chapter 5 of the JVM specification does. It loads classes on demand. */
 export class Hierarchy {
@@ -116,7 +128,9 @@ export class Hierarchy {
         has(member, 'public') || has(member, 'protected') || packageOf(above) === packageOf(owner);
       if (overriding.some(sees)) overriding.push((selected = method));
     }
-    return selected ?? this.#onlyDefault(this.#mostSpecific(receiver, called.member));
+    if (selected) return selected;
+    const mayBeHidden = line.some(({ name }) => UNLISTED.get(name)?.test(called.member.name));
+    return mayBeHidden ? undefined : this.#onlyDefault(this.#mostSpecific(receiver, called.member));
   }
 
   #mostSpecific(javaClass: JavaClass, wanted: Signature): Resolved<JavaMethod>[] {
@@ -125,7 +139,8 @@ export class Hierarchy {
       .flatMap((owner) => declared(owner, wanted) ?? [])
       .filter(isInherited);
     return methods.filter(
-      (upper) => !methods.some((lower) => lower !== upper && this.supertypes(lower.owner).includes(upper.owner)),
+      (upper) =>
+        !methods.some((lower) => lower !== upper && this.supertypes(lower.owner).includes(upper.owner)),
     );
   }
 

@@ -8,7 +8,8 @@ import { declared, type Hierarchy, type Resolved } from './hierarchy.js';
 export const readsAssertionFlag = ({ opcode, member }: Bytecode): boolean =>
   opcode === 'GETSTATIC' && member?.name === '$assertionsDisabled' && member.descriptor === 'Z';
 
-const ASSERTION_SETUP = /^LDC(_W)? desiredAssertionStatus IFNE ICONST_1 GOTO ICONST_0 \$assertionsDisabled RETURN$/;
+const ASSERTION_SETUP =
+  /^LDC(_W)? desiredAssertionStatus IFNE ICONST_1 GOTO ICONST_0 \$assertionsDisabled RETURN$/;
 
 /** Which classes must be initialized before their first use, and how (JVM specification, 5.5). */
 export class Initialization {
@@ -35,7 +36,10 @@ export class Initialization {
     if (!this.#needs.has(owner)) {
       // Set first, in case the class is its own ancestor.
       this.#needs.set(owner, false);
-      this.#needs.set(owner, this.#before(owner).length > 0 || !!this.initializerOf(owner) || !!this.#absentParent(owner));
+      this.#needs.set(
+        owner,
+        this.#before(owner).length > 0 || !!this.initializerOf(owner) || !!this.#absentParent(owner),
+      );
     }
     return this.#needs.get(owner)!;
   }
@@ -68,6 +72,8 @@ export class Initialization {
     const hasDefault = ({ methods }: JavaClass): boolean =>
       methods.some((method) => !has(method, 'abstract') && !has(method, 'static'));
     const parent = this.hierarchy.get(owner.superName);
-    return [...(parent ? [parent] : []), ...above(owner).filter(hasDefault)].filter((each) => this.isNeeded(each));
+    return [...(parent ? [parent] : []), ...above(owner).filter(hasDefault)].filter((each) =>
+      this.isNeeded(each),
+    );
   }
 }

@@ -2,7 +2,14 @@ import { keyword, lisp, splice, symbol, type Code, type Datum } from 'acl2-cert/
 import type { Bytecode } from '../classfile/bytecode.js';
 import { has, type JavaClass, type JavaMethod } from '../classfile/class-file.js';
 import type { Constant, Member } from '../classfile/constant-pool.js';
-import { classIn, descriptorOfClass, javaName, parameterSlots, parametersOf, slotsOf } from '../classfile/descriptor.js';
+import {
+  classIn,
+  descriptorOfClass,
+  javaName,
+  parameterSlots,
+  parametersOf,
+  slotsOf,
+} from '../classfile/descriptor.js';
 import { isLibraryMethod, type LibraryField } from '../library/library.js';
 import { OBJECT } from '../m5/class-table.js';
 import { usualLength } from '../m5/opcodes.js';
@@ -31,7 +38,8 @@ export interface Program {
 /** `why` completes "the machine lacks". */
 export type Translated = { readonly form: Code } | { readonly why: string };
 
-const instruction = (opcode: string, ...operands: Datum[]): Code => lisp`(${splice([symbol(opcode), ...operands])})`;
+const instruction = (opcode: string, ...operands: Datum[]): Code =>
+  lisp`(${splice([symbol(opcode), ...operands])})`;
 
 /** An instruction that takes as many bytes as the bytecode that it stands for. */
 export const sized = (length: number, form: Code): Code => lisp`(bytes ${length} ${form})`;
@@ -46,7 +54,8 @@ export class InstructionTranslator {
   translate(bytecode: Bytecode): Translated {
     const { opcode, member, className, constant, callSite, arrayType, numbers, keys, length } = bytecode;
     if (readsAssertionFlag(bytecode)) return { form: sized(length, lisp`(iconst_1)`) };
-    if (member) return opcode.startsWith('INVOKE') ? this.#call(bytecode, member) : this.#field(opcode, member);
+    if (member)
+      return opcode.startsWith('INVOKE') ? this.#call(bytecode, member) : this.#field(opcode, member);
     if (className !== undefined) return this.#classUse(bytecode, className);
     if (constant) return this.#constant(bytecode, constant);
     if (callSite) {
@@ -68,7 +77,10 @@ export class InstructionTranslator {
   #constant({ opcode, length }: Bytecode, constant: Constant): Translated {
     if (constant.type === 'other') return { why: `${constant.what} constants` };
     if (constant.type === 'CLASS') {
-      if (!this.program.hierarchy.get(constant.name)) return { why: `the class object of ${constant.name}` };
+      const { hierarchy } = this.program;
+      const named = hierarchy.get(constant.name);
+      if (!named || (hierarchy.isLibrary(named) && has(named, 'interface')))
+        return { why: `the class object of ${constant.name}` };
       return { form: sized(length, lisp`(ldc-class ${safeName(constant.name)})`) };
     }
     const isWide = constant.type === 'LONG' || constant.type === 'DOUBLE';
@@ -93,7 +105,9 @@ export class InstructionTranslator {
     if (unknown) return { why: `the interface ${unknown}, which may extend ${named.name}` };
     if (opcode !== 'MULTIANEWARRAY') return { form: instruction(opcode, typeForm(type)) };
     const fits = numbers[0]! > 0 && type.startsWith('['.repeat(numbers[0]!));
-    return fits ? { form: instruction(opcode, numbers[0]!, typeForm(type)) } : { why: `a way to make a ${name}` };
+    return fits
+      ? { form: instruction(opcode, numbers[0]!, typeForm(type)) }
+      : { why: `a way to make a ${name}` };
   }
 
   /** An interface of Java's that the library lacks, through which a class may implement this one. */
@@ -118,7 +132,12 @@ export class InstructionTranslator {
     }
     if (isStatic && initialization.isOmittedIn(found.owner))
       return { why: `the field ${name}, whose initializer the option omit leaves out` };
-    const form = instruction(opcode, safeName(found.owner.name), safeName(wanted.name), slotsOf(wanted.descriptor) === 2);
+    const form = instruction(
+      opcode,
+      safeName(found.owner.name),
+      safeName(wanted.name),
+      slotsOf(wanted.descriptor) === 2,
+    );
     return { form: isStatic ? this.#initializing(found.owner, form) : form };
   }
 
@@ -134,8 +153,14 @@ export class InstructionTranslator {
     const operands = [safeName(names.of(found)), parameterSlots(wanted.descriptor)];
     const isVirtual = opcode === 'INVOKEVIRTUAL' || opcode === 'INVOKEINTERFACE';
     const isRedeclared = (): boolean =>
-      hierarchy.classes.some((each) => each !== named && hierarchy.supertypes(each).includes(named) && declared(each, wanted));
-    if (isLibraryMethod(found.member) && found.member.body.kind === 'missing' && !(isVirtual && isRedeclared()))
+      hierarchy.classes.some(
+        (each) => each !== named && hierarchy.supertypes(each).includes(named) && declared(each, wanted),
+      );
+    if (
+      isLibraryMethod(found.member) &&
+      found.member.body.kind === 'missing' &&
+      !(isVirtual && isRedeclared())
+    )
       return { why };
     // Since Java 11, javac calls private methods virtually. M5 would let a subclass's namesake take over.
     if (isVirtual && !(has(found.member, 'private') && isRedeclared())) {
@@ -152,7 +177,8 @@ export class InstructionTranslator {
     if (className.startsWith('[')) return OBJECT;
     // A call of a superclass's method starts at the direct superclass, whichever one it names.
     const above = this.program.hierarchy.lineage(this.method.owner.name).slice(1);
-    const isSuperCall = opcode === 'INVOKESPECIAL' && name !== '<init>' && above.some((each) => each.name === className);
+    const isSuperCall =
+      opcode === 'INVOKESPECIAL' && name !== '<init>' && above.some((each) => each.name === className);
     return isSuperCall ? above[0]!.name : className;
   }
 
@@ -166,7 +192,9 @@ export class InstructionTranslator {
       // Two instructions can do no more than return this or a constant.
       lower.methods.some(({ name, code }) => names.test(name) && code.length > 2);
     const describesCause = member.descriptor === '(Ljava/lang/Throwable;)V';
-    const called = describesCause ? /^(fillInStackTrace|toString|get(Localized)?Message)$/ : /^fillInStackTrace$/;
+    const called = describesCause
+      ? /^(fillInStackTrace|toString|get(Localized)?Message)$/
+      : /^fillInStackTrace$/;
     return hierarchy.classes.some((each) => overrides(each, called));
   }
 

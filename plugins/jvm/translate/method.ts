@@ -1,6 +1,12 @@
 import { lisp, type Code, type Datum, type Problem } from 'acl2-cert/plugin';
 import { has, lineAt, type JavaClass, type JavaMethod, type LoadedClass } from '../classfile/class-file.js';
-import { descriptorOfClass, javaName, parametersOf, primitiveName, resultOf } from '../classfile/descriptor.js';
+import {
+  descriptorOfClass,
+  javaName,
+  parametersOf,
+  primitiveName,
+  resultOf,
+} from '../classfile/descriptor.js';
 import type { LibraryMethod } from '../library/library.js';
 import { datumOf } from '../library/terms.js';
 import { describePlace, type Instruction } from '../m5/program.js';
@@ -34,10 +40,16 @@ export function isOmitted({ omit }: Options, { owner, member: { name } }: Resolv
   return 'file' in owner && omit.some((each) => each === name || each === `${owner.name}.${name}`);
 }
 
-export function placeOf({ file, sourceFile }: LoadedClass, method?: JavaMethod, pc = 0): Pick<Instruction, 'at' | 'origin'> {
+export function placeOf(
+  { file, sourceFile }: LoadedClass,
+  method?: JavaMethod,
+  pc = 0,
+): Pick<Instruction, 'at' | 'origin'> {
   const line = method && lineAt(method, pc);
   if (line === undefined) return { at: { file } };
-  return file.endsWith('.java') ? { at: { file, line } } : { at: { file }, origin: `${sourceFile ?? 'line'}:${line}` };
+  return file.endsWith('.java')
+    ? { at: { file, line } }
+    : { at: { file }, origin: `${sourceFile ?? 'line'}:${line}` };
 }
 
 const unsupported = (why: string): Code => lisp`(unsupported ${safeName(why)})`;
@@ -58,7 +70,11 @@ function headOf(program: Program, method: Resolved<JavaMethod>): Omit<Translated
   };
 }
 
-export function translateLibraryMethod(program: Program, owner: JavaClass, member: LibraryMethod): TranslatedMethod {
+export function translateLibraryMethod(
+  program: Program,
+  owner: JavaClass,
+  member: LibraryMethod,
+): TranslatedMethod {
   const { body, descriptor } = member;
   let forms: Datum[] = [unsupported(`the method ${owner.name}.${member.name}`)];
   if (body.kind === 'term') forms = [libraryCallForm(descriptor, has(member, 'static'), body.term)];
@@ -67,19 +83,34 @@ export function translateLibraryMethod(program: Program, owner: JavaClass, membe
   return { ...headOf(program, { owner, member }), body: forms.map((form) => ({ form })) };
 }
 
-export function translateMethod(program: Program, owner: LoadedClass, member: JavaMethod, options: Options): TranslatedMethod {
+export function translateMethod(
+  program: Program,
+  owner: LoadedClass,
+  member: JavaMethod,
+  options: Options,
+): TranslatedMethod {
   const head = headOf(program, { owner, member });
   const fullName = `${owner.name}.${member.name}`;
   const result = resultOf(member.descriptor);
   const signature = {
     class: safeName(owner.name),
     method: head.name,
-    parameters: [...(has(member, 'static') ? [] : [descriptorOfClass(owner.name)]), ...parametersOf(member.descriptor)].map(typeForm),
+    parameters: [
+      ...(has(member, 'static') ? [] : [descriptorOfClass(owner.name)]),
+      ...parametersOf(member.descriptor),
+    ].map(typeForm),
     returns: result === 'V' ? undefined : typeForm(result),
   };
   if (member.code.length === 0 || isOmitted(options, { owner, member })) {
-    const reason = has(member, 'abstract') ? 'is abstract' : has(member, 'native') ? 'is native' : 'the option omit leaves out';
-    return { ...head, body: [{ form: unsupported(`${fullName}, which ${reason}`) }, { form: aboutForm(signature) }] };
+    const reason = has(member, 'abstract')
+      ? 'is abstract'
+      : has(member, 'native')
+        ? 'is native'
+        : 'the option omit leaves out';
+    return {
+      ...head,
+      body: [{ form: unsupported(`${fullName}, which ${reason}`) }, { form: aboutForm(signature) }],
+    };
   }
 
   const flow = flowOf(member, (pc) => placeOf(owner, member, pc));
@@ -115,7 +146,10 @@ export function translateMethod(program: Program, owner: LoadedClass, member: Ja
       return [{ form: sized(length, unsupported(translated.why)), notes }];
     }
     if (opcode !== 'CHECKCAST' || !options.padsCasts) return [{ form: translated.form, notes }];
-    return [{ form: sized(1, translated.form), notes }, ...[1, 2].map((byte) => ({ form: lisp`(nop)`, notes: [pc + byte] }))];
+    return [
+      { form: sized(1, translated.form), notes },
+      ...[1, 2].map((byte) => ({ form: lisp`(nop)`, notes: [pc + byte] })),
+    ];
   });
   const about = aboutForm({
     ...signature,
@@ -124,7 +158,12 @@ export function translateMethod(program: Program, owner: LoadedClass, member: Ja
       .filter(({ name }) => /^[\w$]+$/.test(name))
       .toSorted((a, b) => a.slot - b.slot || a.from - b.from)
       .map(({ name, slot, from, to }) => [safeName(name), slot, from, to]),
-    handlers: member.handlers.map(({ from, to, target, className }) => [from, to, target, className ? safeName(className) : false]),
+    handlers: member.handlers.map(({ from, to, target, className }) => [
+      from,
+      to,
+      target,
+      className ? safeName(className) : false,
+    ]),
   });
   return { ...head, body: [...body, { form: about }], errors, warning };
 }

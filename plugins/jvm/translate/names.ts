@@ -25,7 +25,9 @@ export class MethodNames {
     const line = this.hierarchy.lineage(owner.name).map((each) => each.name);
     const hidesBase =
       name !== '<init>' &&
-      BASE_CLASSES.some((base) => line.includes(base.name) && base.methods?.some((each) => each.name === name));
+      BASE_CLASSES.some(
+        (base) => line.includes(base.name) && base.methods?.some((each) => each.name === name),
+      );
     const rivals = name === '<init>' || !this.own.includes(owner) ? [owner] : this.#familyOf(owner);
     const isOverloaded = rivals.some(({ methods }) =>
       methods.some((other) => other.name === name && other.descriptor !== descriptor),

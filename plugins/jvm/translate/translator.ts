@@ -1,5 +1,11 @@
 import { keyword, symbol, type Datum, type Problem } from 'acl2-cert/plugin';
-import { has, type JavaClass, type JavaField, type JavaMethod, type LoadedClass } from '../classfile/class-file.js';
+import {
+  has,
+  type JavaClass,
+  type JavaField,
+  type JavaMethod,
+  type LoadedClass,
+} from '../classfile/class-file.js';
 import { primitiveName, resultOf } from '../classfile/descriptor.js';
 import { isLibraryMethod, readLibrary } from '../library/library.js';
 import { uses } from '../library/terms.js';
@@ -10,7 +16,13 @@ import { aboutForm, safeName } from './forms.js';
 import { declared, Hierarchy, type Resolved } from './hierarchy.js';
 import { Initialization } from './initialization.js';
 import type { Program } from './instruction.js';
-import { isOmitted, placeOf, translateLibraryMethod, translateMethod, type TranslatedMethod } from './method.js';
+import {
+  isOmitted,
+  placeOf,
+  translateLibraryMethod,
+  translateMethod,
+  type TranslatedMethod,
+} from './method.js';
 import { MethodNames } from './names.js';
 
 export interface TranslatedClass {
@@ -47,7 +59,7 @@ export function translate(
   const errors = own.flatMap((each) => faultOf(each, hierarchy, library.has(each.name)) ?? []);
   if (errors.length > 0) return { classes: [], pool: [], errors };
   // How an instruction is translated can depend on all the classes in use, which only translating tells.
-  for (let mayShareStrings = false; ; ) {
+  for (let mayShareStrings = false; ;) {
     const known = hierarchy.classes.length;
     const pass: Pass = new Pass(hierarchy, own, options, mayShareStrings);
     pass.run([...library.keys()]);
@@ -64,9 +76,13 @@ function faultOf(owner: LoadedClass, hierarchy: Hierarchy, isInLibrary: boolean)
     isInLibrary && "has the name of one of the machine's own classes",
     repeats(fields.map((field) => field.name)) && 'has two fields of one name',
     repeats(methods.map((method) => method.name + method.descriptor)) && 'has one method twice',
-    top.name !== OBJECT && (hierarchy.get(top.superName) || !top.superName) && `does not descend from ${OBJECT}`,
+    top.name !== OBJECT &&
+      (hierarchy.get(top.superName) || !top.superName) &&
+      `does not descend from ${OBJECT}`,
   ].find(Boolean);
-  return fault ? { code: 'unsupported', message: `${name} ${fault}`, at: placeOf(owner, methods[0]).at } : undefined;
+  return fault
+    ? { code: 'unsupported', message: `${name} ${fault}`, at: placeOf(owner, methods[0]).at }
+    : undefined;
 }
 
 interface VirtualCall {
@@ -109,7 +125,10 @@ class Pass implements Program {
   }
 
   callVirtually(named: JavaClass, method: Resolved<JavaMethod>): void {
-    this.#virtualCalls.set(`${named.name} ${method.member.name}${method.member.descriptor}`, { named, method });
+    this.#virtualCalls.set(`${named.name} ${method.member.name}${method.member.descriptor}`, {
+      named,
+      method,
+    });
   }
 
   run(libraryNames: readonly string[]): void {
@@ -127,7 +146,8 @@ class Pass implements Program {
       for (const method of this.#pending.splice(0)) this.#translate(method);
       // A handler needs the classes of whatever the machine may throw.
       if (hierarchy.classes.some((each) => this.#catches(each)))
-        for (const name of libraryNames.filter((each) => /(Exception|Error)$/.test(each))) hierarchy.get(name);
+        for (const name of libraryNames.filter((each) => /(Exception|Error)$/.test(each)))
+          hierarchy.get(name);
       for (const owner of hierarchy.classes.flatMap((each) => hierarchy.supertypes(each))) {
         const initializer = this.initialization.initializerOf(owner);
         if (initializer) this.call(initializer);
@@ -143,7 +163,11 @@ class Pass implements Program {
       const base = BASE_CLASSES.findIndex(({ name }) => name === each.name);
       return base >= 0 ? base : BASE_CLASSES.length + Number(this.hierarchy.isLibrary(each));
     };
-    const classes = this.hierarchy.classes.toSorted((a, b) => rank(a) - rank(b)).map((each) => this.#classOf(each));
+    // The machine knows the library's interfaces only by their names.
+    const classes = this.hierarchy.classes
+      .filter((each) => !(this.hierarchy.isLibrary(each) && has(each, 'interface')))
+      .toSorted((a, b) => rank(a) - rank(b))
+      .map((each) => this.#classOf(each));
     const errors = classes.flatMap(({ methods }) => methods.flatMap((method) => method.errors));
     return { classes, pool: [...this.#pool.values()].map(({ entry }) => entry), errors };
   }
@@ -183,7 +207,9 @@ class Pass implements Program {
     return this.#selections(receiver).flatMap(({ named, method, selected }) => {
       const name = safeName(this.names.of(method));
       if (inherited.find((each) => each.name === name)?.original === selected?.member) return [];
-      const target = selected ? [safeName(selected.owner.name), safeName(this.names.of(selected))] : [false, false];
+      const target = selected
+        ? [safeName(selected.owner.name), safeName(this.names.of(selected))]
+        : [false, false];
       return [[[safeName(named.name), name], ...target]];
     });
   }
@@ -197,11 +223,16 @@ class Pass implements Program {
   #classOf(original: JavaClass): TranslatedClass {
     const { hierarchy, initialization } = this;
     const line = hierarchy.lineage(original.name);
-    const instanceFields = ({ fields }: JavaClass): JavaField[] => fields.filter((each) => !has(each, 'static'));
-    const statics = hierarchy.isLibrary(original) ? [] : original.fields.filter((each) => has(each, 'static'));
+    const instanceFields = ({ fields }: JavaClass): JavaField[] =>
+      fields.filter((each) => !has(each, 'static'));
+    const statics = hierarchy.isLibrary(original)
+      ? []
+      : original.fields.filter((each) => has(each, 'static'));
     const namesOf = (items: readonly { name: string }[]): string[] => items.map(({ name }) => safeName(name));
     const about = aboutForm({
-      interfaces: namesOf(hierarchy.supertypes(original).filter((each) => each !== original && has(each, 'interface'))),
+      interfaces: namesOf(
+        hierarchy.supertypes(original).filter((each) => each !== original && has(each, 'interface')),
+      ),
       defaults: line.flatMap((owner) =>
         instanceFields(owner)
           .filter(({ descriptor }) => !primitiveName(descriptor))

@@ -23,7 +23,10 @@ function effectOf({ opcode, member, callSite, numbers }: Bytecode): { pops: numb
   return { pops: receiver + parameterSlots(descriptor), pushes: slotsOf(resultOf(descriptor)) };
 }
 
-export function flowOf({ code, handlers }: JavaMethod, place: (pc: number) => Pick<Instruction, 'at' | 'origin'>): Flow {
+export function flowOf(
+  { code, handlers }: JavaMethod,
+  place: (pc: number) => Pick<Instruction, 'at' | 'origin'>,
+): Flow {
   return new Flow(
     code.map((bytecode) => {
       const { pc, opcode, numbers, length, jumps } = bytecode;

@@ -45,10 +45,18 @@ test('cut points are checked against the generated book, without ACL2', async ()
   });
   const run = await project.json(['check']);
   expect(run.diagnostics.sort((a, b) => a.file!.localeCompare(b.file!))).toMatchObject([
-    { code: 'jvm/cut-point', file: 'by-pc.lisp', message: expect.stringContaining('inside the LOOKUPSWITCH') },
+    {
+      code: 'jvm/cut-point',
+      file: 'by-pc.lisp',
+      message: expect.stringContaining('inside the LOOKUPSWITCH'),
+    },
     { code: 'jvm/runs-on-m5', file: 'on-m5.lisp', severity: 'warning' },
     { code: 'jvm/uncut-loop', file: 'times-proof.lisp', help: 'Add ((:loop 2) assertion) to :cuts.' },
-    { code: 'jvm/cut-point', file: 'too-far.lisp', message: expect.stringContaining('(:loop 3) does not exist') },
+    {
+      code: 'jvm/cut-point',
+      file: 'too-far.lisp',
+      message: expect.stringContaining('(:loop 3) does not exist'),
+    },
   ]);
 });
 

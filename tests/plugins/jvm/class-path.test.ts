@@ -3,7 +3,8 @@ import { parseOptions } from '../../../plugins/jvm/options.js';
 import { Project } from '../../support/project.js';
 import { generateFrom, jdk } from './support.js';
 
-const paper = (lines: number) => `package units; public class Paper { public static final int LINES = ${lines}; }`;
+const paper = (lines: number) =>
+  `package units; public class Paper { public static final int LINES = ${lines}; }`;
 
 function projectWithLibrary(config: string) {
   const project = new Project({
@@ -18,9 +19,13 @@ function projectWithLibrary(config: string) {
 }
 
 test('a class path may be given in any of the ways that javac takes', () => {
-  for (const javacFlags of [['-cp', 'a:b'], ['-classpath', 'x', '--class-path', 'a:b'], ['--class-path=a:b']]) {
+  for (const javacFlags of [
+    ['-cp', 'a:b'],
+    ['-classpath', 'x', '--class-path', 'a:b'],
+    ['--class-path=a:b'],
+  ]) {
     const options = parseOptions({ classPath: ['first'], javacFlags: [...javacFlags, '-Werror'] });
-    expect(options).toMatchObject({ classPath: ['first', 'a', 'b'], javacFlags: ['-Werror'] });
+    expect(options).toMatchObject({ classPath: ['first'], javacClassPath: ['a', 'b'], javacFlags: ['-Werror'] });
   }
 });
 
@@ -35,7 +40,9 @@ test("what a program calls in a jar is translated, also through a wildcard and a
   expect(lisp).not.toContain('"unused"');
 
   const missing = await generateFrom(project.path('src/Page.java'), { classPath: ['none.jar'] });
-  expect(missing.diagnostics).toMatchObject([{ code: 'class-path', message: expect.stringContaining('none.jar') }]);
+  expect(missing.diagnostics).toMatchObject([
+    { code: 'class-path', message: expect.stringContaining('none.jar') },
+  ]);
   project.write({ 'ink.jar': 'PK and no more' });
   const damaged = await generateFrom(project.path('src/Page.java'), { classPath: ['jars/*'] });
   expect(damaged.diagnostics).toMatchObject([{ code: 'class-file', file: project.path('ink.jar') }]);

@@ -24,7 +24,9 @@ async function generateAnnotated(name: string, severity: string, options = {}) {
 
 test('a method that the machine cannot run draws one warning, and its class is still translated', async () => {
   const lisp = await generateAnnotated('Refused.java', 'warning', { omit: ['main'] });
-  expect(lisp).toMatch(/'\("main" \(ref\) nil\s+\(unsupported "Refused.main, which the option omit leaves out"/);
+  expect(lisp).toMatch(
+    /'\("main" \(ref\) nil\s+\(unsupported "Refused.main, which the option omit leaves out"/,
+  );
   expect(lisp).toMatch(/'\("fine" \(int\) nil\s+\(iload_0\)/);
 });
 
@@ -36,7 +38,9 @@ test('locals get their Java names, at the pcs that javac gives without -g', asyn
       return sum; } }`,
   });
   const { lisp } = await generateFrom(project.path('K.java'));
-  expect(lisp!.replace(/\s+/g, ' ')).toContain(':loops (4) :locals (("n" 0 0 19) ("sum" 2 2 19) ("i" 3 4 17))');
+  expect(/:loops[^]*?\)\)/.exec(lisp!)![0].replace(/\s+/g, ' ')).toBe(
+    ':loops (4) :locals (("n" 0 0 20) ("sum" 2 2 20) ("i" 3 4 18))',
+  );
 });
 
 test('javac errors are located, also in another file', async () => {
@@ -89,12 +93,9 @@ test('sources and class files across packages give the same book, whatever the e
   });
   const fromSource = await generateFrom(project.path('app/Main.java'));
   expect(fromSource.diagnostics).toEqual([]);
-  expect([...fromSource.lisp!.matchAll(/make-class-decl\s+"(.*?)"/g)].map(([, name]) => name).slice(5)).toEqual([
-    'app.Main',
-    'app.Near',
-    'deep.er.Deep',
-    'lib.Far',
-  ]);
+  expect(
+    [...fromSource.lisp!.matchAll(/make-class-decl\s+"(.*?)"/g)].map(([, name]) => name).slice(5),
+  ).toEqual(['app.Main', 'app.Near', 'deep.er.Deep', 'lib.Far']);
   expect(fromSource.lisp).toContain("(list '(int 100000) '(int 200000))");
   expect(await generateFrom(project.path('out/app/Main.class'))).toEqual(fromSource);
 

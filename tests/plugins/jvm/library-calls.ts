@@ -19,27 +19,43 @@ const MADE: Record<string, [string, string]> = {
 };
 
 /** The other classes are called by the programs in java/. */
-const WRAPPED = /\.(String|StringBuilder|(Strict)?Math|Integer|Long|Double|Boolean|Character|System|Arrays|Objects|PrintStream)$/;
+const WRAPPED =
+  /\.(String|StringBuilder|(Strict)?Math|Integer|Long|Double|Boolean|Character|System|Arrays|Objects|PrintStream)$/;
 
 /** An int that is a size or an index comes from a byte, which gets only small values. */
 const COUNTS = /\.(String|StringBuilder|System|Arrays)$/;
 
-function wrapper(name: string, className: string, method: { name: string; descriptor: string; flags: number }) {
+function wrapper(
+  name: string,
+  className: string,
+  method: { name: string; descriptor: string; flags: number },
+) {
   const isConstructor = method.name === '<init>';
   const hasReceiver = !has(method, 'static') && !isConstructor;
   const simple = className.replace(/.*\./, '');
   const types = [...(hasReceiver ? [simple] : []), ...parametersOf(method.descriptor).map(javaName)];
-  const isCount = (type: string) => type === 'int' && (COUNTS.test(className) || method.name === 'parseInt') && !/^(valueOf|append|indexOf)$/.test(method.name);
+  const isCount = (type: string) =>
+    type === 'int' &&
+    (COUNTS.test(className) || method.name === 'parseInt') &&
+    !/^(valueOf|append|indexOf)$/.test(method.name);
   const made = types.map((type): [string, string] => MADE[type] ?? [isCount(type) ? 'byte' : type, '$']);
   const values = types.map((_, index) => `v${index}`);
-  const setup = types.map((type, index) => `${type} v${index} = ${made[index]![1].replace('$', `p${index}`)};`);
+  const setup = types.map(
+    (type, index) => `${type} v${index} = ${made[index]![1].replace('$', `p${index}`)};`,
+  );
   const target = isConstructor ? `new ${className}` : `${hasReceiver ? 'v0' : className}.${method.name}`;
   const isBridge = method.name === 'compareTo' && types[1] === 'Object';
   const call = `${isBridge ? '((Comparable) v0).compareTo' : target}(${values.slice(Number(hasReceiver)).join(', ')})`;
-  const result = isConstructor ? simple : resultOf(method.descriptor) === 'V' ? 'void' : javaName(resultOf(method.descriptor));
+  const result = isConstructor
+    ? simple
+    : resultOf(method.descriptor) === 'V'
+      ? 'void'
+      : javaName(resultOf(method.descriptor));
   const watched = values.filter((_, index) => /^(Object|StringBuilder)/.test(types[index]!));
-  const head = (type: string) => `static ${type} ${name}(${made.map(([each], index) => `${each} p${index}`).join(', ')})`;
-  if (watched.length === 0 && !MADE[result]) return `${head(result)} { ${setup.join(' ')} ${result === 'void' ? '' : 'return '}${call}; }`;
+  const head = (type: string) =>
+    `static ${type} ${name}(${made.map(([each], index) => `${each} p${index}`).join(', ')})`;
+  if (watched.length === 0 && !MADE[result])
+    return `${head(result)} { ${setup.join(' ')} ${result === 'void' ? '' : 'return '}${call}; }`;
   const shown = (list: string[]) => ['""', ...list.map((each) => `Samples.show(${each})`)].join(' + ";" + ');
   // What an exception leaves behind in an array counts too.
   const guarded = `try { ${call}; } catch (ArrayStoreException e) { return "partly" + ${shown(watched)}; } return ${shown(watched)};`;
@@ -52,7 +68,13 @@ export function libraryCallers() {
   const methods = classes.flatMap(({ name: className, methods }) =>
     methods
       .filter(({ body }) => body.kind === 'term')
-      .map((method, index) => wrapper(`${className.replace(/.*\./, '')}_${method.name.replace(/\W/g, '')}_${index}`, className, method)),
+      .map((method, index) =>
+        wrapper(
+          `${className.replace(/.*\./, '')}_${method.name.replace(/\W/g, '')}_${index}`,
+          className,
+          method,
+        ),
+      ),
   );
   const names = [...LIBRARY.keys()].filter((name) => name !== 'ARRAY');
   // Arrays of a type stand in for its instances, which not every class has.

@@ -14,7 +14,12 @@ export const JAVA = join(import.meta.dirname, 'java');
 export function jdk(program: 'javac' | 'javap' | 'java' | 'jar', args: string[], cwd?: string) {
   const flags = ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC', '-Dfile.encoding=UTF-8'];
   const tuning = flags.map((flag) => (program === 'java' ? flag : `-J${flag}`));
-  return execFileSync(program, [...tuning, ...args], { cwd, encoding: 'utf8', maxBuffer: 1 << 28, stdio: 'pipe' });
+  return execFileSync(program, [...tuning, ...args], {
+    cwd,
+    encoding: 'utf8',
+    maxBuffer: 1 << 28,
+    stdio: 'pipe',
+  });
 }
 
 /** Runs the generator on one file, without the rest of `cert`. */

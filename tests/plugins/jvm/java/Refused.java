@@ -14,7 +14,7 @@ class Refused {
     static Object input() { return System.in; } // unsupported: the field java.lang.System.in
     static Object list() { return new Listing(); } // unsupported: the class java.util.ArrayList, which Listing extends
     static Runnable lambda() { return () -> {}; } // unsupported: lambdas and method references
-    static int identity(int[] x) { return x.hashCode(); } // unsupported: the method java.lang.Object.hashCode()
+    static boolean same(Double x) { return x.equals(x); } // unsupported: the method java.lang.Double.equals(Object)
     static boolean closes(Object x) { return x instanceof AutoCloseable; } // unsupported: which may extend java.lang.AutoCloseable
     static Object wrap(Quick x) { return new Error(x); } // unsupported: java.lang.Error.<init>(Throwable)
     static Thread task(Runnable x) { return new Thread(x); } // unsupported: java.lang.Thread.<init>(Runnable)
