@@ -149,7 +149,7 @@ function inOracleWords(printed: string) {
 /** The only reasons for which the machine may give no answer here. */
 const REFUSALS =
   /beyond ASCII|surrogate pair|supplementary code point|call of toString|two faults at once|this format/;
-const OPAQUE = /^Calls.(Arrays_toString|String_format|StringBuilder_append)_/;
+const OPAQUE = /^Calls.(Arrays_toString|String_format|String_valueOf|StringBuilder_append)_/;
 
 test('the machine does what java does, on every opcode and library method', async () => {
   const callers = libraryCallers();

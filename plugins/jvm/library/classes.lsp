@@ -173,6 +173,9 @@
 
 ; ---- Numbers
 
+; GCL's FLOOR is wrong on the least long, and right on three times that.
+(define (least-long) -9223372036854775808)
+(define (least-quotient) (floor (* 3 a) (* 3 b)))
 (define (sign-bit) #x8000000000000000)
 (define (magnitude x) (logand x #x7fffffffffffffff))
 (define (infinity) #x7ff0000000000000)
@@ -190,8 +193,10 @@
   (static ("max(II)I" "max(JJ)J") (max a b))
   (static ("min(II)I" "min(JJ)J") (min a b))
   (static "floorDiv(II)I" (dividing b (int-fix (floor a b))))
-  (static ("floorDiv(JJ)J" "floorDiv(JI)J") (dividing b (long-fix (if (= b -1) (- 0 a) (floor a b)))))
-  (static ("floorMod(II)I" "floorMod(JJ)J" "floorMod(JI)I") (dividing b (if (= b -1) 0 (mod a b))))
+  (static ("floorDiv(JJ)J" "floorDiv(JI)J") (dividing b (long-fix (if (= a (least-long)) (least-quotient) (floor a b)))))
+  (static "floorMod(II)I" (dividing b (mod a b)))
+  (static ("floorMod(JJ)J" "floorMod(JI)I")
+    (dividing b (if (= a (least-long)) (- a (* b (least-quotient))) (mod a b))))
   (static "addExact(II)I" (exact-int (+ a b)))
   (static "addExact(JJ)J" (exact-long (+ a b)))
   (static "subtractExact(II)I" (exact-int (- a b)))
