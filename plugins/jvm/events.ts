@@ -13,7 +13,7 @@ function theoremEvent(name: string, usage: string, keywords: string): EventType 
   };
 }
 
-/** The macros of books/events.lisp. */
+/** The macros of books/top.lisp. */
 export const EVENT_TYPES: readonly EventType[] = [
   theoremEvent(
     'DEF-M5-TEST',

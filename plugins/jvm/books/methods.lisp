@@ -1,4 +1,4 @@
-; How the events in events.lisp read a method: its signature, its control flow, its callees and its Java names.
+; How the events in top.lisp read a method: its signature, its control flow, its callees and its Java names.
 
 (in-package "M5")
 

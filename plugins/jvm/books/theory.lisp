@@ -1,4 +1,4 @@
-; The functions and lemmas behind the events in events.lisp.  Names that start with JVM- are about the Java
+; The functions and lemmas behind the events in top.lisp.  Names that start with JVM- are about the Java
 ; machine, and their twins that start with M5- are about M5.
 
 (in-package "M5")

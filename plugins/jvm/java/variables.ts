@@ -1,5 +1,5 @@
 import type { Bytecode } from '../classfile/bytecode.js';
-import { lineAt, type JavaMethod, type LoadedClass, type Variable } from '../classfile/class-file.js';
+import type { JavaMethod, LoadedClass, Variable } from '../classfile/class-file.js';
 
 // javac names the local variables only under -g. But there it also stores a local that is a constant, such as
 // `final int n = 5`, which it otherwise leaves out. Theorems are about the bytecode that it writes without -g.
@@ -9,15 +9,17 @@ function slotOf({ opcode, numbers }: Bytecode, access: 'LOAD' | 'STORE'): number
   return match?.[1] === access ? Number(match[2] ?? numbers[0]) : undefined;
 }
 
-/** A constant local is set from a constant and never read, since javac uses its value instead. */
-function mayBeConstant({ code }: JavaMethod, { slot, from, to }: Variable): boolean {
-  const [value, store] = code.filter(({ pc }) => pc < from).slice(-2);
-  return (
-    /CONST|IPUSH|LDC/.test(value?.opcode ?? '') &&
-    store !== undefined &&
-    slotOf(store, 'STORE') === slot &&
-    !code.some((each) => each.pc >= from && each.pc < to && slotOf(each, 'LOAD') === slot)
-  );
+const slotRead = (bytecode: Bytecode): number | undefined =>
+  bytecode.opcode === 'IINC' ? bytecode.numbers[0] : slotOf(bytecode, 'LOAD');
+
+function firstRead({ code }: JavaMethod, { slot, from, to }: Variable): Bytecode | undefined {
+  return code.find((each) => each.pc >= from && each.pc < to && slotRead(each) === slot);
+}
+
+/** A constant local is never read, since javac uses its value instead. */
+function mayBeConstant(method: JavaMethod, variable: Variable): boolean {
+  const [value] = method.code.filter(({ pc }) => pc < variable.from).slice(-2);
+  return /CONST|IPUSH|LDC/.test(value?.opcode ?? '') && !firstRead(method, variable);
 }
 
 /** Whether these classes, compiled with -g, may differ from those compiled without. */
@@ -52,27 +54,27 @@ export function withVariablesOf(named: readonly LoadedClass[], plain: readonly L
   }));
 }
 
+/** The plain code is the named code without some stores of constants, and its slots may be lower. */
 function movedVariables(named: JavaMethod, plain: JavaMethod): Variable[] {
-  const kindOf = (method: JavaMethod, { opcode, pc }: Bytecode): string =>
-    `${opcode.replace(/_W$/, '')} ${lineAt(method, pc)}`;
+  const kindOf = ({ opcode }: Bytecode): string => opcode.replace(/_W$|(?<=LOAD|STORE)_\d$/, '');
   const last = plain.code.at(-1);
   const end = last ? last.pc + last.length : 0;
-  // Each instruction goes to the next one of the plain code, which is itself unless javac left it out.
-  const moved = new Map<number, number>();
-  const dropped = new Set<number>();
+  // An instruction that javac left out goes with the next one of the plain code.
+  const counterparts = new Map<number, Bytecode | undefined>();
   let next = 0;
   for (const instruction of named.code) {
     const counterpart = plain.code[next];
-    moved.set(instruction.pc, counterpart?.pc ?? end);
-    const isKept =
-      counterpart &&
-      kindOf(plain, counterpart) === kindOf(named, instruction) &&
-      slotOf(counterpart, 'STORE') === slotOf(instruction, 'STORE');
-    if (isKept) next++;
-    else dropped.add(instruction.pc + instruction.length);
+    counterparts.set(instruction.pc, counterpart);
+    if (counterpart && kindOf(counterpart) === kindOf(instruction)) next++;
   }
   if (next < plain.code.length) return [];
-  return named.variables
-    .filter((each) => !(dropped.has(each.from) && mayBeConstant(named, each)))
-    .map((each) => ({ ...each, from: moved.get(each.from) ?? end, to: moved.get(each.to) ?? end }));
+  const moved = (pc: number): number => counterparts.get(pc)?.pc ?? end;
+  return named.variables.flatMap((variable) => {
+    // Only a read tells a local's slot for certain. One that is never read loses its name.
+    const read = firstRead(named, variable);
+    const slot = variable.from === 0 ? variable.slot : read && slotRead(counterparts.get(read.pc)!);
+    return slot === undefined
+      ? []
+      : [{ ...variable, slot, from: moved(variable.from), to: moved(variable.to) }];
+  });
 }

@@ -25,7 +25,11 @@ test('a class path may be given in any of the ways that javac takes', () => {
     ['--class-path=a:b'],
   ]) {
     const options = parseOptions({ classPath: ['first'], javacFlags: [...javacFlags, '-Werror'] });
-    expect(options).toMatchObject({ classPath: ['first'], javacClassPath: ['a', 'b'], javacFlags: ['-Werror'] });
+    expect(options).toMatchObject({
+      classPath: ['first'],
+      javacClassPath: ['a', 'b'],
+      javacFlags: ['-Werror'],
+    });
   }
 });
 

@@ -39,7 +39,7 @@ test('locals get their Java names, at the pcs that javac gives without -g', asyn
   });
   const { lisp } = await generateFrom(project.path('K.java'));
   expect(/:loops[^]*?\)\)/.exec(lisp!)![0].replace(/\s+/g, ' ')).toBe(
-    ':loops (4) :locals (("n" 0 0 20) ("sum" 2 2 20) ("i" 3 4 18))',
+    ':loops (4) :locals (("n" 0 0 20) ("sum" 1 2 20) ("i" 2 4 18))',
   );
 });
 
@@ -85,7 +85,7 @@ const PACKAGES = {
 
 test('sources and class files across packages give the same book, whatever the encoding', async () => {
   const project = new Project(PACKAGES, { name: 'my project' });
-  jdk('javac', ['-d', 'out', 'app/Main.java'], project.root);
+  jdk('javac', ['-g', '-d', 'out', 'app/Main.java'], project.root);
   project.write({
     'app/Main.java': Buffer.from(`\ufeff${PACKAGES['app/Main.java'].replaceAll('\n', '\r\n')}`, 'utf16le'),
     'app/Near.java': `\ufeff${PACKAGES['app/Near.java']}`,
