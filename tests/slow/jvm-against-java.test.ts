@@ -154,7 +154,7 @@ const OPAQUE = /^Calls.(Arrays_toString|String_format|String_valueOf|StringBuild
 test('the machine does what java does, on every opcode and library method', async () => {
   const callers = libraryCallers();
   const roots = [...SOURCES, ...Object.keys(callers), ...Object.keys(ASSEMBLED)];
-  const project = new Project({ 'cert.config.yaml': 'plugins: [jvm]\n' }, { cache: process.env.JVM_CACHE });
+  const project = new Project({ 'cert.config.yaml': 'plugins: [jvm]\n' });
   for (const [name, text] of Object.entries(callers)) project.write({ [`src/${name}.java`]: text });
   for (const [name, code] of Object.entries(ASSEMBLED))
     project.write({ [`${name}.class`]: assemble(name, code) });

@@ -63,7 +63,7 @@ const THROWING = [
 ] as const;
 
 test('the fixtures certify, and each fails when its Java is wrong', async () => {
-  const project = new Project({}, { cache: process.env.JVM_CACHE }).copy(join(REPOSITORY, 'fixtures/jvm'));
+  const project = new Project().copy(join(REPOSITORY, 'fixtures/jvm'));
   const proofs = ['factorial', 'halving', 'heap-list', 'two-threads', 'binary-search', 'reversing', 'gcd'];
   const run = await project.json();
   expect([run.code, run.diagnostics]).toEqual([0, []]);
@@ -162,10 +162,9 @@ const FALSE_CLAIMS = [
 ] as const;
 
 test('the events prove what is true of many kinds of method, and reject the rest', async () => {
-  const project = new Project(
-    { 'cert.config.yaml': 'plugins: [jvm]\n' },
-    { cache: process.env.JVM_CACHE },
-  ).copy(join(REPOSITORY, 'tests/plugins/jvm/events'));
+  const project = new Project({ 'cert.config.yaml': 'plugins: [jvm]\n' }).copy(
+    join(REPOSITORY, 'tests/plugins/jvm/events'),
+  );
   const run = await project.json();
   expect([run.code, run.errors]).toEqual([0, []]);
   expect(run.diagnostics.map(({ code }) => code).sort()).toEqual(['jvm/runs-on-m5', 'jvm/unsupported']);

@@ -3,8 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { Project, REPOSITORY } from '../../support/project.js';
 
-const template = () =>
-  new Project({}, { cache: process.env.JVM_CACHE }).copy(join(REPOSITORY, 'templates/jvm'));
+const template = () => new Project().copy(join(REPOSITORY, 'templates/jvm'));
 
 test('the template certifies, ignores a comment, and fails at its cut point when the Java is wrong', async () => {
   const project = template();
