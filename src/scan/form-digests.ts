@@ -1,7 +1,8 @@
+import { textOf, type Source, type Span } from '../diagnostics/source.js';
 import { headOf, itemsOf } from '../lisp/form.js';
+import { dependsOnLayout } from '../lisp/layout.js';
 import { Token } from '../lisp/lexer.js';
 import { readForms } from '../lisp/reader.js';
-import { textOf, type Source, type Span } from '../diagnostics/source.js';
 import { visitStructure } from '../lisp/structure.js';
 import { digestOf } from '../system/digest.js';
 
@@ -16,6 +17,7 @@ export function digestForms(source: Source): DigestedForm[] {
   let tokens = '';
   visitStructure(source, {
     token(token, start, end) {
+      if (dependsOnLayout(source.bytes, token, start, end)) tokens += text.slice(start, end + 1);
       if (token !== Token.Comment) tokens += `${text.slice(start, end)} `;
     },
     form(start, end) {

@@ -1,7 +1,8 @@
-import { Token } from '../lisp/lexer.js';
 import type { Source } from '../diagnostics/source.js';
+import { dependsOnLayout } from '../lisp/layout.js';
+import { Token } from '../lisp/lexer.js';
 import { checkEncoding, visitStructure, type StructureVisitor } from '../lisp/structure.js';
-import { digestOf, type Digest } from '../system/digest.js';
+import { digestOf, digestOfValue, type Digest } from '../system/digest.js';
 
 /** What surrounds an offset. */
 export type Setting =
@@ -10,7 +11,7 @@ export type Setting =
   | { readonly in: 'code'; start: number; end: number };
 
 export interface Outline {
-  /** Of the tokens alone, so that comments and layout do not count. */
+  /** Of the tokens alone, so that comments and layout do not count. Of all bytes, where layout may matter. */
   readonly tokens: Digest;
   /** One for each offset asked about. */
   readonly settings: readonly Setting[];
@@ -25,7 +26,10 @@ export function outline(source: Source, offsets: readonly number[]): Outline {
   checkEncoding(source);
   const visitor = new Outliner(source.bytes, offsets);
   visitStructure(source, visitor);
-  return { tokens: digestOf(visitor.joined.subarray(0, visitor.length)), settings: visitor.settings };
+  const tokens = visitor.layoutMatters
+    ? digestOfValue(['bytes', digestOf(source.bytes)])
+    : digestOf(visitor.joined.subarray(0, visitor.length));
+  return { tokens, settings: visitor.settings };
 }
 
 class Outliner implements StructureVisitor {
@@ -33,6 +37,7 @@ class Outliner implements StructureVisitor {
   /** The tokens, each followed by a space. */
   readonly joined: Buffer;
   length = 0;
+  layoutMatters = false;
   #nextOffset: number;
   #currentForm: { in: 'code'; start: number; end: number } | undefined;
 
@@ -46,8 +51,9 @@ class Outliner implements StructureVisitor {
 
   token(token: Token, start: number, end: number): void {
     while (this.#nextOffset < end) this.#settle(token);
-    if (token === Token.Comment) return;
     const { bytes, joined } = this;
+    if (token > Token.Close && dependsOnLayout(bytes, token, start, end)) this.layoutMatters = true;
+    if (token === Token.Comment) return;
     let length = this.length;
     if (end - start > LONG_TOKEN) length += bytes.copy(joined, length, start, end);
     else for (let at = start; at < end; at++) joined[length++] = bytes[at]!;
