@@ -69,8 +69,17 @@ export function keyParts(book: Book, facts: KeyFacts, names: Pick<Names, 'portab
     parts[PART.file + names.portable(path)] = digest ?? 'absent';
   for (const { edge, identity } of facts.dependencies)
     parts[PART.book + names.portable(edge.book.path)] = identity;
-  for (const [index, { command, versionArguments = [] }] of book.tools.entries())
-    parts[PART.tool + [basename(command), ...versionArguments].join(' ')] = facts.toolVersions[index];
+  const toolsById = new Map<string, Map<string, string | undefined>>();
+  for (const [index, { command, versionArguments = [] }] of book.tools.entries()) {
+    const id = PART.tool + [basename(command), ...versionArguments].join(' ');
+    const versions = (toolsById.get(id) ?? new Map<string, string | undefined>()).set(
+      command,
+      facts.toolVersions[index],
+    );
+    toolsById.set(id, versions);
+    // Tools in different directories can share a name.
+    parts[id] = versions.size === 1 ? facts.toolVersions[index] : [...versions.values()];
+  }
   for (const name of [...proverVariables(env), ...Object.keys(facts.configuredEnv), ...book.variables])
     parts[PART.variable + name] = env[name] ?? null;
   return parts;
