@@ -23,10 +23,11 @@ const common = {
   logLevel: 'warning',
 };
 
-const sources = readdirSync('src', { recursive: true })
-  .filter((name) => /\.\w+$/.test(name))
+const sources = ['src', 'plugins']
+  .flatMap((directory) => readdirSync(directory, { recursive: true }).map((name) => join(directory, name)))
+  .filter((name) => /\.(ts|json|css|lsp|lisp|acl2|h)$/.test(name))
   .sort();
-const sourceDigest = hash('sha256', sources.map((name) => readFileSync(join('src', name), 'utf8')).join());
+const sourceDigest = hash('sha256', sources.map((name) => readFileSync(name, 'utf8')).join());
 const { version, dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 
 rmSync('dist', { recursive: true, force: true });
@@ -79,7 +80,12 @@ const required = metafile.outputs['dist/cli.cjs'].imports.filter(
 for (const name of new Set(required.map(({ path }) => path))) {
   if (isModuleNamespaceObject(require(name))) throw new Error(`${name} is an ES module: add it to BUNDLED`);
 }
-await build({ entryPoints: ['src/reporters/page/report-page.ts'], bundle: true, minify: true, outdir: 'dist' });
+await build({
+  entryPoints: ['src/reporters/page/report-page.ts'],
+  bundle: true,
+  minify: true,
+  outdir: 'dist',
+});
 
 const isPluginFile = (path) => !/\.(ts|cert|cert\.out|port|o|fasl)$/.test(path);
 for (const name of existsSync('plugins') ? readdirSync('plugins') : []) {

@@ -111,7 +111,20 @@
 (defun version-text (version)
   (if (consp version) (concatenate 'string (car version) " in fast-cert mode") version))
 
+; Each serialized object starts with #Z and four bytes, and ends with those bytes. GCL never returns from
+; reading one that is cut short.
+(defun check-whole (file)
+  (with-open-file (stream file :element-type '(unsigned-byte 8))
+    (flet ((bytes-at (position count)
+             (file-position stream (max position 0))
+             (loop repeat count collect (read-byte stream nil 0))))
+      (let ((magic '(172 18 11 201)) (end (bytes-at (- (file-length stream) 8) 8)))
+        (when (and (search magic (bytes-at 0 8))
+                   (or (not (search magic end :start2 2)) (search (list* 35 90 magic) end)))
+          (error "~a is cut short." file))))))
+
 (defun read-certificate (book)
+  (check-whole (certificate-file book))
   (with-open-file (stream (certificate-file book))
     (let* ((starts (object-starts stream))
            (end (marker-tail stream (cdddr starts) "END-PORTCULLIS-CMDS"))
@@ -280,7 +293,11 @@
 
 ; One certificate that makes no sense here must not cost the answers about the others.
 (defun describe-each (describe books)
-  (mapcar (lambda (book) (attempt describe book)) books))
+  (mapcar (lambda (book)
+            (write-line "; cert: reading")
+            (force-output)
+            (attempt describe book))
+          books))
 
 (defun describe-foreign (book)
   (and (entries book)

@@ -3,6 +3,7 @@ import type { Source } from '../diagnostics/source.js';
 import { headOf, itemsOf, keywordName, keywordValue, walk, type Form } from '../lisp/form.js';
 import { keyword, lisp, print, type Datum } from '../lisp/printer.js';
 import { readForms } from '../lisp/reader.js';
+import { digestOf } from '../system/digest.js';
 import { readIfPresent, writeScratch } from '../system/files.js';
 import type { Ability } from './internals.js';
 
@@ -63,7 +64,6 @@ export function hasLocalCommands(port: Port): boolean {
  */
 export class PortcullisWriter {
   readonly #home: string;
-  #copies = 0;
 
   constructor(
     private readonly book: ScriptBook,
@@ -148,7 +148,8 @@ export class PortcullisWriter {
   }
 
   #copy(...content: Buffer[]): string {
-    return writeScratch(this.scratch, `commands-${++this.#copies}.lsp`, Buffer.concat(content));
+    const bytes = Buffer.concat(content);
+    return writeScratch(this.scratch, `commands-${digestOf(bytes).slice(0, 16)}.lsp`, bytes);
   }
 
   /** The local commands are left out: they are the included book's own affair. */

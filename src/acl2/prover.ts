@@ -1,5 +1,5 @@
 import { digestOfFile, digestOfValue, type Digest } from '../system/digest.js';
-import { realPath, signatureOf, statOf } from '../system/files.js';
+import { homeOf, realPath, signatureOf, statOf } from '../system/files.js';
 import type { Memo } from '../system/memo.js';
 import type { Environment } from '../system/process.js';
 import { launcherChain, scriptText, type Launcher } from './find.js';
@@ -68,7 +68,15 @@ function assemble(launcher: Launcher, env: Environment, { facts, identity }: Rem
 }
 
 function proverEnvironment(launcher: Launcher, env: Environment): Environment {
-  return { ...withoutOwnVariables(env), ...FIXED_ENVIRONMENT, ACL2: launcher.path };
+  // ACL2 does not start without a home directory, and GCL cannot compile without a temporary one.
+  const missing = Object.entries({ HOME: '/', TMPDIR: '/tmp' }).filter(
+    ([name]) => env[name] && !statOf(env[name])?.isDirectory(),
+  );
+  const fallbacks = {
+    ...(!env.HOME && !statOf(homeOf(env))?.isDirectory() && { HOME: '/' }),
+    ...Object.fromEntries(missing),
+  };
+  return { ...withoutOwnVariables(env), ...fallbacks, ...FIXED_ENVIRONMENT, ACL2: launcher.path };
 }
 
 /** The prover, if it was identified before and none of its files has changed. Starts no process. */

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { ProblemError } from '../diagnostics/diagnostic.js';
+import { diskFull, Fatal, isProblemError, ProblemError } from '../diagnostics/diagnostic.js';
 import { isNil, itemsOf, type Form } from '../lisp/form.js';
 import { lisp, printFile, symbol, type Datum } from '../lisp/printer.js';
 import { withScratch, writeScratch } from '../system/files.js';
@@ -56,6 +56,11 @@ export interface InspectedCertificate extends CertificateSummary {
   readonly current: boolean;
 }
 
+/** The limit on reading one certificate. The largest take a few seconds. */
+const READ_SECONDS = 30;
+/** The limit on a question that includes books. A large library takes minutes. */
+export const INCLUDE_SECONDS = 900;
+
 /** Lisp counts time from 1900. */
 const UNIX_EPOCH = 2_208_988_800;
 
@@ -75,7 +80,13 @@ export function summaryOf(properties: Properties): CertificateSummary {
 export function ask(
   prover: Runnable,
   expression: Datum,
-  options: { before?: Datum; timeoutSeconds?: number; signal?: AbortSignal; onLog?: (log: string) => void },
+  options: {
+    before?: Datum;
+    timeoutSeconds: number;
+    silenceSeconds?: number;
+    signal?: AbortSignal;
+    onLog?: (log: string) => void;
+  },
 ): Promise<Form> {
   return withScratch(async (scratch) => {
     const [output, answer] = [join(scratch, 'output'), join(scratch, 'answer')];
@@ -96,6 +107,7 @@ export function ask(
       scratch,
     });
     options.signal?.throwIfAborted();
+    if (result.stopped === 'disk-full') throw diskFull(scratch);
     options.onLog?.(readLog(output));
     const form = readReply(answer);
     if (form) return form;
@@ -106,6 +118,12 @@ export function ask(
       help: 'Check that running it by hand gives an ACL2 prompt, or name another with --acl2 PATH.',
     });
   });
+}
+
+/** For a question about files that may be damaged. The self-test has shown that the prover itself works. */
+function noAnswer(error: unknown): undefined {
+  if (isProblemError(error) && !(error instanceof Fatal)) return undefined;
+  throw error;
 }
 
 export async function describeProver(prover: Runnable, signal?: AbortSignal): Promise<ProverFacts> {
@@ -136,9 +154,20 @@ export async function inspectCertificates(
   signal?: AbortSignal,
 ): Promise<(InspectedCertificate | undefined)[]> {
   const describe = symbol(`DESCRIBE-${purpose.toUpperCase()}`, 'ACL2-CERT-DRIVER');
-  const answers = await ask(prover, lisp`(acl2-cert-driver::describe-each '${describe} '${books})`, {
-    signal,
+  const question = lisp`(acl2-cert-driver::describe-each '${describe} '${books})`;
+  let started = 0;
+  const onLog = (log: string): void => void (started = log.split('; cert: reading').length - 1);
+  const limits = { timeoutSeconds: 300 + READ_SECONDS * books.length, silenceSeconds: READ_SECONDS };
+  const answers = await ask(prover, question, { signal, onLog, ...limits }).catch((error: unknown) => {
+    if (started === 0) throw error;
+    return noAnswer(error);
   });
+  if (!answers) {
+    // The last one that it started on is damaged, and has crashed or hung the Lisp.
+    const others = books.toSpliced(started - 1, 1);
+    const rest = others.length > 0 ? await inspectCertificates(prover, purpose, others, signal) : [];
+    return rest.toSpliced(started - 1, 0, undefined);
+  }
   return itemsOf(answers).map((answer) => {
     if (isNil(answer)) return undefined;
     const properties = new Properties(answer);
@@ -163,6 +192,9 @@ export async function includeAsCertified(
   // A compiled file of another version of the Lisp draws only a warning.
   let unfit = false;
   const onLog = (log: string): void => void (unfit = /\[Compiled file\][^]*raw\s+Lisp\s+error/.test(log));
-  const included = itemsOf(await ask(prover, books, { before, signal, onLog })).map(stringOf);
+  const answer = await ask(prover, books, { before, signal, onLog, timeoutSeconds: INCLUDE_SECONDS }).catch(
+    noAnswer,
+  );
+  const included = itemsOf(answer).map(stringOf);
   return unfit ? [] : included;
 }

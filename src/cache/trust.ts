@@ -1,7 +1,6 @@
 import { linkSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { orNothing, readIfPresent, removeFile, writeTemporary } from '../system/files.js';
+import { homeOf, orNothing, readIfPresent, removeFile, writeTemporary } from '../system/files.js';
 import type { Environment } from '../system/process.js';
 import { signaturesOf } from './entry.js';
 import { isValid, newSecretKey, SigningKey } from './keys.js';
@@ -39,7 +38,7 @@ export class Trust {
  * which was unpacked from elsewhere cannot vouch for itself.
  */
 export function personalKey(env: Environment): SigningKey | undefined {
-  const state = env.XDG_STATE_HOME || join(env.HOME || homedir(), '.local/state');
+  const state = env.XDG_STATE_HOME || join(homeOf(env), '.local/state');
   const file = join(state, 'acl2-cert/personal.key');
   if (!readIfPresent(file)) {
     orNothing(() => {

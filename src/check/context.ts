@@ -10,6 +10,6 @@ export interface StaticContext extends Pick<GraphContext, 'root' | 'names' | 'fi
   readonly options: Pick<BuildOptions, 'relocationWarnings'>;
   readonly stateDirectory: string;
   readonly graph: Pick<Graph, 'inspect'>;
-  readonly generated: { makes(file: string): boolean };
+  readonly generated: { makes(file: string): boolean; readonly overdue: ReadonlyMap<string, string> };
   readonly prover: Prover | undefined;
 }

@@ -1,6 +1,7 @@
 import { isError, toDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
 import { textOfBook } from '../graph/book-text.js';
 import type { Book } from '../graph/book.js';
+import { closureOf } from '../graph/queries.js';
 import { Postponed } from '../graph/resolver.js';
 import type { Checker } from './checker.js';
 import type { StaticContext } from './context.js';
@@ -24,7 +25,12 @@ export class StaticChecks {
     const hasChecks = this.context.plugins.some(
       ({ plugin }) => plugin.checks?.length || plugin.eventTypes?.length,
     );
-    if (!hasChecks || found.some(isError)) return found;
+    // What a rule has yet to make again may define the names that the book uses.
+    const { overdue } = this.context.generated;
+    const isUnknown =
+      overdue.size > 0 &&
+      closureOf([book]).some(({ inputs }) => inputs.some(({ path }) => overdue.has(path)));
+    if (!hasChecks || isUnknown || found.some(isError)) return found;
     return [...found, ...(await (await (this.#checker ??= this.#openChecker())).check(book.path))];
   }
 

@@ -4,18 +4,26 @@ import type { LoadedGraph } from '../engine/load-graph.js';
 import { status } from '../engine/plan.js';
 import type { Book } from '../graph/book.js';
 import { BUILD_ENDINGS } from '../state/book-files.js';
-import { checkReplaceable, removeOutputs, setWriteDate, writeFile } from '../state/tree.js';
+import { recordedOutputs } from '../state/record.js';
+import { checkReplaceable, removeProducts, setWriteDate } from '../state/tree.js';
 import { realPath } from '../system/files.js';
 import type { CertPlFlags } from './flags.js';
 import { inventoryOf } from './inventory.js';
 import { runOnName, shellQuote } from './shell.js';
 
 /** cert.pl's `--cc`: for every book in the graph, whoever certified it. */
-export function removeCertificates({ books }: LoadedGraph): void {
+export function removeCertificates({ books, workspace: { tree, states, messages } }: LoadedGraph): void {
   for (const book of books.filter(({ prebuilt }) => !prebuilt)) {
-    removeOutputs(
-      [...BUILD_ENDINGS, ...(book.has('acl2x') ? ['.acl2x'] : [])].map((ending) => book.path + ending),
+    const files = [...BUILD_ENDINGS, ...(book.has('acl2x') ? ['.acl2x'] : [])].map(
+      (ending) => book.path + ending,
     );
+    const recorded = recordedOutputs(book.path, states.of(book.path));
+    for (const file of removeProducts(files, (path) => tree.isOurs(path, recorded)))
+      messages.warn({
+        code: 'kept',
+        message: 'this does not look like the output of a certification, so it is kept',
+        at: { file },
+      });
   }
 }
 
@@ -37,7 +45,7 @@ export async function listAndRun(
     // A list has no mark of its own, so only what may be an input is refused.
     const isInput = /\.(lisp|lsp|acl2|yaml)$/.test(file) || [...sources, ...others].includes(resolve(file));
     checkReplaceable(resolve(file), 'list', () => !isInput);
-    writeFile(
+    loaded.workspace.tree.writeOne(
       resolve(file),
       names(paths)
         .map((name) => `${name}\n`)

@@ -1,10 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Location } from '../diagnostics/source.js';
 import { ProblemError } from '../diagnostics/diagnostic.js';
+import type { Location } from '../diagnostics/source.js';
 import { digestOf } from '../system/digest.js';
-import { ancestorsOf, statOf } from '../system/files.js';
+import { ancestorsOf, readIfPresent, statOf } from '../system/files.js';
 import type { Memo } from '../system/memo.js';
+import { decodeUserText } from '../system/text.js';
 import { BUILD_ID } from '../version.js';
 import type { Config } from './schema.js';
 
@@ -61,4 +62,18 @@ export async function locateInConfig(root: string, ...path: PropertyKey[]): Prom
 /** Many keys take one value or a list of them. */
 export function listOf<T>(value: T | readonly T[] | undefined): readonly T[] {
   return value === undefined ? [] : Array.isArray(value) ? (value as readonly T[]) : [value as T];
+}
+
+/** The line on which a value first stands after a key. It needs no parser, and so can be called at any time. */
+export function lineInConfig(root: string, key: string, value: string): Location {
+  const file = join(root, CONFIG_FILE);
+  const text = decodeUserText(readIfPresent(file) ?? Buffer.alloc(0));
+  const offset = text.indexOf(value, text.indexOf(key));
+  return offset < 0
+    ? { file }
+    : {
+        file,
+        line: text.slice(0, offset).split('\n').length,
+        column: offset - text.lastIndexOf('\n', offset),
+      };
 }

@@ -89,3 +89,13 @@ export function isProblemError(error: unknown): error is ProblemError {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+export function diskFull(directory: string, file?: string): Fatal {
+  const help = 'Free some space there, and run cert again. Finished books are kept.';
+  return new Fatal({
+    code: 'disk-full',
+    message: `the disk is full: there is no space left in ${directory}`,
+    help,
+    at: file === undefined ? undefined : { file },
+  });
+}

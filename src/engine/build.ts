@@ -1,3 +1,5 @@
+import { unmatchedPatterns } from '../check/config-globs.js';
+import { idleOptions } from '../config/idle-options.js';
 import type { BuildOptions } from '../config/options.js';
 import type { Reporter } from '../diagnostics/events.js';
 import type { Messages } from '../diagnostics/messages.js';
@@ -79,6 +81,7 @@ export async function buildOnce(
       const message = `no target depends on what has changed since ${affected}`;
       messages.note({ code: 'affected', message });
     }
+    messages.report(...(await unmatchedPatterns(workspace)), ...idleOptions(workspace.project));
     const planned = closureOf(books);
     onPlan?.(planned);
     const own = planned.filter((book) => !book.prebuilt).map((book) => book.path);

@@ -48,6 +48,7 @@ export class Builder implements Coordinator {
     this.#prebuilt = new PrebuiltBooks(services);
     this.#phases = new PhaseRunner(workspace, services, this, mode);
     workspace.generated.certifier = certifierFor(this.build, !mode.dryRun, workspace, services);
+    workspace.generated.writes = !mode.dryRun;
     workspace.tools.inTurn = (work) => this.slots.runUrgently(work);
   }
 

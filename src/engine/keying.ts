@@ -7,7 +7,10 @@ import { BookOutputs } from '../state/book-outputs.js';
 import type { Images } from './images.js';
 import type { Workspace } from './workspace.js';
 
-type Context = Pick<Workspace, 'names' | 'files' | 'states' | 'tools' | 'settingsOf' | 'sharesIncludes'>;
+type Context = Pick<
+  Workspace,
+  'names' | 'files' | 'states' | 'tree' | 'tools' | 'settingsOf' | 'sharesIncludes'
+>;
 
 /** Gathers the facts that a book's key is made from. */
 export class Keying {
@@ -39,7 +42,7 @@ export class Keying {
         dependencies.scanned.flatMap(({ edge }) => (edge.loadsPort ? edge.book : [])),
       ),
     };
-    const outputs = new BookOutputs(book, prover, states, files);
+    const outputs = new BookOutputs(book, prover, states, files, this.context.tree);
     const keyed = new KeyedBook(
       book,
       names.portable(book.path),

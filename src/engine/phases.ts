@@ -86,7 +86,7 @@ export class PhaseRunner {
     const reason = staleReason(keyed, services);
     if (reason === undefined) {
       await keyed.dependencies.finish();
-      return { type: 'fresh', keyed, obtained: keepFresh(keyed) };
+      return { type: 'fresh', keyed, obtained: keepFresh(keyed, this.mode.dryRun) };
     }
     // In watch mode, a pass that a newer one has replaced must not touch the tree.
     if (observer) services.slots.throwIfHalted();

@@ -25,6 +25,7 @@ import { Snapshot } from '../scan/snapshot.js';
 import { Locks } from '../state/locks.js';
 import { prepareStateDirectory, Project } from '../state/project.js';
 import { BookStates } from '../state/record.js';
+import { UserTree } from '../state/tree.js';
 import { realPath, statOf } from '../system/files.js';
 import type { Environment } from '../system/process.js';
 
@@ -41,6 +42,7 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
   readonly stateDirectory: string;
   readonly names: Names;
   readonly locks: Locks;
+  readonly tree: UserTree;
   readonly signal: AbortSignal;
   readonly includeExcludes: boolean | undefined;
   readonly files: FileIndex;
@@ -73,6 +75,7 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
     // Every running process listens to it.
     setMaxListeners(0, this.signal);
     this.locks = new Locks(this.stateDirectory, this.signal);
+    this.tree = new UserTree(project, this.messages);
     this.includeExcludes = this.options.includeExcludes;
     this.settingsOf = settingsLookup(this.root, this.config);
     this.files = new FileIndex(join(project.stateDirectory, 'files.json'), watchedWords(plugins));
@@ -183,6 +186,7 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
 
   async close(): Promise<void> {
     this.files.save();
+    this.tree.close();
     this.#states?.journal.compact();
     await (await this.#cache)?.close();
   }

@@ -6,5 +6,15 @@ export const localExecutor: Executor = {
   local: true,
   makeJobDirectory: makeScratchDirectory,
   run: ({ command, cwd, env, input, log, directory, timeoutSeconds, signal }) =>
-    runProcess({ command, cwd, env, input, output: log, scratch: directory, timeoutSeconds, signal }),
+    runProcess({
+      command,
+      cwd,
+      env,
+      input,
+      output: log,
+      scratch: directory,
+      writesIn: [cwd, directory],
+      timeoutSeconds,
+      signal,
+    }),
 };

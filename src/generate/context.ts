@@ -7,7 +7,8 @@ import type { BookOrigin, GraphContext } from '../graph/context.js';
 import type { ProbeRequest, ProbeResult } from '../plugin/api/generators.js';
 import type { Journal } from '../state/journal.js';
 import type { Locks } from '../state/locks.js';
-import type { GeneratedRecord } from '../state/record.js';
+import type { BookStates, GeneratedRecord } from '../state/record.js';
+import type { UserTree } from '../state/tree.js';
 import type { Digest } from '../system/digest.js';
 
 /** What generation needs from a build. `waiting` is as for `GeneratedFiles.generate`. */
@@ -25,6 +26,8 @@ export interface GenerationState {
   readonly records: Journal<GeneratedRecord>;
   /** The plugin, source and data of each generated book. */
   readonly origins: Map<string, BookOrigin>;
+  /** False in a query, which runs no rule and holds generated books in memory. */
+  writes: boolean;
   /** Outputs that only a real build can bring up to date, with the reason. */
   readonly overdue: Map<string, string>;
   /** A build sets it, so that generators can run probes and rules can read certificates. */
@@ -44,6 +47,8 @@ export interface GenerationContext extends Pick<
   readonly generated: GenerationState;
   readonly tools: Tools;
   readonly locks: Locks;
+  readonly tree: UserTree;
+  readonly states: BookStates;
   readonly messages: Messages;
   readonly signal: AbortSignal;
   cache(): Promise<Cache> | undefined;

@@ -1,11 +1,12 @@
 import { join, resolve } from 'node:path';
-import { expandGlobs, fileMatcher, isGlob } from '../config/globs.js';
+import { fileMatcher, isGlob } from '../config/globs.js';
 import { listOf } from '../config/load.js';
 import { isError, isProblemError, toDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
 import type { BookOrigin, GeneratedFiles } from '../graph/context.js';
 import type { GeneratedBooks } from '../graph/targets.js';
 import type { Generator } from '../plugin/api/generators.js';
 import { callHook, type LoadedPlugin } from '../plugin/hooks.js';
+import { expandInputs } from '../scan/directories.js';
 import type { FileFacts } from '../scan/file-index.js';
 import { Journal } from '../state/journal.js';
 import type { GeneratedRecord } from '../state/record.js';
@@ -26,6 +27,7 @@ export class Generation implements GeneratedFiles, GeneratedBooks, GenerationSta
   /** Where plugins' books are copied to, by `:dir` keyword. */
   readonly libraryDirs = new Map<string, string>();
   certifier: Certifier | undefined;
+  writes = false;
   /** The files that generation read, for whoever watches them. */
   readonly inputFacts = new Map<string, FileFacts>();
   readonly origins = new Map<string, BookOrigin>();
@@ -57,7 +59,7 @@ export class Generation implements GeneratedFiles, GeneratedBooks, GenerationSta
       const outputs = listOf(rule.outputs).map((file) => resolve(root, file));
       const inputs = (): string[] => {
         const files = listOf(rule.inputs).flatMap((pattern) => [
-          ...expandGlobs(root, [pattern]),
+          ...expandInputs(root, pattern),
           ...this.matching(pattern),
         ]);
         return [...new Set(files)].filter((file) => !outputs.includes(file)).sort();
@@ -70,6 +72,14 @@ export class Generation implements GeneratedFiles, GeneratedBooks, GenerationSta
 
   get records(): Journal<GeneratedRecord> {
     return (this.#records ??= new Journal(join(this.context.stateDirectory, 'generated.jsonl')));
+  }
+
+  /** The books whose certificates a rule reads to make this file, through any other rules. */
+  certifiedBefore(file: string): string[] {
+    const inputs = new Set(this.#producerOf(file)?.inputs());
+    for (const input of inputs)
+      for (const earlier of this.#producerOf(input)?.inputs() ?? []) inputs.add(earlier);
+    return [...inputs].flatMap((input) => (input.endsWith('.cert') ? input.slice(0, -5) : []));
   }
 
   get ruleOutputs(): string[] {

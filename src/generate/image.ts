@@ -4,10 +4,11 @@ import { saveImage } from '../acl2/saved-image.js';
 import { ProblemError } from '../diagnostics/diagnostic.js';
 import type { Book, Image } from '../graph/book.js';
 import { closureOf } from '../graph/queries.js';
-import { writeTogether, type NewFile } from '../state/tree.js';
+import { checkHeld } from '../state/locks.js';
+import type { NewFile } from '../state/tree.js';
 import { digestOfValue, type Digest } from '../system/digest.js';
 import type { GenerationContext } from './context.js';
-import { digestsOf, inPlace, keepingEdits } from './outputs.js';
+import { digestsOf, inPlace, recordedBy } from './outputs.js';
 
 const KEY_VERSION = 1;
 
@@ -62,7 +63,7 @@ export async function updateImage(
   };
   if (isCurrent() || dryRun) return isCurrent();
 
-  await context.locks.holding(`generated ${id}`, async () => {
+  await context.locks.holding(`generated ${id}`, async (lock) => {
     generated.records.refresh();
     if (isCurrent()) return;
     const cache = await context.cache();
@@ -77,9 +78,8 @@ export async function updateImage(
       throw new ProblemError({ code: 'image-failed', message, help: 'Run cert again.', at: image.at });
     }
     const outputs = made.map((output) => join(directory, output.name));
-    await keepingEdits(outputs, generated.records.get(id), context, () =>
-      Promise.resolve(writeTogether(directory, made)),
-    );
+    checkHeld(lock);
+    context.tree.write(directory, made, recordedBy(generated.records.get(id), context));
     generated.records.set(id, { key, outputs: digestsOf(outputs, context) });
     if (!restored) await cache?.put({ key, label: `image ${name}`, data: {}, files: made });
   });

@@ -1,5 +1,5 @@
 import type { GeneratedRecord } from '../state/record.js';
-import { keepCopy, removeOutputs } from '../state/tree.js';
+import type { Recorded } from '../state/tree.js';
 import type { Digest } from '../system/digest.js';
 import type { GenerationContext } from './context.js';
 
@@ -15,27 +15,28 @@ export function inPlace(record: GeneratedRecord, { files, names }: Tree): boolea
   );
 }
 
-/** An output that is not as it was generated may be the user's work, so a copy stays if `replace` changes it. */
-export async function keepingEdits(
+export function recordedBy(record: GeneratedRecord | undefined, { names }: Tree): Recorded {
+  return Object.fromEntries(
+    Object.entries(record?.outputs ?? {}).map(([name, digest]) => [names.pathOf(name), digest]),
+  );
+}
+
+/** For a query, which cannot bring these files up to date. One that does not exist counts as empty. */
+export function markOverdue(
   outputs: readonly string[],
-  record: GeneratedRecord | undefined,
-  context: GenerationContext,
-  replace: () => Promise<void>,
-): Promise<void> {
-  const copies = outputs.flatMap((file) => {
-    const { digest } = context.files.facts(file);
-    if (!digest || digest === record?.outputs[context.names.portable(file)]) return [];
-    return [{ file, digest, ...keepCopy(file, digest, context.stateDirectory) }];
-  });
-  try {
-    await replace();
-  } finally {
-    for (const { file, digest, copy, isNew } of copies) {
-      if (context.files.facts(file).digest !== digest) {
-        const message = 'this file was not as its rule had left it, and has been generated again';
-        const help = `What it held is in ${context.names.fromCwd(copy)}.`;
-        context.messages.warn({ code: 'replaced', message, help, at: { file } });
-      } else if (isNew) removeOutputs([copy]);
-    }
+  reason: string,
+  { generated, files, messages }: Pick<GenerationContext, 'generated' | 'files' | 'messages'>,
+): void {
+  for (const file of outputs) {
+    generated.overdue.set(file, reason);
+    if (!files.exists(file))
+      files.pretend(file, Buffer.from(file.endsWith('.lisp') ? '(in-package "ACL2")' : ''));
   }
+  const help = 'Only a build runs rules. Until then, what this file includes may be missing from the answer.';
+  messages.note({
+    code: 'out-of-date',
+    message: `this file is out of date, as ${reason}`,
+    help,
+    at: { file: outputs[0]! },
+  });
 }

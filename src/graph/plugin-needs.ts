@@ -1,5 +1,5 @@
 import { dirname, resolve } from 'node:path';
-import { isProblemError, type Diagnostic } from '../diagnostics/diagnostic.js';
+import { isProblemError, toDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
 import { locate, type Location } from '../diagnostics/source.js';
 import { headOf, type ListForm } from '../lisp/form.js';
 import type { BookText, FileReference, Tool } from '../plugin/api/book.js';
@@ -10,6 +10,7 @@ import { certainEvents } from '../scan/form-directives.js';
 import { textOfBook } from './book-text.js';
 import type { Book } from './book.js';
 import type { GraphContext } from './context.js';
+import { unknownDir } from './missing.js';
 import { directoryOfKeyword } from './paths.js';
 
 export interface PluginNeeds {
@@ -26,10 +27,15 @@ export function pluginNeeds(book: Book, context: GraphContext): PluginNeeds {
   const needs: PluginNeeds = { books: [], files: [], outputs: [], tools: [], variables: [], diagnostics: [] };
   const text = textOfBook(book, context);
   const source = `${book.path}.lisp`;
-  const placed = ({ file, dir, at }: FileReference): { file: string; at: Location } => ({
-    file: resolve(directoryOfKeyword(dir, context) ?? dirname(source), file),
-    at: locate(at ?? { file: source }),
-  });
+  const placed = ({ file, dir, at }: FileReference): { file: string; at: Location } => {
+    const [directory, place] = [directoryOfKeyword(dir, context), locate(at ?? { file: source })];
+    // Without a prover the system books may be unknown, which is reported elsewhere.
+    if (dir !== undefined && directory === undefined && dir.toUpperCase() !== 'SYSTEM')
+      needs.diagnostics.push(
+        toDiagnostic({ ...unknownDir(dir, true, [...context.providedDirs.keys()]), at: place }),
+      );
+    return { file: resolve(directory ?? dirname(source), file), at: place };
+  };
   try {
     for (const loaded of context.plugins) {
       const { plugin } = loaded;

@@ -1,12 +1,12 @@
 import { basename, dirname, join } from 'node:path';
 import { FIXED_ENVIRONMENT } from '../acl2/prover.js';
-import { expandGlobs } from '../config/globs.js';
-import { CONFIG_FILE } from '../config/load.js';
+import { CONFIG_FILE, lineInConfig } from '../config/load.js';
 import type { BookSettings } from '../config/settings.js';
 import { isError, isProblemError, toDiagnostic, type Problem } from '../diagnostics/diagnostic.js';
 import { Source, type Location } from '../diagnostics/source.js';
 import { readForms } from '../lisp/reader.js';
 import type { Directive, Reference, ReferenceKind } from '../scan/directive.js';
+import { expandInputs, withContents } from '../scan/directories.js';
 import type { ScannedFile } from '../scan/file-index.js';
 import { readIfPresent, statOf } from '../system/files.js';
 import { decodeUserText } from '../system/text.js';
@@ -348,6 +348,21 @@ export class Resolver {
     this.#generate(file);
     const facts = this.#context.files.facts(file);
     this.book.files.push(facts);
+    const isDirectory =
+      facts.signature === '' && !this.#context.files.pretends(file) && facts.digest !== undefined;
+    const contents = isDirectory ? withContents(file).slice(1) : [];
+    // A book's own outputs may lie in a directory that it reads.
+    for (const path of contents.filter((inner) => !this.#settings.outputs.includes(inner))) {
+      this.#generate(path);
+      this.book.files.push(this.#context.files.facts(path));
+    }
+    const unreadable = this.book.files
+      .slice(-1 - contents.length)
+      .find(({ signature, digest }) => signature && !digest);
+    if (unreadable) {
+      const message = `${this.#context.names.fromCwd(unreadable.path)} is an input, but is not a file that cert can read`;
+      this.#report({ code: 'unreadable', message, help: 'Check its permissions, or name a plain file.', at });
+    }
     // A .certdep file stands for some trait of the prover, whose whole identity is in the key already.
     return facts.digest !== undefined || file.endsWith('.certdep') || !!statOf(file);
   }
@@ -355,6 +370,17 @@ export class Resolver {
   *#readImageFile(): Resolution {
     const file = this.#companion('image');
     const name = file && decodeUserText(readIfPresent(file) ?? Buffer.alloc(0)).trim();
+    if (name === '') {
+      const help = 'Write the name of an executable in it, or remove it.';
+      const message = 'this file is empty, so the default prover is used';
+      this.#report({
+        severity: 'warning',
+        code: 'no-image',
+        message,
+        help,
+        at: { file: file!, line: 1, column: 1 },
+      });
+    }
     if (!name) return;
     this.book.files.push(this.#context.files.facts(file));
     yield* this.#useImage(name, { file, line: 1, column: 1 });
@@ -394,14 +420,14 @@ export class Resolver {
     const at = { file: join(root, CONFIG_FILE) };
     if (flags !== undefined) this.#setFlags(flags, at);
     for (const pattern of inputs) {
-      for (const file of new Set([...expandGlobs(root, [pattern]), ...generated.matching(pattern)].sort())) {
+      for (const file of new Set([...expandInputs(root, pattern), ...generated.matching(pattern)].sort())) {
         if (yield* this.#addFile(file, at)) continue;
         const message = `${pattern}, an input of ${basename(this.book.path)}, does not exist`;
         this.#report({
           code: 'missing-file',
           message,
           help: 'Paths in the config start at its directory.',
-          at,
+          at: lineInConfig(root, 'inputs', pattern),
         });
       }
     }

@@ -1,3 +1,4 @@
+import type { Portcullises } from '../acl2/compare-portcullis.js';
 import type { Flags } from '../acl2/flags.js';
 import type { InspectedCertificate } from '../acl2/questions.js';
 
@@ -12,7 +13,7 @@ export interface TreeFacts {
   readonly certificateMs: number;
   /** The latest write to an input that ACL2 does not check against the certificate. */
   readonly newestInputMs: number;
-  /** A declared output is missing, or the compiled file is missing or older than the certificate. */
+  /** An output is missing or cut short, or the compiled file is older than the certificate. */
   readonly lacksOutput: boolean;
   /** When cert last wrote the book's log, if it did. */
   readonly ourLogMs: number | undefined;
@@ -37,8 +38,6 @@ export interface Expected {
   readonly mayBeOurs: boolean;
   /** The source has the length and date that the certificate expects. */
   readonly keepsStamp: boolean;
-  /** Some file of the project gives the book portcullis commands. */
-  readonly hasPortcullis: boolean;
   /** The portable names of the books that it includes and the scan did not see. */
   readonly hidden: readonly string[];
 }
@@ -52,10 +51,28 @@ export function refusalFromCertificate(
   if (hasChecksum(certificate) && expected.mayBeOurs) return 'cert may have made it with other inputs';
   if (!expected.keepsStamp) return 'the source has changed';
   if (certificate.book === expected.path && !certificate.current) return 'a book under it has changed';
-  if (certificate.portcullis[0] !== certificate.portcullis[1] && !expected.hasPortcullis)
-    return 'it was made after commands that no file of the project gives';
   // Such a name may be where a dependency was first certified, in another checkout.
   if (expected.hidden.some((name) => name.startsWith('../'))) return 'it includes a book outside the project';
+  return undefined;
+}
+
+/** Including a book runs these commands of its portcullis anyway, so it does not matter if its `.port` file was loaded first. */
+const BROUGHT_BY_INCLUDE = /^(DEF(PKG|CONST|MACRO|UN)|INCLUDE-BOOK|ADD-INCLUDE-BOOK-DIR!?)$/;
+
+/** A certificate's portcullis must be the one that the project's files give. `count` is the first of the book's flags. */
+export function refusalFromPortcullis(
+  { own, all, certified }: Portcullises,
+  count: string,
+): string | undefined {
+  if (count !== '?' && count !== String(all.length))
+    return "the book's flags ask for another number of commands";
+  if (own.some(({ text }, index) => certified[index]?.text !== text))
+    return 'it was made without the commands of the .acl2 file';
+  const [given, recorded] = [all, certified].map((commands) => new Set(commands.map(({ text }) => text)));
+  if (certified.some(({ text }) => !given!.has(text)))
+    return 'it was made after commands that no file of the project gives';
+  if (all.some(({ head, text }) => !recorded!.has(text) && !BROUGHT_BY_INCLUDE.test(head)))
+    return 'it was made without a setting that a .port file gives';
   return undefined;
 }
 

@@ -6,7 +6,8 @@ import type { Book } from '../graph/book.js';
 import type { Names } from '../graph/names.js';
 import type { FileIndex } from '../scan/file-index.js';
 import { Batch } from '../system/batch.js';
-import { statOf } from '../system/files.js';
+import { digestOfValue, type Digest } from '../system/digest.js';
+import { signatureOf, statOf } from '../system/files.js';
 import type { Memo } from '../system/memo.js';
 
 type Inspected = InspectedCertificate | undefined;
@@ -16,6 +17,7 @@ export class Certificates {
   readonly #prebuilt = new Batch<string, Inspected>((books) => this.#ask('prebuilt', books));
   readonly #locals = new Map<Book, Promise<boolean>>();
   readonly #foreign = new Map<string, Promise<Inspected>>();
+  readonly #answers = new Map<string, Promise<boolean>>();
 
   constructor(
     readonly prover: Prover,
@@ -54,6 +56,32 @@ export class Certificates {
       });
     }
     return this.#foreign.get(book)!;
+  }
+
+  /** Asks each question once in a build. */
+  once(question: unknown, answer: () => Promise<boolean>): Promise<boolean> {
+    const id = digestOfValue(question);
+    if (!this.#answers.has(id)) this.#answers.set(id, answer());
+    return this.#answers.get(id)!;
+  }
+
+  /** Whether ACL2 includes a prebuilt book as certified. A yes is remembered until a file that ACL2 read changes. */
+  async isIncludable(book: string, inSlot: <T>(work: () => Promise<T>) => Promise<T>): Promise<boolean> {
+    const question = ['includable', 1, this.prover.identity, this.prover.systemBooks, book];
+    const signaturesOf = (books: readonly string[]): Digest =>
+      digestOfValue(
+        books.map((path) =>
+          ['lisp', 'cert', 'port', this.prover.extension].map((ending) =>
+            signatureOf(statOf(`${path}.${ending}`)),
+          ),
+        ),
+      );
+    const remembered = this.memo.get<{ books: string[]; signatures: Digest }>(question);
+    if (remembered && remembered.signatures === signaturesOf(remembered.books)) return true;
+    const { includeAsCertified } = await import('../acl2/questions.js');
+    const books = await inSlot(() => includeAsCertified(this.prover, book, this.signal));
+    if (books.length > 0) this.memo.set(question, { books, signatures: signaturesOf(books) });
+    return books.length > 0;
   }
 
   /** Where the portcullises of certified books can be read. Empty and repeated ones are left out. */

@@ -3,6 +3,7 @@ import { includeAsCertified, type CertificateSummary } from '../acl2/questions.j
 import type { Step } from '../acl2/script.js';
 import type { JobResult } from '../executors/executor.js';
 import { editedSinceScan, meansTheSame } from '../graph/changes.js';
+import { LostLock, whileHeld } from '../state/locks.js';
 import { statOf } from '../system/files.js';
 import { madeMeanwhile } from './fresh.js';
 import type { KeyedBook } from './keyed-book.js';
@@ -46,7 +47,15 @@ export async function certify(
   if (known && statOf(keyed.outputs.runLog))
     return { result: known, log: readLog(keyed.outputs.runLog), seconds: 0 };
   const certification = new Certification(keyed, request, services);
-  return certification.run().finally(() => certification.end());
+  let result: Obtained | Refusal | undefined;
+  try {
+    return (result = await certification.run());
+  } catch (error) {
+    // The next pass finds what the other run has made.
+    throw error instanceof LostLock ? new Stopped({ status: 'outdated', reason: error.message }) : error;
+  } finally {
+    certification.end(result !== undefined && 'record' in result);
+  }
 }
 
 class Certification {
@@ -95,8 +104,15 @@ class Certification {
     }
   }
 
-  end(): void {
-    this.#cleanUps?.forEach((cleanUp) => cleanUp());
+  end(succeeded: boolean): void {
+    const { outputs } = this.keyed;
+    try {
+      // After a lost lock, the files in place are the other run's, and must stay.
+      outputs.settle(succeeded || !outputs.locks.every((lock) => lock.isHeld()));
+    } finally {
+      outputs.locks = [];
+      this.#cleanUps?.forEach((cleanUp) => cleanUp());
+    }
   }
 
   /** Runs the steps that an earlier, interrupted run has not finished. A failure leaves only the log. */
@@ -114,7 +130,7 @@ class Certification {
       this.#startedAt = performance.now();
       request.onStart(this.#reason);
       const resumed = outputs.finishedSteps(keyed.key, steps[0]!.makes);
-      if (!resumed) outputs.startAfresh();
+      outputs.prepare(resumed);
       let { certificate, seconds = 0, count = 0 } = resumed ?? {};
       let [cpuSeconds, peakBytes] = [0, 0];
       for (const step of steps.slice(count)) {
@@ -125,7 +141,14 @@ class Certification {
           await keyed.dependencies.finish();
         }
         release ??= await this.#takeSlot();
-        const ran = await runStep(keyed, step, { signal: this.#signal, image: request.image }, services);
+        const ran = await whileHeld(outputs.locks, this.#signal, (signal) =>
+          runStep(keyed, step, { signal, image: request.image }, services),
+        );
+        outputs.claim();
+        if (ran.fault) {
+          outputs.remove();
+          throw ran.fault;
+        }
         seconds += ran.seconds;
         cpuSeconds += ran.cpuSeconds;
         peakBytes = Math.max(peakBytes, ran.result.peakBytes ?? 0);
@@ -154,13 +177,14 @@ class Certification {
     const [{ locks }, name] = [this.services, `book ${this.keyed.book.path}`];
     let release: (() => void) | undefined = await this.#takeSlot();
     try {
-      let unlock = await locks.tryTake(name);
-      if (!unlock) {
+      let lock = await locks.tryTake(name);
+      if (!lock) {
         release();
         release = undefined;
-        unlock = await locks.take(name);
+        lock = await locks.take(name);
       }
-      this.#cleanUps = [unlock];
+      this.#cleanUps = [() => lock.release()];
+      this.keyed.outputs.locks.push(lock);
       release ??= await this.#takeSlot();
     } catch (error) {
       release?.();
@@ -182,8 +206,15 @@ class Certification {
     const releases = [await services.slots.take(book, { bytes, locks: settings.locks, alone: this.#alone })];
     const releaseAll = (): void => releases.forEach((release) => release());
     try {
-      for (const lock of [...new Set(settings.locks)].sort())
-        releases.push(await services.locks.take(`named ${lock}`));
+      for (const name of [...new Set(settings.locks)].sort()) {
+        const lock = await services.locks.take(`named ${name}`);
+        outputs.locks.push(lock);
+        releases.push(() => {
+          // One that was lost stays in the list, so that nothing is recorded.
+          if (lock.isHeld()) outputs.locks = outputs.locks.filter((other) => other !== lock);
+          lock.release();
+        });
+      }
     } catch (error) {
       releaseAll();
       throw error;

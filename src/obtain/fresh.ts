@@ -20,6 +20,8 @@ export interface Present {
   readonly keepsStamp: boolean;
 }
 
+export const NOT_COMPARED = "the portcullis of its adopted certificate is not known to be the project's";
+
 /** Why the recorded outputs will not do. `undefined` if they are fresh. */
 export function whyStale(
   record: BookRecord,
@@ -30,7 +32,8 @@ export function whyStale(
   const altered = Object.keys(record.outputs).find((name) => now.outputs[name] !== record.outputs[name]);
   if (altered !== undefined) return `${altered} ${now.outputs[altered] ? 'was altered' : 'is missing'}`;
   if ((record.pinnedTo ?? now.path) !== now.path) return 'its certificate holds only at its old path';
-  return now.keepsStamp ? undefined : 'its adopted certificate depends on the write date of the source';
+  if (!now.keepsStamp) return 'its adopted certificate depends on the write date of the source';
+  return record.adopted && !record.adopted.compared ? NOT_COMPARED : undefined;
 }
 
 /** Looks at the tree, and says why the book needs another certificate. `undefined` if it is fresh. */
@@ -57,8 +60,8 @@ export function staleReason(
 }
 
 /** Takes the outputs that are in place. */
-export function keepFresh({ outputs }: KeyedBook): Obtained {
-  outputs.keepCompiledFileNewer();
+export function keepFresh({ outputs }: KeyedBook, dryRun = false): Obtained {
+  if (!dryRun) outputs.keepCompiledFileNewer();
   return { status: 'fresh', reason: 'up to date', record: outputs.state.record! };
 }
 

@@ -1,5 +1,6 @@
-import { dirname, join } from 'node:path';
-import type { Assumptions } from '../acl2/questions.js';
+import { dirname, join, relative, resolve } from 'node:path';
+import { isCutShort } from '../acl2/products.js';
+import type { Assumptions, InspectedCertificate } from '../acl2/questions.js';
 import { stampFault, type Stamp } from '../acl2/stamps.js';
 import { describeSystemBooks, helpForUncertified } from '../acl2/system-books.js';
 import type { Problem } from '../diagnostics/diagnostic.js';
@@ -15,8 +16,9 @@ export type PrebuiltVerdict =
 export class PrebuiltBooks {
   /** Many books list the same ones under them, so each is looked at once. */
   readonly #faults = new Map<string, ReturnType<typeof stampFault>>();
+  readonly #dates = new Map<string, number>();
 
-  constructor(private readonly uses: Uses<'files' | 'names' | 'certificates' | 'graph'>) {}
+  constructor(private readonly uses: Uses<'files' | 'names' | 'certificates' | 'graph' | 'slots'>) {}
 
   /** Whether ACL2 will include the book as certified. Restored books depend on this as much as new ones. */
   async judge(book: string): Promise<PrebuiltVerdict> {
@@ -50,6 +52,8 @@ export class PrebuiltBooks {
       const help = "Packaging can do that, as Debian's does. To repair the dates, run: cert doctor --fix";
       return refuse(`${because} has the wrong write date`, help, 'stale-system-book');
     }
+    const damaged = await this.#whyNotIncludable(book, certificate);
+    if (damaged !== undefined) return refuse(`${name} counts as uncertified, as ${damaged}`);
     // Only ACL2 can compare a checksum, so an edit to such a book must send its includers back to ACL2.
     const unchecked = stamps.flatMap(([path, size]) =>
       size === undefined ? [files.scan(`${path}.lisp`)?.scan.tokens, files.facts(`${path}.cert`).digest] : [],
@@ -58,6 +62,34 @@ export class PrebuiltBooks {
       identity: unchecked.length > 0 ? digestOfValue([identity, unchecked]) : identity,
       assumptions: certificate,
     };
+  }
+
+  /** Lengths and dates do not show a damaged certificate, a changed checksum, or the books under a moved one. */
+  async #whyNotIncludable(book: string, certificate: InspectedCertificate): Promise<string | undefined> {
+    const { names, certificates, slots } = this.uses;
+    const madeMs = this.#certificateMs(book);
+    const isAsInstalled = ([path, length]: Stamp): boolean =>
+      length !== undefined && this.#certificateMs(path) <= madeMs;
+    const cut = (file: string): string => `${names.display(file)} is cut short`;
+    if (statOf(`${book}.port`) && isCutShort(`${book}.port`)) return cut(`${book}.port`);
+    // Including a system book takes seconds, so one is tried only if something under it was written later.
+    if (names.isSystem(book) && certificate.book === book && certificate.stamps.every(isAsInstalled))
+      return undefined;
+    const listed = certificate.stamps.map(([path]) =>
+      resolve(dirname(book), relative(dirname(certificate.book), path)),
+    );
+    const damaged = listed
+      .filter((path) => !names.isSystem(path) || names.isSystem(book))
+      .map((path) => `${path}.cert`)
+      .find(isCutShort);
+    if (damaged !== undefined) return cut(damaged);
+    const isAccepted = await certificates.isIncludable(book, (work) => slots.runUrgently(work));
+    return isAccepted ? undefined : 'ACL2 does not accept it, or a book under it, as certified here';
+  }
+
+  #certificateMs(book: string): number {
+    if (!this.#dates.has(book)) this.#dates.set(book, statOf(`${book}.cert`)?.mtimeMs ?? Infinity);
+    return this.#dates.get(book)!;
   }
 
   #helpFor(book: string): string {
@@ -73,7 +105,7 @@ export class PrebuiltBooks {
   #faultOf(stamp: Stamp): ReturnType<typeof stampFault> {
     const id = stamp.join('\0');
     if (!this.#faults.has(id))
-      this.#faults.set(id, statOf(`${stamp[0]}.cert`) ? stampFault(stamp) : 'missing');
+      this.#faults.set(id, this.#certificateMs(stamp[0]) < Infinity ? stampFault(stamp) : 'missing');
     return this.#faults.get(id);
   }
 }

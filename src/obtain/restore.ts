@@ -1,9 +1,7 @@
-import { basename } from 'node:path';
 import type { Hit } from '../cache/cache.js';
 import { holdsOnly } from '../cache/files.js';
 import { pinnedKey } from '../key/key.js';
 import type { BookEntryData, CertificateFacts } from '../state/record.js';
-import { writeTogether, type NewFile } from '../state/tree.js';
 import { claimOrigin, madeMeanwhile } from './fresh.js';
 import type { KeyedBook } from './keyed-book.js';
 import type { Obtained } from './outcome.js';
@@ -61,13 +59,7 @@ export function restore(
   return uses.locks.holding(`book ${book.path}`, () => {
     const done = madeMeanwhile(keyed, uses);
     if (done) return done;
-    outputs.remove();
-    // The certificate goes first, so that it is no newer than the compiled file, and appears last.
-    const rank = ({ name }: NewFile): number => (name === basename(outputs.certificate) ? 0 : 1);
-    writeTogether(
-      outputs.directory,
-      entry.files.toSorted((a, b) => rank(a) - rank(b)),
-    );
+    outputs.install(entry.files);
     const pinnedTo = entry.key === keyed.key ? undefined : book.path;
     const record = keyed.record({ certificate: entry.data.certificate, pinnedTo }, entry.data);
     return { status: 'restored', reason, record, seconds: (performance.now() - started) / 1000 };

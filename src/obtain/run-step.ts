@@ -1,8 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { isCutShort } from '../acl2/products.js';
 import { summaryOf } from '../acl2/questions.js';
 import { numberOf, Properties, readReply } from '../acl2/raw-lisp.js';
 import { certifyScript, FAILURE_SUFFIX, type Step } from '../acl2/script.js';
+import { diskFull, Fatal } from '../diagnostics/diagnostic.js';
 import type { JobResult } from '../executors/executor.js';
 import type { Book } from '../graph/book.js';
 import type { Names } from '../graph/names.js';
@@ -10,10 +12,12 @@ import { comment, print } from '../lisp/printer.js';
 import type { NewCertificate } from '../state/record.js';
 import { appendTo } from '../state/tree.js';
 import { digestOf } from '../system/digest.js';
-import { isInside, removeDirectory, statOf, writeScratch } from '../system/files.js';
+import { freeBytes, isInside, removeDirectory, statOf, writeScratch } from '../system/files.js';
 import type { KeyedBook } from './keyed-book.js';
 import { launchFor, type LaunchServices } from './launch.js';
 import type { Uses } from './services.js';
+
+const SPARE_BYTES = 32 * 1024;
 
 export interface StepResult {
   readonly ok: boolean;
@@ -23,6 +27,8 @@ export interface StepResult {
   readonly cpuSeconds: number;
   /** From the step that fixes the certificate's contents. */
   readonly certificate?: NewCertificate;
+  /** Set if the disk was so full that ACL2's files may have been cut short. */
+  readonly fault?: Fatal;
   /** After a failure, the books that had been included by then. */
   readonly included?: readonly string[];
 }
@@ -68,6 +74,9 @@ export async function runStep(
       signal,
     });
     const seconds = result.seconds ?? (performance.now() - started) / 1000;
+    const fullDisk = fullDiskAmong([outputs.directory, dirname(outputs.runLog), directory], keyed, result);
+    if (fullDisk !== undefined)
+      return { ok: false, result, seconds, cpuSeconds: 0, fault: diskFull(fullDisk, `${book.path}.lisp`) };
     const reply = result.status === 0 && statOf(goal) ? readReply(answer) : undefined;
     if (!reply) {
       const traces = readReply(answer + FAILURE_SUFFIX);
@@ -75,6 +84,18 @@ export async function runStep(
       return { ok: false, result, seconds, cpuSeconds: 0, included };
     }
     const properties = new Properties(reply);
+    const damaged = damagedOutput(keyed, step, properties);
+    if (damaged !== undefined) {
+      const message = `ACL2 certified the book, but left ${uses.names.fromCwd(damaged)} empty or cut short`;
+      const help = 'Check for a full disk or an exceeded quota, then run cert again.';
+      return {
+        ok: false,
+        result,
+        seconds,
+        cpuSeconds: 0,
+        fault: new Fatal({ code: 'disk-full', message, help }),
+      };
+    }
     if (CERT_PL_SHOW_HOSTNAME)
       uses.messages.note({
         code: 'cert-pl-flag',
@@ -86,6 +107,31 @@ export async function runStep(
   } finally {
     removeDirectory(directory);
   }
+}
+
+/**
+ * Lisps do not always notice a failed write, and ACL2 removes its temporary files before it ends. So a disk
+ * counts as full if it has no room for another copy of the book's files.
+ */
+function fullDiskAmong(
+  directories: readonly string[],
+  { book, outputs }: KeyedBook,
+  result: JobResult,
+): string | undefined {
+  const bytes = [`${book.path}.lisp`, outputs.certificate, outputs.compiled].reduce(
+    (sum, file) => sum + (statOf(file)?.size ?? 0),
+    0,
+  );
+  const full = directories.find((directory) => freeBytes(directory) < bytes + SPARE_BYTES);
+  return full ?? (result.stopped === 'disk-full' ? directories[0] : undefined);
+}
+
+/** A quota cuts files short on a disk that has room. */
+function damagedOutput({ book, outputs }: KeyedBook, step: Step, reply: Properties): string | undefined {
+  const goal = `${book.path}.${step.makes}`;
+  if (statOf(goal)?.size === 0 || (step.describes && !reply.string('BOOK'))) return goal;
+  if (statOf(outputs.compiled)?.size === 0) return outputs.compiled;
+  return isCutShort(`${book.path}.port`) ? `${book.path}.port` : undefined;
 }
 
 /**

@@ -2,6 +2,7 @@ import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Flags } from '../acl2/flags.js';
 import { bytesOf } from '../acl2/portcullis.js';
+import { INCLUDE_SECONDS } from '../acl2/questions.js';
 import { portcullisScript } from '../acl2/script.js';
 import { textOf } from '../diagnostics/source.js';
 import { headOf, type Form } from '../lisp/form.js';
@@ -96,7 +97,9 @@ export class SharedIncludes {
     ];
     const text = Buffer.concat([portcullisScript({ ...script, directory: scratch }), bytesOf(...saving)]);
     const input = writeScratch(scratch, 'input.lsp', text);
-    const { status } = await slots.runUrgently(() => runProcess({ ...process, input, output, signal }));
+    const { status } = await slots.runUrgently(() =>
+      runProcess({ ...process, input, output, signal, timeoutSeconds: INCLUDE_SECONDS }),
+    );
     // Without the image, each book meets the fault for itself, and reports it.
     return status === 0 && isExecutable(image) ? image : undefined;
   }

@@ -4,7 +4,6 @@ import { readEntryFiles } from '../cache/files.js';
 import { ProblemError } from '../diagnostics/diagnostic.js';
 import { pinnedKey } from '../key/key.js';
 import type { BookEntryData, BookRecord, NewCertificate } from '../state/record.js';
-import { writeFile } from '../state/tree.js';
 import { isInside, statOf } from '../system/files.js';
 import type { KeyedBook } from './keyed-book.js';
 import type { Uses } from './services.js';
@@ -33,7 +32,7 @@ export async function store(
     const help = "ACL2 runs in the book's directory.";
     throw new ProblemError({ code: 'missing-output', message, help, at: missing.at });
   }
-  if (project.env.TIME_CERT) writeFile(`${book.path}.cert.time`, timeReport(proof));
+  if (project.env.TIME_CERT) outputs.writeBeside('.cert.time', timeReport(proof));
   const facts = keyed.factsOf(certificate, names);
   const pinnedTo = certificate.pinned ? book.path : undefined;
   const record = keyed.record({ certificate: facts, pinnedTo }, { seconds, peakBytes });
@@ -57,7 +56,7 @@ export async function store(
   const { base, key, learned } = record;
   const data: BookEntryData = { learned, certificate: facts, seconds, peakBytes };
   const files = [
-    ...readEntryFiles(directory, cached.filter(statOf)),
+    ...readEntryFiles(directory, outputs.toCache),
     ...(statOf(runLog) ? [{ name: basename(log), content: readFileSync(runLog) }] : []),
   ];
   await cache.put({ key: pinnedTo ? pinnedKey(key, pinnedTo) : key, label, data, files });

@@ -1,12 +1,12 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { createRequire, register } from 'node:module';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { ProblemError } from '../diagnostics/diagnostic.js';
 import { nearest } from '../diagnostics/nearest.js';
-import { digestOf, digestOfValue } from '../system/digest.js';
-import { ancestorsOf, orNothing, readJson, realPath, statOf } from '../system/files.js';
-import { DISTRIBUTION } from '../version.js';
+import { digestOf, digestOfValue, type Digest } from '../system/digest.js';
+import { ancestorsOf, orNothing, readIfPresent, readJson, realPath, statOf } from '../system/files.js';
+import { BUILD_ID, DISTRIBUTION } from '../version.js';
 import type { Plugin, PluginFactory } from './api/plugin.js';
 import type { LoadedPlugin } from './hooks.js';
 import { validatePlugin } from './validate.js';
@@ -23,7 +23,7 @@ export async function loadPlugin(name: string, options: Options, root: string): 
   const bundled = bundledPlugins().includes(name);
   const file = bundled ? join(BUNDLED, name, 'index.js') : findModule(name, root);
   if (!bundled) offerOurApi(file);
-  const code = digestOf(readFileSync(file));
+  const code = bundled ? BUILD_ID : digestOfModule(file);
   // The query makes a long-running process load a plugin again once it has been edited.
   const module = (await import(`${pathToFileURL(file).href}${bundled ? '' : `?${code.slice(0, 12)}`}`)) as {
     default?: Plugin | PluginFactory;
@@ -34,6 +34,21 @@ export async function loadPlugin(name: string, options: Options, root: string): 
   if (typeof module.default !== 'function' && Object.keys(options).length > 0)
     throw new Error('it takes no options');
   return { plugin, file, identity: digestOfValue([plugin.name, plugin.version, options, code]) };
+}
+
+/** Of a module and those that it imports by relative paths. */
+function digestOfModule(entry: string): Digest {
+  const [modules, digests] = [new Set([entry]), [] as Digest[]];
+  for (const file of modules) {
+    const text = readIfPresent(file)?.toString() ?? '';
+    digests.push(digestOf(text));
+    for (const [, path] of text.matchAll(/\b(?:from|import|require)\s*\(?\s*['"](\.\.?\/[^'"]+)['"]/g))
+      for (const ending of ['', '.js', '/index.js']) {
+        const imported = resolve(dirname(file), path! + ending);
+        if (statOf(imported)?.isFile()) modules.add(imported);
+      }
+  }
+  return digestOfValue(digests);
 }
 
 function findModule(name: string, root: string): string {

@@ -1,3 +1,4 @@
+import { unmatchedPatterns } from '../check/config-globs.js';
 import { skipReasons } from '../check/requirements.js';
 import { StaticChecks } from '../check/static-checks.js';
 import type { ProjectOptions } from '../config/options.js';
@@ -9,6 +10,7 @@ export function check(options: ProjectOptions = {}): Promise<Result> {
   return collect(options, (onEvent) =>
     withGraph({ ...options, onEvent }, async ({ workspace, targets, books }) => {
       const { prover, names, messages, signal } = workspace;
+      messages.report(...(await unmatchedPatterns(workspace)));
       const checks = new StaticChecks(workspace);
       const named = new Set(targets);
       const skipReason = prover && skipReasons(prover, names);

@@ -1,17 +1,21 @@
-import { dirname, join, resolve } from 'node:path';
-import { bookMatcher } from '../config/globs.js';
+import { join, resolve } from 'node:path';
+import { bookMatcher, expandGlobs, isGlob } from '../config/globs.js';
+import { listOf } from '../config/load.js';
 import type { ProjectOptions } from '../config/options.js';
+import { ProblemError } from '../diagnostics/diagnostic.js';
+import { Messages } from '../diagnostics/messages.js';
+import { nearest } from '../diagnostics/nearest.js';
 import { BUILD_ENDINGS } from '../state/book-files.js';
 import { Journal } from '../state/journal.js';
 import { Project } from '../state/project.js';
-import type { BookState, GeneratedRecord } from '../state/record.js';
-import { removeOutputs } from '../state/tree.js';
-import { digestOfFile, type Digest } from '../system/digest.js';
-import { statOf } from '../system/files.js';
+import { recordedOutputs, type BookState, type GeneratedRecord } from '../state/record.js';
+import { UserTree } from '../state/tree.js';
+import type { Digest } from '../system/digest.js';
+import { realPath, statOf } from '../system/files.js';
 
 export interface Cleaned {
   readonly removed: readonly string[];
-  /** Recorded outputs that someone has changed since. */
+  /** Files under the names of outputs that are not as cert wrote them. */
   readonly kept: readonly string[];
 }
 
@@ -20,37 +24,81 @@ export interface Cleaned {
  * neither a prover nor a graph, so it also finds the outputs of books that are gone.
  */
 export async function clean(options: ProjectOptions & { readonly dryRun?: boolean } = {}): Promise<Cleaned> {
-  const { root, cwd, stateDirectory } = await Project.open(options);
-  const matches = bookMatcher(cwd, options.targets?.length ? options.targets : ['.']);
-  const [removed, kept] = [new Set<string>(), new Set<string>()];
-  const consider = (file: string, digest: Digest): void => {
-    const stats = statOf(file);
-    if (stats && !removed.has(file))
-      (stats.isFile() && digestOfFile(file, stats.size) === digest ? removed : kept).add(file);
-  };
-
+  const project = await Project.open(options);
+  const { root, stateDirectory } = project;
+  const tree = new UserTree(project, new Messages());
   const books = new Journal<BookState>(join(stateDirectory, 'books.jsonl'));
+  const generated = new Journal<GeneratedRecord>(join(stateDirectory, 'generated.jsonl')).entries();
+  const outputsOf = ({ outputs }: GeneratedRecord): [string, Digest][] =>
+    Object.entries(outputs).map(([name, digest]) => [resolve(root, name), digest]);
+  const known = [
+    ...books.entries().map(([name]) => resolve(root, name)),
+    ...generated.flatMap(([, record]) => outputsOf(record).map(([file]) => file.replace(/\.lisp$/, ''))),
+  ];
+  const matches = await targetMatcher(project, known);
+
+  const recorded: Record<string, Digest> = {};
+  const candidates = new Set<string>();
+  const claimed = tree.claimedByBook();
   const cleanedBooks = books
     .entries()
     .filter(([name]) => !name.startsWith('[') && matches(resolve(root, name)));
-  for (const [name, { record, steps }] of cleanedBooks) {
+  for (const [name, state] of cleanedBooks) {
     const book = resolve(root, name);
-    for (const ending of BUILD_ENDINGS) if (statOf(book + ending)?.isFile()) removed.add(book + ending);
-    for (const [output, digest] of Object.entries({ ...record?.outputs, ...steps?.outputs }))
-      consider(resolve(dirname(book), output), digest);
+    Object.assign(recorded, recordedOutputs(book, state));
+    for (const file of [...BUILD_ENDINGS.map((ending) => book + ending), ...(claimed.get(book) ?? [])])
+      candidates.add(file);
   }
-  for (const [, { outputs }] of new Journal<GeneratedRecord>(
-    join(stateDirectory, 'generated.jsonl'),
-  ).entries()) {
-    const files = Object.entries(outputs).map(([name, digest]) => [resolve(root, name), digest] as const);
-    if (files.some(([file]) => matches(file.replace(/\.lisp$/, ''))))
-      for (const [file, digest] of files) consider(file, digest);
-  }
+  for (const outputs of generated.map(([, record]) => outputsOf(record)))
+    if (outputs.some(([file]) => matches(file.replace(/\.lisp$/, ''))))
+      Object.assign(recorded, Object.fromEntries(outputs));
+
+  const present = [...new Set([...candidates, ...Object.keys(recorded)])].filter(statOf).sort();
+  const removed = present.filter((file) => tree.isOurs(file, recorded) || tree.isUnrecordedLog(file));
   if (!options.dryRun) {
-    removeOutputs(removed);
+    tree.clear(removed, recorded);
     // Times and peaks still serve the scheduler.
     for (const [name, { seconds, peakBytes, record, steps }] of cleanedBooks)
       if (record ?? steps) books.set(name, { seconds, peakBytes });
   }
-  return { removed: [...removed].sort(), kept: [...kept].sort() };
+  const gone = new Set(removed);
+  return { removed, kept: present.filter((file) => !gone.has(file)) };
+}
+
+/** Tests books against the targets, which may name groups, plugins' sources, and books that are gone. */
+async function targetMatcher(project: Project, known: readonly string[]): Promise<(book: string) => boolean> {
+  const { root, cwd, config, options } = project;
+  const groups = typeof config.targets === 'object' && !Array.isArray(config.targets) ? config.targets : {};
+  const targets = options.targets?.length ? options.targets : ['.'];
+  const isSource = (path: string): boolean => !/\.(lisp|cert)$/.test(path) && statOf(path)?.isFile() === true;
+  // Inside its own group, a name means the directory or book.
+  const pathsOf = (target: string, from: string, open: readonly string[]): string[] =>
+    Object.hasOwn(groups, target) && !open.includes(target)
+      ? listOf(groups[target]).flatMap((inner) => pathsOf(inner, root, [...open, target]))
+      : [resolve(from, target)];
+  const paths = targets.flatMap((target) => {
+    const found = pathsOf(target, cwd, []).flatMap((path) => [
+      path,
+      ...(isGlob(path) ? expandGlobs(root, [path]).filter(isSource) : []),
+    ]);
+    const exists = (path: string): boolean =>
+      [path, `${path}.lisp`, path.replace(/\.cert$/, '.lisp')].some(statOf) ||
+      (isGlob(path) && expandGlobs(root, [path, `${path}.lisp`], false).length > 0);
+    if (Object.hasOwn(groups, target) || known.some(bookMatcher(root, found)) || found.some(exists))
+      return found;
+    const guess = nearest(target, Object.keys(groups));
+    const message = `unknown target "${target}"${guess ? `; did you mean "${guess}"?` : ''}`;
+    throw new ProblemError({ code: 'unknown-target', message, help: 'Nothing was removed.' });
+  });
+  const plugins = paths.some(isSource)
+    ? await (await import('../config/plugins.js')).loadPlugins(project)
+    : [];
+  const made = plugins
+    .flatMap(({ plugin }) => plugin.generators ?? [])
+    .flatMap(({ extensions, suffix }) =>
+      extensions.flatMap((extension) =>
+        paths.flatMap((path) => (path.endsWith(extension) ? path.slice(0, -extension.length) + suffix : [])),
+      ),
+    );
+  return bookMatcher(root, [...paths.map(realPath), ...made]);
 }

@@ -3,6 +3,7 @@ import { Builder } from '../engine/builder.js';
 import type { Workspace } from '../engine/workspace.js';
 import { pinnedKey } from '../key/key.js';
 import { isUsable } from '../obtain/outcome.js';
+import { entryKeyOf } from '../state/record.js';
 import type { Digest } from '../system/digest.js';
 
 export interface Need {
@@ -34,7 +35,7 @@ export async function neededEntries(workspace: Workspace): Promise<Need[]> {
   ];
   for (const name of made.map((file) => workspace.names.portable(file))) {
     const record = generated.records.get(name);
-    if (record) needs.push({ name, key: record.key });
+    if (record) needs.push({ name, key: entryKeyOf(record) });
   }
   return needs;
 }

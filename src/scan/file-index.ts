@@ -1,10 +1,11 @@
-import { readdirSync, readFileSync, type Stats } from 'node:fs';
-import { Source } from '../diagnostics/source.js';
+import { readFileSync, type Stats } from 'node:fs';
 import { messageOf } from '../diagnostics/diagnostic.js';
+import { Source } from '../diagnostics/source.js';
 import { digestOf, digestOfFile, digestOfValue, type Digest } from '../system/digest.js';
 import { orNothing, readIfPresent, signatureOf, statOf, writeAtomically } from '../system/files.js';
 import { formatSize } from '../system/units.js';
 import { BUILD_ID } from '../version.js';
+import { inputNamesIn } from './directories.js';
 import { scanFile, type FileScan } from './scan-file.js';
 
 const MAX_SOURCE_BYTES = 256 * 1024 * 1024;
@@ -80,8 +81,7 @@ export class FileIndex {
     const stats = statOf(path);
     const signature = signatureOf(stats);
     if (!stats) return { path, signature, digest: undefined };
-    if (stats.isDirectory())
-      return { path, signature: '', digest: digestOfValue(orNothing(() => readdirSync(path)) ?? []) };
+    if (stats.isDirectory()) return { path, signature: '', digest: digestOfValue(inputNamesIn(path)) };
     let digest = this.#lookUp(path, signature)?.[1];
     if (!digest && stats.isFile()) {
       digest = orNothing(() => digestOfFile(path, stats.size));

@@ -1,4 +1,4 @@
-import { appendFileSync, closeSync, mkdirSync, openSync, readSync } from 'node:fs';
+import { appendFileSync, closeSync, lstatSync, mkdirSync, openSync, readSync, unlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { digestOf } from '../system/digest.js';
 import { orNothing, statOf, writeAtomically } from '../system/files.js';
@@ -33,6 +33,8 @@ export class Journal<Value> {
     this.#apply(name, value);
     orNothing(() => {
       mkdirSync(dirname(this.file), { recursive: true });
+      // A checkout can hold a link under this name, and appending would write through it.
+      if (lstatSync(this.file, { throwIfNoEntry: false })?.isSymbolicLink()) unlinkSync(this.file);
       // The first newline ends any line that a killed run left unfinished.
       appendFileSync(this.file, `\n${lineFor(name, value)}`);
     });
@@ -41,7 +43,7 @@ export class Journal<Value> {
   /** Takes in what other runs have added. */
   refresh(): void {
     const stats = statOf(this.file);
-    if (!stats) return;
+    if (!stats?.isFile()) return;
     const from = stats.ino === this.#read.inode && stats.size >= this.#read.bytes ? this.#read.bytes : 0;
     const bytes = Buffer.alloc(stats.size - from);
     orNothing(() => {

@@ -1,4 +1,3 @@
-import { homedir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { findLauncher, type Choice, type Launcher } from '../acl2/find.js';
 import { describeSystemBooks } from '../acl2/system-books.js';
@@ -7,7 +6,7 @@ import type { BuildOptions, ProjectSettings } from '../config/options.js';
 import type { Config } from '../config/schema.js';
 import { isProblemError, ProblemError } from '../diagnostics/diagnostic.js';
 import { digestOf } from '../system/digest.js';
-import { isInside, orNothing, realPath, statOf, writeAtomically } from '../system/files.js';
+import { homeOf, isInside, orNothing, realPath, statOf, writeAtomically } from '../system/files.js';
 import { Memo } from '../system/memo.js';
 import type { Environment } from '../system/process.js';
 import { parseSize } from '../system/units.js';
@@ -111,12 +110,12 @@ export function prepareStateDirectory(directory: string): void {
 }
 
 function expandHome(path: string): string {
-  return path.replace(/^~(?=\/|$)/, homedir);
+  return path.replace(/^~(?=\/|$)/, () => homeOf());
 }
 
 function cacheDirectoryOf(options: BuildOptions, cwd: string, configured?: string): string {
   const env = options.env ?? process.env;
-  const home = env.HOME || homedir();
+  const home = homeOf(env);
   const userCache =
     env.XDG_CACHE_HOME || join(home, process.platform === 'darwin' ? 'Library/Caches' : '.cache');
   return resolve(cwd, options.cacheDir || env.CERT_CACHE_DIR || configured || join(userCache, 'acl2-cert'));

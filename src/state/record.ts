@@ -1,9 +1,9 @@
-import { join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import type { Assumptions, CertificateSummary } from '../acl2/questions.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Names } from '../graph/names.js';
 import type { Tool } from '../plugin/api/book.js';
-import type { Digest } from '../system/digest.js';
+import { digestOfValue, type Digest } from '../system/digest.js';
 import { Journal } from './journal.js';
 
 /** What is known of a certificate wherever it is put. Books in it go by their portable names. */
@@ -29,8 +29,14 @@ export interface BookRecord {
   readonly certificate: CertificateFacts;
   /** Set if the certificate holds only for a book at this path. */
   readonly pinnedTo?: string;
-  /** Set if another tool made it; with the source's length and write date, if it depends on them. */
-  readonly adopted?: { readonly length?: number; readonly seconds?: number };
+  /** Set if another tool made it. */
+  readonly adopted?: {
+    /** The source's length and write date, if the certificate depends on them. */
+    readonly length?: number;
+    readonly seconds?: number;
+    /** Its portcullis was compared with the project's. The first release did not do that. */
+    readonly compared?: boolean;
+  };
   /** Short digests of the source's forms, to say which one changed. */
   readonly forms?: readonly string[];
   /** The plugins that reviewed its log and had nothing to say. */
@@ -91,6 +97,8 @@ export interface GeneratorResult {
 /** The generated files that are in place, and the key that they were made under. */
 export interface GeneratedRecord extends Partial<GeneratorResult> {
   readonly key: Digest;
+  /** For a rule, the identity of the prover that it could run. The first release did not record it. */
+  readonly prover?: Digest;
   /** By portable name. */
   readonly outputs: Readonly<Record<string, Digest>>;
 }
@@ -118,4 +126,15 @@ export class BookStates {
   learnedBy(book: string): string[] {
     return (this.of(book).record?.learned ?? []).map((name) => this.names.pathOf(name));
   }
+}
+
+/** The digests that a book's line in the state lists, by absolute path. */
+export function recordedOutputs(book: string, { record, steps }: BookState): Record<string, Digest> {
+  const outputs = Object.entries({ ...record?.outputs, ...steps?.outputs });
+  return Object.fromEntries(outputs.map(([name, digest]) => [resolve(dirname(book), name), digest]));
+}
+
+/** The key under which the cache holds generated files. */
+export function entryKeyOf({ key, prover }: Pick<GeneratedRecord, 'key' | 'prover'>): Digest {
+  return prover ? digestOfValue([key, prover]) : key;
 }

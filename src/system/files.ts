@@ -1,5 +1,5 @@
 import * as fs from 'node:fs';
-import { tmpdir } from 'node:os';
+import { homedir, tmpdir } from 'node:os';
 import { basename, delimiter, dirname, join, resolve, sep } from 'node:path';
 
 export function errorCode(error: unknown): string | undefined {
@@ -38,6 +38,32 @@ export function startOf(file: string): string {
   } finally {
     fs.closeSync(descriptor);
   }
+}
+
+/** The last bytes of a file. Empty if it cannot be read. */
+export function endOf(file: string, count: number): string {
+  const descriptor = orNothing(() => fs.openSync(file, 'r'));
+  if (descriptor === undefined) return '';
+  try {
+    const bytes = Buffer.alloc(count);
+    const from = Math.max(0, fs.fstatSync(descriptor).size - count);
+    return bytes.toString('latin1', 0, orNothing(() => fs.readSync(descriptor, bytes, 0, count, from)) ?? 0);
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+/** How much this user can still write in a directory. Infinite where the file system does not say. */
+export function freeBytes(directory: string): number {
+  const stats = orNothing(() => fs.statfsSync(directory));
+  if (!stats?.blocks) return Infinity;
+  if (stats.files > 0 && stats.ffree === 0) return 0;
+  return (process.getuid?.() === 0 ? stats.bfree : stats.bavail) * stats.bsize;
+}
+
+/** The user's home directory. A user whom the system does not know, as in some containers, gets one that cannot be written. */
+export function homeOf(env: Readonly<Record<string, string | undefined>> = process.env): string {
+  return env.HOME || orNothing(homedir) || '/dev/null';
 }
 
 /** `undefined` if the file is missing or damaged. */
@@ -82,7 +108,7 @@ export function removeFile(path: string): void {
   try {
     fs.unlinkSync(path);
   } catch (error) {
-    if (errorCode(error) !== 'ENOENT') throw error;
+    if (errorCode(error) !== 'ENOENT' && errorCode(error) !== 'ENOTDIR') throw error;
   }
 }
 
@@ -111,7 +137,9 @@ export function findProgram(command: string, cwd: string, path = process.env.PAT
 /** A new directory whose path is safe for GCL, which hands paths to the shell unquoted. */
 export function makeScratchDirectory(): string {
   const parent = realPath(tmpdir());
-  return fs.mkdtempSync(join(/^[\w./-]+$/.test(parent) ? parent : '/tmp', 'cert-'));
+  return fs.mkdtempSync(
+    join(/^[\w./-]+$/.test(parent) && canAccess(parent, fs.constants.W_OK) ? parent : '/tmp', 'cert-'),
+  );
 }
 
 export function removeDirectory(path: string): void {

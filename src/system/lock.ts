@@ -1,55 +1,89 @@
-import { mkdirSync, rmdirSync, unlinkSync, writeFileSync } from 'node:fs';
+import { randomUUID } from 'node:crypto';
+import * as fs from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { lockSync } from 'proper-lockfile';
 import { digestOf } from './digest.js';
-import { errorCode, orNothing, readIfPresent, removeFile } from './files.js';
+import { errorCode, orNothing, readIfPresent, removeFile, writeAtomically } from './files.js';
 
 /** A lock whose holder has not renewed it for this long is free. It covers holders on other machines. */
 const STALE_MS = 30_000;
+/** The same, for the short lock under which runs take turns to look at a lock. */
+const STALE_TURN_MS = 5000;
 const RETRY_MS = 50;
 
-export type Release = () => void;
+export interface Lock {
+  /** False once another run has taken the lock, as it may while this process is suspended. */
+  isHeld(): boolean;
+  /** Aborts a few seconds after that. */
+  readonly lost: AbortSignal;
+  release(): void;
+}
 
 /** Takes a lock shared with other runs. Resolves to `undefined` if it is held and `signal` has aborted. */
 export async function acquireLock(
   directory: string,
   name: string,
   signal: AbortSignal,
-): Promise<Release | undefined> {
+): Promise<Lock | undefined> {
   const { lockSync } = await import('proper-lockfile');
-  mkdirSync(directory, { recursive: true });
+  fs.mkdirSync(directory, { recursive: true });
   const ownerFile = join(directory, digestOf(name).slice(0, 32));
   for (;;) {
+    // Without turns, two runs could both find the owner dead, and the second would break the first's new lock.
+    const endTurn = unlessLocked(() =>
+      lockSync(`${ownerFile}.turn`, { realpath: false, stale: STALE_TURN_MS, onCompromised: () => {} }),
+    );
     try {
-      const release = lockSync(ownerFile, { realpath: false, stale: STALE_MS, onCompromised: () => {} });
-      orNothing(() => writeFileSync(ownerFile, `${process.pid} ${hostname()}`));
-      return () => {
-        orNothing(() => removeFile(ownerFile));
-        releaseQuietly(release);
-      };
-    } catch (error) {
-      if (errorCode(error) !== 'ELOCKED') throw error;
-      if (breakIfOwnerDied(ownerFile)) continue;
-      if (signal.aborted) return undefined;
-      await sleep(RETRY_MS);
+      const lock = endTurn && unlessLocked(() => take(ownerFile, lockSync));
+      if (lock) return lock;
+    } finally {
+      if (endTurn) orNothing(endTurn);
     }
+    if (signal.aborted) return undefined;
+    await sleep(RETRY_MS);
   }
 }
 
-function releaseQuietly(release: Release): void {
+function unlessLocked<T>(attempt: () => T): T | undefined {
   try {
-    release();
-  } catch {
-    // The lock went stale, or its directory was removed. Either way it is no longer ours.
+    return attempt();
+  } catch (error) {
+    if (errorCode(error) !== 'ELOCKED') throw error;
+    return undefined;
   }
 }
 
-/** Saves the wait for staleness after a kill. Only the run that unlinks the owner file removes the lock. */
-function breakIfOwnerDied(ownerFile: string): boolean {
+function take(ownerFile: string, lock: typeof lockSync): Lock {
   const [pid, host] = readIfPresent(ownerFile)?.toString().split(' ') ?? [];
-  if (host !== hostname() || isRunning(Number(pid))) return false;
-  return orNothing(() => (unlinkSync(ownerFile), rmdirSync(`${ownerFile}.lock`), true)) ?? false;
+  // This saves the wait for staleness after a kill.
+  if (host === hostname() && !isRunning(Number(pid))) orNothing(() => fs.rmdirSync(`${ownerFile}.lock`));
+
+  const owner = `${process.pid} ${hostname()} ${randomUUID()}`;
+  const lost = new AbortController();
+  let taken = false;
+  const isHeld = (): boolean => !lost.signal.aborted && readIfPresent(ownerFile)?.toString() === owner;
+  // The library removes its directory on release and on exit, even if another run has the lock by then.
+  const rmdirSync = (path: string): void => {
+    if (taken && !isHeld()) return;
+    removeFile(ownerFile);
+    fs.rmdirSync(path);
+  };
+  const unlock = lock(ownerFile, {
+    realpath: false,
+    stale: STALE_MS,
+    fs: { ...fs, rmdirSync },
+    onCompromised: () => lost.abort(),
+  });
+  try {
+    writeAtomically(ownerFile, owner);
+  } catch (error) {
+    unlock();
+    throw error;
+  }
+  taken = true;
+  return { isHeld, lost: lost.signal, release: () => void (lost.signal.aborted || orNothing(unlock)) };
 }
 
 function isRunning(pid: number): boolean {

@@ -1,7 +1,8 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { closeSync, openSync } from 'node:fs';
 import { constants } from 'node:os';
-import { errorCode, readIfPresent } from './files.js';
+import { dirname } from 'node:path';
+import { errorCode, freeBytes, readIfPresent, statOf } from './files.js';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -18,6 +19,10 @@ export interface ProcessRequest {
   /** Removed if `cert` is killed while the process runs. */
   readonly scratch?: string;
   readonly timeoutSeconds?: number;
+  /** It times out if `output` stays the same for this long. */
+  readonly silenceSeconds?: number;
+  /** The process is ended if the disk of one of these, or of `output`, stays full. GCL can loop on a full disk. */
+  readonly writesIn?: readonly string[];
   readonly signal?: AbortSignal;
 }
 
@@ -25,7 +30,7 @@ export interface ProcessResult {
   readonly status: number | null;
   readonly signal?: string;
   /** Set if we ended it. */
-  readonly stopped?: 'timeout' | 'cancelled';
+  readonly stopped?: 'timeout' | 'cancelled' | 'disk-full';
   readonly peakBytes?: number;
 }
 
@@ -37,7 +42,8 @@ const SUPERVISOR = `scratch=$1; shift
 ( (trap '' INT; read -r _ <&3; kill -KILL $$; [ -z "$scratch" ] || rm -rf -- "$scratch"; kill -KILL 0) >/dev/null 2>&1 & )
 exec "$@" 3<&-`;
 
-const MEMORY_POLL_MS = 200;
+const POLL_MS = 200;
+const FULL_DISK_POLLS = 5;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Starts a process group of its own. End it with `killGroup`. */
@@ -77,7 +83,17 @@ export async function runProcess(request: ProcessRequest): Promise<ProcessResult
     killGroup(child.pid);
   };
   const cancel = (): void => stop('cancelled');
-  const poll = setInterval(() => (peakBytes = Math.max(peakBytes, peakOfTree(child.pid))), MEMORY_POLL_MS);
+  const directories = [dirname(request.output), ...(request.writesIn ?? [])];
+  let [fullPolls, silentPolls, outputBytes] = [0, 0, 0];
+  const poll = setInterval(() => {
+    peakBytes = Math.max(peakBytes, peakOfTree(child.pid));
+    fullPolls = directories.some((directory) => freeBytes(directory) === 0) ? fullPolls + 1 : 0;
+    if (fullPolls >= FULL_DISK_POLLS) stop('disk-full');
+    if (!request.silenceSeconds) return;
+    const bytes = statOf(request.output)?.size ?? 0;
+    [silentPolls, outputBytes] = [bytes === outputBytes ? silentPolls + 1 : 0, bytes];
+    if (silentPolls * POLL_MS >= request.silenceSeconds * 1000) stop('timeout');
+  }, POLL_MS);
   const timer = request.timeoutSeconds
     ? setTimeout(() => stop('timeout'), Math.min(request.timeoutSeconds * 1000, LONGEST_TIMER_MS))
     : undefined;

@@ -29,6 +29,24 @@ const asBooks = (targets: readonly string[]): string[] =>
 export default async function certPlCommand(session: CertPlSession): Promise<number> {
   const { flags } = session;
   noteIdleFlags(session);
+  const noBuild = flags.build === false || flags.cleanAll === true;
+  const throughMake = (flags.include ?? flags.includeAfter ?? flags.makeArgs) !== undefined;
+  const onlyMakefile = flags.makefileOnly === true || flags.staticMakefile !== undefined;
+  const makefile = noBuild
+    ? undefined
+    : (flags.staticMakefile ?? flags.o ?? (onlyMakefile || throughMake ? 'Makefile-tmp' : undefined));
+  const base = realPath(resolve(flags.relativePaths ?? '.'));
+  const buildsHere = !noBuild && !onlyMakefile && !throughMake;
+
+  const dropped = (['affected', 'junit', 'github'] as const).find((name) => flags[name]);
+  if (!buildsHere && dropped) {
+    const help = 'Build with cert itself: leave out the flags that write a makefile or stop the build.';
+    throw new ProblemError({
+      code: 'usage',
+      message: `--${dropped} needs a build that cert runs itself`,
+      help,
+    });
+  }
   const { options, listed } = await readOptions(session);
   // No targets at all would mean every book, which an empty list must not.
   if (listed.all.length + listed.images.length === 0 && session.args.length > 0) {
@@ -41,16 +59,7 @@ export default async function certPlCommand(session: CertPlSession): Promise<num
     return finish(session, true);
   }
 
-  const noBuild = flags.build === false || flags.cleanAll === true;
-  const throughMake = (flags.include ?? flags.includeAfter ?? flags.makeArgs) !== undefined;
-  const onlyMakefile = flags.makefileOnly === true || flags.staticMakefile !== undefined;
-  const makefile = noBuild
-    ? undefined
-    : (flags.staticMakefile ?? flags.o ?? (onlyMakefile || throughMake ? 'Makefile-tmp' : undefined));
-  const base = realPath(resolve(flags.relativePaths ?? '.'));
-  const buildsHere = !noBuild && !onlyMakefile && !throughMake;
-
-  const sound = await withGraph(options, async (loaded) => {
+  const sound = await withGraph({ ...options, generates: !noBuild }, async (loaded) => {
     const nodes = [...loaded.books, ...loaded.images.map(({ source }) => source!)];
     const diagnostics = nodes.flatMap((node) => node.diagnostics);
     if (!buildsHere) diagnostics.forEach((diagnostic) => loaded.workspace.messages.report(diagnostic));
@@ -173,7 +182,7 @@ async function writeMakefile(
     );
   }
   const command = flags.boilerplate === false ? undefined : recipeCommand(session, loaded);
-  writeFile(
+  workspace.tree.writeOne(
     file,
     renderMakefile(loaded, {
       ...request,
@@ -202,12 +211,23 @@ function recipeCommand({ flags }: CertPlSession, { workspace }: LoadedGraph): st
     '--no-cache': flags.cache === false,
     '--include-excludes': flags.includeExcludes,
     '--no-tuning': flags.tuning === false,
+    '--share-includes': flags.shareIncludes,
+    '--remote-write': flags.remoteWrite === true,
+    '--no-remote-write': flags.remoteWrite === false,
+  };
+  const remote = flags.remoteCache;
+  const values = {
+    '--remote-cache': remote === undefined || /^(off$|~|\w+:\/)/.test(remote) ? remote : resolve(remote),
+    '--executor': flags.executor,
+    '--recheck': flags.recheck?.toFixed(6),
+    '--timeout': flags.timeout,
+    '--memory': flags.memory && `${Math.ceil(flags.memory / 1024)}K`,
   };
   return [
     ...[process.execPath, join(DISTRIBUTION, 'cli.cjs'), 'build'],
     ...Object.entries(paths).flatMap(([flag, path]) => (path ? [flag, resolve(path)] : [])),
     ...Object.entries(switches).flatMap(([flag, on]) => (on ? [flag] : [])),
-    ...(flags.timeout === undefined ? [] : ['--timeout', String(flags.timeout)]),
+    ...Object.entries(values).flatMap(([flag, value]) => (value === undefined ? [] : [flag, String(value)])),
   ];
 }
 

@@ -19,7 +19,7 @@ export default async function cleanCommand(session: Session<{ dryRun?: boolean }
       severity: 'warning',
       code: 'kept',
       file,
-      message: 'this output was changed after it was built, so it is kept',
+      message: 'this file is not as a build left it, so it is kept',
     });
   }
   const hint = removed.length === 0 ? " For another tool's certificates, run: cert -c TARGET" : '';

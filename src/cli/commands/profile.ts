@@ -3,7 +3,7 @@ import { withGraph } from '../../engine/load-graph.js';
 import { profile, type Profile } from '../../queries/profile.js';
 import { oneLine } from '../../reporters/style.js';
 import { readHistory, timelineOf } from '../../state/last-build.js';
-import { checkReplaceable, writeFile } from '../../state/tree.js';
+import { checkReplaceable } from '../../state/tree.js';
 import { count, formatDuration, formatSize } from '../../system/units.js';
 import { EXIT, type Session } from '../session.js';
 
@@ -26,7 +26,7 @@ export default function profileCommand(session: Session<{ top: number; trace?: s
       );
       const file = resolve(session.flags.trace);
       checkReplaceable(file, 'trace', (start) => start.startsWith('{"traceEvents":'));
-      writeFile(file, JSON.stringify({ traceEvents }));
+      loaded.workspace.tree.writeOne(file, JSON.stringify({ traceEvents }));
     }
     return EXIT.ok;
   });
