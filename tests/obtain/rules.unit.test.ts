@@ -1,7 +1,12 @@
 import { expect, test } from 'vitest';
 import { Flags } from '../../src/acl2/flags.js';
 import { shortParts } from '../../src/key/parts.js';
-import { needsTrial, refusalFromCertificate, refusalFromTree } from '../../src/obtain/adoption-rules.js';
+import {
+  needsTrial,
+  refusalFromPortcullis,
+  refusalFromCertificate,
+  refusalFromTree,
+} from '../../src/obtain/adoption-rules.js';
 import { whyStale } from '../../src/obtain/fresh.js';
 
 const parts = { 'the flags': '' };
@@ -51,7 +56,6 @@ const expected = {
   flags: new Flags(),
   mayBeOurs: false,
   keepsStamp: true,
-  hasPortcullis: false,
   hidden: [],
 };
 
@@ -76,4 +80,21 @@ test('a moved certificate, or one with a checksum, needs a trial', () => {
     needsTrial(certificate, '/q/a'),
     needsTrial(withChecksum, '/p/a'),
   ]).toEqual([false, true, true]);
+});
+
+test.each([
+  ['DEFCONST DEFPKG TABLE', '?', true],
+  ['DEFCONST TABLE', '3', true],
+  ['DEFCONST DEFPKG TABLE', '0', false],
+  ['DEFPKG TABLE', '?', false],
+  ['DEFCONST DEFPKG', '?', false],
+  ['DEFCONST DEFPKG TABLE DEFUN', '?', false],
+])('a portcullis of %s, with %s in the flags, may be adopted: %s', (certified, count, adopted) => {
+  const commands = (heads: string) => heads.split(' ').map((head) => ({ head, text: head }));
+  const found = {
+    own: commands('DEFCONST'),
+    all: commands('DEFCONST DEFPKG TABLE'),
+    certified: commands(certified),
+  };
+  expect(refusalFromPortcullis(found, count) === undefined).toBe(adopted);
 });

@@ -1,9 +1,15 @@
 import { expect, test } from 'vitest';
-import { compareWithCleanBuilds } from '../support/random-edits.js';
+import { compareWithCleanBuilds } from '../engine/incremental/history.js';
+import { realAcl2 } from '../engine/incremental/real.js';
 
-test('incremental verdicts equal clean ones, for eight seeds that between them meet every status', async () => {
-  const seen = new Set<string>();
-  for (let seed = 2; seed < 10; seed++)
-    for (const status of await compareWithCleanBuilds(seed, 8)) seen.add(status);
-  expect([...seen].sort()).toEqual(['blocked', 'certified', 'failed', 'fresh', 'restored']);
+const seen = new Set<string>();
+
+test.each(Array.from({ length: 40 }, (_, index) => 101 + index))(
+  'with real ACL2, 50 random steps give the verdicts of clean builds and lose no file (seed %i)',
+  async (seed) => void (await compareWithCleanBuilds(realAcl2, seed, 50, seen)),
+);
+
+test('those steps reached every status, and the rare kinds of step', () => {
+  const wanted = 'certified restored fresh adopted failed blocked kill move copy worktree stash branch watch';
+  expect([...seen]).toEqual(expect.arrayContaining(wanted.split(' ')));
 });
