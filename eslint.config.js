@@ -33,7 +33,7 @@ export default defineConfig(
       'src/{system,state,cache,executors}/**',
       'src/scan/file-index.ts',
       'src/check/results.ts',
-      'src/acl2/{saved-image.ts,self-test/run.ts,install/from-source.ts}',
+      'src/acl2/{saved-image.ts,self-test/run.ts,install/*.ts}',
     ],
     rules: {
       'no-restricted-imports': [

@@ -70,6 +70,8 @@ export class PortcullisWriter {
     private readonly files: Sources,
     private readonly scratch: string,
     private readonly abilities: readonly Ability[],
+    /** What to load in place of some `ld` forms, by `file:offset`. */
+    private readonly recovered?: ReadonlyMap<string, Port>,
   ) {
     this.#home = dirname(book.path);
   }
@@ -122,6 +124,11 @@ export class PortcullisWriter {
   #respell(form: Form, open: readonly string[]): Buffer | undefined {
     const { source } = form;
     const directory = dirname(source.path);
+    const port = this.recovered?.get(`${source.path}:${form.start}`);
+    if (port) {
+      const file = this.#copy(bytesOf(lisp`(set-cbd ${`${this.#home}/`})`, this.#loadPort(port)));
+      return bytesOf(lisp`(acl2::ld ${file} :current-package "ACL2" :ld-verbose () :ld-prompt ())`);
+    }
     const items = itemsOf(form);
     const head = headOf(form) ?? '';
     const path = items[head.startsWith('ADD-INCLUDE-BOOK-DIR') ? 2 : 1];

@@ -1,8 +1,10 @@
+import { dirname } from 'node:path';
 import { digestOfFile, digestOfValue, type Digest } from '../system/digest.js';
-import { homeOf, realPath, signatureOf, statOf } from '../system/files.js';
+import { homeOf, isInside, realPath, signatureOf, statOf } from '../system/files.js';
 import type { Memo } from '../system/memo.js';
 import type { Environment } from '../system/process.js';
 import { launcherChain, scriptText, type Launcher } from './find.js';
+import { readManifest } from './install/kept-provers.js';
 import { ABILITIES, type SpeedUp } from './internals.js';
 import type { ProverFacts } from './questions.js';
 
@@ -108,14 +110,18 @@ export async function identifyProver(
     memo.set(['image', file, signature], digest);
     return digest;
   });
-  const identity = digestOfValue([
-    contents,
-    facts.banner,
-    facts.host,
-    facts.hostVersion,
-    process.platform,
-    process.arch,
-  ]);
+  const build = [facts.banner, facts.host, facts.hostVersion, process.platform, process.arch];
+  // No two builds have the same bytes. So one that cert made, and nobody changed, goes by its sources.
+  const home = dirname(files[0]!);
+  const manifest = readManifest(home);
+  const isAsBuilt = files.every(
+    (file, index) => !isInside(home, file) || manifest?.fileDigests.includes(contents[index]!),
+  );
+  const identity = digestOfValue(
+    manifest && isAsBuilt
+      ? ['sources', manifest.sourcesDigest, facts.features.toSorted(), ...build]
+      : [contents, ...build],
+  );
   const remembered = { facts, identity, signatures };
   memo.set(questionFor(launcher, env), remembered);
   return assemble(launcher, env, remembered);

@@ -30,6 +30,8 @@ export interface ScriptRequest {
   readonly files: Sources;
   readonly abilities: readonly Ability[];
   readonly ports: readonly Port[];
+  /** What to load in place of `ld` forms whose files are missing, by `file:offset`. */
+  readonly recovered?: ReadonlyMap<string, Port>;
   /** For our own files. The prover must be able to read it. */
   readonly directory: string;
   /** Memory settings, as environment variables. Without them, the prover is not tuned at all. */
@@ -55,7 +57,7 @@ export function portcullisScript(request: ScriptRequest, step?: Step): Buffer {
       inhibit ? splice(readForms(new Source('$INHIBIT', inhibit))) : quiet,
       ...(step?.before ? [step.before] : []),
     ),
-    new PortcullisWriter(book, files, directory, abilities).commands(ports, preloaded),
+    new PortcullisWriter(book, files, directory, abilities, request.recovered).commands(ports, preloaded),
     // An image or an .acl2 file may have entered fast-cert mode, which skips a check that soundness rests on.
     abilities.includes('SET-FAST-CERT')
       ? bytesOf(lisp`(if (@ fast-cert-status) (set-fast-cert nil state) (value :invisible))`)

@@ -2,7 +2,9 @@ import { constants } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { canAccess, realPath, statOf } from '../system/files.js';
 import type { Environment } from '../system/process.js';
+import { shellQuote } from '../system/text.js';
 import { launcherChain, scriptText } from './find.js';
+import { MANIFEST } from './install/kept-provers.js';
 import { readProjectDirs } from './projects.js';
 
 export interface SystemBooks {
@@ -22,25 +24,30 @@ const PLACES = {
 
 type Packager = keyof typeof PLACES;
 
-const SHORTFALLS: Partial<Record<Packager, string>> = {
-  Debian: 'Debian leaves some books uncertified. ',
-  Homebrew: 'Homebrew certifies only the basic books. ',
-  Nix: 'Nix installs books uncertified, in a store that cannot be written. ',
-};
-
 export function describeSystemBooks(path: string): SystemBooks {
   const directory = realPath(resolve(path));
   const has = (file: string): boolean => !!statOf(join(directory, file));
   const packager = (Object.keys(PLACES) as Packager[]).find((name) => PLACES[name].test(directory));
   const copyOfDebians = !has('build/cert.pl') && has('arithmetic/top.cert') && !has('arithmetic/top.port');
   const writable = canAccess(directory, constants.W_OK) && (statOf(directory)!.mode & 0o222) !== 0;
-  return { directory, packager, prebuilt: packager !== undefined || copyOfDebians || !writable };
+  return {
+    directory,
+    packager,
+    prebuilt: packager !== undefined || has(`../${MANIFEST}`) || copyOfDebians || !writable,
+  };
 }
 
-/** What to do about a prebuilt system book that is not certified. */
-export function helpForUncertified(books: SystemBooks | undefined): string {
-  const shortfall = (books?.packager && SHORTFALLS[books.packager]) ?? '';
-  return `${shortfall}The system books are prebuilt, so cert does not certify them. Copy the book into your project, or use a checkout of ACL2.`;
+/** The text of a script that starts a prover with other system books, even if its own launcher insists on some. */
+export function launcherWithSystemBooks(launcher: string, env: Environment, directory: string): string {
+  const assignment = `ACL2_SYSTEM_BOOKS=${shellQuote(directory)}`;
+  const forcing = /(?<=^\s*(?:export\s+)?)ACL2_SYSTEM_BOOKS=(?:"[^"]*"|'[^']*'|[^\s;])*/gm;
+  const script = launcherChain(launcher, env)
+    .map(scriptText)
+    .findLast((text) => text?.match(forcing));
+  return (
+    script?.replace(forcing, () => assignment) ??
+    `#!/bin/sh\nexport ${assignment}\nexec ${shellQuote(launcher)} "$@"\n`
+  );
 }
 
 /** Where the prover will look for system books, judged without starting it. */

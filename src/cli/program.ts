@@ -149,10 +149,29 @@ export async function run(argv: readonly string[]): Promise<number> {
   );
   define(
     withProjectOptions(
-      program.command('setup').description("install ACL2 with the system's package manager, and repair it"),
-    ).option('-n, --dry-run', 'only say what would be done'),
+      program
+        .command('setup')
+        .description("build the project's pinned ACL2, or install one with the system's package manager"),
+    )
+      .option('--from <source>', 'build ACL2 from this git URL, tarball or directory, without root')
+      .option('--rev <revision>', 'with --from: a branch, tag or commit')
+      .option('--lisp <name>', 'with --from: the Lisp to build it on (default: sbcl)')
+      .option('--update', 'move a pinned branch or tarball to what it is now')
+      .option('-n, --dry-run', 'only say what would be done'),
     () => import('./commands/setup.js'),
     'cert setup',
+    'cert setup --from https://github.com/acl2/acl2 --rev master',
+  );
+  define(
+    withProjectOptions(
+      program
+        .command('acl2')
+        .description("start the project's ACL2, with its system books, packages and directories")
+        .argument('[book]', "start in this book's certification world (default: after cert.acl2)"),
+    ),
+    () => import('./commands/acl2.js'),
+    'cert acl2',
+    'cert acl2 proofs/main',
   );
 
   define(

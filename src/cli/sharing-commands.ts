@@ -38,6 +38,15 @@ export function defineSharingCommands(program: Command, define: Define): void {
     'cert cache import top.bundle',
   );
   define(
+    cacheCommand('provers', 'list the provers that cert setup has built').option(
+      '--remove <ids...>',
+      'remove these, or "all"',
+    ),
+    () => import('./commands/cache-provers.js'),
+    'cert cache provers',
+    'cert cache provers --remove sbcl-0123456789ab',
+  );
+  define(
     cacheCommand('key', "print the prover's identity, for use in a CI cache key"),
     () => import('./commands/cache-key.js'),
     'cert cache key',

@@ -6,8 +6,8 @@ import type { LoadedGraph } from '../engine/load-graph.js';
 import type { Book, Image } from '../graph/book.js';
 import { closureOf } from '../graph/queries.js';
 import { statOf } from '../system/files.js';
+import { shellQuote } from '../system/text.js';
 import { inventoryOf, prerequisitesOf, restrictedCertificates, stepFilesOf } from './inventory.js';
-import { shellQuote } from './shell.js';
 
 export const MAKEFILE_MARK = '# Written by cert. Run it again, rather than editing this file.';
 

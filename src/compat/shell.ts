@@ -1,9 +1,5 @@
 import { spawnSync } from 'node:child_process';
 
-export function shellQuote(text: string): string {
-  return /^[\w@%+:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
-}
-
 /**
  * Runs a user's command with `{}` standing for a name. The name is passed as an argument and never as part
  * of the command's text, so it stays one word whichever quotes the user put around the braces.

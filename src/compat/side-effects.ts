@@ -7,9 +7,10 @@ import { BUILD_ENDINGS } from '../state/book-files.js';
 import { recordedOutputs } from '../state/record.js';
 import { checkReplaceable, removeProducts, setWriteDate } from '../state/tree.js';
 import { realPath } from '../system/files.js';
+import { shellQuote } from '../system/text.js';
 import type { CertPlFlags } from './flags.js';
 import { inventoryOf } from './inventory.js';
-import { runOnName, shellQuote } from './shell.js';
+import { runOnName } from './shell.js';
 
 /** cert.pl's `--cc`: for every book in the graph, whoever certified it. */
 export function removeCertificates({ books, workspace: { tree, states, messages } }: LoadedGraph): void {

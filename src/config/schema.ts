@@ -55,7 +55,20 @@ const rule = z.strictObject({
 /** The one source of both the validator and the published JSON Schema. Paths start at the config's directory. */
 export const configSchema = z
   .strictObject({
-    acl2: text.describe('The ACL2 executable, unless --acl2 or $ACL2 names one.'),
+    acl2: z
+      .union([
+        text,
+        z.strictObject({
+          from: text.describe('A git URL, a tarball or a directory with the sources of ACL2.'),
+          rev: z
+            .string({ error: 'expected a branch, tag or commit in quotes' })
+            .regex(/^[^\s:+-][^\s:]*$/, 'expected a branch, tag or commit')
+            .optional()
+            .describe('A branch, tag or commit.'),
+          lisp: text.optional().describe('The Lisp to build it on. Default: sbcl.'),
+        }),
+      ])
+      .describe('The ACL2 executable, or the source to build one from, unless --acl2 or $ACL2 names one.'),
     systemBooks: text.describe("The system books directory, if not the prover's own."),
     targets: z
       .union([text, z.array(text), z.record(z.string(), texts)])

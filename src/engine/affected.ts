@@ -10,6 +10,7 @@ import { walk } from '../lisp/form.js';
 import { readForms } from '../lisp/reader.js';
 import { libraryPath } from '../plugin/load.js';
 import type { FileIndex } from '../scan/file-index.js';
+import { LOCK_FILE } from '../state/pin.js';
 import { ancestorsOf, isInside, realPath, statOf } from '../system/files.js';
 import type { Workspace } from './workspace.js';
 
@@ -59,7 +60,7 @@ export async function affectedBy(
     const learned = states.learnedBy(book.path);
     const present = learned.filter((path) => workspace.files.exists(`${path}.lisp`));
     if (present.length < learned.length) affected.add(book);
-    const hidden = present.length > 0 ? await workspace.graph.add(present) : [];
+    const hidden = present.length > 0 ? await workspace.graph.addLearned(present, book) : [];
     for (const under of [...book.edges.map((edge) => edge.book), ...book.sourcesOf, ...hidden]) {
       books.add(under);
       if (!includers.has(under)) includers.set(under, []);
@@ -114,7 +115,7 @@ function touchesEverything(
   const libraries = plugins.flatMap(({ plugin }) => plugin.books ?? []).map(({ path }) => libraryPath(path));
   return changed.some(
     (file) =>
-      file === join(root, CONFIG_FILE) ||
+      [CONFIG_FILE, LOCK_FILE].some((name) => file === join(root, name)) ||
       file.endsWith('/cert_pl_exclude') ||
       // Prebuilt books are not scanned, so their inputs are not known.
       graph.paths.isPrebuilt(file) ||

@@ -28,7 +28,7 @@ export function build(options: BuildOptions = {}): Promise<Result> {
       onEvent(event);
     });
     for (let pass = 1; ; pass++) {
-      const workspace = await Workspace.open({ ...options, onEvent: quiet }, { prover: true });
+      const workspace = await Workspace.open({ ...options, onEvent: quiet }, { prover: true, install: true });
       try {
         const builder = new Builder(workspace);
         const outcomes = await buildOnce(builder, pass === 1);

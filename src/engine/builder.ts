@@ -199,10 +199,14 @@ export class Builder implements Coordinator {
   }
 
   async #announce(book: Book, { status, reason, seconds = 0 }: Outcome): Promise<void> {
-    const { messages, plugins } = this.workspace;
+    const { messages, plugins, names, project } = this.workspace;
     if (status === 'failed') this.#haltAfterFailure();
     this.#progress.finish(book);
     if (status === 'outdated' || this.#fatal || this.mode.dryRun) return;
+    if (['certified', 'restored'].includes(status) && names.isInOverlay(book.path) && !project.pin) {
+      const message = 'the installed system books lack some certificates, which are now kept in .cert/system';
+      messages.note({ code: 'overlay', message, help: 'To start an ACL2 that sees them, run: cert acl2' });
+    }
     const event: BookEvent = { type: 'book', book: book.path, status, seconds, reason };
     messages.emit(event);
     messages.emit(this.#progress.event());
@@ -213,10 +217,10 @@ export class Builder implements Coordinator {
 }
 
 function servicesFor(workspace: Workspace, slots: BuildSlots): Services & { slots: BuildSlots } {
-  const { project, signal, names, messages, files, graph, states, locks, tools, prover } = workspace;
+  const { project, signal, names, messages, files, graph, states, locks, tools, prover, overlay } = workspace;
   let executor: Promise<Executor> | undefined;
   return {
-    ...{ project, signal, names, messages, files, graph, states, locks, tools, slots },
+    ...{ project, signal, names, messages, files, graph, states, locks, tools, slots, overlay },
     certificates: new Certificates(prover!, files, names, project.memo, signal),
     origins: new Map(),
     cache: () => workspace.cache(),

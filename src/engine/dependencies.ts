@@ -71,9 +71,14 @@ export class BookDependencies implements Dependencies {
 
   unknownAmong(paths: readonly string[]): string[] {
     const direct = new Set(this.book.edges.map((edge) => edge.book.path));
-    const rest = paths.filter((path) => !direct.has(path));
+    // With the overlay, ACL2 may reach a system book by either of its paths.
+    const here = (path: string): string =>
+      this.context.names.isSystem(path) ? this.context.graph.paths.canonical(path, true) : path;
+    const rest = paths.filter((path) => !direct.has(path) && !direct.has(here(path)));
     const under = new Set(rest.length > 0 ? closureOf([this.book]).map(({ path }) => path) : []);
-    return rest.filter((path) => !under.has(path)).map((path) => this.context.names.portable(resolve(path)));
+    return rest
+      .filter((path) => !under.has(path) && !under.has(here(path)))
+      .map((path) => this.context.names.portable(resolve(path)));
   }
 
   async finish(): Promise<void> {

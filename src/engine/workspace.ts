@@ -2,12 +2,13 @@ import { setMaxListeners } from 'node:events';
 import { join, relative, resolve } from 'node:path';
 import { followsLinks } from '../acl2/internals.js';
 import { readProjectDirs } from '../acl2/projects.js';
-import { identifyProver, recallProver, type Prover } from '../acl2/prover.js';
+import { identifyProver, recallProver, withoutOwnVariables, type Prover } from '../acl2/prover.js';
 import { testedProver } from '../acl2/self-test/verdict.js';
 import { describeSystemBooks, guessSystemBooks, type SystemBooks } from '../acl2/system-books.js';
 import type { Cache } from '../cache/cache.js';
 import type { StaticContext } from '../check/context.js';
 import { NEW_FEATURE_WORDS } from '../check/new-features.js';
+import { CONFIG_FILE } from '../config/load.js';
 import type { BuildOptions } from '../config/options.js';
 import type { Config } from '../config/schema.js';
 import { settingsLookup, type BookSettings } from '../config/settings.js';
@@ -23,10 +24,11 @@ import type { LoadedPlugin } from '../plugin/hooks.js';
 import { FileIndex } from '../scan/file-index.js';
 import { Snapshot } from '../scan/snapshot.js';
 import { Locks } from '../state/locks.js';
+import { SystemOverlay } from '../state/overlay.js';
 import { prepareStateDirectory, Project } from '../state/project.js';
 import { BookStates } from '../state/record.js';
 import { UserTree } from '../state/tree.js';
-import { realPath, statOf } from '../system/files.js';
+import { isInside, realPath, statOf } from '../system/files.js';
 import type { Environment } from '../system/process.js';
 
 /**
@@ -52,6 +54,7 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
   readonly providedDirs: ReadonlyMap<string, string>;
   readonly binDirectory: string | undefined;
   readonly imageSources: string | undefined;
+  readonly overlay: SystemOverlay | undefined;
   readonly settingsOf: (book: string) => BookSettings;
   listsDirectories = false;
   #targets: Promise<Targets> | undefined;
@@ -67,17 +70,24 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
     readonly systemBooks: SystemBooks | undefined,
     readonly projectDirs: ReadonlyMap<string, string>,
     readonly messages: Messages,
+    keepsState: boolean,
   ) {
     ({ options: this.options, cwd: this.cwd, root: this.root, config: this.config, env: this.env } = project);
     this.stateDirectory = project.stateDirectory;
-    this.names = new Names(this.root, this.cwd, systemBooks?.directory, projectDirs);
+    const hasOverlay = keepsState && systemBooks?.prebuilt && !isInside(systemBooks.directory, this.root);
+    const overlay = (this.overlay = hasOverlay
+      ? new SystemOverlay(systemBooks.directory, this.stateDirectory)
+      : undefined);
+    this.names = new Names(this.root, this.cwd, systemBooks?.directory, projectDirs, overlay?.directory);
     this.signal = this.options.signal ?? new AbortController().signal;
     // Every running process listens to it.
     setMaxListeners(0, this.signal);
     this.locks = new Locks(this.stateDirectory, this.signal);
     this.tree = new UserTree(project, this.messages);
     this.includeExcludes = this.options.includeExcludes;
-    this.settingsOf = settingsLookup(this.root, this.config);
+    const settingsOf = settingsLookup(this.root, this.config);
+    // The overlay lies in the project, but the config's globs are not meant for it.
+    this.settingsOf = (book) => settingsOf(overlay?.installedPathOf(book) ?? book);
     this.files = new FileIndex(join(project.stateDirectory, 'files.json'), watchedWords(plugins));
     const { ACL2_BIN_DIR, CERT_PL_BIN_DIR, ACL2_IMAGES, ACL2_IMAGE_SRC_DIR } = this.env;
     const { imageSources, binDir } = this.options;
@@ -94,10 +104,13 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
     this.providedDirs = new Map([...this.generated.libraryDirs, ...configured]);
   }
 
-  /** With `prover: false`, no ACL2 is started, and none need exist. With `plugins: false`, none is loaded. */
+  /**
+   * With `prover: false`, no ACL2 is started, and none need exist. With `plugins: false`, none is loaded.
+   * With `install`, a pinned prover is built if need be.
+   */
   static async open(
     options: BuildOptions,
-    needs: { readonly prover: boolean; readonly plugins?: boolean },
+    needs: { readonly prover: boolean; readonly plugins?: boolean; readonly install?: boolean },
   ): Promise<Workspace> {
     const project = await Project.open(options);
     const { env, memo, config } = project;
@@ -111,6 +124,17 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
       wantsPlugins && needs.plugins !== false
         ? await (await import('../config/plugins.js')).loadPlugins(project)
         : [];
+    if (needs.install && project.pin && !project.pin.launcher) {
+      const say = (message: string): void => messages.note({ code: 'pinned-prover', message });
+      await project.pin.install({ env: withoutOwnVariables(env), say, signal: options.signal });
+    } else if (typeof config.acl2 === 'object' && !project.pin && !options.acl2) {
+      const help = 'Unset ACL2 to use the pinned prover.';
+      messages.warn({
+        code: 'pinned-prover',
+        message: `$ACL2 overrides the prover that ${CONFIG_FILE} pins`,
+        help,
+      });
+    }
     const launcher = needs.prover ? project.findLauncher() : project.findLauncherIfAny();
     if (needs.plugins !== false) prepareStateDirectory(project.stateDirectory);
     const prover =
@@ -133,6 +157,7 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
       directory ? describeSystemBooks(directory) : undefined,
       projectDirs,
       messages,
+      needs.plugins !== false,
     );
     if (needs.prover && chosen && realPath(chosen) !== workspace.systemBooks?.directory) {
       workspace.messages.warn({

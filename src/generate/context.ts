@@ -7,6 +7,7 @@ import type { BookOrigin, GraphContext } from '../graph/context.js';
 import type { ProbeRequest, ProbeResult } from '../plugin/api/generators.js';
 import type { Journal } from '../state/journal.js';
 import type { Locks } from '../state/locks.js';
+import type { SystemOverlay } from '../state/overlay.js';
 import type { BookStates, GeneratedRecord } from '../state/record.js';
 import type { UserTree } from '../state/tree.js';
 import type { Digest } from '../system/digest.js';
@@ -49,6 +50,7 @@ export interface GenerationContext extends Pick<
   readonly locks: Locks;
   readonly tree: UserTree;
   readonly states: BookStates;
+  readonly overlay?: SystemOverlay;
   readonly messages: Messages;
   readonly signal: AbortSignal;
   cache(): Promise<Cache> | undefined;

@@ -88,12 +88,14 @@ export async function updateImage(
 
 async function save(
   { file, name, source }: ReadyImage,
-  { prover, tools, messages, signal }: GenerationContext,
+  { prover, tools, messages, signal, overlay }: GenerationContext,
   timeoutSeconds: number | undefined,
 ): Promise<readonly NewFile[]> {
   const script = source.portcullis[0]!.path;
+  const path = overlay?.isNeededBy([source]) ? overlay.launcherFor(prover!) : prover!.launcher.path;
+  const saver = { ...prover!, launcher: { ...prover!.launcher, path } };
   const { files, includes } = await tools.inTurn!(() =>
-    saveImage({ prover: prover!, script, launcher: file, timeoutSeconds, signal }),
+    saveImage({ prover: saver, script, launcher: file, timeoutSeconds, signal }),
   );
   const under = closureOf(source.edges.map(({ book }) => book));
   const known = new Set(under.map(({ path }) => basename(path)));

@@ -161,8 +161,9 @@ async function execute(
   outputs: readonly string[],
   context: GenerationContext,
 ): Promise<void> {
-  const { root, tools, prover } = context;
-  const env = { ...(prover && { ACL2: prover.launcher.path }), ...environmentOf(rule.env) };
+  const { root, tools, prover, overlay } = context;
+  const launcher = prover && (overlay?.exists ? overlay.launcherFor(prover) : prover.launcher.path);
+  const env = { ...(launcher && { ACL2: launcher }), ...environmentOf(rule.env) };
   const command =
     typeof rule.command === 'string'
       ? ['/bin/sh', '-ec', rule.command]

@@ -30,6 +30,8 @@ export class Book {
   readonly portcullis: ScannedFile[] = [];
   /** Where each `ld` form of the portcullis leads, by `file:offset`. */
   loaded: Map<string, string> | undefined;
+  /** For each `ld` of a package file that the system books lack, the book whose portcullis is run in its place. */
+  recovered: Map<string, string> | undefined;
   /** Other inputs, whose bytes count. */
   readonly files: FileFacts[] = [];
   /** Those of them that `include-raw` loads. */

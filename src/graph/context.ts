@@ -25,6 +25,16 @@ export interface GeneratedFiles {
   matching(pattern: string): string[];
 }
 
+/** Where prebuilt system books that lack a certificate are certified. */
+export interface Overlay {
+  /** Not even the basic books are certified, so every system book is taken from the overlay. */
+  readonly holdsAll: boolean;
+  /** For a path in the overlay or among the installed books, its place among the installed books. */
+  installedPathOf(path: string): string | undefined;
+  /** Brings an installed file's directory into the overlay, and returns the file's path there. */
+  prepare(installedPath: string): string;
+}
+
 /** What resolving a graph needs from its surroundings. */
 export interface GraphContext {
   readonly root: string;
@@ -41,6 +51,7 @@ export interface GraphContext {
   readonly generated: GeneratedFiles;
   /** The prover takes a link to a book for the book that it leads to. */
   readonly followsLinks?: boolean;
+  readonly overlay?: Overlay;
   /** Treat books below `cert_pl_exclude` like any other. */
   readonly includeExcludes?: boolean;
   /** `:dir` keywords that the prover knows from `ACL2_PROJECTS`. */

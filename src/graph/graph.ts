@@ -27,7 +27,7 @@ export class Graph implements ResolverHost {
     readonly context: GraphContext,
     private readonly scansPrebuilt = false,
   ) {
-    this.paths = new Paths(context);
+    this.paths = new Paths(context, scansPrebuilt ? undefined : context.overlay);
   }
 
   get books(): Book[] {
@@ -59,27 +59,43 @@ export class Graph implements ResolverHost {
 
   /** Finds images by name, and adds the books that they include. Throws a `ProblemError` if one has no source. */
   async addImages(names: readonly string[]): Promise<Image[]> {
-    const { imageSources, binDirectory, generated } = this.context;
+    const { imageSources, binDirectory } = this.context;
     const images: Image[] = [];
-    while (images.length < names.length) {
-      const name = names[images.length]!;
-      try {
-        const resolution = new Resolver(new Book(name, false), this).imageSource(name);
-        let step = resolution.next();
-        while (!step.done) step = resolution.next((await this.add([step.value.path]))[0]);
-        if (!step.value) {
-          const message = `the image ${name} has no source${imageSources ? `: there is no ${name}.lsp in ${imageSources}` : ''}`;
-          const help = `Name the directory that holds ${name}.lsp with --image-sources DIR.`;
-          throw new ProblemError({ code: 'no-image', message, help });
-        }
-        const at = { file: `${step.value.path}.lsp` };
-        images.push({ name, file: resolveName(binDirectory!, name), at, source: step.value });
-      } catch (error) {
-        if (!(error instanceof Postponed)) throw error;
-        await generated.generate(error.file, []);
+    for (const name of names) {
+      const source = await this.#drive(() => new Resolver(new Book(name, false), this).imageSource(name));
+      if (!source) {
+        const message = `the image ${name} has no source${imageSources ? `: there is no ${name}.lsp in ${imageSources}` : ''}`;
+        const help = `Name the directory that holds ${name}.lsp with --image-sources DIR.`;
+        throw new ProblemError({ code: 'no-image', message, help });
       }
+      images.push({
+        name,
+        file: resolveName(binDirectory!, name),
+        at: { file: `${source.path}.lsp` },
+        source,
+      });
     }
     return images;
+  }
+
+  /** What a file of commands reads and includes, as if it were the `.acl2` file of a book. It need not exist. */
+  addCommands(file: string): Promise<Book> {
+    return this.#drive(() => Resolver.commands(file, this));
+  }
+
+  /** Runs a resolution for something that is no node itself. */
+  async #drive<T>(start: () => Generator<Request, T, Book | undefined>): Promise<T> {
+    for (;;) {
+      try {
+        const resolution = start();
+        let step = resolution.next();
+        while (!step.done) step = resolution.next((await this.add([step.value.path]))[0]);
+        return step.value;
+      } catch (error) {
+        if (!(error instanceof Postponed)) throw error;
+        await this.context.generated.generate(error.file, []);
+      }
+    }
   }
 
   /** Adds books that ACL2 included for `includer`. One that the project does not lead to is taken as prebuilt. */

@@ -11,10 +11,13 @@ export class Names {
     private readonly systemBooks: string | undefined,
     /** The directories of `ACL2_PROJECTS`, by keyword. */
     readonly projectDirs: ReadonlyMap<string, string> = new Map(),
+    /** Where system books are certified, if not where they are installed. */
+    private readonly overlay?: string,
   ) {}
 
   /** A name that is the same in every checkout. Keys and records hold these. */
   portable(path: string): string {
+    if (this.isInOverlay(path)) return SYSTEM_PREFIX + relative(this.overlay!, path);
     if (isInside(this.root, path)) return path.slice(this.root.length).replace(/^\//, '');
     if (this.isSystem(path)) return SYSTEM_PREFIX + relative(this.systemBooks!, path);
     // One that holds the root moves with the root.
@@ -69,6 +72,10 @@ export class Names {
   }
 
   isSystem(path: string): boolean {
-    return this.systemBooks !== undefined && isInside(this.systemBooks, path);
+    return this.isInOverlay(path) || (this.systemBooks !== undefined && isInside(this.systemBooks, path));
+  }
+
+  isInOverlay(path: string): boolean {
+    return this.overlay !== undefined && isInside(this.overlay, path);
   }
 }

@@ -1,12 +1,13 @@
 import { readdirSync } from 'node:fs';
 import { homedir } from 'node:os';
-import { dirname, join, relative, resolve } from 'node:path';
+import { basename, dirname, join, relative, resolve } from 'node:path';
 import { nearest } from '../diagnostics/nearest.js';
 import type { BookReference } from '../plugin/api/book.js';
 import { coreProblem } from '../plugin/hooks.js';
+import type { Directive } from '../scan/directive.js';
 import { isInside, orNothing, realPath, statOf } from '../system/files.js';
 import type { Book } from './book.js';
-import type { GraphContext } from './context.js';
+import type { GraphContext, Overlay } from './context.js';
 
 export const EXCLUDE_MARKER = 'cert_pl_exclude';
 
@@ -51,14 +52,48 @@ export class Paths {
   /** Books that only ACL2 was seen to include, in places where nobody asked us to write. */
   readonly strays = new Set<string>();
 
-  constructor(private readonly context: GraphContext) {}
+  constructor(
+    private readonly context: GraphContext,
+    private readonly overlay?: Overlay,
+  ) {}
 
-  /** ACL2 resolves links to directories. Whether it resolves a link to a file depends on its version. */
-  canonical(book: string): string {
-    const { snapshot, followsLinks } = this.context;
-    const path = snapshot.inRealDirectory(book);
-    const target = followsLinks && snapshot.isLink(`${path}.lisp`) ? realPath(`${path}.lisp`) : '';
-    return target.endsWith('.lisp') ? target.slice(0, -5) : path;
+  /**
+   * The one path of a book. ACL2 resolves links to directories, and from 8.6 links to files. An uncertified system
+   * book is in the overlay, unless it is only `perhaps` included by the project, which is not worth proving it for.
+   */
+  canonical(book: string, perhaps = false): string {
+    const [{ snapshot, followsLinks }, { overlay }] = [this.context, this];
+    const linked = snapshot.inRealDirectory(book);
+    const target = followsLinks && snapshot.isLink(`${linked}.lisp`) ? realPath(`${linked}.lisp`) : '';
+    const path = target.endsWith('.lisp') ? target.slice(0, -5) : linked;
+    const installed = overlay?.installedPathOf(path);
+    if (installed === undefined) return path;
+    const isWanted = !perhaps || overlay!.holdsAll;
+    const stays = !isWanted || snapshot.isFile(`${installed}.cert`) || this.#isExcluded(dirname(installed));
+    return stays || !snapshot.isFile(`${installed}.lisp`) ? installed : overlay!.prepare(installed);
+  }
+
+  /** The one path of a file that ACL2 loads with `ld`. Its includes must lead to where those books are certified. */
+  loadedFile(file: string, loader: string): string {
+    const [path, { overlay }] = [this.context.snapshot.inRealDirectory(file), this];
+    const installed = overlay?.installedPathOf(path);
+    if (installed === undefined) return path;
+    return overlay!.holdsAll || (overlay!.installedPathOf(loader) ?? loader) !== loader
+      ? overlay!.prepare(installed)
+      : installed;
+  }
+
+  /** For a package file that the prebuilt system books lack, the certified book whose portcullis holds its commands. */
+  bookWithCommandsOf(file: string): string | undefined {
+    const { systemBooks, snapshot } = this.context;
+    const path = this.context.overlay?.installedPathOf(file) ?? file;
+    if (!systemBooks?.prebuilt || !isInside(systemBooks.directory, path)) return undefined;
+    const book = join(dirname(path), 'portcullis');
+    const loadsIt = (directive: Directive): boolean =>
+      directive.kind === 'ld' && !directive.dir && directive.name === basename(path);
+    const isPackageFile =
+      basename(path) === 'package.lsp' || snapshot.scan(`${book}.acl2`)?.scan.directives.some(loadsIt);
+    return isPackageFile && snapshot.isFile(`${book}.cert`) ? book : undefined;
   }
 
   /** `resolveName`, remembered, as many books include the same ones by the same names. */

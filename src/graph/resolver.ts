@@ -266,12 +266,19 @@ export class Resolver {
       const file = kind === 'include-events' && !this.#exists(path) ? `${path}.lisp` : path;
       if (!this.#exists(file)) {
         this.book.files.push(this.#context.files.facts(file));
+        const standIn =
+          kind === 'ld' && !this.book.prebuilt ? this.host.paths.bookWithCommandsOf(file) : undefined;
+        if (standIn !== undefined) {
+          (this.book.recovered ??= new Map()).set(`${at.file}:${at.offset}`, standIn);
+          const edge = { at, certain, loadsPort: false, kind: 'order' } as const;
+          return void (yield* this.#addBook(standIn, edge, () => missingFile(reference, file)));
+        }
         // ACL2 has the last word on an ld that may miss its file.
         const optional =
           kind === 'ld' && /:ld-missing-input-ok/i.test(this.#context.files.source(at.file).text());
         if (!optional) this.#report({ ...missingFile(reference, file), at });
       } else if (kind === 'ld') {
-        const loaded = this.#context.snapshot.inRealDirectory(file);
+        const loaded = this.host.paths.loadedFile(file, this.book.path);
         (this.book.loaded ??= new Map()).set(`${at.file}:${at.offset}`, loaded);
         if (!this.#reading.has(loaded)) yield* this.#readPortcullis(loaded);
       } else {
@@ -323,7 +330,8 @@ export class Resolver {
     }
     // Spreading objects is slow, and this runs for every edge.
     const { at, kind, certain, loadsPort } = edge;
-    const book = yield { at, certain, path: this.host.paths.canonical(written) };
+    const perhaps = !certain && !this.#context.names.isInOverlay(this.book.path);
+    const book = yield { at, certain, path: this.host.paths.canonical(written, perhaps) };
     if (!book) return undefined;
     this.book.edges.push({ book, at, kind, certain, loadsPort });
     if (edge.kind === 'order') return book;
@@ -409,9 +417,13 @@ export class Resolver {
     const { imageSources } = this.#context;
     const script = imageSources && this.#context.snapshot.inRealDirectory(join(imageSources, `${name}.lsp`));
     if (!script || !this.#exists(script)) return undefined;
-    const source = new Book(script.slice(0, -4), false);
-    yield* new Resolver(source, this.host).#readPortcullis(script);
-    return source;
+    return yield* Resolver.commands(script, this.host);
+  }
+
+  static *commands(file: string, host: ResolverHost): Generator<Request, Book, Book | undefined> {
+    const book = new Book(file.replace(/\.\w+$/, ''), false);
+    yield* new Resolver(book, host).#readPortcullis(file);
+    return book;
   }
 
   *#applySettings(): Resolution {

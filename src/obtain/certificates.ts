@@ -5,6 +5,7 @@ import type { InspectedCertificate } from '../acl2/questions.js';
 import type { Book } from '../graph/book.js';
 import type { Names } from '../graph/names.js';
 import type { FileIndex } from '../scan/file-index.js';
+import type { SystemOverlay } from '../state/overlay.js';
 import { Batch } from '../system/batch.js';
 import { digestOfValue, type Digest } from '../system/digest.js';
 import { signatureOf, statOf } from '../system/files.js';
@@ -85,14 +86,24 @@ export class Certificates {
   }
 
   /** Where the portcullises of certified books can be read. Empty and repeated ones are left out. */
-  async portsOf(books: readonly Book[]): Promise<Port[]> {
+  async portsOf(books: readonly Book[], overlay?: SystemOverlay): Promise<Port[]> {
     const distinct = new Map<string, Port>();
     for (const port of await Promise.all([...new Set(books)].map(({ path }) => this.#portOf(path)))) {
       if (!port) continue;
       const id = `${dirname(port.book)} ${port.range ? port.book : this.files.facts(`${port.book}.port`).digest}`;
       if (!distinct.has(id)) distinct.set(id, port);
     }
-    return [...distinct.values()];
+    return [...distinct.values()].map((port) => overlay?.portFor(port) ?? port);
+  }
+
+  /** The ports that stand in for package files that a book's portcullis loads and the system books lack. */
+  async recoveredBy({ recovered }: Book, overlay?: SystemOverlay): Promise<Map<string, Port>> {
+    const ports = new Map<string, Port>();
+    for (const [place, book] of recovered ?? []) {
+      const port = await this.#portOf(book);
+      if (port) ports.set(place, overlay?.portFor(port) ?? port);
+    }
+    return ports;
   }
 
   /** Whether the portcullis of one of these books has a local command. */

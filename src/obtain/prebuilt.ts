@@ -2,7 +2,6 @@ import { dirname, join, relative, resolve } from 'node:path';
 import { isCutShort } from '../acl2/products.js';
 import type { Assumptions, InspectedCertificate } from '../acl2/questions.js';
 import { stampFault, type Stamp } from '../acl2/stamps.js';
-import { describeSystemBooks, helpForUncertified } from '../acl2/system-books.js';
 import type { Problem } from '../diagnostics/diagnostic.js';
 import { SYSTEM_PREFIX } from '../graph/names.js';
 import { digestOfValue, type Digest } from '../system/digest.js';
@@ -93,8 +92,9 @@ export class PrebuiltBooks {
   }
 
   #helpFor(book: string): string {
-    const { names, graph, certificates } = this.uses;
-    if (names.isSystem(book)) return helpForUncertified(describeSystemBooks(certificates.prover.systemBooks));
+    const { names, graph } = this.uses;
+    if (names.isSystem(book))
+      return 'The installed system books are never written. Reinstall them, or pin a prover with: cert setup --from';
     if (graph.paths.strays.has(book))
       return 'It lies outside the project, so cert does not write there. Certify it yourself, or name its directory with add-include-book-dir or includeDirs.';
     return statOf(join(dirname(book), 'axioms.lisp'))

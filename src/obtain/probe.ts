@@ -25,11 +25,13 @@ const [BEGIN, END] = ['; cert: probe begins', '; cert: probe ends'];
 /** Runs a plugin's forms in ACL2, on this machine. Nothing that it does is recorded. */
 export async function runProbe(probe: Probe, uses: LaunchServices & Uses<'signal'>): Promise<ProbeResult> {
   const [{ includes, forms, timeoutSeconds = DEFAULT_TIMEOUT_SECONDS }, { signal }] = [probe, uses];
-  const { process, script } = await launchFor(
+  const { process, script, overlay } = await launchFor(
     { ...probe, portBooks: [...probe.portBooks, ...includes] },
     uses,
   );
-  const loads = includes.map(({ path }) => lisp`(include-book ${path} :ttags :all)`);
+  const loads = includes.map(
+    ({ path }) => lisp`(include-book ${overlay?.pathFor(path) ?? path} :ttags :all)`,
+  );
   const commands = bytesOf(...loads, mark(BEGIN), ...forms, mark(END), lisp`(acl2::good-bye)`);
   const run = async (scratch: string): Promise<ProbeResult> => {
     // A plugin reads the output, so the user's choice of what to print does not apply.

@@ -8,6 +8,7 @@ import type { Graph } from '../graph/graph.js';
 import type { Names } from '../graph/names.js';
 import type { FileIndex } from '../scan/file-index.js';
 import type { Locks } from '../state/locks.js';
+import type { SystemOverlay } from '../state/overlay.js';
 import type { BookStates } from '../state/record.js';
 import type { Certificates } from './certificates.js';
 import type { KeyedBook } from './keyed-book.js';
@@ -35,6 +36,7 @@ export interface Services {
   readonly graph: Pick<Graph, 'books' | 'has' | 'paths'>;
   readonly states: BookStates;
   readonly locks: Locks;
+  readonly overlay?: SystemOverlay;
   readonly tools: Tools;
   readonly slots: Slots;
   readonly certificates: Certificates;

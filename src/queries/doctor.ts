@@ -5,7 +5,7 @@ import { readProjectDirs } from '../acl2/projects.js';
 import { identifyProver, type Prover } from '../acl2/prover.js';
 import { lossFrom, refusalOf, selfTest } from '../acl2/self-test/verdict.js';
 import type { Stamp } from '../acl2/stamps.js';
-import { describeSystemBooks, helpForUncertified, type SystemBooks } from '../acl2/system-books.js';
+import { describeSystemBooks, type SystemBooks } from '../acl2/system-books.js';
 import type { ProjectOptions } from '../config/options.js';
 import { messageOf, ProblemError } from '../diagnostics/diagnostic.js';
 import type { Messages } from '../diagnostics/messages.js';
@@ -91,7 +91,9 @@ async function showProver(project: Project, findings: Findings): Promise<Prover>
 function describeBooks({ directory, prebuilt }: SystemBooks, project: Project): string {
   const chosen = project.env.ACL2_SYSTEM_BOOKS;
   const choice = chosen && realPath(chosen) === directory ? project.systemBooksChoice : undefined;
-  const kind = prebuilt ? 'prebuilt, so never written' : 'a checkout, built as needed';
+  const kind = prebuilt
+    ? 'prebuilt, so never written; the uncertified ones are built in .cert/system'
+    : 'a checkout, built as needed';
   return `${directory} (from ${choice?.origin ?? 'the prover'}; ${kind})`;
 }
 
@@ -101,14 +103,8 @@ function listOf(paths: readonly string[], ending: string, { directory }: SystemB
 }
 
 function reportFaults(faults: SystemBookFaults, books: SystemBooks, messages: Messages): void {
-  const { certified, altered, damaged, missing } = faults;
+  const { altered, damaged, missing } = faults;
   const reinstall = 'ACL2 takes these books and their includers for uncertified. Reinstall the books.';
-  if (certified === 0)
-    messages.warn({
-      code: 'uncertified-system-books',
-      message: 'no system book is certified',
-      help: helpForUncertified(books),
-    });
   if (missing.length > 0) {
     const message = `the system books have lost ${count(missing.length, 'certificate')}`;
     messages.error({

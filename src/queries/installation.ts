@@ -52,6 +52,6 @@ export async function installationPlan(
   throw new ProblemError({
     code: 'no-package-manager',
     message: `cert setup needs apt-get or brew to install ${packages.join(', ')}`,
-    help: 'Install ACL2 by its own instructions, then name it with --acl2 PATH or $ACL2.',
+    help: 'Build ACL2 with: cert setup --from SOURCE. Or name your own with --acl2 PATH or $ACL2.',
   });
 }

@@ -1,5 +1,6 @@
 import { dirname, join, resolve } from 'node:path';
 import { findLauncher, type Choice, type Launcher } from '../acl2/find.js';
+import { KeptProvers } from '../acl2/install/kept-provers.js';
 import { describeSystemBooks } from '../acl2/system-books.js';
 import { CONFIG_FILE, findRoot, loadConfig, STATE_DIRECTORY } from '../config/load.js';
 import type { BuildOptions, ProjectSettings } from '../config/options.js';
@@ -10,6 +11,7 @@ import { homeOf, isInside, orNothing, realPath, statOf, writeAtomically } from '
 import { Memo } from '../system/memo.js';
 import type { Environment } from '../system/process.js';
 import { parseSize } from '../system/units.js';
+import { LOCK_FILE, Pin } from './pin.js';
 
 const DEFAULT_CACHE_SIZE = '10G';
 
@@ -18,6 +20,9 @@ export class Project implements ProjectSettings {
   readonly cacheDirectory: string;
   readonly cacheMaxBytes: number;
   readonly memo: Memo;
+  readonly provers: KeptProvers;
+  /** The config's pinned prover, unless a flag or a variable names another. */
+  readonly pin: Pin | undefined;
 
   private constructor(
     readonly options: BuildOptions,
@@ -34,6 +39,13 @@ export class Project implements ProjectSettings {
     this.cacheMaxBytes = parseSize(config.cache?.maxSize ?? DEFAULT_CACHE_SIZE)!;
     const directories = options.cache === false ? [stateDirectory] : [this.cacheDirectory, stateDirectory];
     this.memo = new Memo(directories.map((directory) => join(directory, 'memo')));
+    // Not below the config's cache.dir, as all projects share them.
+    this.provers = new KeptProvers(join(cacheDirectoryOf(options, cwd), 'provers'));
+    const isOverridden = options.acl2 || (options.env ?? process.env).ACL2;
+    this.pin =
+      typeof config.acl2 === 'object' && !isOverridden
+        ? new Pin(config.acl2, root, this.provers, join(root, LOCK_FILE))
+        : undefined;
   }
 
   static async open(options: BuildOptions): Promise<Project> {
@@ -56,16 +68,30 @@ export class Project implements ProjectSettings {
         ? given
         : { ...given, ACL2_PROJECTS: projects ? resolve(this.cwd, expandHome(projects)) : undefined };
     const books = this.systemBooksChoice;
-    return books ? { ...env, ACL2_SYSTEM_BOOKS: resolve(books.base, books.value) } : env;
+    return books || this.pin ? { ...env, ACL2_SYSTEM_BOOKS: books && resolve(books.base, books.value) } : env;
   }
 
   get systemBooksChoice(): Choice | undefined {
-    return this.#choose('--acl2-books', this.options.acl2Books, 'ACL2_SYSTEM_BOOKS', this.config.systemBooks);
+    // A variable in the user's profile is meant for another prover than the pinned one.
+    const variable = this.pin ? '' : 'ACL2_SYSTEM_BOOKS';
+    return this.#choose('--acl2-books', this.options.acl2Books, variable, this.config.systemBooks);
   }
 
   /** Throws a `ProblemError` if there is none. */
   findLauncher(): Launcher {
-    const choice = this.#choose('--acl2', this.options.acl2, 'ACL2', this.config.acl2);
+    const { pin, config } = this;
+    const path = pin?.launcher;
+    if (path) return { path, origin: `the pin in ${CONFIG_FILE}` };
+    if (pin) {
+      const message = `the prover that ${CONFIG_FILE} pins has not been built for this ${pin.lisp}`;
+      throw new ProblemError({ code: 'no-acl2', message, help: 'Build it with: cert setup' });
+    }
+    const choice = this.#choose(
+      '--acl2',
+      this.options.acl2,
+      'ACL2',
+      typeof config.acl2 === 'string' ? config.acl2 : undefined,
+    );
     return findLauncher(choice ?? { value: 'acl2', origin: 'the PATH', base: '/' }, this.env);
   }
 

@@ -24,3 +24,7 @@ export function decodeText(bytes: Buffer): string {
 export function lastLines(output: string, count = 12): string {
   return output.trim().split('\n').slice(-count).join('\n');
 }
+
+export function shellQuote(text: string): string {
+  return /^[\w@%+:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
+}

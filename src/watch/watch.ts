@@ -173,7 +173,7 @@ class Watcher implements Rounds {
     try {
       workspace = await Workspace.open(
         { ...this.options, keepGoing: true, signal: this.#stop.signal, onEvent },
-        { prover: true },
+        { prover: true, install: true },
       );
       if (!isCurrent()) return;
       workspace.listsDirectories = true;

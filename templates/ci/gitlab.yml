@@ -1,20 +1,29 @@
 # Certifies the books. The default branch fills the caches; a merge request only reads them.
 .certify:
+  #if packaged
   # Debian 12, which packages ACL2 8.5 with its certified books.
+  #end
   image: node:22-bookworm
   variables:
     CERT_CACHE_DIR: $CI_PROJECT_DIR/.ci-cache/cert
+    GIT_DEPTH: '0' # for --affected
     PROJECT_DIRECTORY: __PROJECT__
   before_script:
     - mkdir -p .ci-cache/apt/partial
+    - echo '*' > .ci-cache/.gitignore
+    - git config --global --add safe.directory "$CI_PROJECT_DIR"
     - rm -f /etc/apt/apt.conf.d/docker-clean
     - echo "Dir::Cache::archives \"$CI_PROJECT_DIR/.ci-cache/apt\";" > /etc/apt/apt.conf.d/90cert
+    #if pinned
+    - apt-get update
+    - apt-get install --yes sbcl
+    #end
     - npm install --global acl2-cert@__VERSION__
     - cd "$PROJECT_DIRECTORY"
     - cert setup
     - apt-get autoclean
   script:
-    - cert --keep-going --junit "$CI_PROJECT_DIR/cert-junit.xml"
+    - cert --keep-going --junit "$CI_PROJECT_DIR/cert-junit.xml" ${CI_MERGE_REQUEST_DIFF_BASE_SHA:+--affected "$CI_MERGE_REQUEST_DIFF_BASE_SHA"}
   after_script:
     - cert cache prune --max-size 2G
   artifacts:
@@ -26,6 +35,10 @@ certify:
   extends: .certify
   rules:
     - if: $CI_COMMIT_BRANCH == $CI_DEFAULT_BRANCH
+  # Make the variables for writing protected, and scope them to this environment.
+  environment:
+    name: cert-write
+    action: access
   variables:
     CERT_REMOTE_WRITE: 'true'
   cache:
@@ -34,6 +47,9 @@ certify:
       paths: &cached
         - .ci-cache/apt/*.deb
         - .ci-cache/cert/entries
+        #if pinned
+        - .ci-cache/cert/provers
+        #end
       when: always
     # A copy for merge requests. Any branch could overwrite it, so this job never reads it.
     - key: cert-copy

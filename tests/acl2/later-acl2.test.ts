@@ -33,9 +33,9 @@ test('without the state global, system books are found, and a checkout of them i
 });
 
 test.each([
-  ['home/linuxbrew/.linuxbrew/Cellar/acl2/8.6/libexec/books', 'Homebrew certifies only the basic books'],
-  ['nix/store/abc-acl2-8.6/share/acl2/books', 'Nix installs books uncertified'],
-])('system books in %s are never written', async (place, help) => {
+  'home/linuxbrew/.linuxbrew/Cellar/acl2/8.6/libexec/books',
+  'nix/store/abc-acl2-8.6/share/acl2/books',
+])('system books in %s are never written', async (place) => {
   const { books, env } = await privateSystemBooks(sbcl, place);
   const project = new Project({
     'a.lisp': book('(include-book "high" :dir :system)'),
@@ -43,8 +43,7 @@ test.each([
   });
   const before = contentsOf(books.root);
   const run = await project.json(['-k'], { env });
-  expect(run.books).toEqual({ a: 'certified', b: 'failed' });
-  expect(run.errors).toMatchObject([{ code: 'uncertified-include', help: expect.stringContaining(help) }]);
+  expect(run).toMatchObject({ code: 0, diagnostics: [{ code: 'overlay' }] });
   expect(contentsOf(books.root)).toEqual(before);
 });
 

@@ -172,16 +172,6 @@ test.each([
   },
 );
 
-test('an uncertified system book is refused at the include, before any proof', async () => {
-  const error = await failureOf({ 'a.lisp': book('(include-book "acl2s/cgen/top" :dir :system)') });
-  expect(error).toMatchObject({
-    code: 'uncertified-include',
-    line: 2,
-    message: 'the system book acl2s/cgen/top has no certificate',
-  });
-  expect(error.project.exists('a.cert.out')).toBe(false);
-});
-
 test('a timeout names the event that was running', async () => {
   const spin =
     '(defun spin (n) (declare (xargs :mode :program)) (if (= n 0) 0 (prog2$ (sleep 1) (spin (- n 1)))))';

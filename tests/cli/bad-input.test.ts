@@ -49,10 +49,7 @@ test.each([
 });
 
 test.each([
-  [
-    '(ld "std/package.lsp" :dir :system)',
-    { help: expect.stringContaining('(include-book "std/portcullis" :dir :system)') },
-  ],
+  ['(ld "std/none.lsp" :dir :system)', { code: 'missing-file' }],
   ['; cert-flags: ? t :ttags (:a', { code: 'syntax' }],
 ])('a shared .acl2 file with %s is reported once', async (commands, expected) => {
   const run = await new Project({ 'cert.acl2': `\n${commands}`, 'a.lisp': book(), 'b.lisp': book() }).json();

@@ -28,6 +28,10 @@ export interface RunOptions {
   env?: Record<string, string | undefined>;
   /** Relative to the project. */
   cwd?: string;
+  /** All of standard input. */
+  input?: string;
+  /** The id of the user and the group to run as. */
+  uid?: number;
 }
 
 export class Run {
@@ -139,7 +143,10 @@ export class Project {
     const child = spawn(process.execPath, [CLI, ...args], {
       cwd: this.path(options.cwd ?? '.'),
       env: { ...process.env, GITHUB_ACTIONS: undefined, ...this.env, ...options.env },
+      uid: options.uid,
+      gid: options.uid,
     });
+    if (options.input !== undefined) child.stdin.end(options.input);
     const run = new Run();
     child.stdout.setEncoding('utf8').on('data', (text: string) => (run.stdout += text));
     child.stderr.setEncoding('utf8').on('data', (text: string) => (run.stderr += text));

@@ -3,7 +3,8 @@ import { hash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { buildFromSource, LAUNCHER_NAME } from '../../src/acl2/install/from-source.js';
+import { buildFromSource } from '../../src/acl2/install/from-source.js';
+import { LAUNCHER_NAME } from '../../src/acl2/install/kept-provers.js';
 import { findProgram } from '../../src/system/files.js';
 import { acquireLock } from '../../src/system/lock.js';
 import { stockAcl2 } from './acl2.js';
@@ -74,3 +75,52 @@ export const contentsOf = (directory: string) =>
     .map((name) => join(directory, name))
     .filter((file) => fs.statSync(file).isFile())
     .map((file) => `${file} ${fs.statSync(file).mtimeMs} ${hash('sha256', fs.readFileSync(file))}`);
+
+/** Commits all that is in a directory, and returns the commit. */
+export function commitAll(directory: string) {
+  const git = (...args: string[]) =>
+    execFileSync('git', ['-c', 'user.name=Test', '-c', 'user.email=test@example.org', ...args], {
+      cwd: directory,
+      encoding: 'utf8',
+    });
+  git('init', '--quiet', '--initial-branch=main');
+  git('add', '--all');
+  git('commit', '--quiet', '--message=Sources');
+  return git('rev-parse', 'HEAD').trim();
+}
+
+/** What to give `cert acl2`. It prints `accepted.` if ACL2 includes the book as certified. */
+export const including = (name: string) =>
+  `(er-progn (include-book "${name}" :uncertified-okp nil :ttags :all) (value (cw "~%accept~s0.~%" "ed")))`;
+
+/**
+ * A repository in the shape of ACL2's, and a Lisp that "builds" it at once: the launcher that it writes starts
+ * a real prover on the repository's books. It logs its runs, and fails or waits if a file beside it says so.
+ */
+export function instantSources(prover: string) {
+  const repository = new Project({
+    'init.lisp': '',
+    'axioms.lisp': '',
+    'books/lib/package.lsp': '(defpkg "LIB" nil)',
+    'books/lib/cert.acl2': '(ld "package.lsp")',
+    'books/lib/low.lisp': book('(defun lib::low (x) x)'),
+    'books/lib/top.lisp': book('(include-book "low")', '(include-book "../other/helper")'),
+    'books/other/helper.lisp': book('(defun helper (x) x)'),
+    'books/other/hidden.lisp': book(),
+    'books/other/unneeded.lisp': book(),
+  });
+  const commit = commitAll(repository.root);
+  const tools = new Project({ runs: '' });
+  const script = `#!/bin/sh
+echo run >> "${tools.path('runs')}"
+while [ -e "${tools.path('wait')}" ]; do sleep 0.05; done
+[ -e "${tools.path('fail')}" ] && echo 'Heap exhausted' && exit 0
+grep -q save-acl2 || { echo :COMPILED > acl2-status.txt; exit; }
+printf '#!/bin/sh\\nexport ACL2_SYSTEM_BOOKS="%s/books"\\nexec "%s"\\n' "$PWD" "${prover}" > nsaved_acl2
+chmod +x nsaved_acl2
+echo :INITIALIZED > acl2-status.txt
+`;
+  fs.writeFileSync(tools.path('sbcl'), script, { mode: 0o755 });
+  const env = { PATH: `${tools.root}:${process.env.PATH}`, ACL2: undefined };
+  return { repository, commit, tools, env, builds: () => (tools.read('runs').split('\n').length - 1) / 2 };
+}

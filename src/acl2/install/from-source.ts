@@ -6,6 +6,7 @@ import { orNothing, readIfPresent, removeFile, statOf, writeScratch } from '../.
 import { runProcess, type Environment } from '../../system/process.js';
 import { lastLines } from '../../system/text.js';
 import { readLog } from '../log.js';
+import { LAUNCHER_NAME } from './kept-provers.js';
 
 export interface SourceBuild {
   /** Holds ACL2's `.lisp` files. It is only read, unless it is `directory` too. */
@@ -20,8 +21,6 @@ export interface SourceBuild {
   readonly onStage?: (stage: string) => void;
   readonly signal?: AbortSignal;
 }
-
-export const LAUNCHER_NAME = 'saved_acl2';
 
 /** ACL2 writes the status after each stage. A Lisp that fails may still exit with 0. */
 const STAGES: readonly { name: string; form: Datum; status: string }[] = [

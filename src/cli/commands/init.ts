@@ -3,6 +3,7 @@ import { join, relative, resolve } from 'node:path';
 import { findRoot } from '../../config/load.js';
 import { ProblemError } from '../../diagnostics/diagnostic.js';
 import { nearest } from '../../diagnostics/nearest.js';
+import { Project } from '../../state/project.js';
 import { writeFile } from '../../state/tree.js';
 import { ancestorsOf, isInside, readIfPresent, statOf } from '../../system/files.js';
 import { DISTRIBUTION, VERSION } from '../../version.js';
@@ -18,7 +19,7 @@ type Service = keyof typeof WORKFLOWS;
 /** Files that a project can do without, so that the user's own are no obstacle. */
 const OPTIONAL = ['README.md', '.gitignore'];
 
-export default function init(session: Session<{ list?: boolean; ci?: Service }>): number {
+export default async function init(session: Session<{ list?: boolean; ci?: Service }>): Promise<number> {
   const names = readdirSync(TEMPLATES)
     .filter((name) => statOf(join(TEMPLATES, name, 'cert.config.yaml')))
     .sort();
@@ -40,7 +41,13 @@ export default function init(session: Session<{ list?: boolean; ci?: Service }>)
     const top = ancestorsOf(session.cwd).find((directory) => statOf(join(directory, '.git')));
     const root = findRoot(session.cwd) ?? session.cwd;
     const project = top && isInside(top, root) ? root : session.cwd;
-    writeNewFiles(session, top ?? project, new Map([workflow(ci, relative(top ?? project, project))]));
+    const { config } = await Project.open({ ...session.options, cwd: project, targets: [] });
+    const prover = typeof config.acl2 === 'object' ? 'pinned' : 'packaged';
+    writeNewFiles(
+      session,
+      top ?? project,
+      new Map([workflow(ci, relative(top ?? project, project), prover)]),
+    );
     return EXIT.ok;
   }
   if (!names.includes(name)) {
@@ -58,15 +65,16 @@ export default function init(session: Session<{ list?: boolean; ci?: Service }>)
       statOf(join(from, file))?.isFile() && !BUILD_PRODUCT.test(file) && !/^\.?gitignore$/.test(file);
     if (wanted) files.set(file, readFileSync(join(from, file)));
   }
-  if (ci) files.set(...workflow(ci, ''));
+  if (ci) files.set(...workflow(ci, '', 'packaged'));
   writeNewFiles(session, resolve(target), files);
   if (!session.flags.json) session.print(`Now run: ${target === '.' ? '' : `cd ${target} && `}cert`);
   return EXIT.ok;
 }
 
 /** The path and text of a workflow for the project in this directory of the repository. */
-function workflow(service: Service, project: string): [string, Buffer] {
+function workflow(service: Service, project: string, prover: 'packaged' | 'pinned'): [string, Buffer] {
   const text = readFileSync(join(TEMPLATES, 'ci', `${service}.yml`), 'utf8')
+    .replace(/^ *#if (\w+)\n([^]*?)^ *#end\n/gm, (_, kind, lines: string) => (kind === prover ? lines : ''))
     .replace('__VERSION__', VERSION)
     .replace('__PROJECT__', () => JSON.stringify(project || '.'));
   return [WORKFLOWS[service], Buffer.from(text)];
