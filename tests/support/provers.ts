@@ -28,14 +28,14 @@ export async function sbclProver() {
   const versions = [execFileSync(lisp, ['--version']), fs.readFileSync(join(source, 'axioms.lisp'))];
   const home = join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'acl2-cert-tests');
   const directory = join(home, `sbcl-${hash('sha256', Buffer.concat(versions)).slice(0, 12)}`);
-  const release = await acquireLock(home, directory, new AbortController().signal);
+  const lock = await acquireLock(home, directory, new AbortController().signal);
   try {
     const launcher = join(directory, LAUNCHER_NAME);
     return fs.existsSync(launcher)
       ? launcher
       : await buildFromSource({ source, directory, lisp, env: process.env });
   } finally {
-    release!();
+    lock!.release();
   }
 }
 
