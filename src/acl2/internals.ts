@@ -106,6 +106,25 @@ export const INTERNALS = {
     also: ['with-cbd', 'connected-book-directory'],
   },
   log: { stake: 'detail', claim: 'the log names a failed event and its checkpoint' },
+  place: {
+    stake: 'detail',
+    claim: 'it can report the inner event that failed, and its checkpoint, as data',
+    calls: [
+      // These are wrapped.
+      ...['eval-event-lst', 'chk-embedded-event-form', 'read-object-file1', 'include-book-fn'],
+      ...['error1', 'error-fms', 'print-failure'],
+      ...['access', 'cons-count-bounded', 'evisc-tuple', 'fms-to-string-fn', 'prettyify-clause'],
+      ...['reverse-gag-stack', 'string-for-tilde-@-clause-id-phrase', 'tilde-@p'],
+      ...['acl2-system-namep', 'decode-logical-name'],
+    ],
+    also: [
+      ...['*acl2-unwind-protect-stack*', '*ld-level*', '*open-input-channel-key*', 'current-package'],
+      ...['gag-state', 'gag-info', 'abort-info-stack', 'include-book-path'],
+      ...['fmt-soft-right-margin', 'fmt-hard-right-margin'],
+      ...['certify-book', 'include-book', 'encapsulate', 'make-event'],
+      ...['defconst', 'defthm', 'defthmd', 'verify-guards'],
+    ],
+  },
   plugins: {
     stake: 'detail',
     claim: "it has the system functions that the bundled plugins' books call",

@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync } from 'node:fs';
 import { eventOf } from '../plugin/toolkit/log.js';
 import { statOf } from '../system/files.js';
-import { decodeText } from '../system/text.js';
+import { decodeMixed } from '../system/text.js';
 
 const MAX_LOG_BYTES = 32 * 1024 * 1024;
 
@@ -16,7 +16,7 @@ export function readLog(file: string): string {
   } finally {
     closeSync(descriptor);
   }
-  return decodeText(bytes);
+  return decodeMixed(bytes);
 }
 
 /** The events whose summaries give a time. */

@@ -33,7 +33,7 @@ export interface Sources {
   source(path: string): Source;
 }
 
-/** Printed before each form of an `.acl2` file, with its offset, so that a failure can be located. */
+/** Printed before each form of an `.acl2` file or of one that it loads, with its offset and file, so that a failure can be located. */
 export const PORTCULLIS_MARK = '; cert: portcullis form at ';
 export const PORT_MARK = '; cert: port of ';
 
@@ -103,11 +103,15 @@ export class PortcullisWriter {
       copied = form.end;
     };
     const outermost = open.length === 1;
-    let marking = outermost;
+    let marking = true;
     for (const top of readForms(source)) {
+      const place = JSON.stringify([
+        top.start,
+        this.book.portcullis.findIndex(({ path }) => path === source.path),
+      ]);
+      if (marking) replace({ ...top, end: top.start }, bytesOf(mark(PORTCULLIS_MARK + place)));
       // What follows a keyword command may be its arguments, so nothing may be put before it.
       if (keywordName(top) !== undefined) marking = false;
-      if (marking) replace({ ...top, end: top.start }, bytesOf(mark(`${PORTCULLIS_MARK}${top.start}`)));
       const respelled = this.#respell(top, open);
       if (respelled) replace(top, respelled);
       else if (outermost) {

@@ -5,6 +5,7 @@ import { readForms } from '../lisp/reader.js';
 import type { Environment } from '../system/process.js';
 import { Flags } from './flags.js';
 import type { Ability } from './internals.js';
+import { reportFailure, watchPlace } from './place.js';
 import { bytesOf, mark, PortcullisWriter, type Port, type ScriptBook, type Sources } from './portcullis.js';
 import { loadDriver, reply, resumeDriver } from './raw-lisp.js';
 
@@ -51,6 +52,7 @@ export function portcullisScript(request: ScriptRequest, step?: Step): Buffer {
       preloaded ? resumeDriver(directory) : loadDriver(directory, tuning !== undefined),
       // Only a certification is sure to write to a file, and not to be saved as an image.
       ...(step && tuning ? [lisp`(acl2-cert-driver::reopen-output)`] : []),
+      ...(step ? [watchPlace(directory)] : []),
       lisp`(acl2::lp) (acl2::in-package "ACL2")`,
       ...(preloaded ? [lisp`(set-cbd ${`${dirname(book.path)}/`})`] : []),
       lisp`(set-ld-error-action '(:exit 1) state)`,
@@ -89,6 +91,7 @@ ${mark(CERTIFY_MARK)}
 (if (acl2-cert-driver::global 'acl2::cert-succeeded)
     ${reply(answer.file, lisp`(acl2-cert-driver::with-run-time ${description})`)}
   ${reply(answer.file + FAILURE_SUFFIX, lisp`(acl2-cert-driver::describe-run ${book.path})`)})
+(unless (acl2-cert-driver::global 'acl2::cert-succeeded) ${reportFailure(request.directory)})
 (acl2::exit-lisp (if (acl2-cert-driver::global 'acl2::cert-succeeded) 0 1))`),
   ]);
 }

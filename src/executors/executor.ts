@@ -1,3 +1,4 @@
+import type { ProverPlace } from '../acl2/place.js';
 import type { Prover } from '../acl2/prover.js';
 import type { ProjectSettings } from '../config/options.js';
 import type { Messages } from '../diagnostics/messages.js';
@@ -35,6 +36,8 @@ export interface JobResult extends ProcessResult {
   readonly lost?: string;
   /** How long it ran, if it first waited in a queue. */
   readonly seconds?: number;
+  /** Where the prover was, if it did not succeed. Read from the job's directory, not by the executor. */
+  readonly place?: ProverPlace;
 }
 
 /** What an executor is given when it is opened. */

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { placeFiles, readPlace } from '../acl2/place.js';
 import { isCutShort } from '../acl2/products.js';
 import { summaryOf } from '../acl2/questions.js';
 import { numberOf, Properties, readReply } from '../acl2/raw-lisp.js';
@@ -61,7 +62,7 @@ export async function runStep(
       directory,
       input,
       log: outputs.runLog,
-      expects: [answer, answer + FAILURE_SUFFIX, goal, ...outputs.tracked],
+      expects: [answer, answer + FAILURE_SUFFIX, ...placeFiles(directory), goal, ...outputs.tracked],
       timeoutSeconds: uses.project.options.timeoutSeconds ?? settings.timeoutSeconds,
       resources: {
         configuredBytes: settings.memoryBytes,
@@ -81,7 +82,13 @@ export async function runStep(
     if (!reply) {
       const traces = readReply(answer + FAILURE_SUFFIX);
       const included = traces && new Properties(traces).strings('INCLUDES');
-      return { ok: false, result, seconds, cpuSeconds: 0, included };
+      return {
+        ok: false,
+        result: { ...result, place: readPlace(directory) },
+        seconds,
+        cpuSeconds: 0,
+        included,
+      };
     }
     const properties = new Properties(reply);
     const damaged = damagedOutput(keyed, step, properties);

@@ -20,6 +20,16 @@ export function decodeText(bytes: Buffer): string {
   return bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
 }
 
+/** ACL2 quotes files of both encodings in one log, and may cut a character in two. What is UTF-8 is read as that. */
+export function decodeMixed(bytes: Buffer): string {
+  if (isUtf8(bytes)) return bytes.toString();
+  return bytes
+    .toString('latin1')
+    .replace(/[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g, (character) =>
+      decodeText(Buffer.from(character, 'latin1')),
+    );
+}
+
 /** The end of a program's output, to show beside an error. */
 export function lastLines(output: string, count = 12): string {
   return output.trim().split('\n').slice(-count).join('\n');

@@ -1,3 +1,3 @@
 ; The self-test's false book.
 (in-package "ACL2")
-(defthm cert-self-test-false (equal (cons x y) (cons y x)) :rule-classes nil)
+(encapsulate () (defthm cert-self-test-false (equal (cons x y) (cons y x)) :rule-classes nil))

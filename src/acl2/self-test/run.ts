@@ -9,6 +9,7 @@ import { runProcess } from '../../system/process.js';
 import { lastLines } from '../../system/text.js';
 import { followsLinks, INTERNALS, type Internal, type InternalId } from '../internals.js';
 import { readLog } from '../log.js';
+import { readPlace, type ProverPlace } from '../place.js';
 import type { Port } from '../portcullis.js';
 import type { Prover } from '../prover.js';
 import { ask } from '../questions.js';
@@ -52,6 +53,7 @@ interface Certification {
   readonly certified: boolean;
   readonly reply: Properties | undefined;
   readonly log: string;
+  readonly place: ProverPlace | undefined;
 }
 
 class SelfTest {
@@ -133,6 +135,8 @@ class SelfTest {
         checkpointsIn(wrong.log).length > 0,
       wrong.log,
     );
+    const { path, report } = wrong.place ?? {};
+    this.#expect('place', path?.length === 2 && !!report?.checkpoints.length, wrong.log);
     const portcullis = [lisp`(defun cert-self-test-unbound (x) y)`];
     const stopped = await this.#certify('stopped', printFile([lisp`(in-package "ACL2")`]), { portcullis });
     this.#expect('portcullis', fails(stopped), stopped.log);
@@ -250,7 +254,8 @@ ${includes(under, lisp`cert-took-certified`)}`;
     options.signal?.throwIfAborted();
     const form = status === 0 ? readReply(answer) : undefined;
     const certified = statOf(`${book}.cert`) !== undefined;
-    return { book, status, certified, reply: form && new Properties(form), log: readLog(output) };
+    const [reply, place] = [form && new Properties(form), readPlace(directory)];
+    return { book, status, certified, reply, log: readLog(output), place };
   }
 
   #expect(id: InternalId, holds: boolean, log = ''): boolean {
