@@ -1,13 +1,18 @@
-import type { Sources } from '../acl2/portcullis.js';
-import { isError, toDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
+import type { ProverPlace } from '../acl2/place.js';
+import type { Prover } from '../acl2/prover.js';
+import { isError, toDiagnostic, type Diagnostic, type Problem } from '../diagnostics/diagnostic.js';
+import type { Book } from '../graph/book.js';
 import type { BookOrigin } from '../graph/context.js';
 import type { BookText } from '../plugin/api/book.js';
 import type { LogContext } from '../plugin/api/explain.js';
 import type { Acl2Probe } from '../plugin/api/generators.js';
 import { attempt, type LoadedPlugin } from '../plugin/hooks.js';
-import type { Case } from './advisor.js';
+import { formsOf, type Case, type Surroundings } from './advisor.js';
 import { diagnose } from './diagnose.js';
-import { locateFailure } from './locate.js';
+import { subjectOf } from './general.js';
+import { locateFailure, locateInBook } from './locate.js';
+
+export { surroundingsOf } from './surroundings.js';
 
 /** A book that ACL2 has run on, with the plugins that may comment on its log. */
 export interface LoggedBook {
@@ -28,13 +33,12 @@ export async function explainFailure(
   logged: LoggedBook,
   run: Omit<Case, 'forms' | 'failure'> & {
     readonly logFile: string;
-    readonly files: Sources;
     readonly acl2: Acl2Probe;
   },
 ): Promise<Diagnostic[]> {
-  const [{ text, log }, { book, prover, files, acl2 }] = [logged, run];
-  const failure = locateFailure(log, book, text.forms, prover.features, (file) => files.source(file));
-  const own = toDiagnostic(diagnose({ ...run, forms: text.forms, failure }));
+  const [{ text, log }, { book, prover, files, acl2, result }] = [logged, run];
+  const failure = locateFailure({ log, place: result.place }, book, text.forms, prover.features, files);
+  const own = toDiagnostic(await diagnose({ ...run, forms: text.forms, failure }));
   const found: Diagnostic[] = [];
   let replaced = false;
   for (const loaded of logged.plugins) {
@@ -48,11 +52,26 @@ export async function explainFailure(
   }
   const all = replaced ? found : [own, ...found];
   const first = all.findIndex(isError);
+  // Development builds share a version for a year or more.
+  const built = /^\W*(?:ACL2 Version \S+ +)?built (\w+ +\d+, \d{4})/m.exec(log.slice(0, 20_000))?.[1];
   return all.with(first, {
     ...all[first]!,
     log: run.logFile,
-    prover: `ACL2 ${prover.version} on ${prover.host}`,
+    prover: `ACL2 ${prover.version} on ${prover.host}${built ? `, built ${built}` : ''}`,
   });
+}
+
+/** Says where ACL2 was when the user stopped it. */
+export function describeInterruption(
+  book: Book,
+  place: ProverPlace | undefined,
+  prover: Prover,
+  { files, names }: Pick<Surroundings, 'files' | 'names'>,
+): Problem {
+  const file = `${book.path}.lisp`;
+  const failure = locateInBook('', place, formsOf(file, files), prover.features);
+  const during = failure.form ? `in ${subjectOf(failure)}` : `on ${names.fromCwd(book.path)}`;
+  return { code: 'interrupted', message: `ACL2 was interrupted ${during}`, at: failure.form ?? { file } };
 }
 
 /** What plugins say of a certified book's log. They can only warn. */

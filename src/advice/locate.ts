@@ -1,115 +1,162 @@
-import { PORT_MARK, PORTCULLIS_MARK } from '../acl2/portcullis.js';
+import type { Label, ProverPlace, ReportedError } from '../acl2/place.js';
+import { PORT_MARK, PORTCULLIS_MARK, type Sources } from '../acl2/portcullis.js';
 import { CERTIFY_MARK } from '../acl2/script.js';
-import { Source, textOf } from '../diagnostics/source.js';
+import { textOf, type Span } from '../diagnostics/source.js';
 import type { Book } from '../graph/book.js';
 import { findForm, headOf, itemsOf, keywordName, walk, type Form } from '../lisp/form.js';
-import { Lexer, Token } from '../lisp/lexer.js';
 import { readForms } from '../lisp/reader.js';
 import type { Failure } from '../plugin/api/explain.js';
-import { checkpointsIn, echoedEvents, errorsIn, eventOf, type LoggedError } from '../plugin/toolkit/log.js';
+import { checkpointsIn, echoedEvents, errorsIn, eventOf, unwrap } from '../plugin/toolkit/log.js';
 
 export interface LocatedFailure extends Failure {
   /** `port` is the loading of an included book's `.port` file. */
   readonly phase: 'start' | 'portcullis' | 'port' | 'book';
   /** The book whose `.port` file failed. */
   readonly port?: string;
-  readonly errors: readonly LoggedError[];
+  /** Whether ACL2 signalled any error, as opposed to just ending. */
+  readonly refused: boolean;
+  /** ACL2's messages, each one whole. */
+  readonly reasons: readonly string[];
+  /** The errors that the prover reported as data. */
+  readonly reported: readonly ReportedError[];
+  /** What the reader gave up on. */
+  readonly unread?: Span;
 }
 
-const COMPARED_ATOMS = 6;
-const NO_EVENT = /^\S+ [!a-z]*>>.*\n\s*ACL2 Error in CERTIFY-BOOK: +The form/m;
 /** How the reader's errors quote what it could not read. */
 const UNREADABLE =
-  /displays as (\S+) is thus illegal|However, (\S+) is neither a single|the form (#\.\S+) is illegal/;
+  /displays as ([^\s,]+)(?: is thus illegal|, has been)|However, (\S+) is neither a single|the form (#\.\S+) is illegal/;
+const NO_REASON = /^(Evaluation aborted|See :DOC failure|PROGN failed|Error: .*ACL2 Halted)/;
+/** These only repeat, at length, that an earlier error has happened. */
+const AFTERMATH = /^(Error in MAKE-EVENT|The second argument of defconst could not)/;
+const WRAPPER = /^(LOCAL|WITH-(OUTPUT|PROVER-\w+-LIMIT|GUARD-CHECKING-EVENT))$/;
 
-/** Finds in a failed certification's log what failed, and where that stands in the user's files. */
+/** Finds what failed in a certification, and where that stands in the user's files. */
 export function locateFailure(
-  log: string,
+  run: { readonly log: string; readonly place: ProverPlace | undefined },
   book: Book,
   forms: readonly Form[],
   features: readonly string[],
-  sourceOf: (file: string) => Source,
+  files: Sources,
 ): LocatedFailure {
   const marks = [CERTIFY_MARK, PORTCULLIS_MARK, PORT_MARK].map((mark) => ({
     mark,
-    at: log.lastIndexOf(`\n${mark}`),
+    at: run.log.lastIndexOf(`\n${mark}`),
   }));
   const { mark, at } = marks.reduce((a, b) => (b.at > a.at ? b : a));
-  const output = log.slice(Math.max(at, 0));
-  const argument = output.slice(mark.length + 1).split('\n', 1)[0]!;
-  if (at < 0) return describeFailure('start', output, undefined);
+  const output = run.log.slice(Math.max(at, 0));
+  // A kill may have cut the line short.
+  const argument = /^.*(?=\n)/.exec(output.slice(mark.length + 1))?.[0];
+  if (at < 0 || argument === undefined) return describeFailure('start', output, undefined);
   if (mark === PORT_MARK)
     return { ...describeFailure('port', output, undefined), port: JSON.parse(argument) as string };
-  if (mark === PORTCULLIS_MARK) {
-    const commands = readForms(sourceOf(book.portcullis[0]!.path));
-    return describeFailure(
-      'portcullis',
-      output,
-      commands.find((form) => form.start === Number(argument)),
-    );
-  }
-  return locateInBook(output, forms, features);
+  if (mark === CERTIFY_MARK) return locateInBook(output, run.place, forms, features);
+  const [offset, file] = JSON.parse(argument) as [number, number];
+  const command = readForms(files.source(book.portcullis[file]!.path)).find(({ start }) => start === offset);
+  return describeFailure('portcullis', output, command);
 }
 
-/** The failure in a stretch of output that belongs to one form. */
+/** The failure in a stretch of output that belongs to one form. What the prover reported counts before the log. */
 export function describeFailure(
   phase: LocatedFailure['phase'],
   output: string,
   form: Form | undefined,
-  formIndex?: number,
+  place?: ProverPlace,
 ): LocatedFailure {
-  const errors = errorsIn(output);
-  const cause = errors[0];
-  const named = errors.map((error) => eventOf(error.context));
-  const event = named.find((candidate) => candidate && candidate.type !== 'CERTIFY-BOOK');
-  const checkpoints = checkpointsIn(output);
-  const inner = form && named.map((candidate) => candidate && findEvent(form, candidate)).find(Boolean);
+  const [logged, printed, report] = [errorsIn(output), checkpointsIn(output), place?.report];
+  // An error of the host Lisp is only in the log.
+  const raw = logged.filter(
+    ({ offset, message }) => output.startsWith('*', offset) && !NO_REASON.test(message),
+  );
+  const messages =
+    report && report.errors.length + report.checkpoints.length + raw.length > 0
+      ? [...report.errors.map(({ text }) => text), ...raw.map(({ message }) => wrap(message))]
+      : logged.slice(0, 1).map(({ message }) => wrap(message));
+  const telling = [...new Set(messages)].filter((message) => !NO_REASON.test(message));
+  const reasons = telling.filter((message, index) => index === 0 || !AFTERMATH.test(message));
+  const contexts = (report?.errors ?? logged).map(({ context }) => context);
+  const named = (
+    report ? contexts.toSpliced(report.checkpoints.length > 0 ? 0 : Infinity, 0, report.context) : contexts
+  )
+    .flatMap((context) => eventOf(context) ?? [])
+    .concat(place?.labels ?? [])
+    .filter(({ type }) => type !== 'CERTIFY-BOOK');
+  // ACL2's own print knows the book's abbreviations.
+  const goalsOf = (checkpoints: Failure['checkpoints']): string => checkpoints.map(({ goal }) => goal).join();
   return {
     phase,
-    event,
-    form: inner ?? form,
-    formIndex,
-    message: cause?.message ?? '',
-    checkpoints,
+    event: named[0],
+    form: form && (named.map((label) => findEvent(form, label)).find(Boolean) ?? unwrapped(form)),
+    formIndex: undefined,
+    message: unwrap(reasons[0] ?? logged[0]?.message ?? ''),
+    checkpoints: !report || goalsOf(printed) === goalsOf(report.checkpoints) ? printed : report.checkpoints,
     output,
-    errors,
+    refused: logged.length + messages.length > 0 || !!report?.context,
+    reasons,
+    reported: report?.errors ?? [],
   };
 }
 
-function locateInBook(output: string, forms: readonly Form[], features: readonly string[]): LocatedFailure {
-  const events = forms.map((form) => asRead(form, features));
+/** The failure of `certify-book` itself, whose output this is. */
+export function locateInBook(
+  output: string,
+  place: ProverPlace | undefined,
+  forms: readonly Form[],
+  features: readonly string[],
+): LocatedFailure {
   const checkStart = output.search(/^\* Step 3:/m);
-  const echoes = checkStart < 0 ? echoedEvents(output) : [];
-  let index: number | undefined;
-  let next = 1;
-  let matchedAt = -1;
-  const skipUnread = (): void => {
-    while (next < events.length && !events[next]) next++;
-  };
-  for (const echo of echoes) {
-    skipUnread();
-    if (next < events.length && isEchoOf(echo.text, events[next]!))
-      [index, matchedAt] = [next++, echo.offset];
-  }
-  // What is no event at all, such as a stray keyword, may not be known by its echo.
-  skipUnread();
-  if (output.search(NO_EVENT) > matchedAt && next < events.length) index = next;
   const rest = checkStart < 0 ? outputOfLastEvent(output) : output.slice(checkStart);
-  const failure = describeFailure('book', rest, index === undefined ? undefined : events[index], index);
-  const { event } = failure;
-  if (index === undefined && !event) return { ...failure, form: unreadableIn(forms, failure.message) };
-  if (event && checkStart >= 0 && event.name === undefined)
-    return { ...failure, form: namelessEventIn(events, event.type, failure.message) };
-  if (!event || (failure.form && findEvent(failure.form, event))) return failure;
-  // The failure came after the events were echoed, or the book turned echoing off.
-  const echoedAll = !/INHIBIT-OUTPUT/.test(echoes.at(-1)?.text ?? '') && index !== undefined;
-  const found = echoedAll
-    ? -1
-    : events.findIndex((form, at) => at >= (index ?? 0) && form && findEvent(form, event));
-  return found < 0 ? failure : describeFailure('book', rest, events[found], found);
+  const failure = describeFailure('book', rest, formAt(place?.path ?? [], forms, features), place);
+  const { event, message } = failure;
+  const form =
+    failure.form ??
+    (place?.unread === undefined
+      ? undefined
+      : (unreadableIn(forms, message) ?? formBefore(place.unread, forms))) ??
+    (event && forms.map((top) => findEvent(top, event)).find(Boolean));
+  const index = form ? forms.findIndex(({ end }) => end >= form.end) : -1;
+  return {
+    ...failure,
+    form,
+    formIndex: index < 0 ? undefined : index,
+    unread: place?.unread === undefined ? undefined : form,
+  };
 }
 
+/** Follows a path as far as the text has the shape of what ACL2 read. */
+function formAt(
+  path: readonly number[],
+  forms: readonly Form[],
+  features: readonly string[],
+): Form | undefined {
+  let found: Form | undefined;
+  for (const position of path) {
+    if (headOf(found) === 'QUASIQUOTE') break;
+    const next = (found ? itemsOf(found) : forms).flatMap((form) => asRead(form, features) ?? [])[position];
+    if (!next) break;
+    found = next;
+  }
+  return found;
+}
+
+function unwrapped(form: Form): Form {
+  const inner = itemsOf(form).at(-1);
+  return WRAPPER.test(headOf(form) ?? '') && inner?.kind === 'list' ? unwrapped(inner) : form;
+}
+
+/** The innermost form that the reader had begun at an offset. It may have looked one space further. */
+function formBefore(offset: number, forms: readonly Form[]): Form | undefined {
+  const top = forms.findLast(({ start }) => start < offset);
+  let found = top;
+  if (top) walk(top, (form) => form.start < offset && offset <= form.end + 1 && !!(found = form));
+  // The symbol that a prefix stands for says less than the whole.
+  return found && (findForm([top!], (form) => form.start === found!.start) ?? found);
+}
+
+/** ACL2's own part of the reader skips on before it complains, or checks an object late. It says what it met, though. */
 function unreadableIn(forms: readonly Form[], message: string): Form | undefined {
+  if (/Illegal comma|comma.*not inside a backquote/i.test(message))
+    return forms.map((form) => strayComma(form, 0)).find(Boolean);
   const [, object, character, constant] = UNREADABLE.exec(message) ?? [];
   const token = (character === undefined ? (object ?? constant) : `#\\${character}`)?.toUpperCase();
   return findForm(
@@ -118,20 +165,15 @@ function unreadableIn(forms: readonly Form[], message: string): Form | undefined
   );
 }
 
-/** The non-local event of this type that the message is about: the one with a name that it mentions, or the only one. */
-function namelessEventIn(
-  events: readonly (Form | undefined)[],
-  type: string,
-  message: string,
-): Form | undefined {
-  const candidates: Form[] = [];
-  for (const top of events.filter((form) => form !== undefined))
-    walk(top, (form) => (headOf(form) === type ? !candidates.push(form) : headOf(form) !== 'LOCAL'));
-  const words = new Set(message.split(/[\s,().]+/));
-  const isMentioned = (form: Form): boolean => form.kind === 'symbol' && words.has(form.name);
-  return candidates.length === 1
-    ? candidates[0]
-    : candidates.find((form) => findForm(itemsOf(form).slice(1), isMentioned));
+function strayComma(top: Form, backquotes: number): Form | undefined {
+  let found: Form | undefined;
+  walk(top, (form) => {
+    if (found || form.kind !== 'list' || !/^[`,]/.test(form.prefix ?? '')) return !found;
+    const inside = backquotes + (form.prefix === '`' ? 1 : -1);
+    found = inside < 0 ? form : strayComma(form.items[1]!, inside);
+    return false;
+  });
+  return found;
 }
 
 /** Each echo follows a success, so errors before the last one were caught, as by `must-fail`. */
@@ -156,49 +198,24 @@ export function asRead(form: Form, features: readonly string[]): Form | undefine
   return read;
 }
 
-/** The first symbols and strings of a text, up to anything that ACL2 would print differently. */
-function leadingAtoms(source: Source, offset: number): string[] {
-  const atoms: string[] = [];
-  const lexer = new Lexer(source, offset);
-  try {
-    for (
-      let depth = 0, token = lexer.next();
-      token !== Token.End && atoms.length < COMPARED_ATOMS;
-      token = lexer.next()
-    ) {
-      const text = source.text(lexer.start, lexer.end).toUpperCase();
-      if (token === Token.Open) depth++;
-      else if (token === Token.Close && --depth === 0) break;
-      else if (token === Token.Atom && /^[^#\d+-.|]/.test(text) && !text.includes('|'))
-        atoms.push(text.replace(/^.*:/, ''));
-      else if (text === '#!') lexer.next();
-      else if (token !== Token.Close && token !== Token.Comment) break;
-    }
-  } catch {
-    // An echo may be cut off inside a string.
-  }
-  return atoms.filter((atom) => atom !== 'NIL');
-}
-
-function isEchoOf(echo: string, form: Form): boolean {
-  const [printed, written] = [leadingAtoms(new Source('', echo), 0), leadingAtoms(form.source, form.start)];
-  return (
-    printed.length > 0 && printed.slice(0, written.length).every((atom, index) => atom === written[index])
-  );
-}
-
 /** The form that defines an event: one with its type and name, or else any definition of the name. */
-function findEvent(top: Form, { type, name }: NonNullable<Failure['event']>): Form | undefined {
+function findEvent(top: Form, { type, name }: Label): Form | undefined {
+  if (name === undefined) return undefined;
   let exact: Form | undefined;
   let similar: Form | undefined;
+  const quotesEvents = headOf(unwrapped(top)) === 'MAKE-EVENT';
   walk(top, (form) => {
     const [head, subject] = [headOf(form), itemsOf(form)[1]];
     const written =
       subject?.kind === 'symbol' ? subject.name : subject?.kind === 'string' ? subject.value : undefined;
-    if (head === 'QUOTE' || head === 'QUASIQUOTE') return false;
-    if (head === type && name !== undefined && written === name) exact ??= form;
-    else if (head?.startsWith('DEF') && name !== undefined && written === name) similar ??= form;
+    if (head === 'QUOTE' || head === 'QUASIQUOTE') return quotesEvents;
+    if (head === type && written === name) exact ??= form;
+    else if (head?.startsWith('DEF') && written === name) similar ??= form;
     return true;
   });
   return exact ?? similar;
+}
+
+function wrap(text: string): string {
+  return text.replace(/(.{1,96})(?: +|$)/g, '$1\n').trimEnd();
 }

@@ -7,7 +7,9 @@ import type { Checker } from './checker.js';
 import type { StaticContext } from './context.js';
 import type { CheckSubject } from './names/host.js';
 import { mayUseNewFeatures, unsupportedFeatures } from './new-features.js';
+import { unknownParams } from './params.js';
 import { relocationWarnings } from './relocation-stubs.js';
+import { asUserWants } from './silence.js';
 
 /** Everything that can be said against a book without a prover. */
 export class StaticChecks {
@@ -18,7 +20,7 @@ export class StaticChecks {
   constructor(private readonly context: StaticContext) {}
 
   async diagnose(book: Book): Promise<Diagnostic[]> {
-    const found = [...book.diagnostics, ...this.#claimOutputs(book)];
+    const found = [...book.diagnostics, ...this.#claimOutputs(book), ...this.#oversights(book)];
     if (this.context.options.relocationWarnings !== false)
       found.push(...relocationWarnings(book, this.context));
     if (mayUseNewFeatures(book, this.context)) found.push(...(await unsupportedFeatures(book, this.context)));
@@ -42,6 +44,14 @@ export class StaticChecks {
 
   async save(): Promise<void> {
     (await this.#checker)?.save();
+  }
+
+  /** What ACL2 would pass over in silence. */
+  #oversights(book: Book): Diagnostic[] {
+    const found = [...(book.source?.scan.warnings ?? []), ...unknownParams(book, this.context)];
+    return found.length > 0
+      ? asUserWants(found, textOfBook(book, this.context), this.context.config.checks)
+      : [];
   }
 
   #claimOutputs(book: Book): Diagnostic[] {

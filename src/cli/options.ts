@@ -1,4 +1,5 @@
 import { InvalidArgumentError, type Command } from 'commander';
+import type { Trust } from '../diagnostics/diagnostic.js';
 import { parseDuration, parseSize } from '../system/units.js';
 
 function parsedBy(parse: (text: string) => number | undefined, expected: string): (text: string) => number {
@@ -22,6 +23,14 @@ export const duration = parsedBy(
   (text) => parseDuration(text) || undefined,
   'seconds, or a duration such as 90s, 10m or 2h',
 );
+
+const KINDS_OF_TRUST: readonly Trust[] = ['trust-tags', 'skip-proofs', 'axioms'];
+
+export function kindsOfTrust(text: string, earlier: readonly Trust[] = []): Trust[] {
+  const kinds = text.split(',').map((word) => KINDS_OF_TRUST.find((kind) => kind === word.trim()));
+  if (kinds.every((kind) => kind !== undefined)) return [...earlier, ...kinds];
+  throw new InvalidArgumentError(`Expected some of ${KINDS_OF_TRUST.join(', ')}.`);
+}
 
 export function withProjectOptions(command: Command): Command {
   return command

@@ -5,7 +5,14 @@ import { nearest } from '../diagnostics/nearest.js';
 import { isSystemError, statOf } from '../system/files.js';
 import { VERSION } from '../version.js';
 import type { Shell } from './completion.js';
-import { positiveInteger, size, wholeNumber, withBuildOptions, withProjectOptions } from './options.js';
+import {
+  kindsOfTrust,
+  positiveInteger,
+  size,
+  wholeNumber,
+  withBuildOptions,
+  withProjectOptions,
+} from './options.js';
 import { EXIT, Session, type Define } from './session.js';
 import { defineSharingCommands } from './sharing-commands.js';
 import { withSharingFlags } from './sharing-flags.js';
@@ -84,11 +91,23 @@ export async function run(argv: readonly string[]): Promise<number> {
     'cert check',
   );
   define(
+    withBuildOptions(withTargets('fix', 'build, and make the edits that the errors advise'))
+      .option('-n, --dry-run', 'only show the edits')
+      .option(
+        '--allow <kinds>',
+        'also let books rest on: trust-tags, skip-proofs, axioms (with commas)',
+        kindsOfTrust,
+      ),
+    () => import('./commands/fix.js'),
+    'cert fix --dry-run',
+    'cert fix top --allow trust-tags',
+  );
+  define(
     withProjectOptions(withTargets('graph', 'print the dependency graph'))
       .option('--dependents [book]', 'only that book, or the targets, and what depends on them')
       .addOption(
         new Option('--format <format>', 'the output format')
-          .choices(['json', 'dot', 'mermaid'])
+          .choices(['json', 'dot', 'mermaid', 'sexp'])
           .default('json'),
       ),
     () => import('./commands/graph.js'),

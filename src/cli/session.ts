@@ -91,6 +91,7 @@ export class Session<Own = unknown> {
     const lines = new TextLines({
       cwd,
       style,
+      targets: this.args,
       verbosity: flags.verbose ? 'verbose' : flags.quiet ? 'quiet' : 'normal',
     });
     if (process.stdout.isTTY && process.stdout.columns > 0 && process.env.TERM !== 'dumb')

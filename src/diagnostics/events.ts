@@ -36,7 +36,14 @@ export type BuildEvent =
       readonly total: number;
       readonly secondsLeft?: number;
     }
-  | { readonly type: 'done'; readonly ok: boolean; readonly seconds: number; readonly interrupted?: boolean };
+  | {
+      readonly type: 'done';
+      readonly ok: boolean;
+      readonly seconds: number;
+      readonly interrupted?: boolean;
+      /** The `.lisp` files under the targets that are no books. */
+      readonly passedOver?: readonly string[];
+    };
 
 /** Renders events. The core never prints. */
 export type Reporter = (event: BuildEvent) => void;

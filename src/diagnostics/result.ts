@@ -12,18 +12,22 @@ export interface Result {
 /** Runs a command's work, gathers its events, and ends them with `done`. */
 export async function collect(
   options: { readonly onEvent?: Reporter; readonly signal?: AbortSignal },
-  work: (onEvent: Reporter) => Promise<boolean>,
+  work: (onEvent: Reporter, passOver: (files: readonly { path: string }[]) => void) => Promise<boolean>,
 ): Promise<Result> {
   const started = performance.now();
   const books: BookEvent[] = [];
   const diagnostics: Diagnostic[] = [];
+  let passedOver: string[] = [];
   let ok = false;
   try {
-    ok = await work((event) => {
-      if (event.type === 'book') books.push(event);
-      if (event.type === 'diagnostic') diagnostics.push(event);
-      options.onEvent?.(event);
-    });
+    ok = await work(
+      (event) => {
+        if (event.type === 'book') books.push(event);
+        if (event.type === 'diagnostic') diagnostics.push(event);
+        options.onEvent?.(event);
+      },
+      (files) => (passedOver = files.map(({ path }) => path)),
+    );
   } catch (error) {
     if (!options.signal?.aborted) throw error;
   }
@@ -34,6 +38,7 @@ export async function collect(
     ok,
     seconds: (performance.now() - started) / 1000,
     ...(interrupted && { interrupted }),
+    ...(passedOver.length > 0 && { passedOver }),
   });
   return { ok, interrupted, books, diagnostics };
 }

@@ -11,6 +11,7 @@ import { isUsable, type Outcome } from '../obtain/outcome.js';
 import { notifyPlugins } from '../plugin/hooks.js';
 import { HistoryRecorder } from '../state/last-build.js';
 import { Builder } from './builder.js';
+import { reportPassedOver } from './passed-over.js';
 import { Workspace } from './workspace.js';
 
 /** How often a build starts over because files changed under it. */
@@ -21,7 +22,7 @@ const MAX_PASSES = 3;
  * aborts. Rejects with a `ProblemError` for bad options, config or environment.
  */
 export function build(options: BuildOptions = {}): Promise<Result> {
-  return collect(options, async (onEvent) => {
+  return collect(options, async (onEvent, passOver) => {
     const history = new HistoryRecorder();
     const quiet = withoutRepeats((event) => {
       history.take(event);
@@ -32,6 +33,7 @@ export function build(options: BuildOptions = {}): Promise<Result> {
       try {
         const builder = new Builder(workspace);
         const outcomes = await buildOnce(builder, pass === 1);
+        passOver((await workspace.targets()).passedOver);
         const halted = builder.slots.halted.aborted;
         const outdated = [...outcomes].filter(([, outcome]) => outcome.status === 'outdated');
         // A book can also be edited after its own turn, while those above it are being proved.
@@ -83,6 +85,7 @@ export async function buildOnce(
     }
     messages.report(...(await unmatchedPatterns(workspace)), ...idleOptions(workspace.project));
     const planned = closureOf(books);
+    await reportPassedOver(all, workspace);
     onPlan?.(planned);
     const own = planned.filter((book) => !book.prebuilt).map((book) => book.path);
     if (announce)

@@ -15,7 +15,7 @@ import { Images } from './images.js';
 import { Keying } from './keying.js';
 import { probeBeside } from './plugin-support.js';
 import type { BuildSlots } from './slots.js';
-import { enforcePolicy, reportRefusal, review } from './verdict.js';
+import { enforcePolicy, reportInterruption, reportRefusal, review } from './verdict.js';
 import type { Workspace } from './workspace.js';
 
 export interface BuildMode {
@@ -125,6 +125,7 @@ export class PhaseRunner {
       image: await this.#sharedImageFor(keyed),
       observer: this.mode.observer,
       onStart: (why) => coordinator.started(book, why),
+      onInterrupt: (result) => reportInterruption(keyed, result, this.workspace),
       onProvisional: (summary) => {
         if (keyed.dependencies.unknownAmong(summary.includes).length > 0) return;
         const usable = exportsOf(keyed, {
@@ -147,7 +148,13 @@ export class PhaseRunner {
 
   async #explain({ keyed, refusal, recheck }: In<'explaining'>): Promise<PhaseResult> {
     const { workspace, services } = this;
-    const outcome = await reportRefusal(keyed, refusal, probeBeside(keyed, workspace, services), workspace);
+    const outcome = await reportRefusal(
+      keyed,
+      refusal,
+      probeBeside(keyed, workspace, services),
+      workspace,
+      services,
+    );
     if (recheck) {
       (await workspace.cache())?.evict(recheck.key);
       workspace.messages.error(disagreement(keyed, recheck, undefined)!);

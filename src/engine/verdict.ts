@@ -3,10 +3,12 @@ import type { Assumptions } from '../acl2/questions.js';
 import type { LoggedBook } from '../advice/explain.js';
 import { asUserWants } from '../check/silence.js';
 import { isError, ProblemError, type Problem } from '../diagnostics/diagnostic.js';
+import type { JobResult } from '../executors/executor.js';
 import { textOfBook } from '../graph/book-text.js';
 import type { Book } from '../graph/book.js';
 import type { KeyedBook } from '../obtain/keyed-book.js';
 import { Stopped, type Refusal, type Unusable } from '../obtain/outcome.js';
+import type { Services } from '../obtain/services.js';
 import type { Acl2Probe } from '../plugin/api/generators.js';
 import type { BookRecord } from '../state/record.js';
 import { digestOfValue } from '../system/digest.js';
@@ -23,15 +25,32 @@ export async function reportRefusal(
   { result, log, seconds }: Refusal,
   acl2: Acl2Probe,
   context: Context,
+  services: Services,
 ): Promise<Unusable> {
-  const [{ book, prover, outputs }, { cwd, files }] = [keyed, context];
-  const { explainFailure } = await import('../advice/explain.js');
-  const inherited = keyed.dependencies.scanned.map(({ assumptions }) => assumptions);
-  const run = { book, result, prover, inherited, cwd, files, acl2, logFile: outputs.runLog };
+  const { book, prover, outputs } = keyed;
+  const { explainFailure, surroundingsOf } = await import('../advice/explain.js');
+  const run = {
+    ...surroundingsOf(keyed.allDependencies, services),
+    book,
+    result,
+    prover,
+    acl2,
+    logFile: outputs.runLog,
+  };
   const found = await explainFailure(loggedBook(book, log, context), run);
   context.signal.throwIfAborted();
   context.messages.report(...found);
   return { status: 'failed', reason: found.find(isError)!.message, seconds };
+}
+
+/** Reports where ACL2 was on a book when the build was interrupted. */
+export async function reportInterruption(
+  { book, prover }: KeyedBook,
+  { place }: JobResult,
+  context: Context,
+): Promise<void> {
+  const { describeInterruption } = await import('../advice/explain.js');
+  context.messages.note(describeInterruption(book, place, prover, context));
 }
 
 /** Throws if the certificate rests on something that the config's policy forbids. */

@@ -205,7 +205,7 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
     const { targets = [], images = [] } = this.options;
     const isOnlyImages = targets.length === 0 && images.length > 0;
     return (this.#targets ??= isOnlyImages
-      ? Promise.resolve({ books: [], named: new Set(), searched: [] })
+      ? Promise.resolve({ books: [], named: new Set(), searched: [], passedOver: [] })
       : expandTargets(targets, this));
   }
 

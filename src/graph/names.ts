@@ -15,6 +15,11 @@ export class Names {
     private readonly overlay?: string,
   ) {}
 
+  /** The names that another root gives. */
+  from(root: string): Names {
+    return new Names(root, this.cwd, this.systemBooks, this.projectDirs);
+  }
+
   /** A name that is the same in every checkout. Keys and records hold these. */
   portable(path: string): string {
     if (this.isInOverlay(path)) return SYSTEM_PREFIX + relative(this.overlay!, path);

@@ -1,7 +1,8 @@
 import { relative } from 'node:path';
+import { lisp, print } from '../lisp/printer.js';
 import type { Book } from './book.js';
 
-export type GraphFormat = 'json' | 'dot' | 'mermaid';
+export type GraphFormat = 'json' | 'dot' | 'mermaid' | 'sexp';
 
 /** Direct edges and file inputs by book, with paths relative to `cwd`. */
 export interface GraphData {
@@ -25,6 +26,12 @@ export function graphData(books: readonly Book[], cwd: string): GraphData {
 
 export function renderGraph(data: GraphData, format: GraphFormat): string {
   if (format === 'json') return `${JSON.stringify(data)}\n`;
+  if (format === 'sexp') {
+    const entries = Object.entries(data.books).map(([book, { includes, files }]) =>
+      print(lisp`(${book} :includes ${includes} :files ${files})`),
+    );
+    return `(${entries.join('\n ')})\n`;
+  }
   const edges = Object.entries(data.books).flatMap(([book, { includes }]) =>
     includes.map((to) => [book, to] as const),
   );

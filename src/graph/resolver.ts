@@ -70,15 +70,7 @@ export class Resolver {
     yield* this.#read(book.source, 'include');
     Object.assign(book.params, this.#context.paramsOf(book.path));
     if (book.prebuilt || book.source.scan.error) return;
-    if (!book.source.scan.isBook) {
-      const help = 'Start it with (in-package "ACL2").';
-      this.#report({
-        code: 'not-a-book',
-        message: 'a book must start with in-package',
-        help,
-        at: { file, line: 1, column: 1 },
-      });
-    }
+    if (book.source.scan.misstart) book.diagnostics.push(book.source.scan.misstart.fault);
     yield* this.#useImage(book.params['acl2-image'], { file });
     yield* this.#applySettings();
     yield* this.#applyPlugins();
@@ -257,7 +249,9 @@ export class Resolver {
       const loadsPort =
         kind === 'include-book' && role === 'include' && !reference.noPort && this.#settings.loadPorts;
       const edge = { at, certain, loadsPort, kind: kind === 'include-book' ? role : 'order' } as const;
-      const book = yield* this.#addBook(path, edge, () => missingBook(reference, directory, this.#context));
+      const book = yield* this.#addBook(path, edge, () =>
+        missingBook(reference, directory, this.#context, at),
+      );
       if (book && kind === 'depends-rec') this.book.sourcesOf.push(book);
     } else if (kind === 'depends-on' || kind === 'include-raw') {
       if (!(yield* this.#addFile(path, at))) this.#report({ ...missingFile(reference, path), at });

@@ -4,6 +4,7 @@ import { listOf, locateInConfig } from '../config/load.js';
 import type { Config } from '../config/schema.js';
 import { ProblemError } from '../diagnostics/diagnostic.js';
 import { nearest } from '../diagnostics/nearest.js';
+import type { ScannedFile } from '../scan/file-index.js';
 import { isInside, realPath, statOf } from '../system/files.js';
 import type { GraphContext } from './context.js';
 import { EXCLUDE_MARKER, isProverSource, similarBook } from './paths.js';
@@ -23,6 +24,8 @@ export interface Targets {
   readonly named: ReadonlySet<string>;
   /** Directories in which a new file could become a target. */
   readonly searched: readonly string[];
+  /** The `.lisp` files that were found, and are no books. */
+  readonly passedOver: readonly ScannedFile[];
 }
 
 type TargetContext = GraphContext & {
@@ -43,13 +46,17 @@ export async function expandTargets(written: readonly string[], context: TargetC
   else
     for (const group of 'default' in targets ? ['default'] : Object.keys(targets))
       await finder.addGroup(group);
-  return { books: [...finder.books], named: finder.named, searched: [...finder.searched] };
+  const passedOver = [...finder.passedOver.values()].filter(
+    ({ path }) => !finder.books.has(path.slice(0, -5)),
+  );
+  return { books: [...finder.books], named: finder.named, searched: [...finder.searched], passedOver };
 }
 
 class TargetFinder {
   readonly books = new Set<string>();
   readonly named = new Set<string>();
   readonly searched = new Set<string>();
+  readonly passedOver = new Map<string, ScannedFile>();
   readonly #groups: Readonly<Record<string, string | string[]>>;
   readonly #openGroups = new Set<string>();
   readonly #isExcluded: (book: string) => boolean;
@@ -146,8 +153,9 @@ class TargetFinder {
       if (book !== undefined && !this.#isExcluded(file)) this.#addUnlessExcluded(book);
     } else if (!/^TMP1?@/.test(basename(file)) && !this.#isExcluded(file.slice(0, -5))) {
       // Scripts are often named .lisp, too. ACL2's own temporary files start with TMP@.
-      if (!isProverSource(file, this.context) && this.context.snapshot.scan(file)?.scan.isBook)
-        this.books.add(file.slice(0, -5));
+      const scanned = isProverSource(file, this.context) ? undefined : this.context.snapshot.scan(file);
+      if (scanned?.scan.isBook) this.books.add(file.slice(0, -5));
+      else if (scanned) this.passedOver.set(file, scanned);
     }
   }
 

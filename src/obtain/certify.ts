@@ -23,6 +23,8 @@ export interface CertifyRequest {
   readonly observer?: BuildObserver;
   /** ACL2 starts on the book. */
   onStart(reason: string): void;
+  /** The build was interrupted while ACL2 ran on the book. */
+  onInterrupt(result: JobResult): Promise<void>;
   /** The book has a provisional certificate, so provisional includers can start. */
   onProvisional(certificate: CertificateSummary): void;
 }
@@ -153,6 +155,7 @@ class Certification {
         cpuSeconds += ran.cpuSeconds;
         peakBytes = Math.max(peakBytes, ran.result.peakBytes ?? 0);
         certificate = ran.certificate ?? certificate;
+        if (!ran.ok && services.signal.aborted) await request.onInterrupt(ran.result);
         if (!ran.ok)
           return this.#abandon(
             { result: ran.result, step, seconds, included: ran.included ?? [] },

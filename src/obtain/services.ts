@@ -33,7 +33,7 @@ export interface Services {
   readonly names: Names;
   readonly messages: Messages;
   readonly files: FileIndex;
-  readonly graph: Pick<Graph, 'books' | 'has' | 'paths'>;
+  readonly graph: Pick<Graph, 'books' | 'has' | 'paths' | 'inspect'>;
   readonly states: BookStates;
   readonly locks: Locks;
   readonly overlay?: SystemOverlay;

@@ -4,10 +4,11 @@ import { StaticChecks } from '../check/static-checks.js';
 import type { ProjectOptions } from '../config/options.js';
 import { collect, type Result } from '../diagnostics/result.js';
 import { withGraph } from '../engine/load-graph.js';
+import { reportPassedOver } from '../engine/passed-over.js';
 
 /** Scans the targets and runs the static checks. Starts no prover. */
 export function check(options: ProjectOptions = {}): Promise<Result> {
-  return collect(options, (onEvent) =>
+  return collect(options, (onEvent, passOver) =>
     withGraph({ ...options, onEvent }, async ({ workspace, targets, books }) => {
       const { prover, names, messages, signal } = workspace;
       messages.report(...(await unmatchedPatterns(workspace)));
@@ -18,6 +19,8 @@ export function check(options: ProjectOptions = {}): Promise<Result> {
         signal.throwIfAborted();
         if (book.prebuilt || !skipReason?.(book)) messages.report(...(await checks.diagnose(book)));
       }
+      await reportPassedOver(targets, workspace);
+      passOver((await workspace.targets()).passedOver);
       await checks.save();
       return !messages.failed;
     }),

@@ -3,6 +3,7 @@ import { readIfPresent } from '../system/files.js';
 import { decodeUserText } from '../system/text.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { PreviewEvent } from '../diagnostics/events.js';
+import type { Location } from '../diagnostics/source.js';
 import { oneLine, printable, type Style } from './style.js';
 
 const FRAME_LINES = 8;
@@ -16,14 +17,20 @@ export function displayPath(cwd: string, path: string): string {
 
 /** `file:line:column: severity: message`, which editors can jump to, then the evidence and the advice. */
 export function formatDiagnostic(diagnostic: Diagnostic, cwd: string, style: Style): string {
-  const { file, line, column, severity, message, code, detail, help, log, prover } = diagnostic;
-  const place = file === undefined ? 'cert' : `${displayPath(cwd, file)}:${line ?? 1}:${column ?? 1}`;
+  const { file, line, column, severity, message, code, detail, related = [], help, log, prover } = diagnostic;
+  const placeOf = (at: Location): string => `${displayPath(cwd, at.file)}:${at.line ?? 1}:${at.column ?? 1}`;
+  const place = file === undefined ? 'cert' : placeOf({ file, line, column });
   const paint = severity === 'error' ? style.red : severity === 'warning' ? style.yellow : style.cyan;
   const indent = (text: string, by = '  '): string => text.replace(/^(?=.)/gm, by);
   const lines = [
     `${style.bold(`${oneLine(place)}:`)} ${paint(style.bold(`${severity}:`))} ${oneLine(message)} ${style.dim(`[${code}]`)}`,
     ...codeFrame(diagnostic, style, paint),
     ...(detail ? [indent(printable(detail))] : []),
+    ...related.flatMap((other) => [
+      `  ${oneLine(placeOf(other))}: ${oneLine(other.message)}`,
+      // A place with an end is a form that is worth seeing.
+      ...(other.endLine === undefined ? [] : codeFrame(other, style, style.cyan).map((text) => `  ${text}`)),
+    ]),
     ...(help ? [`  ${style.cyan('help:')} ${indent(printable(help), '    ').trimStart()}`] : []),
     ...(log ? [style.dim(`  log: ${oneLine(displayPath(cwd, log))}${prover ? ` (${prover})` : ''}`)] : []),
   ];
@@ -31,7 +38,7 @@ export function formatDiagnostic(diagnostic: Diagnostic, cwd: string, style: Sty
 }
 
 function codeFrame(
-  { file, line, column = 1, endLine = line, endColumn }: Diagnostic,
+  { file, line, column = 1, endLine = line, endColumn }: Partial<Location>,
   style: Style,
   paint: Style['red'],
 ): string[] {

@@ -5,7 +5,8 @@ import type { BuildEvent, Reporter } from '../diagnostics/events.js';
 function eventAsJson(event: BuildEvent, cwd: string): string {
   return JSON.stringify(event, (key, value: unknown) => {
     if (typeof value === 'string' && ['book', 'file', 'log'].includes(key)) return relative(cwd, value);
-    if (key === 'files' && Array.isArray(value)) return value.map((file: string) => relative(cwd, file));
+    if (['files', 'passedOver'].includes(key) && Array.isArray(value))
+      return value.map((file: string) => relative(cwd, file));
     return typeof value === 'number' && key === 'seconds' ? Math.round(value * 1000) / 1000 : value;
   });
 }

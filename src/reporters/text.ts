@@ -1,5 +1,6 @@
 import { relative } from 'node:path';
 import { count, formatDuration } from '../system/units.js';
+import type { Fix, Trust } from '../diagnostics/diagnostic.js';
 import type { BookEvent, BookStatus, BuildEvent } from '../diagnostics/events.js';
 import { formatDiagnostic, formatPreview } from './format.js';
 import { oneLine, type Style } from './style.js';
@@ -9,15 +10,28 @@ export interface TextOptions {
   readonly style: Style;
   /** `quiet` leaves out books that went well; `verbose` adds fresh and blocked ones, and reasons. */
   readonly verbosity: 'quiet' | 'normal' | 'verbose';
+  /** As the user wrote them, for the command that the closing lines suggest. */
+  readonly targets?: readonly string[];
 }
 
 const ALWAYS_COUNTED: readonly BookStatus[] = ['certified', 'restored', 'fresh', 'failed'];
+
+/** The command that makes the fixes for some targets. */
+export function fixCommand(allow: readonly Trust[], targets: readonly string[] = []): string {
+  const words = targets.map((target) =>
+    /^[\w./@+:-]+$/.test(target) ? target : `'${target.replaceAll("'", "'\\''")}'`,
+  );
+  return oneLine(
+    ['cert fix', ...words, ...(allow.length > 0 ? ['--allow', [...new Set(allow)].join()] : [])].join(' '),
+  );
+}
 
 /** Turns events into lines that stay on the screen. */
 export class TextLines {
   readonly #counts = new Map<BookStatus, number>();
   readonly #failed: string[] = [];
   readonly #problems = { error: 0, warning: 0, note: 0 };
+  readonly #fixes: Fix[] = [];
   #total = 0;
   #finished = 0;
 
@@ -29,6 +43,7 @@ export class TextLines {
     switch (event.type) {
       case 'diagnostic':
         this.#problems[event.severity]++;
+        if (event.fix) this.#fixes.push(event.fix);
         return formatDiagnostic(event, cwd, style);
       case 'book':
         return this.#book(event);
@@ -77,21 +92,30 @@ export class TextLines {
     return `${paint(status.padEnd(9))} ${this.nameOf(book)}${notes.length > 0 ? style.dim(` (${notes.join(', ')})`) : ''}`;
   }
 
-  #summary({ ok, seconds, interrupted }: BuildEvent & { type: 'done' }): string | undefined {
+  #summary({ ok, seconds, interrupted, passedOver = [] }: BuildEvent & { type: 'done' }): string | undefined {
     const { style, verbosity } = this.options;
     if (ok && verbosity === 'quiet') return undefined;
     const statuses = new Set([...ALWAYS_COUNTED, ...this.#counts.keys()]);
     const books = [...statuses].map((status) => `${this.#counts.get(status) ?? 0} ${status}`);
     const problems = [count(this.#problems.error, 'error'), count(this.#problems.warning, 'warning')];
+    const others =
+      passedOver.length === 1 ? '1 .lisp file is no book' : `${passedOver.length} .lisp files are no books`;
+    const aside = passedOver.length > 0 ? ` (${others})` : '';
+    const widens = this.#fixes.flatMap((fix) => fix.widens ?? []);
     const lines = [
+      ...(verbosity === 'verbose' ? passedOver : []).map((file) =>
+        style.dim(`no book   ${this.nameOf(file)}`),
+      ),
+      ...(this.#fixes.length > 0
+        ? [
+            `To make the advised edits${widens.length > 0 ? ', if you mean to' : ''}, run: ${fixCommand(widens, this.options.targets)}`,
+          ]
+        : []),
+      ...(this.#failed.length > 0 ? [`Failed: ${this.#failed.join(', ')}`] : []),
       (ok ? style.green : style.red)(
         `${(this.#counts.size > 0 ? books : problems).join(', ')} in ${formatDuration(seconds)}`,
-      ),
+      ) + aside,
     ];
-    if (this.#failed.length > 1)
-      lines.unshift(
-        `Failed: ${this.#failed.slice(0, 20).join(', ')}${this.#failed.length > 20 ? ', ...' : ''}`,
-      );
     if (interrupted) lines.push('Interrupted. Finished books are kept; run cert again to go on.');
     return lines.join('\n');
   }

@@ -17,7 +17,13 @@ export function readCommentDirective(line: string): Instruction | undefined {
     const match = /^([\w-]+)(?:\s*=\s*([^\s=]*))?$/.exec(entry.trim());
     return match ? [[match[1]!, match[2] ?? '1']] : [];
   });
-  if (pairs.length === 0) return undefined;
   const values = Object.fromEntries(pairs);
+  if (/^[;\s]*cert[-_]param\s*[:(]/.test(line) && env === undefined)
+    return {
+      kind: 'params',
+      params: values,
+      entries: list!.split(',').flatMap((entry) => entry.trim() || []),
+    };
+  if (pairs.length === 0) return undefined;
   return env === undefined ? { kind: 'params', params: values } : { kind: 'env', values };
 }

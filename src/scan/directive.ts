@@ -30,7 +30,12 @@ export type Instruction =
       readonly exported: boolean;
     }
   | { readonly kind: 'getenv'; readonly variable: string }
-  | { readonly kind: 'params'; readonly params: Readonly<Record<string, string>> }
+  | {
+      readonly kind: 'params';
+      readonly params: Readonly<Record<string, string>>;
+      /** As written, if the line is plainly meant as a directive and not as prose about one. */
+      readonly entries?: readonly string[];
+    }
   | { readonly kind: 'env'; readonly values: Readonly<Record<string, string>> }
   | { readonly kind: 'flags' | 'pbs'; readonly text: string }
   | { readonly kind: 'max-memory'; readonly bytes: number }

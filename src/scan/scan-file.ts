@@ -1,14 +1,14 @@
 import { isProblemError, type Diagnostic } from '../diagnostics/diagnostic.js';
 import { textOf, type Source } from '../diagnostics/source.js';
 import { headOf, walk, type Form } from '../lisp/form.js';
-import { Lexer, Token } from '../lisp/lexer.js';
 import { readForms } from '../lisp/reader.js';
 import type { Digest } from '../system/digest.js';
-import { decodeUserText } from '../system/text.js';
+import { misstartOf, seemsToStartAsBook, startsAsBook, type Misstart } from './book-start.js';
 import { COMMENT_DIRECTIVE, readCommentDirective } from './comment-directives.js';
 import type { Directive, Instruction } from './directive.js';
 import { certainEvents, FORM_DIRECTIVE, readFormDirective, readTextDirective } from './form-directives.js';
 import { outline, type Setting } from './outline.js';
+import { skippedTheorems } from './skipped-theorems.js';
 
 /** What the build needs from one Lisp file. It depends on the file alone, so it can be cached. */
 export interface FileScan {
@@ -17,6 +17,10 @@ export interface FileScan {
   readonly directives: readonly Directive[];
   /** Whether it starts with `in-package`, as every book does. */
   readonly isBook: boolean;
+  /** For a `.lisp` file that does not. */
+  readonly misstart?: Misstart;
+  /** Absent if there are none. */
+  readonly warnings?: readonly Diagnostic[];
   /** It is not a `.lisp` file, and has a `local` form at the top. */
   readonly hasLocalCommands?: true;
   /** Those of the watched words that it holds, in lower case. */
@@ -41,14 +45,26 @@ export function scanFile(source: Source, watchedWords: readonly string[] = []): 
     );
     const reader = new DirectiveReader(source, text);
     const directives = matches.flatMap((match, index) => reader.read(match, settings[index]!) ?? []);
-    const isBook = startsWithInPackage(source);
+    const isBook = startsAsBook(source);
+    const warnings = isBook ? skippedTheorems(source, text) : [];
     const hasLocals =
       !source.path.endsWith('.lisp') && /local\s/i.test(text) && readForms(source).some(isLocal);
-    return { tokens, directives, isBook, mentions, ...(hasLocals && { hasLocalCommands: true }) };
+    return {
+      tokens,
+      directives,
+      ...kindOf(source, isBook),
+      mentions,
+      ...(warnings.length > 0 && { warnings }),
+      ...(hasLocals && { hasLocalCommands: true }),
+    };
   } catch (error) {
     if (!isProblemError(error)) throw error;
-    const isBook = /^\s*\(([\w-]+::?)?in-package\s/im.test(decodeUserText(source.bytes));
-    return { directives: [], isBook, mentions, error: error.diagnostics[0] };
+    return {
+      directives: [],
+      ...kindOf(source, seemsToStartAsBook(source)),
+      mentions,
+      error: error.diagnostics[0],
+    };
   }
 }
 
@@ -60,13 +76,8 @@ function wordsIn(text: string, words: readonly string[]): string[] {
   return words.filter((word) => lowerCase.includes(word));
 }
 
-function startsWithInPackage(source: Source): boolean {
-  const lexer = new Lexer(source);
-  for (let token = lexer.next(); token !== Token.End; token = lexer.next()) {
-    if (token === Token.Close) break;
-    if (token === Token.Atom && /(^|:)in-package$/i.test(source.text(lexer.start, lexer.end))) return true;
-  }
-  return false;
+function kindOf(source: Source, isBook: boolean): Pick<FileScan, 'isBook' | 'misstart'> {
+  return isBook || !source.path.endsWith('.lisp') ? { isBook } : { isBook, misstart: misstartOf(source) };
 }
 
 function isLocal(form: Form): boolean {

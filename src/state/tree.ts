@@ -1,5 +1,6 @@
 import {
   appendFileSync,
+  chmodSync,
   constants,
   copyFileSync,
   cpSync,
@@ -265,6 +266,25 @@ export interface NewFile {
   readonly name: string;
   readonly content: Buffer;
   readonly executable?: boolean;
+}
+
+/** Changes files that the user wrote, keeping their permissions. If one is read-only, none is changed. */
+export function editSources(files: readonly { readonly file: string; readonly content: Buffer }[]): void {
+  const locked = files.find(({ file }) => !canAccess(statOf(file) ? file : dirname(file), constants.W_OK));
+  if (locked) {
+    const help = 'Make it writable, and run cert fix again.';
+    throw new ProblemError({
+      code: 'read-only',
+      message: 'cannot change this file',
+      help,
+      at: { file: locked.file },
+    });
+  }
+  for (const { file, content } of files) {
+    const mode = statOf(file)?.mode;
+    writeAtomically(file, content, mode);
+    if (mode !== undefined) chmodSync(file, mode);
+  }
 }
 
 export function setWriteDate(file: string, date: Date | number): void {

@@ -14,7 +14,7 @@ export interface PreviewLimits {
   readonly bytes: number;
 }
 
-type PreviewServices = LaunchServices & Uses<'signal'>;
+type PreviewServices = LaunchServices & Uses<'signal' | 'names' | 'graph' | 'states'>;
 
 interface Session {
   warm?: WarmBook;
@@ -102,9 +102,9 @@ export class Previews {
         const launch = await launchFor(keyed, services, this.limits.bytes);
         // The session may have been dropped meanwhile, and nobody would close a new one.
         if (signal.aborted) return;
-        session.warm = new WarmBook(keyed, launch, services.project.cwd);
+        session.warm = new WarmBook(keyed, launch);
       }
-      const preview = await session.warm.preview(keyed, forms, signal);
+      const preview = await session.warm.preview(keyed, forms, signal, services);
       if (session.warm.peakBytes > this.limits.bytes) session.warm.close();
       if (preview && !session.superseded)
         this.emit({

@@ -4,6 +4,7 @@ import { portcullisScript } from '../acl2/script.js';
 import { LiveAcl2 } from '../acl2/session.js';
 import { diagnose } from '../advice/diagnose.js';
 import { asRead, describeFailure, outputOfLastEvent } from '../advice/locate.js';
+import { surroundingsOf, type AdvisedBuild } from '../advice/surroundings.js';
 import { toDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
 import { textOf } from '../diagnostics/source.js';
 import { PART, shortParts } from '../key/parts.js';
@@ -57,7 +58,6 @@ export class WarmBook {
   constructor(
     { parts }: KeyedBook,
     private readonly launch: Launch,
-    private readonly cwd: string,
   ) {
     this.foundation = foundationOf(shortParts(parts));
     this.#acl2 = new LiveAcl2({ ...launch.process, scratch: this.#scratch });
@@ -89,6 +89,7 @@ export class WarmBook {
     keyed: KeyedBook,
     forms: readonly DigestedForm[],
     signal: AbortSignal,
+    services: AdvisedBuild,
   ): Promise<Preview | undefined> {
     const cold = this.#checkpoints.length === 0;
     if (
@@ -119,7 +120,7 @@ export class WarmBook {
     if (failed) await this.#forgetWhatWasReverted();
     if (signal.aborted || passed < Math.max(proved, 1)) return undefined;
     if (!failed) return { ok: true, forms: forms.length - kept };
-    return { ok: false, forms: passed + 1 - kept, problem: explain(keyed, failed, rest, this.cwd) };
+    return { ok: false, forms: passed + 1 - kept, problem: await explain(keyed, failed, rest, services) };
   }
 
   /** Lisp would let the undone worlds pile up to gigabytes, and then pause in the middle of a preview. */
@@ -195,14 +196,15 @@ function commandsFor({ source, start, end }: DigestedForm, index: number, proved
   ]);
 }
 
-function explain(
-  { book, prover, dependencies }: KeyedBook,
+async function explain(
+  { book, prover, allDependencies }: KeyedBook,
   failed: DigestedForm,
   output: string,
-  cwd: string,
-): Diagnostic {
-  const forms = readForms(failed.source, failed.start, failed.end);
-  const failure = describeFailure('book', outputOfLastEvent(output), asRead(forms[0]!, prover.features));
-  const inherited = dependencies.scanned.map(({ assumptions }) => assumptions);
-  return toDiagnostic(diagnose({ book, forms, failure, result: { status: 1 }, prover, inherited, cwd }));
+  services: AdvisedBuild,
+): Promise<Diagnostic> {
+  const forms = readForms(failed.source);
+  const form = forms.find(({ start }) => start === failed.start)!;
+  const failure = describeFailure('book', outputOfLastEvent(output), asRead(form, prover.features));
+  const around = surroundingsOf(allDependencies, services);
+  return toDiagnostic(await diagnose({ ...around, book, forms, failure, result: { status: 1 }, prover }));
 }

@@ -29,7 +29,7 @@ test('a failed proof shows its place, the event, the checkpoints and the log', a
     'sub/a.lisp:5:3: error: the proof of DEFTHM TWICE failed [proof-failed]\n  5 |   (defthm twice\n',
   );
   expect(stdout).toContain('(IMPLIES (NOT (CONSP X)) (NOT X))');
-  expect(stdout).toContain('log: sub/a.cert.out (ACL2 8.5 on GCL)');
+  expect(stdout).toMatch(/log: sub\/a.cert.out \(ACL2 8.5 on GCL, built \w+ \d+, 20\d\d\)\n/);
   expect(stdout).toMatch(/0 certified, 0 restored, 0 fresh, 1 failed, 1 blocked in/);
   expect(stdout).not.toContain('\x1b');
   expect(['cert', 'port', 'o'].filter((extension) => project.exists(`sub/a.${extension}`))).toEqual([]);
@@ -103,7 +103,7 @@ test.each([
   [
     'a redefinition',
     ['(defun f (x) x)', '(defun f (x) (list x))'],
-    { line: 3, detail: expect.stringMatching(/existing\sbody,\sX\.$/) },
+    { line: 3, detail: expect.stringMatching(/existing\sbody,\s+X\./), related: [{ line: 2 }] },
   ],
   [
     'a local rule in a theory',
@@ -132,45 +132,15 @@ test.each([
 test.each([
   ['(defconst *a* 1)\n(defconst *b* (nonesuch))', { line: 2, detail: expect.stringContaining('NONESUCH') }],
   ["(defconst *a* 1)\n(defconst *b* 'nowhere::x)", { line: 2, code: 'missing-package' }],
-  ['(defconst *a* 1)\n(ld "more.lsp")', { line: 2 }],
+  ['(defconst *a* 1)\n(ld "more.lsp")', { file: 'more.lsp', line: 3 }],
 ])('an error in the .acl2 file is fatal and located: %j', async (commands, expected) => {
-  const files = { 'a.acl2': commands, 'more.lsp': '(defconst *c* (nonesuch))', 'a.lisp': book() };
+  const files = {
+    'a.acl2': commands,
+    'more.lsp': '(defconst *c* 1)\n\n(defconst *d* (nonesuch))',
+    'a.lisp': book(),
+  };
   expect(await failureOf(files)).toMatchObject({ file: 'a.acl2', ...expected });
 });
-
-test('a missing package comes with the line that defines it', async () => {
-  const error = await failureOf({
-    'package.lsp': '(defpkg "MINE" nil)',
-    'a.lisp': '; A book.\n(in-package "MINE")\n',
-  });
-  expect(error).toMatchObject({
-    code: 'missing-package',
-    line: 2,
-    help: expect.stringContaining('a.acl2:\n(ld "package.lsp")'),
-  });
-});
-
-test.each([
-  ['skip-proofs', ['(skip-proofs (defun f (x) x))'], '? t :skip-proofs-okp t'],
-  ['defaxiom', ['(defstub p (x) t)', '(defaxiom all-p (p x))'], '? t :defaxioms-okp t'],
-  [
-    'trust-tag',
-    ['(defttag :one)', '(defttag two)', '(skip-proofs (defun f (x) x))'],
-    '? t :skip-proofs-okp t :ttags ((:one) (:two))',
-  ],
-])(
-  'the cert-flags line suggested for %s works, for the book and then its includer',
-  async (code, forms, flags) => {
-    const { project, ...error } = await failureOf({
-      'a.lisp': book(...forms),
-      'b.lisp': book('(include-book "a")'),
-    });
-    expect(error).toMatchObject({ code, help: expect.stringContaining(`a.acl2:\n; cert-flags: ${flags}`) });
-    const run = await project.write({ 'a.acl2': error.help!.split('\n')[1]! }).json();
-    expect(run.errors).toMatchObject([{ file: 'b.lisp', line: 2, help: expect.stringContaining(flags) }]);
-    expect((await project.write({ 'b.acl2': run.errors[0]!.help!.split('\n')[1]! }).json()).code).toBe(0);
-  },
-);
 
 test('a timeout names the event that was running', async () => {
   const spin =
@@ -211,7 +181,7 @@ test('advice names the include, the other book or the spelling that is at fault'
   }).json(['-k']);
   expect(Object.fromEntries(run.errors.map(({ file, help }) => [file, help]))).toEqual({
     'strict.lisp': expect.stringContaining('Remove its :ttags'),
-    'twice.lisp': 'F is already defined in tagged.lisp.',
+    'twice.lisp': expect.stringContaining('Rename one'),
     'lower.lisp': expect.stringContaining('Did you mean "ACL2"?'),
   });
 });

@@ -3,6 +3,7 @@ import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { onTestFinished } from 'vitest';
+import type { Fix } from '../../src/diagnostics/diagnostic.js';
 
 export const REPOSITORY = join(import.meta.dirname, '../..');
 export const CLI = join(REPOSITORY, 'dist/cli.cjs');
@@ -22,6 +23,9 @@ export interface JsonEvent {
   detail?: string;
   help?: string;
   log?: string;
+  related?: { file: string; line?: number; message: string }[];
+  fix?: Fix;
+  passedOver?: string[];
 }
 
 export interface RunOptions {

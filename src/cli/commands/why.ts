@@ -4,6 +4,7 @@ import { findBook } from '../../graph/lookup.js';
 import { chainBetween } from '../../graph/queries.js';
 import { displayPath } from '../../reporters/format.js';
 import { oneLine } from '../../reporters/style.js';
+import { outline } from '../../scan/outline.js';
 import { EXIT, type Session } from '../session.js';
 
 const VERBS = {
@@ -26,8 +27,18 @@ export default function why(session: Session): Promise<number> {
         return chain ? [{ start, chain }] : [];
       });
       const shortest = chains.sort((a, b) => a.chain.length - b.chain.length)[0];
-      for (const [index, { book, at, kind }] of shortest?.chain.entries() ?? []) {
-        const includer = (shortest!.chain[index - 1]?.book ?? shortest!.start).path;
+      for (const [index, edge] of shortest?.chain.entries() ?? []) {
+        const { path: includer, edges } = shortest!.chain[index - 1]?.book ?? shortest!.start;
+        // Taking a comment out helps only if no real include stands beside it.
+        const { book, at, kind } = edges.find((other) => other.book === edge.book && other.certain) ?? edge;
+        const within =
+          kind === 'order' || at.offset === undefined
+            ? undefined
+            : outline(workspace.files.source(at.file), [at.offset]).settings[0]?.in;
+        const quoted = within === 'code' ? undefined : within;
+        const remark = quoted
+          ? ` (only in a ${quoted}; break the line after include-book to drop the edge)`
+          : '';
         const { file, line = 1, column = 1 } = at;
         session.answer(
           {
@@ -38,10 +49,11 @@ export default function why(session: Session): Promise<number> {
             file: relative(cwd, file),
             line,
             column,
+            within: quoted,
           },
           () =>
             oneLine(
-              `${displayPath(cwd, file)}:${line}:${column}: ${workspace.names.display(includer)} ${VERBS[kind]} ${workspace.names.display(book.path)}`,
+              `${displayPath(cwd, file)}:${line}:${column}: ${workspace.names.display(includer)} ${VERBS[kind]} ${workspace.names.display(book.path)}${remark}`,
             ),
         );
       }

@@ -41,8 +41,9 @@ const RAW_ERROR = /^\*+ ABORTING from raw Lisp \*+\n(?:\*.*\n)*/gm;
 export function errorsIn(log: string): LoggedError[] {
   const paragraphAt = (start: number): string => {
     const rest = log.slice(start, start + 4000).trimStart();
-    // A message goes on past a blank line that follows a colon or a comma.
-    return unwrap(rest.slice(0, /(?<![:,\s])[ ]*\n\s*\n|\n\*{8}/.exec(rest)?.index));
+    // A blank line may stand around a quoted form, so it ends a message only if it ends a sentence too.
+    const end = /(?<=[.!?\]]) *\n\s*\n|\n\s*\n(?=Summary|(?:HARD )?ACL2 |; cert: )|\n\*{8}|\n\S+ [!a-z]*>/;
+    return unwrap(rest.slice(0, end.exec(rest)?.index));
   };
   const found = [...log.matchAll(ERROR_HEADER), ...log.matchAll(RAW_ERROR)].map((match) => ({
     context: unwrap(match[1] ?? ''),

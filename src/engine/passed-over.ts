@@ -1,0 +1,25 @@
+import { applySeverities } from '../check/severity.js';
+import type { Book } from '../graph/book.js';
+import { closureOf } from '../graph/queries.js';
+import type { Workspace } from './workspace.js';
+
+/** Warns of the `.lisp` files under the targets that look like books gone wrong. `books` are the targets. */
+export async function reportPassedOver(books: readonly Book[], workspace: Workspace): Promise<void> {
+  const { messages, config } = workspace;
+  const { passedOver } = await workspace.targets();
+  if (passedOver.length === 0) return;
+  // A file that some book loads or includes is not overlooked.
+  const used = new Set(closureOf(books).flatMap(({ inputs }) => inputs.map(({ path }) => path)));
+  const warnings = passedOver.flatMap(({ path, scan: { misstart } }) => {
+    if (!misstart?.isSuspect || used.has(path)) return [];
+    const { fault } = misstart;
+    return {
+      ...fault,
+      severity: 'warning' as const,
+      code: 'not-a-book',
+      message: `this file was not certified: ${fault.message}`,
+      help: `${fault.help ?? ''} If it is no book, name it .lsp, or list it under exclude in the config.`.trim(),
+    };
+  });
+  messages.report(...applySeverities(warnings, config.checks ?? {}));
+}
