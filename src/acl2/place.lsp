@@ -35,15 +35,15 @@
         (mapc (lambda (item)
                 (setq position (1+ position))
                 (if (consp item) (index-forms item (cons position path) (1+ depth))))
-              (if (cdr (last form)) (butlast form 0) form)))))
+              (if (cdr (last form)) (ldiff form (cdr (last form))) form)))))
 
 (defun path-inside (parent form)
   (let ((top (last (car parent))))
-    (if (and top (not (eq top *indexed*)))
+    (if (and top (not (eq top *indexed*)) (< (car top) (length *forms*)))
         (let ((outermost (aref *forms* (car top))))
           (clrhash *paths*)
           (setq *indexed* top)
-          (if (consp outermost) (index-forms outermost top 0))))
+          (if (consp outermost) (attempt 'index-forms outermost top 0))))
     (or (and top (gethash form *paths*)) (car parent))))
 
 (defun label (event)

@@ -40,6 +40,10 @@ const BOOKS: Record<string, [forms: string[], expected: object]> = {
       detail: expect.stringMatching(/not work[^]*\(NOT X\)/),
     },
   ],
+  'dotted-data': [
+    ["(progn (table ages 'all '((ann . 1) (bob 2 . x)))", '  (assert-event nil)) ; <-'],
+    { message: 'ASSERT-EVENT failed' },
+  ],
   'after-a-caught-proof': [
     [
       '(with-output :off :all (progn',
