@@ -116,6 +116,8 @@ export class EditorSession {
       await this.#takeInDisk();
       const { project, builds } = open.root;
       await project.trust();
+      // A new file elsewhere may bear on the advice.
+      (await project.open()).view.forgetDisk();
       this.#unchecked.add(document);
       await this.#check();
       open.foundWhenSaved = new Set(open.found.map(idOf));

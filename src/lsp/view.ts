@@ -29,7 +29,9 @@ const MAX_LOADERS = 20;
 export class View {
   readonly index: NameIndex;
   readonly checks: StaticChecks;
-  readonly #context: GraphContext;
+  readonly #base: GraphContext;
+  /** Directory listings are remembered by its identity. */
+  #context: GraphContext;
   readonly #applied = new Map<string, Recovered>();
   readonly #scopes = new Map<string, Scope>();
   readonly #versions = new Map<string, string>();
@@ -48,6 +50,7 @@ export class View {
         file.endsWith('.lisp') && makes(file) && !files.exists(file) ? [NOT_MADE_YET] : [],
       matching: (pattern) => workspace.generated.matching(pattern),
       makes,
+      overdue: new Map(),
     };
     const graph: StaticContext['graph'] = { inspect: (path) => this.#graph.inspect(path) };
     // Not a copy, which would lose the workspace's getters.
@@ -55,7 +58,7 @@ export class View {
       generated: { value: generated },
       graph: { value: graph },
     }) as GraphContext & StaticContext;
-    this.#context = context;
+    this.#context = this.#base = context;
     this.#graph = new Graph(context, true);
     this.checks = new StaticChecks(context);
 
@@ -70,6 +73,7 @@ export class View {
       { files, openForms, versionOf: (file) => this.#versionOf(file) },
       eventTypesWith(plugins),
       sources,
+      systemBooks?.directory,
     );
   }
 
@@ -98,6 +102,7 @@ export class View {
   /** Has later questions look at the disk again. */
   forgetDisk(): void {
     this.workspace.snapshot.forget();
+    this.#context = Object.create(this.#base) as GraphContext;
     this.#versions.clear();
     this.#forgetGraph();
   }

@@ -93,11 +93,22 @@ test('unsaved text is checked, and changes on disk and to the config are followe
     'a.lisp': book('(include-book "b")', '(include-book "c" :dir :lib)', '(defun f (x) x)'),
     'lib/c.lisp': book(),
   });
-  const editor = (await Editor.start(project, [], ALONE)).open('a.lisp');
+  const editor = (await Editor.start(project, ['--no-certify-on-save'], ALONE)).open('a.lisp');
   await editor.shows('a.lisp', [at(1, { code: 'missing-book' }), at(2, { code: 'unknown-dir' })]);
   expect(project.exists('.cert')).toBe(false);
   await editor.type('a.lisp', '(x) x)', '(x) "x)').shows('a.lisp', [at(3, { code: 'syntax' })]);
   editor.type('a.lisp', '"x)', 'x)');
+  project.write({ 'moved/b.lisp': book() });
+  editor.save('a.lisp');
+  await until(async () =>
+    expect((await editor.ask('codeAction', 'a.lisp', '"‸b"'))[0]).toMatchObject({
+      edit: {
+        changes: {
+          [editor.uri('a.lisp')]: [{ newText: '"moved/b"', range: { start: { line: 1, character: 14 } } }],
+        },
+      },
+    }),
+  );
   project.write({ 'b.lisp': book() });
   await editor.shows('a.lisp', [{ code: 'unknown-dir' }]);
   project.write({ 'cert.config.yaml': 'includeDir: { lib: lib }\n' });

@@ -150,4 +150,9 @@ test("names are found in the system books and ACL2's sources, under packages tha
   await editor.shows('a.lisp', [
     { code: 'missing-package', message: expect.stringContaining('did you mean "STD"') },
   ]);
+
+  // The missing file includes the book that defines STD.
+  project.write({ 'f/cert.acl2': '(ld "centaur/fty/package.lsp" :dir :system)' });
+  editor.open('f/b.lisp', '(in-package "FTY")\n(defun f (x) (len (std::a (nope::b x))))');
+  await editor.shows('f/b.lisp', [{ code: 'missing-package', message: expect.stringContaining('"NOPE"') }]);
 });

@@ -1,12 +1,10 @@
 import { basename, dirname, join } from 'node:path';
-import { portcullisCommandsIn } from '../../acl2/serialized.js';
 import type { Declaration } from '../../check/names/packages.js';
-import { Source } from '../../diagnostics/source.js';
 import type { Book } from '../../graph/book.js';
-import { headOf, itemsOf, walk, type Form } from '../../lisp/form.js';
-import { printFile } from '../../lisp/printer.js';
+import type { Form } from '../../lisp/form.js';
 import type { FileIndex } from '../../scan/file-index.js';
 import { orNothing, readIfPresent, statOf } from '../../system/files.js';
+import { CertifiedDeclarations, declarationsIn, type Declarations } from './declarations.js';
 import { FileNames, Rank, type Definition } from './file-names.js';
 import type { EventTypes } from './library-events.js';
 import { recover } from './recover.js';
@@ -29,14 +27,17 @@ export interface Texts {
 export class NameIndex {
   readonly #names = new Map<string, { version: unknown; names: FileNames }>();
   readonly #declarations = new Map<string, { version: unknown; found: Declaration[] }>();
-  readonly #certified = new Map<string, Declaration[]>();
+  readonly #certified: CertifiedDeclarations;
 
   constructor(
     private readonly texts: Texts,
     readonly types: EventTypes,
     /** The files of ACL2's own sources. */
     readonly builtInFiles: readonly string[],
-  ) {}
+    systemBooks: string | undefined,
+  ) {
+    this.#certified = new CertifiedDeclarations(systemBooks);
+  }
 
   /** Takes over what an earlier index has read. With other plugins, only ACL2's sources still hold. */
   inherit(earlier: NameIndex, samePlugins: boolean): void {
@@ -79,20 +80,26 @@ export class NameIndex {
     return source ? recover(source).forms : [];
   }
 
-  /** The packages and constants of a book's portcullis. `undefined` if part of it cannot be read. */
-  declarations(book: Book): Declaration[] | undefined {
-    const written = book.portcullis.flatMap(({ path }) => this.#declaredIn(path));
-    const missing = book.files
-      .filter(({ path, digest }) => !digest && path.endsWith('.lsp'))
-      .map(({ path }) => path);
-    if (missing.length === 0) return written;
-    // Debian leaves out each package.lsp, but the certificates hold its commands.
-    const key = missing.join('\0');
-    const certificates = [`${book.path}.cert`, join(dirname(missing[0]!), 'portcullis.cert')];
-    const certified = this.#certified.get(key) ?? certifiedDeclarations(certificates.find(statOf));
-    if (certified.length === 0) return undefined;
-    this.#certified.set(key, certified);
-    return [...written, ...certified];
+  declarations(book: Book): Declarations {
+    const missing = book.files.filter(({ path, digest }) => !digest && path.endsWith('.lsp'));
+    const loaders = [
+      ...(book.recovered?.values() ?? []),
+      ...missing.map(({ path }) => {
+        // Many books share the one beside the file, so it is read once for all.
+        const shared = join(dirname(path), 'portcullis');
+        return basename(path) === 'package.lsp' && this.texts.versionOf(`${shared}.cert`)
+          ? shared
+          : book.path;
+      }),
+    ];
+    const certified = loaders.map((loader) => this.#certified.of(loader));
+    return {
+      found: [
+        ...book.portcullis.flatMap(({ path }) => this.#declaredIn(path)),
+        ...certified.flatMap(({ found }) => found),
+      ],
+      isComplete: certified.every(({ isComplete }) => isComplete),
+    };
   }
 
   #declaredIn(file: string): Declaration[] {
@@ -107,31 +114,6 @@ export class NameIndex {
   #versionOf(file: string): unknown {
     return this.texts.openForms(file) ?? this.texts.versionOf(file);
   }
-}
-
-function certifiedDeclarations(certificate: string | undefined): Declaration[] {
-  const bytes = certificate && readIfPresent(certificate);
-  return bytes
-    ? declarationsIn(recover(new Source(certificate, printFile(portcullisCommandsIn(bytes)))).forms)
-    : [];
-}
-
-function declarationsIn(forms: readonly Form[]): Declaration[] {
-  const found: Declaration[] = [];
-  let readIn = 'ACL2';
-  for (const top of forms) {
-    walk(top, (form) => {
-      const type = headOf(form);
-      const [, name, value] = itemsOf(form);
-      if (type === 'IN-PACKAGE' && name?.kind === 'string') readIn = name.value;
-      if (type === 'DEFPKG' && name?.kind === 'string' && value)
-        found.push({ type, name: name.value, namePackage: readIn, value, readIn });
-      if (type === 'DEFCONST' && name?.kind === 'symbol' && value)
-        found.push({ type, name: name.name, namePackage: name.package ?? readIn, value, readIn });
-      return type !== 'DEFPKG' && type !== 'DEFCONST';
-    });
-  }
-  return found;
 }
 
 /** The source files in the first of these directories that holds ACL2's sources. */

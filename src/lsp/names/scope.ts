@@ -44,10 +44,10 @@ export class Scope {
   ) {
     const declarations = new Set<Declaration>();
     for (const under of booksUnder(book)) {
-      const found = index.declarations(under);
-      if (!found || !under.source || under.source.scan.error || under.missing || under.image)
+      const { found, isComplete } = index.declarations(under);
+      if (!isComplete || !under.source || under.source.scan.error || under.missing || under.image)
         this.knowsAllPackages = false;
-      for (const declaration of found ?? []) declarations.add(declaration);
+      for (const declaration of found) declarations.add(declaration);
     }
     const byName = new Map<string, Declaration[]>();
     for (const declaration of declarations) {
