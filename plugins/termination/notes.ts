@@ -5,7 +5,7 @@ import { namesOf } from './analysis/describe.js';
 import { oneLine } from './notation.js';
 import type { Options } from './options.js';
 import type { ProposalWriter } from './proposal.js';
-import { LONG_RUN, type Loop } from './sampling/loops.js';
+import { LONG_RUN, type Call, type Loop } from './sampling/loops.js';
 import type { Finding } from './search.js';
 import type { Solution } from './trials.js';
 
@@ -22,7 +22,7 @@ export function noteOn(finding: Finding, { timeoutSeconds }: Options): Problem {
   switch (outcome.kind) {
     case 'solved':
       return outcome.solution.proposal.guardTests
-        ? guardNote(outcome.solution, writer, loop)
+        ? guardNote(outcome.solution, finding)
         : { ...measureNote(outcome.solution, writer), detail };
     case 'gave-up': {
       const message = `ACL2 stopped, or used up its ${timeoutSeconds} seconds, while trying measures for ${names}`;
@@ -69,7 +69,7 @@ function measureNote(solution: Solution, writer: ProposalWriter): Problem {
   };
 }
 
-function guardNote(solution: Solution, writer: ProposalWriter, loop: Loop | undefined): Problem {
+function guardNote(solution: Solution, { writer, loop, guardViolation }: Finding): Problem {
   const { members } = writer.clique;
   const bodies = members.flatMap(({ name }, at) =>
     solution.proposal.guardTests![at]!.length > 0
@@ -78,13 +78,17 @@ function guardNote(solution: Solution, writer: ProposalWriter, loop: Loop | unde
         ]
       : [],
   );
-  const verdict = loop
-    ? 'ends only under its guard, which the logic ignores'
-    : 'is admitted once its body tests its guard';
+  const [caller, callee] = guardViolation?.map((call) => describeCall(call, writer)) ?? [];
+  const verdict =
+    loop && !guardViolation
+      ? 'ends only under its guard, which the logic ignores'
+      : 'is admitted once its body tests its guard';
   return {
     code: 'needs-guard',
     message: `${namesOf(members)} ${verdict}`,
-    detail: loop && `Outside the guard, ${describeLoop(loop, writer)}`,
+    detail: guardViolation
+      ? `But ${caller} meets the guard and calls ${callee}, which does not, so the guard cannot be verified.`
+      : loop && `Outside the guard, ${describeLoop(loop, writer)}`,
     help: [
       'Test the guard with mbt, which costs nothing at run time. In place of the BODY, write:',
       ...bodies,
@@ -111,12 +115,12 @@ function instructions({ proposal, support }: Solution, writer: ProposalWriter): 
   ];
 }
 
-function describeLoop({ calls, isCycle }: Loop, { clique, notation }: ProposalWriter): string {
-  const [first, ...later] = calls
-    .slice(0, CALLS_SHOWN)
-    .map(({ member, args }) =>
-      oneLine([clique.members[member]!.name, ...args.map((arg) => notation.quoted(arg))]),
-    );
+function describeCall({ member, args }: Call, { clique, notation }: ProposalWriter): string {
+  return oneLine([clique.members[member]!.name, ...args.map((arg) => notation.quoted(arg))]);
+}
+
+function describeLoop({ calls, isCycle }: Loop, writer: ProposalWriter): string {
+  const [first, ...later] = calls.slice(0, CALLS_SHOWN).map((call) => describeCall(call, writer));
   if (!isCycle)
     return `${first} calls ${later.slice(0, 2).join(', then ')}, and was still going after ${LONG_RUN} calls`;
   if (later.length === 0) return `${first} calls itself with the same arguments`;

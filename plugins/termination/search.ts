@@ -21,7 +21,7 @@ import { ProposalWriter, type Proposal, type Support } from './proposal.js';
 import { guardTestsOf, plainRounds, proposalsFor, supportedRounds, underGuards } from './rounds.js';
 import { callSites } from './sampling/calls.js';
 import { Experiment } from './sampling/experiment.js';
-import { findLoop, type Loop } from './sampling/loops.js';
+import { findGuardViolation, findLoop, type Call, type Loop } from './sampling/loops.js';
 import type { World } from './sampling/world.js';
 import { Trials, type Round, type Session, type Solution } from './trials.js';
 
@@ -43,6 +43,8 @@ export interface Finding {
   /** The cores of the expanded bodies, as text. */
   readonly cores?: string;
   readonly loop?: Loop;
+  /** A call inside its guard that makes one outside. */
+  readonly guardViolation?: readonly [Call, Call];
 }
 
 /** The first session tries this many of the measures that the text suggests. */
@@ -65,6 +67,7 @@ class Search {
   #writer: ProposalWriter;
   #cores: string | undefined;
   #loop: Loop | undefined;
+  #guardViolation: Finding['guardViolation'];
 
   constructor(
     private readonly forms: readonly Form[],
@@ -101,6 +104,7 @@ class Search {
       limits: this.#limits,
       cores: this.#cores,
       loop: this.#loop,
+      guardViolation: this.#guardViolation,
     };
   }
 
@@ -168,6 +172,7 @@ class Search {
     const experiment = new Experiment(world, guarded, this.#limits);
     const loop = findLoop(experiment);
     const measures = loop?.isCycle ? [] : this.#best(candidateMeasures(experiment, []));
+    this.#guardViolation = findGuardViolation(experiment, guards);
     // A loop that the guard allows is the better example.
     if (loop && measures.length === 0 && (loop.isCycle || !this.#loop?.isCycle)) this.#loop = loop;
     return underGuards(plainRounds(experiment, measures, this.#hasHints()), guards, sites);

@@ -67,6 +67,14 @@ test('a loop inside the guard is not blamed on the missing mbt', async () => {
   expect(note.message).toBe('f does not terminate: (f 3) calls itself with the same arguments');
 });
 
+test('a call that leaves the guard is shown with the mbt test', async () => {
+  const { note } = await noteOn('(defun f (n) (declare (xargs :guard (natp n))) (if (= n 0) 0 (f (- n 2))))');
+  expect(note).toMatchObject({
+    message: 'f is admitted once its body tests its guard',
+    detail: expect.stringContaining('(f 1) meets the guard and calls (f -1)'),
+  });
+});
+
 test('a search that was cut short names each limit', async () => {
   const { note } = await noteOn(SEARCH, {}, '{ stepLimit: 50, candidates: 1 }');
   expect(note.code).toBe('termination/unproved');

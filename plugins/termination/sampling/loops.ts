@@ -1,4 +1,4 @@
-import type { CallSite } from './calls.js';
+import { callsAnyOf, type CallSite, type Test } from './calls.js';
 import { Evaluator, type Bindings, type Definition } from './evaluate.js';
 import type { Experiment } from './experiment.js';
 import { fractionOf, isCons, type Value } from './values.js';
@@ -38,18 +38,46 @@ export function findLoop({ world, sites, samples }: Experiment): Loop | undefine
     return sites.filter(({ from }) => from === member).flatMap((site) => take(site, bindings));
   };
   const starts = samples
-    .map(({ site, before }): Call => ({ member: site.from, args: [...before.values()] as Value[] }))
-    .map((start) => ({ start, weight: start.args.reduce<number>((sum, arg) => sum + weightOf(arg), 0) }))
-    .sort((a, b) => a.weight - b.weight);
+    .map(({ site, before }) => callOf(site.from, before))
+    .sort((a, b) => weightOfCall(a) - weightOfCall(b));
   const ended = new Set<string>();
   let longRun: Loop | undefined;
-  for (const { start } of starts.slice(0, MAX_STARTS)) {
+  for (const start of starts.slice(0, MAX_STARTS)) {
     const loop = follow(start, callsFrom, ended, longRun ? 50 : LONG_RUN, () => evaluator.work > MAX_WORK);
     if (loop?.isCycle) return loop;
     if (start.args.every((arg) => fractionOf(arg)[0] ** 2n <= LARGEST_START ** 2n)) longRun ??= loop;
   }
   return longRun;
 }
+
+/** A sampled call whose arguments break the callee's guard. The samples must be ones that meet the caller's. */
+export function findGuardViolation(
+  { world, samples, evaluator }: Experiment,
+  guards: readonly (readonly Test[])[],
+): [caller: Call, callee: Call] | undefined {
+  const names = world.members.map(({ name }) => name);
+  const violations = samples.filter(
+    ({ site, after, isCertain }) =>
+      isCertain &&
+      ![...after.values()].includes(undefined) &&
+      guards[site.to]!.some(({ term, holds }) => evaluator.holds(term, after) === !holds) &&
+      // Samples give the recursive calls arbitrary values.
+      ![...site.actuals.values(), ...site.tests.map(({ term }) => term)].some((term) =>
+        callsAnyOf(term, names),
+      ),
+  );
+  const pairs = violations.map(({ site, before, after }): [Call, Call] => [
+    callOf(site.from, before),
+    callOf(site.to, after),
+  ]);
+  return pairs.sort(([a], [b]) => weightOfCall(a) - weightOfCall(b))[0];
+}
+
+const callOf = (member: number, bindings: Bindings): Call => ({
+  member,
+  args: [...bindings.values()] as Value[],
+});
+const weightOfCall = ({ args }: Call): number => args.reduce<number>((sum, arg) => sum + weightOf(arg), 0);
 
 /** A depth-first search for a call that is its own ancestor, or for a chain of `longest` calls. */
 function follow(
