@@ -2,6 +2,7 @@ import { dirname, relative } from 'node:path';
 import type { Problem } from '../diagnostics/diagnostic.js';
 import { nearest } from '../diagnostics/nearest.js';
 import { locate, textOf } from '../diagnostics/source.js';
+import { SYSTEM_PREFIX } from '../graph/names.js';
 import { closureOf } from '../graph/queries.js';
 import { findForm, headOf, itemsOf, type Form, type SymbolForm } from '../lisp/form.js';
 import { print, symbol } from '../lisp/printer.js';
@@ -180,9 +181,10 @@ function inOtherBook(name: string, definition: Definition, failed: Case): Advice
   };
 }
 
-function includeOf(path: string, { book, names, prover }: Case): string {
-  if (!names.isSystem(path)) return `(include-book ${print(relative(dirname(book.path), path))})`;
-  return `(include-book ${print(relative(prover.systemBooks, path).replace(ENTRY_POINTS, '$1$2top'))} :dir :system)`;
+function includeOf(path: string, { book, names }: Case): string {
+  const name = names.portable(path);
+  if (!name.startsWith(SYSTEM_PREFIX)) return `(include-book ${print(relative(dirname(book.path), path))})`;
+  return `(include-book ${print(name.slice(SYSTEM_PREFIX.length).replace(ENTRY_POINTS, '$1$2top'))} :dir :system)`;
 }
 
 /** The name with its package, if the book reads it in another. It may still be one symbol, by an import. */

@@ -102,6 +102,6 @@ export function skipReasons(prover: Prover, names: Names): (book: Book) => strin
     const why = unmetRequirement(book, prover);
     const skip = why ? { cause: book, why } : book.edges.map((edge) => skipped.get(edge.book)).find(Boolean);
     if (skip) skipped.set(book, skip);
-    return why ?? (skip && `includes ${names.fromCwd(skip.cause.path)}, which ${skip.why}`);
+    return why ?? (skip && `includes ${names.display(skip.cause.path)}, which ${skip.why}`);
   };
 }

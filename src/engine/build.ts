@@ -1,9 +1,11 @@
 import { unmatchedPatterns } from '../check/config-globs.js';
 import { idleOptions } from '../config/idle-options.js';
+import { unmetRequirement } from '../check/requirements.js';
 import type { BuildOptions } from '../config/options.js';
 import type { Reporter } from '../diagnostics/events.js';
 import type { Messages } from '../diagnostics/messages.js';
 import { collect, type Result } from '../diagnostics/result.js';
+import type { Location } from '../diagnostics/source.js';
 import type { Book } from '../graph/book.js';
 import { firstEdited } from '../graph/changes.js';
 import { closureOf } from '../graph/queries.js';
@@ -131,15 +133,18 @@ function explainTarget(
   book: Book,
   outcome: Outcome,
   named: boolean,
-  { messages, names, options }: Pick<Workspace, 'messages' | 'names' | 'options'>,
+  { messages, names, options, prover }: Pick<Workspace, 'messages' | 'names' | 'options' | 'prover'>,
 ): void {
   if (isUsable(outcome)) return;
-  const at = { file: `${book.path}.lisp` };
+  const at: Location = { file: `${book.path}.lisp` };
   if (outcome.problem) messages.error({ ...outcome.problem, at });
   if (outcome.status !== 'skipped' || !named || options.skipUnmet) return;
   const message = `${names.fromCwd(book.path)} cannot be certified here: it ${outcome.reason}`;
   const help = 'Under a directory or glob target, such a book is skipped.';
-  messages.error({ code: 'requirement', message, help, at });
+  const isUnmet = (other: Book): boolean => unmetRequirement(other, prover!) !== undefined;
+  const include = isUnmet(book) ? undefined : book.edges.find((edge) => closureOf([edge.book]).some(isUnmet));
+  const { file, line, column } = include?.at ?? at;
+  messages.error({ code: 'requirement', message, help, at: { file, line, column } });
 }
 
 function reportOutdated({ path }: Book, reason: string, halted: boolean, messages: Messages): void {

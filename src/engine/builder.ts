@@ -54,7 +54,7 @@ export class Builder implements Coordinator {
 
   /** May be called again while a build runs, for books that turn out to be needed. */
   readonly build: BuildBooks = (books) => {
-    const order = closureOf(books, this.#planned);
+    const order = this.#withoutNeedless(closureOf(books, this.#planned), books);
     this.#progress.add(order);
     // No prover starts until all these books are checked, so that a typo costs no proofs.
     const verdicts = this.#check(order);
@@ -97,6 +97,17 @@ export class Builder implements Coordinator {
 
   offer(book: Book, provisional: Usable): void {
     this.#offerOf(book).resolve(provisional);
+  }
+
+  /** Leaves out the system books that only skipped books need. There may be hours of proofs in them. */
+  #withoutNeedless(order: Book[], targets: readonly Book[]): Book[] {
+    const { names } = this.workspace;
+    if (!order.some(({ path }) => names.isInOverlay(path))) return order;
+    const skipped = new Set(order.filter((book) => this.#skipReason(book) !== undefined));
+    const wanted = new Set([...targets, ...order.filter(({ path }) => !names.isSystem(path))]);
+    for (const book of wanted) for (const edge of skipped.has(book) ? [] : book.edges) wanted.add(edge.book);
+    for (const book of order) if (!wanted.has(book)) this.#planned.delete(book);
+    return order.filter((book) => wanted.has(book));
   }
 
   /** The outcomes of the books that need no prover to be ruled out. */

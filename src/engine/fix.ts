@@ -3,6 +3,7 @@ import type { Diagnostic, Edit, Fix, Trust } from '../diagnostics/diagnostic.js'
 import { edited, rangeOf } from '../diagnostics/edits.js';
 import type { Result } from '../diagnostics/result.js';
 import { Source } from '../diagnostics/source.js';
+import { dependentsOf } from '../graph/queries.js';
 import { editSources } from '../state/tree.js';
 import { readIfPresent, realPath, statOf } from '../system/files.js';
 import { build } from './build.js';
@@ -38,12 +39,14 @@ export async function fix(options: FixOptions): Promise<Fixed> {
   const made = new Set<string>();
   let [targets, settled]: [BuildOptions['targets'], Diagnostic[]] = [options.targets, []];
   // What the scan alone finds is fixed before any proof is spent.
+  const scanStarted = Date.now();
+  const { scanned, isUsers } = await scan(options);
   for (let round = 0; ; round++) {
-    const started = Date.now();
-    const result = round === 0 ? await scan(options) : await build({ ...options, targets, keepGoing: true });
+    const started = round === 0 ? scanStarted : Date.now();
+    const result = round === 0 ? scanned : await build({ ...options, targets, keepGoing: true });
     const errors = result.diagnostics.filter(({ severity }) => severity === 'error');
     const wanted = result.diagnostics.flatMap(({ fix: found }) =>
-      found && isAllowed(found, options) ? found : [],
+      found && isAllowed(found, options) && found.edits.every(({ file }) => isUsers(file)) ? found : [],
     );
     // A fix that did not help comes back, and is not made twice.
     const fresh = wanted.filter((found) => options.dryRun || !made.has(idOf(found)));
@@ -70,12 +73,28 @@ export async function fix(options: FixOptions): Promise<Fixed> {
   }
 }
 
-function scan(options: FixOptions): Promise<Pick<Result, 'diagnostics' | 'books' | 'interrupted'>> {
-  return withGraph({ ...options, onEvent: undefined }, ({ books }) => ({
-    diagnostics: books.flatMap(({ diagnostics }) => diagnostics),
-    books: [],
-    interrupted: false,
-  }));
+interface Scan {
+  readonly scanned: Pick<Result, 'diagnostics' | 'books' | 'interrupted'>;
+  /** False for a generated file, and for the installed system books, also through a link. */
+  readonly isUsers: (file: string) => boolean;
+}
+
+function scan(options: FixOptions): Promise<Scan> {
+  return withGraph(
+    { ...options, onEvent: undefined },
+    ({ books, workspace: { names, generated, systemBooks } }) => ({
+      scanned: {
+        diagnostics: books.flatMap(({ diagnostics }) => diagnostics),
+        books: [],
+        interrupted: false,
+      },
+      isUsers: (file) =>
+        !names.isInOverlay(file) &&
+        !(systemBooks?.prebuilt && names.isSystem(realPath(file))) &&
+        !generated.makes(file) &&
+        !generated.origins.has(file.replace(/\.lisp$/, '')),
+    }),
+  );
 }
 
 /** The unfinished books that do not wait for one of these failures. `undefined` to keep the targets. */
@@ -85,7 +104,6 @@ async function targetsWithout(
   options: FixOptions,
 ): Promise<string[] | undefined> {
   if (hopeless.length === 0) return undefined;
-  const { dependentsOf } = await import('../graph/queries.js');
   const failed = hopeless.map(({ file = '' }) => file.replace(/\.lisp$/, ''));
   const stuck = await withGraph({ ...options, onEvent: undefined }, (graph) =>
     dependentsOf(failed, graph.books).map(({ path }) => path),

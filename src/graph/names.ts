@@ -17,7 +17,7 @@ export class Names {
 
   /** The names that another root gives. */
   from(root: string): Names {
-    return new Names(root, this.cwd, this.systemBooks, this.projectDirs);
+    return new Names(root, this.cwd, this.systemBooks, this.projectDirs, this.overlay);
   }
 
   /** A name that is the same in every checkout. Keys and records hold these. */

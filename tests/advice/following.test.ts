@@ -177,3 +177,10 @@ test('flags that the config sets are advised there, and carry no edit', async ()
   expect(error!.fix).toBeUndefined();
   expect((await project.write({ 'cert.config.yaml': config(lineIn(error!)) }).json()).code).toBe(0);
 });
+
+test('a system book with an unmet requirement is named at its include, and nothing is proved for it', async () => {
+  const project = new Project({ 'a.lisp': book('(include-book "centaur/fgl/tests" :dir :system)') });
+  const run = await project.json(['a'], { env: { OS_HAS_GLUCOSE: '0' } });
+  expect(run.errors).toMatchObject([{ line: 2, message: expect.stringContaining('cert_param uses-') }]);
+  expect(run.events.filter(({ type }) => type === 'start')).toEqual([]);
+});
