@@ -16,7 +16,7 @@ const OPAQUE = /^(QUOTE|QUASIQUOTE|DEFMACRO|DEFUN|MAKE-EVENT|MUST-.*|DEFRET-MUTU
 const PRIMITIVE = /^(LOCAL|ENCAPSULATE|PROGN)$/;
 const INCLUDE = /^([^;\n]*\(include-book\s+)"([^"]+)"(\s+:dir\s+:system)?/gim;
 /** Only small books with few includes are used, so that each run takes seconds. */
-const [MAX_BOOK_BYTES, MAX_INCLUDED_BOOKS] = [12_000, 45];
+const [MAX_BOOK_BYTES, MAX_INCLUDED_BOOKS] = [12_000, 50];
 
 const read = (file: string) => (fs.existsSync(file) ? fs.readFileSync(file, 'latin1') : undefined);
 
@@ -29,16 +29,17 @@ function theoremsIn(form: Form, inMacro = false): { form: Form; inMacro: boolean
 
 function library(system: string) {
   const includesOf = (book: string) =>
-    [...(read(`${book}.lisp`) ?? '').matchAll(INCLUDE)].map(([, , name, dir]) =>
-      resolve(dir ? system : dirname(book), name!),
-    );
-  const known = new Map<string, string[]>();
+    [...(read(`${book}.lisp`) ?? '').matchAll(INCLUDE)].map(([, start, name, dir]) => ({
+      book: resolve(dir ? system : dirname(book), name!),
+      isLocal: /\(local/i.test(start!),
+    }));
+  const known = new Map<string, ReturnType<typeof includesOf>>();
   const isLight = (top: string) => {
     const under = new Set([top]);
     for (const book of under) {
       if (under.size > MAX_INCLUDED_BOOKS) return false;
       if (!known.has(book)) known.set(book, includesOf(book));
-      for (const included of known.get(book)!) under.add(included);
+      for (const included of known.get(book)!) if (book === top || !included.isLocal) under.add(included.book);
     }
     return true;
   };
