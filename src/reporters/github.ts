@@ -58,7 +58,12 @@ function annotation(diagnostic: Diagnostic, repository: string): string {
     .filter(([, value]) => value !== undefined)
     .map(([name, value]) => `${name}=${encode(String(value), /[%\r\n:,]/g)}`);
   const lead = file === undefined || inRepository ? message : `${file}:${line ?? 1}: ${message}`;
-  const text = printable([lead, detail && clip(detail, MAX_DETAIL), help].filter(Boolean).join('\n'));
+  const others = (diagnostic.related ?? []).map(
+    (other) => `${relative(repository, other.file)}:${other.line ?? 1}: ${other.message}`,
+  );
+  const text = printable(
+    [lead, detail && clip(detail, MAX_DETAIL), ...others, help].filter(Boolean).join('\n'),
+  );
   return `::${severity === 'note' ? 'notice' : severity} ${properties.join(',')}::${encode(text, /[%\r\n]/g)}`;
 }
 

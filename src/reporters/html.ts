@@ -45,7 +45,12 @@ function reportData(loaded: LoadedGraph): ReportData {
     problems: problems.slice(0, MAX_PROBLEMS).map((found) => ({
       severity: found.severity,
       text: formatDiagnostic(
-        { ...found, file: absolute(found.file), log: absolute(found.log) },
+        {
+          ...found,
+          file: absolute(found.file),
+          log: absolute(found.log),
+          related: found.related?.map((other) => ({ ...other, file: absolute(other.file)! })),
+        },
         workspace.root,
         styleFor({}, {}),
       ),

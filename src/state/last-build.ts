@@ -70,6 +70,9 @@ export class HistoryRecorder {
       books: books.map((book) => ({ ...book, name: portable(book.name)! })),
       diagnostics: this.#diagnostics.map((found) => ({
         ...found,
+        related: found.related?.map((other) => ({ ...other, file: names.portable(other.file) })),
+        // Edits hold only for the text as it was.
+        fix: undefined,
         file: portable(found.file),
         log: portable(found.log),
       })),

@@ -87,6 +87,27 @@ const CASES: Record<string, [files: Record<string, string>, follow: Follow]> = {
     { 'a.lisp': '(in-package :acl2)' },
     replacing('(in-package :acl2)', /(\(in-package .*\))/),
   ],
+  'no-package': [
+    { 'a.lisp': '(defun f (x) x)' },
+    (project, { help }, file) => project.write({ [file]: /\(.*\)/.exec(help!)![0] + project.read(file) }),
+  ],
+  'no-port': [
+    {
+      'a.acl2': `${QUICK}(defconst *c* 1)`,
+      'b.acl2': `${QUICK}(defconst *c* 2)`,
+      'b.lisp': book(),
+      'a.lisp': book('#|', '(include-book "b")', '|#'),
+    },
+    (project, { help }, file) => project.edit(file, '"b")', `"b") ${/"(.*)"/.exec(help!)![1]}`),
+  ],
+  strict: [
+    {
+      'cert.acl2': '; cert-flags: ? nil :ttags :all',
+      'b.lisp': book('(defttag :x)'),
+      'a.lisp': book('(include-book "b" :ttags nil)'),
+    },
+    (project, { help }, file) => project.edit(file, `${/Remove its (:\w+)/.exec(help!)![1]} nil`, ''),
+  ],
   'system-book': [
     { 'a.lisp': book('(include-book "std/util/bstars" :dir :system)') },
     (project, error, file) => {

@@ -15,8 +15,8 @@ const THEOREM = /^(DEFTHMD?|DEFRULED?L?|DEFRET)$/;
 const OPAQUE = /^(QUOTE|QUASIQUOTE|DEFMACRO|DEFUN|MAKE-EVENT|MUST-.*|DEFRET-MUTUAL.*|DEFTHM-.*|DEF-.*)$/;
 const PRIMITIVE = /^(LOCAL|ENCAPSULATE|PROGN)$/;
 const INCLUDE = /^([^;\n]*\(include-book\s+)"([^"]+)"(\s+:dir\s+:system)?/gim;
-/** Only small books with few includes are used, so that each run takes seconds. */
-const [MAX_BOOK_BYTES, MAX_INCLUDED_BOOKS] = [12_000, 50];
+/** Each place is in a small book, drawn from those with the fewest includes, so that each run takes seconds. */
+const [MAX_BOOK_BYTES, LIGHTEST] = [12_000, 40];
 
 const read = (file: string) => (fs.existsSync(file) ? fs.readFileSync(file, 'latin1') : undefined);
 
@@ -34,14 +34,14 @@ function library(system: string) {
       isLocal: /\(local/i.test(start!),
     }));
   const known = new Map<string, ReturnType<typeof includesOf>>();
-  const isLight = (top: string) => {
+  const weightOf = (top: string) => {
     const under = new Set([top]);
     for (const book of under) {
-      if (under.size > MAX_INCLUDED_BOOKS) return false;
       if (!known.has(book)) known.set(book, includesOf(book));
-      for (const included of known.get(book)!) if (book === top || !included.isLocal) under.add(included.book);
+      for (const included of known.get(book)!)
+        if (book === top || !included.isLocal) under.add(included.book);
     }
-    return true;
+    return under.size;
   };
   /** The same text, with its includes taken from the system books. */
   const copyOf = (text: string, book: string) =>
@@ -57,7 +57,7 @@ function library(system: string) {
     .filter((file) => file.endsWith('.cert'))
     .map((file) => file.slice(0, -5))
     .sort()
-    .filter((book) => fs.statSync(`${book}.lisp`).size <= MAX_BOOK_BYTES && isLight(book))
+    .filter((book) => fs.statSync(`${book}.lisp`).size <= MAX_BOOK_BYTES)
     .flatMap((book) => {
       const text = copyOf(read(`${book}.lisp`)!, book);
       const commands = copyOf(read(`${book}.acl2`) ?? read(join(dirname(book), 'cert.acl2')) ?? '', book);
@@ -69,8 +69,11 @@ function library(system: string) {
       )
         return [];
       const theorems = readForms(new Source(book, text)).flatMap((form) => theoremsIn(form));
-      return [{ name: relative(system, book), text, commands, theorems }];
-    });
+      return theorems.length > 0
+        ? [{ name: relative(system, book), text, commands, theorems, weight: weightOf(book) }]
+        : [];
+    })
+    .sort((a, b) => a.weight - b.weight);
 }
 
 test('a false claim in any of 60 places of the installed books is reported at its form, with a checkpoint', async () => {
@@ -83,7 +86,7 @@ test('a false claim in any of 60 places of the installed books is reported at it
     const fits = (theorem: { form: Form; inMacro: boolean }) =>
       theorem.inMacro === inMacro && !used.has(theorem.form);
     const { name, text, commands, theorems } = pick(
-      books.filter((book) => book.name.startsWith(top) && book.theorems.some(fits)),
+      books.filter((book) => book.name.startsWith(top) && book.theorems.some(fits)).slice(0, LIGHTEST),
     );
     const { form } = pick(theorems.filter(fits));
     used.add(form);
