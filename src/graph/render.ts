@@ -1,5 +1,5 @@
 import { relative } from 'node:path';
-import { lisp, print } from '../lisp/printer.js';
+import { keyword, print, type Datum } from '../lisp/printer.js';
 import type { Book } from './book.js';
 
 export type GraphFormat = 'json' | 'dot' | 'mermaid' | 'sexp';
@@ -27,8 +27,11 @@ export function graphData(books: readonly Book[], cwd: string): GraphData {
 export function renderGraph(data: GraphData, format: GraphFormat): string {
   if (format === 'json') return `${JSON.stringify(data)}\n`;
   if (format === 'sexp') {
+    // As in any property list, a key that is left out reads as nil.
+    const property = (name: string, values: string[]): Datum[] =>
+      values.length > 0 ? [keyword(name), values] : [];
     const entries = Object.entries(data.books).map(([book, { includes, files }]) =>
-      print(lisp`(${book} :includes ${includes} :files ${files})`),
+      print([book, ...property('INCLUDES', includes), ...property('FILES', files)]),
     );
     return `(${entries.join('\n ')})\n`;
   }

@@ -101,7 +101,7 @@ test('ACL2 reads the graph as an S-expression', async () => {
     'top.lisp': book('(include-book "lib/q\\"uote")'),
   });
   project.write({ 'graph.lsp': (await project.cert(['graph', '--format', 'sexp'])).stdout });
-  const expected = `'((("lib/q\\"uote" :includes nil :files nil) ("top" :includes ("lib/q\\"uote") :files nil)))`;
+  const expected = `'((("lib/q\\"uote") ("top" :includes ("lib/q\\"uote"))))`;
   const script = `(er-let* ((forms (read-file "graph.lsp" state))) (value (list :same (equal forms ${expected}))))`;
   expect(await stockAcl2(script, project.root)).toContain('(:SAME T)');
 });
