@@ -16,7 +16,9 @@ export function readImage(event: ListForm): Program | undefined {
   for (const form of entries('SYMBOLS')) {
     const [name, address] = [itemsOf(form)[0], tailOf(form)];
     if (name?.kind !== 'symbol' || address === undefined) return undefined;
-    labels.push({ name: name.name.toLowerCase(), address, exported: routines.has(name.name) });
+    // The book has lost the letter case. This guess is right for most names, and for gcc's labels.
+    const spelling = name.name.toLowerCase().replace(/^\.l/, '.L');
+    labels.push({ name: spelling, address, exported: routines.has(name.name) });
   }
   for (const form of entries('CODE')) {
     const [start, end] = [addressValue(itemsOf(form)[0]), tailOf(form)];

@@ -167,6 +167,12 @@ describe('proofs', () => {
         spec(`p :routine relay :uses ((puts (v a1))) :requires ${clear('a0 4')} :writes nil`),
         /UNPROVED-ON-PATH :WRITES/,
       ],
+      [
+        spec(
+          `p :routine relay :uses ((puts (v a1)) (puts (v 7))) :requires ${clear('a0 4')} :writes ((a0 4))`,
+        ),
+        'accepted',
+      ],
       // The callee keeps off its own code, but not off the caller's.
       [
         spec('p :routine relay :uses ((puts (v a1))) :requires (disjoint a0 4 *p.put* 8)'),
