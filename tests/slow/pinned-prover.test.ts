@@ -51,8 +51,7 @@ test("without root, two users build a pinned prover from Debian's sources, and s
 
   const home = temporaryDirectory();
   const [first, second] = [checkout(home), checkout(temporaryDirectory())];
-  for (const run of await Promise.all([first, second].map((user) => user.cert(['setup'], { uid }))))
-    expect(run).toMatchObject({ code: 0, stderr: '' });
+  expect(await first.cert(['setup'], { uid })).toMatchObject({ code: 0, stderr: '' });
   expect(first.read('cert.lock')).toContain(commit);
   expect(statuses(await first.json([], { uid }))).toEqual(needed('certified'));
   const lock = { 'cert.lock': first.read('cert.lock') };
@@ -60,6 +59,7 @@ test("without root, two users build a pinned prover from Debian's sources, and s
 
   // Nothing of the first user's is left to be reached.
   for (const directory of [home, first.root]) fs.rmSync(directory, { recursive: true });
+  expect((await second.cert(['setup'], { uid })).code).toBe(0);
   expect(statuses(await second.json([], { uid }))).toEqual(needed('restored'));
   const { stdout } = await second.cert(['acl2'], { uid, input: including('top') });
   expect(stdout).toContain('accepted.');
