@@ -82,8 +82,8 @@ export async function editing({ systemBooks }: Setting): Promise<void> {
     return { seconds: (performance.now() - started) / 1000, peakBytes: 0 };
   };
   // These would make Node slower to start, and so flatter us.
-const bare = { NODE_OPTIONS: undefined, NODE_EXTRA_CA_CERTS: undefined };
-const bareNode = async (): ReturnType<typeof timed> => ({
+  const bare = { NODE_OPTIONS: undefined, NODE_EXTRA_CA_CERTS: undefined };
+  const bareNode = async (): ReturnType<typeof timed> => ({
     ...(await measure([process.execPath, '-e', ''], root, bare)),
     peakBytes: 0,
   });
