@@ -95,10 +95,11 @@ export class InstructionTranslator {
     const element = classIn(type);
     const named = hierarchy.get(element);
     if (element !== undefined && !named) return { why: `the class ${element}` };
+    const top = named && hierarchy.lineage(named.name).at(-1)!;
+    if (top && top.name !== OBJECT && opcode.includes('NEW'))
+      return { why: `the class ${top.superName}, which ${element} extends` };
     if (opcode === 'NEW') {
       if (!named || named.name !== name || has(named, 'abstract')) return { why: `a way to make a ${name}` };
-      const top = hierarchy.lineage(name).at(-1)!;
-      if (top.name !== OBJECT) return { why: `the class ${top.superName}, which ${name} extends` };
       return { form: this.#initializing(named, instruction(opcode, safeName(name))) };
     }
     const unknown = named && this.#mayImplementUnseen(named);

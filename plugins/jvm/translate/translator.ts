@@ -63,7 +63,7 @@ export function translate(
     const known = hierarchy.classes.length;
     const pass: Pass = new Pass(hierarchy, own, options, mayShareStrings);
     pass.run([...library.keys()]);
-    if (hierarchy.classes.length === known && pass.returnsStrings === mayShareStrings) return pass.result();
+    if (hierarchy.classes.length === known && (mayShareStrings || !pass.returnsStrings)) return pass.result();
     mayShareStrings ||= pass.returnsStrings;
   }
 }
