@@ -167,8 +167,14 @@ test('the events prove what is true of many kinds of method, and reject the rest
   );
   const run = await project.json();
   expect([run.code, run.errors]).toEqual([0, []]);
-  expect(run.diagnostics.map(({ code }) => code).sort()).toEqual(['jvm/division', 'jvm/runs-on-m5', 'jvm/unsupported']);
-  expect(run.withStatus('certified')).toEqual(expect.arrayContaining(['accepted', 'exceptions', 'by-slots', 'by-hand', 'selection']));
+  expect(run.diagnostics.map(({ code }) => code).sort()).toEqual([
+    'jvm/division',
+    'jvm/runs-on-m5',
+    'jvm/unsupported',
+  ]);
+  expect(run.withStatus('certified')).toEqual(
+    expect.arrayContaining(['accepted', 'exceptions', 'by-slots', 'by-hand', 'selection']),
+  );
 
   const head = '(in-package "M5") (include-book "top" :dir :jvm) (include-book "../Risks-class")';
   FALSE_CLAIMS.forEach(([event], index) =>

@@ -19,12 +19,14 @@ export function declared(owner: JavaClass, wanted: Signature): Resolved<JavaMeth
 }
 
 /** Methods that Java's classes may have and the library's lack. Such a one would win over a default method. */
-const UNLISTED: ReadonlyMap<string, RegExp> = new Map(Object.entries({
-  'java.lang.Thread': /^(get|set|is|check|count|interrupt$|join$|suspend$|resume$|threadId$)/,
-  'java.lang.Throwable': /StackTrace$|Suppressed$|^(initCause|getLocalizedMessage|getException)$/,
-  'java.lang.Number': /Value$/,
-  'java.lang.Enum': /^(compareTo|getDeclaringClass|describeConstable)$/,
-}));
+const UNLISTED: ReadonlyMap<string, RegExp> = new Map(
+  Object.entries({
+    'java.lang.Thread': /^(get|set|is|check|count|interrupt$|join$|suspend$|resume$|threadId$)/,
+    'java.lang.Throwable': /StackTrace$|Suppressed$|^(initCause|getLocalizedMessage|getException)$/,
+    'java.lang.Number': /Value$/,
+    'java.lang.Enum': /^(compareTo|getDeclaringClass|describeConstable)$/,
+  }),
+);
 
 const isInherited = ({ member }: Resolved<JavaMethod>): boolean =>
   !has(member, 'private') && !has(member, 'static');

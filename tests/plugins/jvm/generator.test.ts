@@ -146,10 +146,16 @@ test.each([
 
 test('allow keeps a cast at three steps, and an omitted initializer hides its fields', async () => {
   const project = new Project({
-    'C.java': 'class C { static int seed = 7; static int get() { return seed; } static C cast(Object x) { return (C) x; } }',
+    'C.java':
+      'class C { static int seed = 7; static int get() { return seed; } static C cast(Object x) { return (C) x; } }',
   });
-  const { lisp, diagnostics } = await generateFrom(project.path('C.java'), { allow: ['checkcast'], omit: ['C.<clinit>'] });
+  const { lisp, diagnostics } = await generateFrom(project.path('C.java'), {
+    allow: ['checkcast'],
+    omit: ['C.<clinit>'],
+  });
   expect(lisp).toMatch(/\(bytes 1 \(checkcast "C"\)\) +; 1\s+\(nop\) +; 2\s+\(nop\) +; 3/);
   expect(lisp).not.toContain('<initialize>');
-  expect(diagnostics).toMatchObject([{ message: expect.stringContaining('the field C.seed, whose initializer') }]);
+  expect(diagnostics).toMatchObject([
+    { message: expect.stringContaining('the field C.seed, whose initializer') },
+  ]);
 });
