@@ -42,9 +42,10 @@ export default async function fixTargets(
     .flatMap((error) => error.fix?.widens ?? [])
     .filter((trust) => !allow.includes(trust));
   const ok = fixed.remaining.length === 0 && !fixed.interrupted;
+  const left = fixed.interrupted ? 'interrupted' : `${count(fixed.remaining.length, 'error')} left`;
   session.answer({ type: 'done', ok, fixes: fixed.count }, () =>
     [
-      `${dryRun ? 'Would make' : 'Made'} ${count(fixed.count, 'change')}${ok ? '' : `; ${count(fixed.remaining.length, 'error')} left`}.`,
+      `${dryRun ? 'Would make' : 'Made'} ${count(fixed.count, 'change')}${ok ? '' : `; ${left}`}.`,
       ...(withheld.length > 0
         ? [
             `To let the books rest on more, if you mean to, run: ${fixCommand([...allow, ...withheld], session.args)}`,
