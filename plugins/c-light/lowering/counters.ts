@@ -82,15 +82,29 @@ function isHeldBack(variable: Variable, step: bigint, test: Term): boolean {
   return conjunctsOf(test).some((part) => same(argumentsOf(part, '<')?.[side] ?? TRUE, valueOf(variable)));
 }
 
-/** The gap that the first comparison of the test keeps open. Without one, no iteration may run to its end. */
-export function guessVariant(test: Term, changed: readonly Variable[]): Pick<Measure, 'terms' | 'decreases'> {
+/**
+ * The gap that the first comparison of the test keeps open, or else a variable that the test changes,
+ * as in `while (n--)`. With neither, no iteration may run to its end.
+ */
+export function guessVariant(
+  test: Term,
+  testing: readonly Statement[],
+  changed: readonly Variable[],
+): Pick<Measure, 'terms' | 'decreases'> {
   const gaps = conjunctsOf(test).flatMap((part) => {
     const [smaller, larger] = argumentsOf(part, '<') ?? argumentsOf(part, '<=') ?? [];
     if (smaller && larger) return minus(larger, smaller);
     const [x, y] = argumentsOf(not(part), 'EQUAL') ?? [];
     return x && y ? choose(less(x, y), minus(y, x), minus(x, y)) : [];
   });
-  const gap = gaps.find((term) => changed.some(({ id }) => mentions(term, id)));
+  // What the test itself computes has no value yet where an iteration starts.
+  const computed = writesOf(testing).map(({ variable }) => variable);
+  const mentionsAny = (term: Term, variables: readonly Variable[]): boolean =>
+    variables.some(({ id }) => mentions(term, id));
+  const stepped = computed.find((variable) => changed.includes(variable) && variable.type.kind === 'integer');
+  const gap =
+    gaps.find((term) => mentionsAny(term, changed) && !mentionsAny(term, computed)) ??
+    (stepped && valueOf(stepped));
   return {
     terms: gap ? [gap] : [],
     decreases: ([before], [after]) =>

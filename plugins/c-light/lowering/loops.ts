@@ -101,7 +101,7 @@ export function lowerLoop(outer: Surroundings, syntax: StatementOf<'loop'>, lowe
     : findCounter(code, testing, test, changed, invariants.length > 0);
   const isDefinite = counting !== undefined && !(invariants.length > 0 && frames.length > 0);
 
-  const guess = variants.length > 0 || counting ? undefined : guessVariant(test, changed);
+  const guess = variants.length > 0 || counting ? undefined : guessVariant(test, testing, changed);
   const [before, after]: [Kernel[], Kernel[]] = [[], []];
   const require = (
     measure: Pick<Measure, 'terms' | 'decreases'>,

@@ -51,6 +51,8 @@ void spin(int x) { while (x > 0) {} }
 /*@ requires x >= 0; ensures \result == 0; */
 int drain(int x) { /*@ loop invariant x >= 0; */ while (x) x /= 2; return x; }
 
+void count_down(unsigned n) { while (n--) {} }
+
 /*@ assigns \nothing; ensures 1 <= \result <= 6; */
 int roll(void);
 

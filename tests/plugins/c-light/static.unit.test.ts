@@ -134,6 +134,10 @@ test('a file of the first release needs no header for the limits, and may spread
   expect(conditionsIn(standardProgram(text))).toEqual(['overflow x + 1']);
 });
 
+test('a loop whose test calls a function gets a condition that it ends', () => {
+  expect(faults(inFunction('while (next() < x) x /= 2;'))[0]).toMatch(/^accepted.* termination while/);
+});
+
 test('a declaration outside the subset is a fault only if it is used', () => {
   expect(faults('double half(double); extern volatile int port; int f(void) { return 0; }')[0]).toMatch(
     /^accepted/,
