@@ -145,7 +145,8 @@ export class LogicTerms implements Translator {
         return this.#binary(expression);
       case 'chain': {
         const { operators, operands } = expression;
-        if (operands.every(({ kind }) => kind === 'set')) return truth(this.#compareSets(expression));
+        const [xs, ys] = operands.map((operand) => this.#membersOf(operand));
+        if (xs && ys && operators.length === 1) return truth(this.#compareSets(operators[0]!, xs, ys, at));
         const meanings = operands.map((operand) => this.meaning(operand));
         return truth(
           and(
@@ -346,17 +347,19 @@ export class LogicTerms implements Translator {
     );
   }
 
-  #compareSets({ operators, operands, at }: ExpressionOf<'chain'>): Term {
-    const within = (x: Expression, y: Expression): Term =>
-      and(...(x as ExpressionOf<'set'>).members.map((member) => this.#isIn(this.meaning(member), y, at)));
-    return and(
-      ...operators.map((operator, index) => {
-        const [x, y] = [operands[index]!, operands[index + 1]!];
-        if (operator !== '==' && operator !== '!=') unsupported(at, `\`${operator}\` on sets`);
-        const same = and(within(x, y), within(y, x));
-        return operator === '==' ? same : not(same);
-      }),
-    );
+  /** The members of `{a, b}`, which may stand in `\old`. `undefined` for anything else. */
+  #membersOf(set: Expression): Meaning[] | undefined {
+    if (set.kind === 'set') return set.members.map((member) => this.meaning(member));
+    if (set.kind !== 'call' || set.callee.text !== '\\old' || set.args.length !== 1) return undefined;
+    return this.with({ state: this.labelled({ ...set.callee, text: 'Old' }) }).#membersOf(set.args[0]!);
+  }
+
+  #compareSets(operator: string, xs: readonly Meaning[], ys: readonly Meaning[], at: Span): Term {
+    if (operator !== '==' && operator !== '!=') unsupported(at, `\`${operator}\` on sets`);
+    const within = (some: readonly Meaning[], all: readonly Meaning[]): Term =>
+      and(...some.map((x) => or(...all.map((y) => this.as.equal(x, y, at)))));
+    const same = and(within(xs, ys), within(ys, xs));
+    return operator === '==' ? same : not(same);
   }
 
   /** Pointers are ordered only within one block. */

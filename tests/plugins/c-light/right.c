@@ -51,6 +51,9 @@ void spin(int x) { while (x > 0) {} }
 /*@ requires x >= 0; ensures \result == 0; */
 int drain(int x) { /*@ loop invariant x >= 0; */ while (x) x /= 2; return x; }
 
+/*@ requires \valid(p) && \valid(q); ensures {*p, *q} == \old({*p, *q}); */
+void exchange(int *p, int *q) { int saved = *p; *p = *q; *q = saved; }
+
 void count_down(unsigned n) { while (n--) {} }
 
 /*@ assigns \nothing; ensures 1 <= \result <= 6; */

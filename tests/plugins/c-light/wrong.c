@@ -34,6 +34,9 @@ void wrong_old_pointer(int *a) { *a = 1; }
 /*@ requires on == (x > 0); ensures \result <= 1; */
 int wrong_truth(int on, int x) { return on; }
 
+/*@ requires \valid(p) && \valid(q); ensures {*p, *q} == \old({*p, *q}); */
+void wrong_lost_member(int *p, int *q) { *p = *q; }
+
 int wrong_dangling(void) { int *p; { int x = 1; p = &x; } return *p; }
 
 /*@ ensures \valid(\result); */
