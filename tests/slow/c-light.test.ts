@@ -14,7 +14,7 @@ const books = EXAMPLES.map((name) => `${name}-vcs`).sort();
 
 test('every example is proved with no help in ACL2', async () => {
   const examples = project(filesFrom(example));
-  const run = await examples.json(['-k']);
+  const run = await examples.json(['-k', '-j', '1']);
   expect(run.diagnostics.filter(({ code }) => code !== 'c-light/proved')).toEqual([]);
   expect(run.withStatus('certified')).toEqual(expect.arrayContaining(books));
   expect(await rejectedByStockAcl2(examples.root, books)).toEqual([]);
@@ -33,7 +33,7 @@ test('every example keeps its contract under gcc, also with arguments that overl
 test('a bug in each example is refuted, with an input that gcc replays', async () => {
   expect(Object.keys(BUGS).sort()).toEqual([...EXAMPLES].sort());
   const faulty = project(filesFrom(withBug));
-  const run = await faulty.json(['-k']);
+  const run = await faulty.json(['-k', '-j', '1']);
   expect(run.withStatus('failed')).toEqual(books);
   expect(run.diagnostics.filter(({ code }) => code === 'c-light/proved')).toEqual([]);
   const refutationsOf = (name: string) =>

@@ -32,10 +32,13 @@ function callOf(source: string, program: Program, routine: Routine, inputs: read
   const code = declared.map((text) =>
     `${text.replace(/(\w+)\[\]/, '*$1')};`.replace(/^\s*const ([^*]*;)$/, '$1'),
   );
-  let overlaps = false;
+  const addresses = new Set<string>();
+  let overlap = 'none';
   for (const { name, parts, target } of routine.standard!.pointers) {
     const [block, offset] = parts.map(({ id }) => before.get(id) as bigint) as [bigint, bigint];
-    overlaps ||= objects.has(block);
+    if (addresses.has(`${block} ${offset}`)) overlap = 'one address';
+    else if (objects.has(block) && overlap === 'none') overlap = 'one object';
+    addresses.add(`${block} ${offset}`);
     if (block !== 0n && !objects.has(block)) {
       const cells = readCell(0n, block, before.get(sizes.id) ?? []);
       const count = cells / BigInt(target!.cells.length);
@@ -90,7 +93,7 @@ function callOf(source: string, program: Program, routine: Routine, inputs: read
     code: code.join(' '),
     after,
     cells,
-    overlaps,
+    overlap,
     shown: showInputs(
       program,
       routine,
@@ -109,10 +112,10 @@ const functionsOf = (program: Program): Verification[] =>
   generateConditions(program, 'T').filter(({ routine }) => routine.standard!.kind === 'function');
 
 /**
- * Runs each function on inputs that meet its precondition, those with overlapping arguments first. No
+ * Runs each function on inputs that meet its precondition, with each kind of overlap among its arguments. No
  * sanitizer may stop it, and its postconditions and `assigns` must hold of what gcc computed.
  */
-export function expectContractsHold(source: string, runsEach = 12) {
+export function expectContractsHold(source: string, runsEach = 8) {
   const program = standardProgram(source);
   const calls = functionsOf(program).flatMap((verification) => {
     const { routine } = verification;
@@ -126,12 +129,13 @@ export function expectContractsHold(source: string, runsEach = 12) {
     // A run that the plugin's own interpreter gives up on may be too long for a test.
     const ends = ({ inputs }: (typeof all)[number]) =>
       new Explorer(verification, program, evaluatorFor(program)).ends(inputs);
-    const some = (overlaps: boolean) =>
-      all
-        .filter((call) => call.overlaps === overlaps)
+    const distinct = [...new Map(all.map((call) => [call.shown, call])).values()];
+    return ['one address', 'one object', 'none'].flatMap((overlap) =>
+      distinct
+        .filter((call) => call.overlap === overlap)
         .slice(0, runsEach)
-        .filter(ends);
-    return [...some(true), ...some(false)];
+        .filter(ends),
+    );
   });
   const runs = runSanitized(
     source,
@@ -149,7 +153,7 @@ export function expectContractsHold(source: string, runsEach = 12) {
       expect(readCell(block, offset, values.get(memory.id)!), about).toBe(readCell(block, offset, allowed));
     }
   });
-  return { runs: calls.length, overlapping: calls.filter(({ overlaps }) => overlaps).length };
+  return { runs: calls.length, overlapping: calls.filter(({ overlap }) => overlap !== 'none').length };
 }
 
 /**

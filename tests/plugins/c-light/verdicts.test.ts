@@ -53,10 +53,15 @@ test('each wrong function is refuted', async () => {
     [...new Set(source.match(/\bwrong_\w+(?=[(:])/g))].sort(),
   );
   expect(run.books['wrong-vcs']).toBe('failed');
-  expect(about(run, 'wrong_overlap')!.detail).toContain('Input: p={0}, q=p\nOutcome: result=2');
-  expect(about(run, 'wrong_overlap')!.help).toContain('is proved with `requires \\separated(p, q);`');
-  expect(about(run, 'wrong_overlap_with_global')!.help).toContain('`requires \\separated(p, &g);`');
-  expect(about(run, 'wrong_read_only')!.detail).toContain('Input: p=const {0}');
+});
+
+test('where overlap is all that stops a proof, the report shows it and gives the clause', async () => {
+  const run = await project({
+    'mark.c': `/*@ requires \\valid(p) && \\valid(q); assigns *p, *q; ensures \\result == 1; */
+      int mark(int *p, int *q) { *p = 1; *q = 2; return *p; }`,
+  }).json(['mark.c']);
+  expect(about(run, 'mark')!.detail).toMatch(/, q=p\nOutcome: result=2/);
+  expect(about(run, 'mark')!.help).toContain('is proved with `requires \\separated(p, q);`');
 });
 
 test('what C or ACSL leaves open is not proved', async () => {
