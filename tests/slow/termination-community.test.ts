@@ -9,11 +9,12 @@ test(
   { timeout: 7_200_000 },
   async () => {
     const launcher = await saveAcl2WithCcg();
-    const definitions = shuffledDefinitions(await systemBooks(), SEED);
+    const books = await systemBooks();
+    const definitions = shuffledDefinitions(books, SEED);
     const results: NonNullable<Awaited<ReturnType<typeof compareOn>>>[] = [];
     let skipped = 0;
     for (const definition of definitions) {
-      const result = await compareOn(definition, launcher);
+      const result = await compareOn(definition, books, launcher);
       process.stdout.write(`${definition.title} ${JSON.stringify(result ?? 'skipped')}\n`);
       if (!result) skipped++;
       else if (results.push(result) === 100) break;

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import * as fs from 'node:fs';
-import { dirname, join, relative } from 'node:path';
+import { basename, dirname, join, relative, sep } from 'node:path';
 import fastGlob from 'fast-glob';
 import { cliquesIn, withMeasures, type Clique } from '../../../plugins/termination/analysis/definitions.js';
 import { OPTIONS } from '../../../plugins/termination/options.js';
@@ -108,6 +108,24 @@ export async function saveAcl2WithCcg() {
   return launcher;
 }
 
+/** A book's path in a private copy of its directory. Links stand for all else, so that relative includes still work. */
+function privateCopy(systemBooks: string, path: string) {
+  let [from, to] = [systemBooks, temporaryDirectory()];
+  const steps = relative(systemBooks, dirname(path)).split(sep).filter(Boolean);
+  for (const step of [...steps, undefined]) {
+    for (const name of fs.readdirSync(from).filter((each) => each !== step)) {
+      const [source, target] = [join(from, name), join(to, name)];
+      if (step === undefined && fs.statSync(source, { throwIfNoEntry: false })?.isFile())
+        fs.cpSync(source, target, { dereference: true, preserveTimestamps: true });
+      else fs.symlinkSync(source, target);
+    }
+    if (step === undefined) break;
+    [from, to] = [join(from, step), join(to, step)];
+    fs.mkdirSync(to);
+  }
+  return join(to, basename(path));
+}
+
 /** Replays a book up to a definition. Returns how many errors that gave, or `undefined` if the definition is not new there. */
 async function replay(acl2: LiveAcl2, path: string, forms: readonly api.Form[], clique: Clique) {
   // Debian leaves out the files that define packages, so the portcullis is run from the certificate.
@@ -140,26 +158,31 @@ async function submit(acl2: LiveAcl2, forms: api.Datum[], event: api.Datum, step
 }
 
 /** Who finds a measure for a definition once its own is gone. `undefined` if one of the two cannot replay its book. */
-export async function compareOn({ path, index }: { path: string; index: number }, ccgLauncher: string) {
+export async function compareOn(
+  { path, index }: { path: string; index: number },
+  systemBooks: string,
+  ccgLauncher: string,
+) {
   const original = cliquesIn(read(path))[index]!;
   const forms = without(path, original, 'MEASURE');
   const clique = cliquesIn(forms)[index]!;
-  const [stock, withCcg] = [process.env.ACL2 ?? 'acl2', ccgLauncher].map(
-    (launcher) => new LiveAcl2(launcher, dirname(path)),
-  );
+  // Only the installed prover may run among the installed books.
+  const copy = privateCopy(systemBooks, path);
+  const stock = new LiveAcl2(process.env.ACL2 ?? 'acl2', dirname(path));
+  const withCcg = new LiveAcl2(ccgLauncher, dirname(copy));
   try {
-    const errors = await replay(stock!, path, forms, clique);
+    const errors = await replay(stock, path, forms, clique);
     const control = withMeasures(original, measuresOf(original) as api.Form[]);
-    if (errors === undefined || !(await submit(stock!, [], control, 1_000_000)).passed) return undefined;
-    if ((await replay(withCcg!, path, forms, clique)) !== errors) return undefined;
+    if (errors === undefined || !(await submit(stock, [], control, 1_000_000)).passed) return undefined;
+    if ((await replay(withCcg, copy, forms, clique)) !== errors) return undefined;
 
     // CCG takes no hints, and has its own relation.
     const bare = cliquesIn(without(path, original, 'MEASURE', 'HINTS', 'WELL-FOUNDED-RELATION'))[index]!;
     const settings = [lisp`(acl2::set-ccg-time-limit ${SECONDS})`, lisp`(acl2::set-termination-method :ccg)`];
-    const ccg = await submit(withCcg!, settings, unmeasured(bare));
-    const unaided = await submit(stock!, [UNDO], unmeasured(clique), 30_000);
+    const ccg = await submit(withCcg, settings, unmeasured(bare));
+    const unaided = await submit(stock, [UNDO], unmeasured(clique), 30_000);
     const { length } = api.replayUpTo(forms, clique.form);
-    const probe = { run: (request) => stock!.run({ forms: [UNDO, ...request.forms.slice(length)] }) };
+    const probe = { run: (request) => stock.run({ forms: [UNDO, ...request.forms.slice(length)] }) };
     const { outcome } = await search(forms, clique, probe, api.readOptions(OPTIONS, {}));
     // A change to the body is no measure for the function as it was written.
     const solution =
@@ -173,7 +196,7 @@ export async function compareOn({ path, index }: { path: string; index: number }
       outcome: outcome.kind,
     };
   } finally {
-    stock!.close();
-    withCcg!.close();
+    stock.close();
+    withCcg.close();
   }
 }
