@@ -5,7 +5,7 @@ import { lisp } from '../lisp/printer.js';
 import { readForms } from '../lisp/reader.js';
 import { realPath, withScratch, writeScratch } from '../system/files.js';
 import { runProcess, type ProcessRequest } from '../system/process.js';
-import comparison from './compare-portcullis.lsp';
+import comparison from './lisp/compare-portcullis.lsp';
 import { bytesOf, PortcullisWriter } from './portcullis.js';
 import { INCLUDE_SECONDS } from './questions.js';
 import { numberOf, Properties, readReply, reply } from './raw-lisp.js';

@@ -7,7 +7,7 @@ import { readForms } from '../lisp/reader.js';
 import type { Checkpoint } from '../plugin/api/explain.js';
 import { readIfPresent, writeScratch } from '../system/files.js';
 import { decodeMixed } from '../system/text.js';
-import placeLisp from './place.lsp';
+import placeLisp from './lisp/place.lsp';
 import { numberOf, Properties, reply, stringOf } from './raw-lisp.js';
 
 /** An event's first two symbols, such as `DEFTHM` and its name. */

@@ -4,9 +4,9 @@ import { integerValue, isNil, itemsOf, keywordValue, type Form } from '../lisp/f
 import { lisp, type Code, type Datum } from '../lisp/printer.js';
 import { readForms } from '../lisp/reader.js';
 import { readIfPresent, writeScratch } from '../system/files.js';
-import driver from './driver.lsp';
-import gclCompile from './gcl-compile.lsp';
-import tuning from './tuning.lsp';
+import driver from './lisp/driver.lsp';
+import gclCompile from './lisp/gcl-compile.lsp';
+import tuning from './lisp/tuning.lsp';
 
 /** Writes our raw Lisp into `directory`, and returns the forms that leave the ACL2 loop and load it. */
 export function loadDriver(directory: string, tuned = false): Code {

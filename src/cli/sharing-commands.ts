@@ -8,7 +8,7 @@ export function defineSharingCommands(program: Command, define: Define): void {
     withProjectOptions(cache.command(name).description(description));
   define(
     cacheCommand('stats', 'show where the cache is, and its size'),
-    () => import('./commands/cache-stats.js'),
+    () => import('./commands/cache/stats.js'),
     'cert cache stats',
   );
   define(
@@ -17,24 +17,24 @@ export function defineSharingCommands(program: Command, define: Define): void {
       'what may remain (default: the size limit)',
       size,
     ),
-    () => import('./commands/cache-prune.js'),
+    () => import('./commands/cache/prune.js'),
     'cert cache prune --max-size 2G',
   );
   define(
     cacheCommand('verify', 'check every entry, and remove damaged ones'),
-    () => import('./commands/cache-verify.js'),
+    () => import('./commands/cache/verify.js'),
     'cert cache verify',
   );
   define(
     cacheCommand('export', 'pack the entries that targets need into one file')
       .argument('<file>', 'the bundle to write')
       .argument('[targets...]', 'as for cert build'),
-    () => import('./commands/cache-export.js'),
+    () => import('./commands/cache/export.js'),
     'cert cache export top.bundle top',
   );
   define(
     cacheCommand('import', 'add the entries of bundles to the local cache').argument('<files...>'),
-    () => import('./commands/cache-import.js'),
+    () => import('./commands/cache/import.js'),
     'cert cache import top.bundle',
   );
   define(
@@ -42,13 +42,13 @@ export function defineSharingCommands(program: Command, define: Define): void {
       '--remove <ids...>',
       'remove these, or "all"',
     ),
-    () => import('./commands/cache-provers.js'),
+    () => import('./commands/cache/provers.js'),
     'cert cache provers',
     'cert cache provers --remove sbcl-0123456789ab',
   );
   define(
     cacheCommand('key', "print the prover's identity, for use in a CI cache key"),
-    () => import('./commands/cache-key.js'),
+    () => import('./commands/cache/key.js'),
     'cert cache key',
   );
   define(
@@ -57,7 +57,7 @@ export function defineSharingCommands(program: Command, define: Define): void {
       .description('make a key pair for signing entries')
       .argument('<file>', 'where to write the secret key')
       .option('--json', 'print one JSON object a line'),
-    () => import('./commands/cache-keygen.js'),
+    () => import('./commands/cache/keygen.js'),
     'cert cache keygen ~/cert-signing.key',
   );
 

@@ -168,7 +168,7 @@ test('bash completes commands, flags and books, and every command has examples',
     complete('graph', '--f'),
     complete('cache', 'pr'),
     complete('top', '--keep'),
-  ]).toEqual(['watch watchdog.lisp', '--format', 'prune', '--keep-going']);
+  ]).toEqual(['watch watchdog.lisp', '--format', 'prune provers', '--keep-going']);
   const commands = [...script.matchAll(/^ +"([a-z ]+) "\*\).*offered=''/gm)].map((match) =>
     match[1]!.split(' '),
   );

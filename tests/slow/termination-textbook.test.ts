@@ -19,7 +19,8 @@ test('only the lemmas that the proof needs are suggested', async () => {
 });
 
 test("a type's own count is found through its linear rules", async () => {
-  const { note, follow } = await noteOn(`(include-book "centaur/fty/deftypes" :dir :system) (include-book "centaur/fty/basetypes" :dir :system)
+  const { note, follow } =
+    await noteOn(`(include-book "centaur/fty/deftypes" :dir :system) (include-book "centaur/fty/basetypes" :dir :system)
     (fty::deftypes trees (fty::deftagsum tree (:leaf ((n natp))) (:node ((kids forest)))) (fty::deflist forest :elt-type tree))
     (set-induction-depth-limit 0) ; The proof for the default measure would run on for many minutes.
     ^(defines weights :verify-guards nil

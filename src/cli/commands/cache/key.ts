@@ -1,6 +1,6 @@
-import { identifyProver } from '../../acl2/prover.js';
-import { Project } from '../../state/project.js';
-import { EXIT, type Session } from '../session.js';
+import { identifyProver } from '../../../acl2/prover.js';
+import { Project } from '../../../state/project.js';
+import { EXIT, type Session } from '../../session.js';
 
 export default async function cacheKey(session: Session): Promise<number> {
   const project = await Project.open(session.options);

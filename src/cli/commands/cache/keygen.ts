@@ -1,8 +1,8 @@
-import { newSecretKey, SigningKey } from '../../cache/keys.js';
-import { ProblemError } from '../../diagnostics/diagnostic.js';
-import { writeSecret } from '../../state/tree.js';
-import { errorCode } from '../../system/files.js';
-import { EXIT, type Session } from '../session.js';
+import { newSecretKey, SigningKey } from '../../../cache/keys.js';
+import { ProblemError } from '../../../diagnostics/diagnostic.js';
+import { writeSecret } from '../../../state/tree.js';
+import { errorCode } from '../../../system/files.js';
+import { EXIT, type Session } from '../../session.js';
 
 /** The secret goes to a file and is never printed, so that no log has it. */
 export default function cacheKeygen(session: Session): number {

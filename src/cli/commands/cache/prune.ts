@@ -1,7 +1,7 @@
-import { Project } from '../../state/project.js';
-import { DirectoryStore } from '../../cache/directory-store.js';
-import { count, formatSize } from '../../system/units.js';
-import { EXIT, type Session } from '../session.js';
+import { Project } from '../../../state/project.js';
+import { DirectoryStore } from '../../../cache/directory-store.js';
+import { count, formatSize } from '../../../system/units.js';
+import { EXIT, type Session } from '../../session.js';
 
 export default async function cachePrune(session: Session<{ maxSize?: number }>): Promise<number> {
   const project = await Project.open(session.options);

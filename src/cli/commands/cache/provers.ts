@@ -1,11 +1,11 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { removeProvers } from '../../acl2/install/pinned.js';
-import { ProblemError } from '../../diagnostics/diagnostic.js';
-import { Project } from '../../state/project.js';
-import { statOf } from '../../system/files.js';
-import { formatSize } from '../../system/units.js';
-import { EXIT, type Session } from '../session.js';
+import { removeProvers } from '../../../acl2/install/pinned.js';
+import { ProblemError } from '../../../diagnostics/diagnostic.js';
+import { Project } from '../../../state/project.js';
+import { statOf } from '../../../system/files.js';
+import { formatSize } from '../../../system/units.js';
+import { EXIT, type Session } from '../../session.js';
 
 export default async function cacheProvers(session: Session<{ remove?: string[] }>): Promise<number> {
   const { provers } = await Project.open({ ...session.options, targets: [] });

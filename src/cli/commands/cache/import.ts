@@ -1,9 +1,9 @@
-import { Project } from '../../state/project.js';
-import { readBundle } from '../../cache/bundle.js';
-import { openCache } from '../../cache/open.js';
-import { ProblemError, toDiagnostic } from '../../diagnostics/diagnostic.js';
-import { count } from '../../system/units.js';
-import { EXIT, type Session } from '../session.js';
+import { Project } from '../../../state/project.js';
+import { readBundle } from '../../../cache/bundle.js';
+import { openCache } from '../../../cache/open.js';
+import { ProblemError, toDiagnostic } from '../../../diagnostics/diagnostic.js';
+import { count } from '../../../system/units.js';
+import { EXIT, type Session } from '../../session.js';
 
 export default async function cacheImport(session: Session): Promise<number> {
   if (session.flags.cache === false)

@@ -1,12 +1,12 @@
 import { resolve } from 'node:path';
-import { Workspace } from '../../engine/workspace.js';
-import { startsLikeBundle, writeBundle, type Packed } from '../../cache/bundle.js';
-import { neededEntries } from '../../queries/needed-entries.js';
-import { ProblemError } from '../../diagnostics/diagnostic.js';
-import type { Reporter } from '../../diagnostics/events.js';
-import { checkReplaceable } from '../../state/tree.js';
-import { count, formatSize } from '../../system/units.js';
-import { EXIT, type Session } from '../session.js';
+import { Workspace } from '../../../engine/workspace.js';
+import { startsLikeBundle, writeBundle, type Packed } from '../../../cache/bundle.js';
+import { neededEntries } from '../../../queries/needed-entries.js';
+import { ProblemError } from '../../../diagnostics/diagnostic.js';
+import type { Reporter } from '../../../diagnostics/events.js';
+import { checkReplaceable } from '../../../state/tree.js';
+import { count, formatSize } from '../../../system/units.js';
+import { EXIT, type Session } from '../../session.js';
 
 export default async function cacheExport(session: Session): Promise<number> {
   const [file, ...targets] = session.args as [string, ...string[]];

@@ -1,8 +1,8 @@
-import { Project } from '../../state/project.js';
-import { DirectoryStore } from '../../cache/directory-store.js';
-import { DamagedEntry, unpackEntry } from '../../cache/entry.js';
-import { count } from '../../system/units.js';
-import { EXIT, type Session } from '../session.js';
+import { Project } from '../../../state/project.js';
+import { DirectoryStore } from '../../../cache/directory-store.js';
+import { DamagedEntry, unpackEntry } from '../../../cache/entry.js';
+import { count } from '../../../system/units.js';
+import { EXIT, type Session } from '../../session.js';
 
 export default async function cacheVerify(session: Session): Promise<number> {
   const store = new DirectoryStore((await Project.open(session.options)).cacheDirectory);
