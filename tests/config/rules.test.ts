@@ -71,10 +71,8 @@ test('a rule that stops writing its output fails, and the old file is kept', asy
     'cert.config.yaml': 'rules: [{ inputs: gen.sh, command: sh gen.sh, outputs: g.lisp }]',
     'gen.sh': `echo '(in-package "ACL2")' > g.lisp`,
   });
-  expect((await project.json(['check'])).code).toBe(0);
-  expect((await project.write({ 'gen.sh': 'true' }).json(['check'])).errors).toMatchObject([
-    { code: 'rule-failed' },
-  ]);
+  expect((await project.json()).code).toBe(0);
+  expect((await project.write({ 'gen.sh': 'true' }).json()).errors).toMatchObject([{ code: 'rule-failed' }]);
   expect(project.read('g.lisp')).toContain('in-package');
 });
 
@@ -85,7 +83,7 @@ test("an output that holds the user's text is kept when its rule replaces it", a
     'g.lisp': book('; by hand'),
   });
   const kept = async () =>
-    (await project.json(['check'])).warnings.map(({ help }) => project.read(/in (.*)\.$/.exec(help!)![1]!));
+    (await project.json()).warnings.map(({ help }) => project.read(/in (.*)\.$/.exec(help!)![1]!));
   expect(await kept()).toEqual([book('; by hand')]);
   expect(project.read('g.lisp')).toBe(book());
   project.write({ 'g.lisp': book('; edited') });
