@@ -1,6 +1,8 @@
 import { Token } from './lexer.js';
 
-const [HASH, COMMA, DOT, COLON, BAR, RETURN] = [...'#,.:|\r'].map((character) => character.charCodeAt(0));
+const [HASH, COMMA, DOT, COLON, BAR, OPEN, RETURN] = [...'#,.:|(\r'].map((character) =>
+  character.charCodeAt(0),
+);
 
 /** Numbers, labels and uninterned symbols. Each ends where any other atom does. */
 const PLAIN_SHARP_ATOM =
@@ -20,7 +22,9 @@ export function dependsOnLayout(bytes: Buffer, token: Token, start: number, end:
   if (token === Token.Character) return next === RETURN;
   // Lisps differ on a number before the bar. GCL does not take `##|` for the start of an inner comment.
   if (token === Token.Comment) return bytes[start + 1] !== BAR || bytes.subarray(start, end).includes('##|');
-  // ACL2 refuses white space after `#.`. GCL minds it after `#c`, in a form that it skips.
-  if (token === Token.Prefix) return /[.c]$/i.test(bytes.toString('latin1', start, end)) && (next ?? 0) <= 32;
+  // ACL2 refuses white space after `#.`.
+  if (token === Token.Prefix && bytes[end - 1] === DOT) return (next ?? 0) <= 32;
+  // In a form that it skips, GCL minds anything between `#c` and its list.
+  if (token === Token.Prefix) return /c$/i.test(bytes.toString('latin1', start, end)) && next !== OPEN;
   return token === Token.Atom && !PLAIN_SHARP_ATOM.test(bytes.toString('latin1', start, end));
 }

@@ -68,6 +68,6 @@ test('a new release of the package generates again', async () => {
   expect((await project.json(['check', 'door.fsm'])).code).toBe(0);
   project.edit(`${PACKAGE}/parse.mjs`, 'machine.start = words[1]', "machine.start = 'OPEN'");
   project.edit(`${PACKAGE}/package.json`, '1.0.0', '1.0.1');
-  expect((await project.json(['check', 'door.fsm'])).code).toBe(0);
+  expect((await project.json(['door.fsm'])).code).toBe(0);
   expect(project.read('door-fsm.lisp')).toContain(':start :open');
 });

@@ -8,6 +8,9 @@ import { about, projects, summary } from './examples.js';
 
 const project = projects();
 const read = (file: string) => readFileSync(join(import.meta.dirname, 'released', file), 'utf8');
+/** The comment on the first line was worded differently then. No key holds it. */
+const asReleased = (text: string) =>
+  text.replace('Edit that file, not this one.', 'Edits here will be lost.');
 
 test('a released file gets the book that the release gave it, and a verdict that names its reading', async () => {
   const released = project(
@@ -17,7 +20,9 @@ test('a released file gets the book that the release gave it, and a verdict that
   expect(summary(run).sort()).toEqual(['count.c:4 c-light/proved', 'negate-first.c:6 c-light/proved']);
   expect(about(run, 'count')!.detail).toContain('the annotations have their released reading');
   expect(
-    ['count', 'negate-first'].map((name) => hash('sha256', released.read(`${name}-vcs.lisp`)).slice(0, 16)),
+    ['count', 'negate-first'].map((name) =>
+      hash('sha256', asReleased(released.read(`${name}-vcs.lisp`))).slice(0, 16),
+    ),
   ).toEqual(['621d2d2c0bab07b0', '95c0f02cd4f7612d']);
 });
 
