@@ -13,7 +13,8 @@ const PLAIN_SHARP_ATOM =
  * a source that has one do not tell what it means.
  */
 export function dependsOnLayout(bytes: Buffer, token: Token, start: number, end: number): boolean {
-  const [first, next] = [bytes[start], bytes[end]];
+  const first = bytes[start];
+  const next = bytes[end];
   // ACL2 refuses `,.x`, and takes `, .x`.
   if (first === COMMA) return next === DOT && end === start + 1;
   // Some Lisps take the next form for the rest of `pkg::`.

@@ -18,6 +18,9 @@ export interface Outline {
 }
 
 const SPACE = 32;
+const HASH = 35;
+const COMMA = 44;
+const COLON = 58;
 /** From here on, a native copy beats a loop. */
 const LONG_TOKEN = 100;
 
@@ -52,7 +55,9 @@ class Outliner implements StructureVisitor {
   token(token: Token, start: number, end: number): void {
     while (this.#nextOffset < end) this.#settle(token);
     const { bytes, joined } = this;
-    if (token > Token.Close && dependsOnLayout(bytes, token, start, end)) this.layoutMatters = true;
+    // This runs for every token, and nearly all are ruled out by their first and last bytes.
+    const isPlain = bytes[start] !== HASH && bytes[start] !== COMMA && bytes[end - 1] !== COLON;
+    if (!isPlain && dependsOnLayout(bytes, token, start, end)) this.layoutMatters = true;
     if (token === Token.Comment) return;
     let length = this.length;
     if (end - start > LONG_TOKEN) length += bytes.copy(joined, length, start, end);
