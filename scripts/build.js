@@ -1,7 +1,7 @@
 // Bundles the core and each plugin into dist/. With --types, also writes the declarations.
 import { execFileSync } from 'node:child_process';
 import { hash } from 'node:crypto';
-import { chmodSync, cpSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, join } from 'node:path';
 import { isModuleNamespaceObject } from 'node:util/types';
@@ -63,18 +63,20 @@ const { metafile } = await build({
   splitting: false,
   format: 'cjs',
   entryPoints: ['src/cli/main.ts'],
-  outfile: 'dist/cli.cjs',
+  outfile: 'dist/main.cjs',
   minifyWhitespace: true,
   minifySyntax: true,
   lineLimit: 200,
   define: { ...define, 'import.meta.dirname': '__dirname', 'import.meta.url': '__filename' },
 });
-chmodSync('dist/cli.cjs', 0o755);
+// An old Node cannot even parse the bundle, so the check of its version is in a file apart.
+const launcher = `#!/usr/bin/env node\n${readFileSync('scripts/check-node.cjs', 'utf8')}require('./main.cjs');\n`;
+writeFileSync('dist/cli.cjs', launcher, { mode: 0o755 });
 for (const name of BUNDLED) {
   const licence = readdirSync(join('node_modules', name)).find((file) => /^licen[sc]e/i.test(file));
   cpSync(join('node_modules', name, licence), `dist/${name}.LICENSE`);
 }
-const required = metafile.outputs['dist/cli.cjs'].imports.filter(
+const required = metafile.outputs['dist/main.cjs'].imports.filter(
   ({ kind, path }) => kind === 'require-call' && !path.endsWith('.json'),
 );
 for (const name of new Set(required.map(({ path }) => path))) {

@@ -1,12 +1,9 @@
-import type { Command } from 'commander';
+import { Help, type Command } from 'commander';
 
 export type Shell = 'bash' | 'zsh' | 'fish';
 
 const flagsOf = (command: Command): string[] =>
-  command
-    .createHelp()
-    .visibleOptions(command)
-    .flatMap(({ short, long }) => [short ?? [], long ?? []].flat());
+  new Help().visibleOptions(command).flatMap(({ short, long }) => [short ?? [], long ?? []].flat());
 
 /** Each command with its path, subcommands before their parents. */
 function commandsOf(

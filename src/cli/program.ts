@@ -5,6 +5,7 @@ import { nearest } from '../diagnostics/nearest.js';
 import { isSystemError, statOf } from '../system/files.js';
 import { VERSION } from '../version.js';
 import type { Shell } from './completion.js';
+import { certPlHelp, hideCertPlFlags, overview } from './help.js';
 import {
   kindsOfTrust,
   positiveInteger,
@@ -17,32 +18,14 @@ import { EXIT, Session, type Define } from './session.js';
 import { defineSharingCommands } from './sharing-commands.js';
 import { withSharingFlags } from './sharing-flags.js';
 
-/** Runs the command line, and returns the exit status. */
-export async function run(argv: readonly string[]): Promise<number> {
-  let status: number = EXIT.ok;
-  let session: Session | undefined;
+/** Every command and flag. The reference in docs/ is made from this too. */
+export function createProgram(define: Define): { program: Command; build: Command } {
   const program = new Command('cert')
     .description('Certifies ACL2 books: in parallel, and from a cache where it can.')
     .version(VERSION)
     .exitOverride()
     .configureOutput({ outputError: () => {} });
 
-  const define: Define = (command, load, ...examples) => {
-    command
-      .addHelpText('after', `\nExamples:\n${examples.map((example) => `  ${example}`).join('\n')}`)
-      .action(async () => {
-        session = new Session(command.args, command.opts());
-        const name = argv[0] ?? '';
-        if (command.name() === name && command.args.length === 0 && statOf(`${name}.lisp`)) {
-          session.complain({
-            severity: 'warning',
-            code: 'command-or-book',
-            message: `"${name}" is taken for the command; for the book here, run: cert ./${name}`,
-          });
-        }
-        status = await (await load()).default(session as Session<never>);
-      });
-  };
   const withTargets = (name: string, description: string, isDefault = false): Command =>
     program
       .command(name, { isDefault })
@@ -170,6 +153,7 @@ export async function run(argv: readonly string[]): Promise<number> {
     withProjectOptions(
       program
         .command('setup')
+        .summary('install ACL2, or build the one that the project pins')
         .description("build the project's pinned ACL2, or install one with the system's package manager"),
     )
       .option('--from <source>', 'build ACL2 from this git URL, tarball or directory, without root')
@@ -207,7 +191,36 @@ export async function run(argv: readonly string[]): Promise<number> {
     'eval "$(cert completion bash)"    in ~/.bashrc; likewise for zsh',
     'cert completion fish > ~/.config/fish/completions/cert.fish',
   );
-  program.addHelpText('after', () => `\nWith no command, cert builds.\n\n${build.helpInformation()}`);
+  hideCertPlFlags(build);
+  program.helpInformation = () => overview(program);
+  return { program, build };
+}
+
+/** Runs the command line, and returns the exit status. */
+export async function run(argv: readonly string[]): Promise<number> {
+  let status: number = EXIT.ok;
+  let session: Session | undefined;
+  const define: Define = (command, load, ...examples) => {
+    command
+      .addHelpText('after', `\nExamples:\n${examples.map((example) => `  ${example}`).join('\n')}`)
+      .action(async () => {
+        session = new Session(command.args, command.opts());
+        const name = argv[0] ?? '';
+        if (command.name() === name && command.args.length === 0 && statOf(`${name}.lisp`)) {
+          session.complain({
+            severity: 'warning',
+            code: 'command-or-book',
+            message: `"${name}" is taken for the command; for the book here, run: cert ./${name}`,
+          });
+        }
+        status = await (await load()).default(session as Session<never>);
+      });
+  };
+  const { program, build } = createProgram(define);
+  if (/^(help|--help|-h)$/.test(argv[0] ?? '') && /^cert[.-]?pl$/.test(argv[1] ?? '')) {
+    process.stdout.write(certPlHelp(build));
+    return EXIT.ok;
+  }
 
   try {
     const isBuild = !program.commands.some((command) => command !== build && command.name() === argv[0]);

@@ -64,7 +64,7 @@ export function defineSharingCommands(program: Command, define: Define): void {
   define(
     program
       .command('init')
-      .description('write a working project from a template')
+      .description('write a working project from a template, or a CI workflow')
       .argument('[template]', 'see --list', 'plain')
       .argument('[directory]', 'where to write it', '.')
       .addOption(
@@ -72,6 +72,10 @@ export function defineSharingCommands(program: Command, define: Define): void {
           'github',
           'gitlab',
         ]),
+      )
+      .option(
+        '--install-from <source>',
+        'the git URL or tarball that CI installs cert from (default: where this copy came from)',
       )
       .option('--list', 'list the templates')
       .option('--json', 'print one JSON object a line'),

@@ -146,10 +146,14 @@ export function respellArguments(argv: readonly string[], build: Command): strin
   return respelled;
 }
 
+export function isCertPlFlag(option: Option): boolean {
+  return option.helpGroupHeading === GROUP;
+}
+
 /** Whether the command line needs more than a plain build. */
 export function usesCertPlFeatures(command: Command): boolean {
   const isGiven = (option: Option): boolean =>
-    option.helpGroupHeading === GROUP && command.getOptionValueSource(option.attributeName()) === 'cli';
+    isCertPlFlag(option) && command.getOptionValueSource(option.attributeName()) === 'cli';
   return (
     command.options.some(isGiven) ||
     command.args.some((target) => target.startsWith('\0') || /:$|\.(acl2x|pcert[01])$/.test(target))

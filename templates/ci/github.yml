@@ -22,6 +22,8 @@ jobs:
       run:
         working-directory: __PROJECT__
     env:
+      # Where cert is installed from: a git URL, or a tarball in this repository.
+      CERT_SOURCE: __SOURCE__
       CERT_CACHE_DIR: /tmp/cert-cache
     steps:
       - uses: actions/checkout@v7
@@ -66,7 +68,7 @@ jobs:
 
       - name: Install cert and ACL2
         run: |
-          npm install --global acl2-cert@__VERSION__
+          npm install --global "${CERT_SOURCE:?set it to a git URL or a tarball of cert}"
           cert setup
 
       - name: Save the prover

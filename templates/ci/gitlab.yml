@@ -5,6 +5,8 @@
   #end
   image: node:22-bookworm
   variables:
+    # Where cert is installed from: a git URL, or a tarball in this repository.
+    CERT_SOURCE: __SOURCE__
     CERT_CACHE_DIR: $CI_PROJECT_DIR/.ci-cache/cert
     GIT_DEPTH: '0' # for --affected
     PROJECT_DIRECTORY: __PROJECT__
@@ -18,8 +20,8 @@
     - apt-get update
     - apt-get install --yes sbcl
     #end
-    - npm install --global acl2-cert@__VERSION__
     - cd "$PROJECT_DIRECTORY"
+    - npm install --global "${CERT_SOURCE:?set it to a git URL or a tarball of cert}"
     - cert setup
     - apt-get autoclean
   script:

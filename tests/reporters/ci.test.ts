@@ -134,7 +134,6 @@ test('init --ci writes workflows in which only the main line writes or holds the
   const { before_script: before, script } = gitlab['.certify'];
   const shell = [...steps.map(({ run }) => run ?? ''), ...before, ...script].join('\n');
   execFileSync('sh', ['-n'], { input: shell });
-  expect(shell).toMatch(/acl2-cert@\d+\.\d+\.\d+/);
 
   project.write({ '.gitlab-ci.yml': 'mine' });
   expect((await project.json(['init', '--ci', 'gitlab'])).errors).toMatchObject([

@@ -11,7 +11,12 @@ beforeAll(async () => void (sbcl = await sbclProver()), 20 * 60_000);
 /** A pinned project in git, and a runner whose package managers do nothing. */
 async function runnerFor(service: string) {
   const { repository, commit, tools, env, builds } = instantSources(sbcl);
-  const scripts = { sudo: '"$@"', 'apt-get': '', npm: '', cert: `exec node "${CLI}" "$@"` };
+  const scripts = {
+    sudo: '"$@"',
+    'apt-get': '',
+    npm: 'echo "$@" > "$HOME/npm-arguments"',
+    cert: `exec node "${CLI}" "$@"`,
+  };
   for (const [name, script] of Object.entries(scripts))
     fs.writeFileSync(tools.path(name), `#!/bin/sh\n${script}\n`, { mode: 0o755 });
   const project = new Project({
@@ -20,7 +25,7 @@ async function runnerFor(service: string) {
     'a.lisp': book('(include-book "other/helper" :dir :system)'),
     'b.lisp': book(),
   });
-  await project.cert(['init', '--ci', service]);
+  await project.cert(['init', '--ci', service, '--install-from', 'https://example.org/cert.git']);
   const base = commitAll(project.root);
   project.write({ 'a.lisp': book('(include-book "other/helper" :dir :system)', '(defun a (x) x)') });
   const run = (lines: string[], variables: Record<string, string>) =>
@@ -38,6 +43,7 @@ test("GitHub's steps build a pinned prover where it is cached, and a pull reques
   const job = parse(project.read('.github/workflows/cert.yml')).jobs.certify;
   expect([job.container, job.steps[0].with['fetch-depth']]).toEqual([undefined, 0]);
   const variables = {
+    ...job.env,
     CERT_CACHE_DIR: tools.path('cache'),
     GITHUB_OUTPUT: tools.path('output'),
     GITHUB_BASE_REF: 'main',
@@ -45,12 +51,13 @@ test("GitHub's steps build a pinned prover where it is cached, and a pull reques
   run([`git update-ref refs/remotes/origin/main ${base}`], {});
   for (const step of job.steps) if (step.run) run([step.run], variables);
   expect([builds(), certified()]).toEqual([1, ['a']]);
+  expect(tools.read('npm-arguments')).toBe('install --global git+https://example.org/cert.git\n');
   expect(tools.read('output')).toMatch(/^key=acl2-prover-\w{16}\npath=.*\nkey=acl2-8\.\d-sbcl-\w+\n$/);
   expect(fs.readdirSync(/^path=(.*)/m.exec(tools.read('output'))![1]!).join()).toContain('sbcl-');
 });
 
 test("GitLab's steps do the same, with the prover inside the checkout", async () => {
-  const { project, base, run, builds, certified } = await runnerFor('gitlab');
+  const { project, tools, base, run, builds, certified } = await runnerFor('gitlab');
   const { '.certify': job, certify } = parse(project.read('.gitlab-ci.yml'));
   run([...job.before_script, ...job.script, ...job.after_script], {
     ...job.variables,
@@ -59,6 +66,7 @@ test("GitLab's steps do the same, with the prover inside the checkout", async ()
     CI_MERGE_REQUEST_DIFF_BASE_SHA: base,
   });
   expect([builds(), certified()]).toEqual([1, ['a']]);
+  expect(tools.read('npm-arguments')).toBe('install --global git+https://example.org/cert.git\n');
   expect(certify.cache[0].paths.filter((path) => project.exists(path))).toEqual([
     '.ci-cache/cert/entries',
     '.ci-cache/cert/provers',

@@ -6,20 +6,20 @@ import { nearest } from '../../diagnostics/nearest.js';
 import { Project } from '../../state/project.js';
 import { writeFile } from '../../state/tree.js';
 import { ancestorsOf, isInside, readIfPresent, statOf } from '../../system/files.js';
-import { DISTRIBUTION, VERSION } from '../../version.js';
+import { DISTRIBUTION } from '../../version.js';
 import { EXIT, type Session } from '../session.js';
+import { makeWorkflow, type Service } from '../workflow.js';
 
 const TEMPLATES = join(DISTRIBUTION, '../templates');
 const IGNORED = '*.cert\n*.cert.out\n*.port\n*.acl2x\n*.o\n*.fasl\n*.lx64fsl\n';
 const BUILD_PRODUCT = /(^|\/)\.cert\/|\.(cert|cert\.out|port|o|fasl|lx64fsl)$/;
 
-const WORKFLOWS = { github: '.github/workflows/cert.yml', gitlab: '.gitlab-ci.yml' };
-type Service = keyof typeof WORKFLOWS;
-
 /** Files that a project can do without, so that the user's own are no obstacle. */
 const OPTIONAL = ['README.md', '.gitignore'];
 
-export default async function init(session: Session<{ list?: boolean; ci?: Service }>): Promise<number> {
+export default async function init(
+  session: Session<{ list?: boolean; ci?: Service; installFrom?: string }>,
+): Promise<number> {
   const names = readdirSync(TEMPLATES)
     .filter((name) => statOf(join(TEMPLATES, name, 'cert.config.yaml')))
     .sort();
@@ -35,7 +35,9 @@ export default async function init(session: Session<{ list?: boolean; ci?: Servi
     }
     return EXIT.ok;
   }
-  const { ci } = session.flags;
+  const { ci, installFrom } = session.flags;
+  if (installFrom !== undefined && !ci)
+    throw new ProblemError({ code: 'usage', message: '--install-from needs --ci github or --ci gitlab' });
   if (ci && session.args.length === 0) {
     // A service reads its workflow only at the top of the repository.
     const top = ancestorsOf(session.cwd).find((directory) => statOf(join(directory, '.git')));
@@ -43,11 +45,10 @@ export default async function init(session: Session<{ list?: boolean; ci?: Servi
     const project = top && isInside(top, root) ? root : session.cwd;
     const { config } = await Project.open({ ...session.options, cwd: project, targets: [] });
     const prover = typeof config.acl2 === 'object' ? 'pinned' : 'packaged';
-    writeNewFiles(
-      session,
-      top ?? project,
-      new Map([workflow(ci, relative(top ?? project, project), prover)]),
-    );
+    const repository = top ?? project;
+    const { file, text, warning } = makeWorkflow({ service: ci, repository, project, prover, installFrom });
+    writeNewFiles(session, repository, new Map([[file, Buffer.from(text)]]));
+    if (warning) session.complain(warning);
     return EXIT.ok;
   }
   if (!names.includes(name)) {
@@ -65,19 +66,14 @@ export default async function init(session: Session<{ list?: boolean; ci?: Servi
       statOf(join(from, file))?.isFile() && !BUILD_PRODUCT.test(file) && !/^\.?gitignore$/.test(file);
     if (wanted) files.set(file, readFileSync(join(from, file)));
   }
-  if (ci) files.set(...workflow(ci, '', 'packaged'));
-  writeNewFiles(session, resolve(target), files);
+  const project = resolve(target);
+  const workflow =
+    ci && makeWorkflow({ service: ci, repository: project, project, prover: 'packaged', installFrom });
+  if (workflow) files.set(workflow.file, Buffer.from(workflow.text));
+  writeNewFiles(session, project, files);
+  if (workflow?.warning) session.complain(workflow.warning);
   if (!session.flags.json) session.print(`Now run: ${target === '.' ? '' : `cd ${target} && `}cert`);
   return EXIT.ok;
-}
-
-/** The path and text of a workflow for the project in this directory of the repository. */
-function workflow(service: Service, project: string, prover: 'packaged' | 'pinned'): [string, Buffer] {
-  const text = readFileSync(join(TEMPLATES, 'ci', `${service}.yml`), 'utf8')
-    .replace(/^ *#if (\w+)\n([^]*?)^ *#end\n/gm, (_, kind, lines: string) => (kind === prover ? lines : ''))
-    .replace('__VERSION__', VERSION)
-    .replace('__PROJECT__', () => JSON.stringify(project || '.'));
-  return [WORKFLOWS[service], Buffer.from(text)];
 }
 
 /** Writes nothing at all if a needed file would replace one of the user's. */
