@@ -1,121 +1,28 @@
-import { execFile, execFileSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import * as fs from 'node:fs';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { promisify } from 'node:util';
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { REPOSITORY } from '../support/project.js';
+import { expect, test } from 'vitest';
+import { Project, REPOSITORY, temporaryDirectory } from '../support/project.js';
 
-const base = fs.mkdtempSync(join(tmpdir(), 'cert-install-'));
-const [source, home] = [join(base, 'source'), join(base, 'home')];
-const NOBODY = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : undefined;
-const npmSetting = (name: string) =>
-  execFileSync('npm', ['config', 'get', name], { encoding: 'utf8' }).trim();
+// tests/slow/install.test.ts builds from a fresh clone. This packs the build that is at hand.
+test('the packed build installs with no network, certifies a project and loads its plugins', () => {
+  const [stage, prefix, project] = [temporaryDirectory(), temporaryDirectory(), new Project()];
+  const readJson = (file: string) => JSON.parse(fs.readFileSync(join(REPOSITORY, file), 'utf8'));
+  const manifest = { ...readJson('package.json'), scripts: {} };
+  const { packages } = readJson('package-lock.json');
+  for (const path of [...manifest.files, ...Object.keys(packages).filter((name) => packages[name].inBundle)])
+    fs.cpSync(join(REPOSITORY, path), join(stage, path), { recursive: true });
+  fs.writeFileSync(join(stage, 'package.json'), JSON.stringify(manifest));
 
-/** Runs a command as a user who is not root, with a new home. */
-async function run(cwd: string, command: string, ...args: string[]) {
-  const inherited = Object.entries(process.env).filter(
-    ([name]) => !/^(npm_|CERT_|XDG_|GITHUB_|NODE_ENV|VITEST)/i.test(name),
-  );
-  const env = {
-    ...Object.fromEntries(inherited),
-    HOME: home,
-    npm_config_registry: npmSetting('registry'),
-    npm_config_audit: 'false',
-  };
-  try {
-    return (await promisify(execFile)(command, args, { cwd, env, maxBuffer: 1e8, ...NOBODY })).stdout;
-  } catch (error) {
-    throw new Error(`${String(error)}\n${(error as { stdout: string }).stdout}`, { cause: error });
-  }
-}
+  const env = { PATH: process.env.PATH, ACL2: process.env.ACL2, HOME: temporaryDirectory() };
+  const run = (cwd: string, command: string, ...args: string[]) =>
+    execFileSync(command, args, { cwd, env, encoding: 'utf8', stdio: 'pipe' }).trim();
+  const tarball = run(stage, 'npm', 'pack', '--silent', '--offline');
+  run(stage, 'npm', 'install', '--global', '--offline', '--prefix', prefix, `./${tarball}`);
 
-async function install(name: string, from: string) {
-  const directory = join(base, name);
-  await run(base, 'mkdir', name);
-  await run(directory, 'npm', 'install', '--prefix', '.', from);
-  return { directory, cert: join(directory, 'node_modules/.bin/cert') };
-}
-
-const listing = (directory: string) =>
-  fs
-    .readdirSync(directory, { recursive: true, encoding: 'utf8' })
-    .sort()
-    .map((name) => `${name} ${fs.lstatSync(join(directory, name)).mtimeMs}`);
-
-beforeAll(async () => {
-  const files = execFileSync('git', ['ls-files', '-z', '--cached', '--others', '--exclude-standard'], {
-    cwd: REPOSITORY,
-    encoding: 'utf8',
-  });
-  for (const file of files.split('\0').filter((name) => name && fs.existsSync(join(REPOSITORY, name))))
-    fs.cpSync(join(REPOSITORY, file), join(source, file));
-  fs.mkdirSync(home);
-  if (NOBODY) execFileSync('chown', ['-R', `${NOBODY.uid}:${NOBODY.gid}`, base]);
-  await run(
-    source,
-    'sh',
-    '-c',
-    'git init -q && git add -A && git -c user.name=test -c user.email=test@example.org commit -qm test',
-  );
+  const cert = join(prefix, 'bin/cert');
+  run(project.root, cert, 'init');
+  expect(run(project.root, cert)).toContain('2 certified');
+  run(project.root, cert, 'init', 'c-light', 'c');
+  expect(run(project.path('c'), cert, 'check')).toContain('0 errors');
 });
-afterAll(() => fs.rmSync(base, { recursive: true, force: true }));
-
-test('from a git URL, cert certifies a project and loads its plugins', async () => {
-  const { directory, cert } = await install('from-git', `git+file://${source}`);
-  await run(directory, cert, 'init');
-  expect(await run(directory, cert)).toContain('2 certified');
-  await run(directory, cert, 'init', 'c-light', 'c');
-  expect(await run(join(directory, 'c'), cert, 'check')).toContain('0 errors');
-}, 900_000);
-
-test('from the tarball, every template certifies, the typed APIs work, and the installation stays untouched', async () => {
-  await run(source, 'npm', 'ci', '--ignore-scripts');
-  const tarball = (await run(source, 'npm', 'pack', '--silent')).trim().split('\n').at(-1)!;
-  const { directory, cert } = await install('from-tarball', join(source, tarball));
-  const before = listing(join(directory, 'node_modules'));
-
-  const templates = (await run(directory, cert, 'init', '--list'))
-    .trim()
-    .split('\n')
-    .map((line) => line.split(' ')[0]!);
-  expect(templates).toEqual(
-    expect.arrayContaining([
-      'plain',
-      'package',
-      'plugin',
-      'loop',
-      'defdata',
-      'jvm',
-      'rv32i',
-      'c-light',
-      'termination',
-    ]),
-  );
-  for (const template of templates) {
-    await run(directory, cert, 'init', template, template);
-    expect(await run(join(directory, template), cert), template).toMatch(/ 0 failed in /);
-  }
-
-  const plain = join(directory, 'plain');
-  fs.copyFileSync(join(REPOSITORY, 'fixtures/api/example.mjs'), join(plain, 'example.mjs'));
-  const tsc = [
-    join(source, 'node_modules/.bin/tsc'),
-    '--noEmit',
-    '--strict',
-    '--allowJs',
-    '--module',
-    'nodenext',
-    '--target',
-    'es2023',
-    '--typeRoots',
-    join(source, 'node_modules/@types'),
-    '--types',
-    'node',
-  ] as const;
-  await run(plain, ...tsc, 'example.mjs', '../plugin/plugin.mjs');
-  expect(await run(plain, process.execPath, 'example.mjs')).toBe(
-    'top includes lists\n2 books, ok: true, out of date: 0\n',
-  );
-  expect(listing(join(directory, 'node_modules'))).toEqual(before);
-}, 900_000);
