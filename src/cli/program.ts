@@ -197,7 +197,8 @@ export function createProgram(define: Define): { program: Command; build: Comman
 }
 
 /** Runs the command line, and returns the exit status. */
-export async function run(argv: readonly string[]): Promise<number> {
+export async function run(given: readonly string[]): Promise<number> {
+  const argv = given[0] === 'help' ? [...given.slice(1), '--help'] : given;
   let status: number = EXIT.ok;
   let session: Session | undefined;
   const define: Define = (command, load, ...examples) => {
@@ -217,7 +218,7 @@ export async function run(argv: readonly string[]): Promise<number> {
       });
   };
   const { program, build } = createProgram(define);
-  if (/^(help|--help|-h)$/.test(argv[0] ?? '') && /^cert[.-]?pl$/.test(argv[1] ?? '')) {
+  if (/^(help|--help|-h)$/.test(given[0] ?? '') && /^cert[.-]?pl$/.test(given[1] ?? '')) {
     process.stdout.write(certPlHelp(build));
     return EXIT.ok;
   }
