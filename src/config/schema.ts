@@ -26,7 +26,7 @@ const bookSettings = z.strictObject({
     .optional()
     .describe('Arguments of certify-book, as after cert-flags. They replace those of the .acl2 file.'),
   env: environment.optional().describe('Environment variables for the prover.'),
-  timeout: duration.optional(),
+  timeout: duration.optional().describe('Time limit.'),
   memory: size.optional().describe('Memory to set aside while the book runs.'),
   locks: texts.optional().describe('Books that share a lock name never run together.'),
   inputs: texts.optional().describe('Files or globs that certifying reads.'),
@@ -35,11 +35,11 @@ const bookSettings = z.strictObject({
     .array(tool)
     .optional()
     .describe('Programs that certifying runs. Their versions are part of the key.'),
-  loadPorts: z.boolean().optional(),
+  loadPorts: z.boolean().optional().describe('Overrides the general setting.'),
 });
 
 const rule = z.strictObject({
-  name: text.optional(),
+  name: text.optional().describe('For messages.'),
   inputs: texts
     .optional()
     .describe('Files or globs that the command reads. They may be outputs of other rules, or certificates.'),
@@ -48,8 +48,8 @@ const rule = z.strictObject({
     .describe('A shell command, or a program and its arguments. It runs in the project root.'),
   outputs: z.union([text, z.array(text).min(1)]).describe('Files that the command writes.'),
   tools: z.array(tool).optional().describe('Programs whose versions count.'),
-  env: environment.optional(),
-  timeout: duration.optional(),
+  env: environment.optional().describe('Environment variables.'),
+  timeout: duration.optional().describe('Time limit.'),
 });
 
 /** The one source of both the validator and the published JSON Schema. Paths start at the config's directory. */
@@ -96,9 +96,12 @@ export const configSchema = z
     rules: z.array(rule).describe('Commands that generate books and other files.'),
     policy: z
       .strictObject({
-        skipProofs: places.optional(),
-        axioms: places.optional(),
-        trustTags: z.union([z.boolean(), text, z.array(text), z.record(z.string(), places)]).optional(),
+        skipProofs: places.optional().describe('For skipped proofs.'),
+        axioms: places.optional().describe('For defaxiom.'),
+        trustTags: z
+          .union([z.boolean(), text, z.array(text), z.record(z.string(), places)])
+          .optional()
+          .describe('May also map each tag to such a value.'),
       })
       .describe('Which books may rest on skip-proofs, axioms and trust tags: true, false or globs.'),
     plugins: z

@@ -9,7 +9,7 @@ test("the manual's check works as a local plugin, and can be silenced", async ()
   const theorem = (name: string) => `(defthm ${name} (equal (old-append x) x))`;
   const project = new Project({
     'cert.config.yaml': 'plugins: [./house.mjs]',
-    'house.mjs': /```js\n([^]*?)```/.exec(page('checks'))![1]!,
+    'house.mjs': /```js\n([^]*?)```/.exec(page('plugins'))![1]!,
     'legacy.lisp': book('(defun old-append (x) x)'),
     'user.lisp': book('(include-book "legacy")', theorem('a'), '; cert-ignore: house/retired', theorem('b')),
     'own.lisp': book('(defun old-append (x) x)', theorem('a')),
@@ -17,15 +17,4 @@ test("the manual's check works as a local plugin, and can be silenced", async ()
   expect((await project.json(['check'])).diagnostics).toMatchObject([
     { code: 'house/retired', file: 'user.lisp', line: 3 },
   ]);
-});
-
-test.each(['loop', 'defdata'])('the page of the %s plugin lists its codes', (name) => {
-  const directory = join(REPOSITORY, 'plugins', name);
-  const code = fs
-    .readdirSync(directory)
-    .map((file) => fs.readFileSync(join(directory, file), 'utf8'))
-    .join('');
-  const codes = new Set(code.match(/(?<=(?:code: |\.error\(|\.warn\(|\]\(|report\()\s*')[a-z-]+(?=',)/g));
-  expect(codes.size).toBeGreaterThan(25);
-  expect([...codes].filter((each) => !page(name).includes(`\`${each}\``))).toEqual([]);
 });

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { book, Project } from '../support/project.js';
 import { ALL_CHECKS, certified } from './support.js';
 
-test('Yul: editing a depends-on file rebuilds its reader', async () => {
+test('editing a depends-on file rebuilds its reader', async () => {
   const project = new Project({
     'grammar.abnf': 'block = "{" "}"',
     'reader.lisp': book(
@@ -18,7 +18,7 @@ test('Yul: editing a depends-on file rebuilds its reader', async () => {
   expect((await project.write({ 'grammar.abnf': '' }).json()).errors).toMatchObject([{ line: 4 }]);
 });
 
-test('linear algebra: a constrained operation is instantiated from another directory', async () => {
+test('a constrained operation is instantiated from another directory', async () => {
   const project = new Project({
     ...ALL_CHECKS,
     'algebra/semigroup.lisp': book(
@@ -37,7 +37,7 @@ test('linear algebra: a constrained operation is instantiated from another direc
   expect(await certified(project)).toEqual(['algebra/semigroup', 'numbers/product']);
 });
 
-test('Schröder-Bernstein: defchoose, defun-sk and macro-made definitions draw no diagnostics', async () => {
+test('defchoose, defun-sk and macro-made definitions draw no diagnostics', async () => {
   const project = new Project({
     ...ALL_CHECKS,
     'inverse.lisp': book(
@@ -53,7 +53,7 @@ test('Schröder-Bernstein: defchoose, defun-sk and macro-made definitions draw n
   expect(await certified(project)).toEqual(['inverse']);
 });
 
-test('partial-encapsulate: its raw Lisp is an input, and needs a trust tag', async () => {
+test('the raw Lisp behind a partial-encapsulate is an input, and needs a trust tag', async () => {
   const project = new Project({
     'seed.acl2': '; cert-flags: ? t :ttags (:seed)',
     'seed-raw.lsp': '(defun seed () 7)',
@@ -76,7 +76,7 @@ test('partial-encapsulate: its raw Lisp is an input, and needs a trust tag', asy
   ]);
 });
 
-test('proof-builder: saved instructions replay, and too few fail at their event', async () => {
+test('saved proof-builder instructions replay, and too few fail at their event', async () => {
   const proof = (instructions: string) => ({
     'append.lisp': book(
       '(defun same (x) x)',
@@ -90,7 +90,7 @@ test('proof-builder: saved instructions replay, and too few fail at their event'
   ]);
 });
 
-test('the Method: the checkpoint that reveals a missing true-listp is shown', async () => {
+test('the checkpoint that reveals a missing true-listp is shown', async () => {
   const project = new Project({
     'flip.lisp': book(
       '(defun flip (x) (if (endp x) nil (append (flip (cdr x)) (list (car x)))))',

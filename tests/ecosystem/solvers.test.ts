@@ -31,7 +31,7 @@ test('a book that calls z3 is keyed on its version, and fails without it before 
   expect(gate.started).toEqual(['triple', 'triple']);
 });
 
-test('Lisp-Z3: a declared library invalidates only the books that depend on it', async () => {
+test('a library that is declared as an input invalidates only the books that depend on it', async () => {
   const project = new Project({
     'cert.config.yaml': 'books: [{ match: bindings, inputs: [lib/*.so, lib/*.h] }]',
     'lib/libz3.so': Buffer.from([0x7f, 0, 1]),

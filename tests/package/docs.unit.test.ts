@@ -1,8 +1,8 @@
+import { spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { expect, test } from 'vitest';
 import { ConfigText } from '../../src/config/parse.js';
-import { configSchema } from '../../src/config/schema.js';
 import { REPOSITORY } from '../support/project.js';
 
 const read = (file: string) => fs.readFileSync(join(REPOSITORY, file), 'utf8');
@@ -34,23 +34,32 @@ test('every link between pages leads to a file and a heading', () => {
     }),
   );
   expect(broken).toEqual([]);
-  expect(filesIn('docs', '.md').filter((page) => !read('README.md').includes(`(${page})`))).toEqual([]);
 });
 
-test("every one of the core's diagnostic codes and config keys is documented", () => {
-  const documented = PAGES.map(read).join('\n');
-  const codes = filesIn('src', '.ts').flatMap((file) =>
-    [...read(file).matchAll(/\bcode: '([a-z0-9-]+)'/g)].map(([, code]) => code!),
+test('the index leads to every page, and every page that the source names exists', () => {
+  const index = read('docs/README.md');
+  expect(filesIn('docs', '.md').filter((page) => !index.includes(`(${relative('docs', page)})`))).toEqual([
+    'docs/README.md',
+  ]);
+  const named = [...filesIn('src', '.ts'), ...filesIn('plugins', '.ts')].flatMap(
+    (file) => read(file).match(/\bdocs\/[\w/-]+\.md/g) ?? [],
   );
-  expect(codes.length).toBeGreaterThan(60);
-  expect(
-    [...codes, ...Object.keys(configSchema.shape)].filter((name) => !documented.includes(`\`${name}\``)),
-  ).toEqual([]);
+  expect(named).not.toEqual([]);
+  expect(named.filter((page) => !PAGES.includes(page))).toEqual([]);
 });
 
-test('the examples of docs/config.md are valid', () => {
-  const examples = [...read('docs/config.md').matchAll(/```yaml\n([^]*?)```/g)].map(([, text]) =>
-    new ConfigText('', Buffer.from(text!)).validate(),
+test('the generated reference is up to date', () => {
+  const { status, stderr } = spawnSync(
+    process.execPath,
+    [join(REPOSITORY, 'scripts/reference.js'), '--check'],
+    { encoding: 'utf8' },
   );
-  expect(examples).toMatchObject([{ policy: { axioms: false } }, { imageDir: 'bin' }]);
+  expect(status, stderr).toBe(0);
+});
+
+test("every config in the manual's examples is valid", () => {
+  const examples = PAGES.flatMap((page) => [...read(page).matchAll(/```yaml\n([^]*?)```/g)]);
+  expect(examples.length).toBeGreaterThan(8);
+  for (const [, text] of examples)
+    expect(new ConfigText('', Buffer.from(text!)).validate(), text).not.toEqual({});
 });

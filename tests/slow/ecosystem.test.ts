@@ -5,7 +5,7 @@ import { ALL_CHECKS, certified, watched } from '../ecosystem/support.js';
 import { rejectedByStockAcl2, systemBooks } from '../support/acl2.js';
 import { book, Project } from '../support/project.js';
 
-test('RAC: editing a model regenerates and recertifies its book, unless the text comes out the same', async () => {
+test("editing a rule's input regenerates and recertifies its book, unless the text comes out the same", async () => {
   const project = new Project();
   await project.cert(['init', 'translator']);
   expect(await certified(project)).toEqual(['fields', 'proof']);
@@ -16,7 +16,7 @@ test('RAC: editing a model regenerates and recertifies its book, unless the text
   expect((await project.json()).books).toEqual({ fields: 'certified', proof: 'failed' });
 });
 
-test('multipliers: a client of the RTL library certifies, and no system book does', async () => {
+test('a client of the RTL library certifies, and no system book does', async () => {
   const project = new Project({
     ...ALL_CHECKS,
     'booth.lisp': book(
@@ -38,7 +38,7 @@ const ACL2S = {
   'cert.acl2': '(include-book "acl2s/portcullis" :dir :system)\n; cert-flags: ? t :ttags :all',
 };
 
-test('Floodsub: a message model over two books certifies', async () => {
+test('defdata types that span two books certify with no false alarm', async () => {
   const project = new Project({
     ...ACL2S,
     'messages.lisp': acl2s(
@@ -58,7 +58,7 @@ test('Floodsub: a message model over two books certifies', async () => {
   expect(await certified(project)).toEqual(['flood', 'messages']);
 });
 
-test('Python types: a custom type and its enumerator serve a second book', async () => {
+test('a registered defdata type and its enumerator serve a second book', async () => {
   const project = new Project({
     ...ACL2S,
     'bytes.lisp': acl2s(

@@ -35,8 +35,8 @@ test('no certified community book gets an error', async () => {
   for (const [plugin, head] of Object.entries(heads)) {
     const users = books.filter((book) => uses(book, head)).length;
     const warnings = run.warnings.filter(({ code }) => code!.startsWith(`${plugin}/`)).length;
-    const figures = `| ${books.length.toLocaleString('en')} | ${users} | 0 | ${warnings} |`;
-    const page = fs.readFileSync(join(REPOSITORY, `docs/${plugin}.md`), 'utf8');
+    const figures = `| ${plugin} | ${books.length.toLocaleString('en')} | ${users} | 0 | ${warnings} |`;
+    const page = fs.readFileSync(join(REPOSITORY, 'docs/testing.md'), 'utf8');
     expect.soft(page.replace(/ +/g, ' '), plugin).toContain(figures);
   }
 });

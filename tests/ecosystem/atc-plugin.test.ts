@@ -16,7 +16,7 @@ const WRITER = {
 ; cert-flags: ? t :ttags :all`,
 };
 
-test('a deleted or changed C file comes back, byte for byte, without ACL2', async () => {
+test('the output that the atc plugin declares comes back when deleted or changed, byte for byte, without ACL2', async () => {
   // GCL would compile f.lisp by way of f.c.
   const project = new Project({
     ...WRITER,

@@ -17,7 +17,7 @@ function withHint(...forms: string[]) {
   return project;
 }
 
-test("Smtlink's books are keyed on its config file and on Python's z3 module", async () => {
+test("the smtlink plugin keys a book that quotes a hint on the config file and on Python's z3 module", async () => {
   const project = withHint();
   const gate = watched(project);
   expect(await certified(project)).toEqual(['other', 'uses']);
@@ -46,7 +46,7 @@ test.each([
     `(cw "Possible counter-example found: ~p0~%One can access it later." '((x 0)))`,
     { code: 'smtlink/counterexample', detail: '((X 0))' },
   ],
-])("a failure in Smtlink's words is explained: %s", async (printing, note) => {
+])("an imitation of Smtlink's failure is explained: %s", async (printing, note) => {
   const run = await withHint(`(defun solve () ${printing})`, '(assert-event (solve))').json(['uses']);
   expect(run.diagnostics).toMatchObject([{ severity: 'error' }, { ...note, severity: 'note', line: 4 }]);
 });
