@@ -1,6 +1,6 @@
 const COLOURS: Readonly<Record<string, string>> = {
-  certified: '#2e9e5b',
-  restored: '#3f87d4',
+  certified: '#238549',
+  restored: '#2f74bf',
   fresh: '#a9bdb0',
   failed: '#d63a3a',
   blocked: '#e8a23c',
@@ -8,6 +8,7 @@ const COLOURS: Readonly<Record<string, string>> = {
 };
 
 export const INK = '#1d2430';
+export const LINE_HEIGHT = 14;
 
 function colourOf(status: string): string {
   return COLOURS[status] ?? '#d5d9df';
@@ -49,7 +50,7 @@ export class Chart {
   readonly canvas = element('canvas', '');
   boxes: readonly Box[] = [];
 
-  constructor(label: string, nameOf: (book: number) => string, select: (book: number) => void) {
+  constructor(label: string, describe: (book: number) => string, select: (book: number) => void) {
     const at = ({ offsetX, offsetY }: MouseEvent): Box | undefined =>
       this.boxes.find(
         ({ x, y, width, height }) =>
@@ -58,7 +59,7 @@ export class Chart {
     this.canvas.setAttribute('aria-label', label);
     this.canvas.addEventListener('mousemove', (event) => {
       const box = at(event);
-      this.canvas.title = box ? nameOf(box.book) : '';
+      this.canvas.title = box ? describe(box.book) : '';
       this.canvas.style.cursor = box ? 'pointer' : '';
     });
     this.canvas.addEventListener('click', (event) => {
@@ -67,13 +68,9 @@ export class Chart {
     });
   }
 
-  get width(): number {
-    return this.canvas.parentElement?.clientWidth ?? 800;
-  }
-
-  /** Clears the canvas at a new height. */
-  begin(height: number): CanvasRenderingContext2D {
-    const { canvas, width } = this;
+  /** Clears the canvas at a new size. */
+  begin(width: number, height: number): CanvasRenderingContext2D {
+    const { canvas } = this;
     [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
     [canvas.style.width, canvas.style.height] = [`${width}px`, `${height}px`];
     const context = canvas.getContext('2d')!;
@@ -87,21 +84,15 @@ export function drawBox(
   context: CanvasRenderingContext2D,
   { x, y, width, height }: Box,
   status: string,
-  name: string,
+  lines: readonly string[],
   outline: number,
 ): void {
   context.fillStyle = colourOf(status);
   context.fillRect(x, y, width, height);
   [context.strokeStyle, context.lineWidth] = [INK, outline];
   if (outline > 0) context.strokeRect(x, y, width, height);
-  if (width < 34 || height < 14) return;
-  const room = Math.floor((width - 8) / 6.6);
-  const short = name.length > room ? name.slice(name.lastIndexOf('/') + 1) : name;
   context.fillStyle = ['certified', 'restored', 'failed'].includes(status) ? '#fff' : INK;
-  context.fillText(
-    short.length > room ? `${short.slice(0, room - 1)}…` : short,
-    x + 4,
-    y + height / 2 + 1,
-    width - 8,
+  lines.forEach((line, index) =>
+    context.fillText(line, x + 6, y + height / 2 + 1 + (index - (lines.length - 1) / 2) * LINE_HEIGHT),
   );
 }

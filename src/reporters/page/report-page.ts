@@ -1,9 +1,11 @@
 import type { ReportData } from './report-data.js';
-import { drawGraph, drawTimeline } from './charts.js';
 import { Chart, duration, element, swatch } from './dom.js';
+import { Graph } from './graph.js';
+import { drawTimeline } from './timeline.js';
 import './report-page.css';
 
 const MAX_ROWS = 50;
+const OPEN_PROBLEMS = 3;
 const STATUS_ORDER = ['failed', 'blocked', 'certified', 'restored', 'fresh', 'skipped', 'not built'];
 
 const data = JSON.parse(document.getElementById('data')!.textContent) as ReportData;
@@ -11,8 +13,11 @@ const { books } = data;
 let selected: number | undefined;
 
 const nameOf = (book: number): string => books[book]!.name;
-const timeline = new Chart('Timeline of the build', nameOf, select);
-const graph = new Chart('Dependency graph', nameOf, select);
+const timeOf = (book: number): string => (books[book]!.seconds > 0 ? duration(books[book]!.seconds) : '');
+const stateOf = (book: number): string => [books[book]!.status, timeOf(book)].filter(Boolean).join(', ');
+const describe = (book: number): string => `${nameOf(book)}: ${stateOf(book)}`;
+const timeline = new Chart('Timeline of the build', describe, select);
+const graph = new Graph(data, describe, select);
 const details = element('div', 'details');
 const rows = element('tbody', '');
 const rest = element('p', 'muted');
@@ -23,7 +28,15 @@ const search = Object.assign(element('input', ''), {
 
 function draw(): void {
   if (data.runs.length > 0) drawTimeline(timeline, data, selected);
-  drawGraph(graph, data, selected);
+  graph.draw(selected);
+}
+
+/** The reason of a book that was built describes the time before the build. */
+function reasonOf(book: number): string {
+  const { status, reason } = books[book]!;
+  return reason && ['certified', 'restored'].includes(status)
+    ? `because ${reason.replace(/^it has /, 'it had ')}`
+    : reason;
 }
 
 function link(book: number): HTMLElement {
@@ -34,7 +47,7 @@ function link(book: number): HTMLElement {
 
 function select(book: number): void {
   selected = book;
-  const { name, status, reason, seconds, includes } = books[book]!;
+  const { name, status, includes } = books[book]!;
   const includers = books.flatMap((other, index) => (other.includes.includes(book) ? [index] : []));
   const list = (title: string, some: readonly number[]): HTMLElement =>
     element(
@@ -49,10 +62,12 @@ function select(book: number): void {
     '',
     swatch(status),
     element('strong', '', name),
-    ` ${status}, ${duration(seconds)}. ${reason}`,
+    ` ${stateOf(book)} `,
+    element('span', 'muted', reasonOf(book)),
   );
   details.replaceChildren(summary, list('Includes', includes), list('Included by', includers));
-  details.scrollIntoView({ block: 'nearest' });
+  graph.reveal(book);
+  for (const part of [graph.node, details]) part.scrollIntoView({ block: 'nearest' });
   draw();
 }
 
@@ -64,21 +79,20 @@ const ranked = books
       books[b]!.seconds - books[a]!.seconds,
   );
 
-function list(): void {
+function list(limit = MAX_ROWS): void {
   const wanted = search.value.toLowerCase();
   const found = ranked.filter(
     (book) => nameOf(book).toLowerCase().includes(wanted) || books[book]!.status === wanted,
   );
   const row = (book: number): HTMLElement => {
-    const { status, seconds, reason } = books[book]!;
-    const cells = [[link(book)], [swatch(status), status], [seconds > 0 ? duration(seconds) : ''], [reason]];
+    const { status } = books[book]!;
+    const cells = [[link(book)], [swatch(status), status], [timeOf(book)], [reasonOf(book)]];
     return element('tr', '', ...cells.map((cell) => element('td', '', ...cell)));
   };
-  rows.replaceChildren(...found.slice(0, MAX_ROWS).map(row));
-  rest.textContent =
-    found.length > MAX_ROWS
-      ? `The first ${MAX_ROWS} of ${found.length} books. Search to narrow them down.`
-      : '';
+  rows.replaceChildren(...found.slice(0, limit).map(row));
+  const more = Object.assign(element('button', '', 'Show more'), { onclick: () => list(limit * 4) });
+  if (found.length > limit) rest.replaceChildren(`The first ${limit} of ${found.length} books. `, more);
+  else rest.replaceChildren(found.length === 0 ? 'No book matches.' : '');
 }
 
 function section(title: string, note: string, ...children: HTMLElement[]): HTMLElement {
@@ -92,6 +106,10 @@ const criticalSeconds = data.criticalPath.reduce((sum, book) => sum + books[book
 const when = data.startedAt
   ? `Built ${new Date(data.startedAt).toLocaleString()} in ${duration(data.seconds ?? 0)}.`
   : 'No build is recorded yet.';
+const problems: HTMLElement[] = data.problems.map(({ severity, text }) => element('pre', severity, text));
+const folded = problems.splice(OPEN_PROBLEMS);
+if (folded.length > 0)
+  problems.push(element('details', '', element('summary', '', `${folded.length} more`), ...folded));
 const headings = ['Book', 'Status', 'Time to certify', 'Reason'].map((title) => element('th', '', title));
 
 document.title = `${data.project}: cert report`;
@@ -105,26 +123,20 @@ document.body.append(
     ),
     element('span', 'muted', when),
   ),
-  ...(data.problems.length > 0
+  ...(data.problems.length > 0 ? [section('Problems', '', ...problems)] : []),
+  ...(data.runs.length > 0
     ? [
         section(
-          'Problems',
-          '',
-          element(
-            'div',
-            'problems',
-            ...data.problems.map(({ severity, text }) => element('pre', severity, text)),
-          ),
+          'Timeline',
+          'One row for each prover. Point at a bar for its book.',
+          element('div', '', timeline.canvas),
         ),
       ]
     : []),
-  ...(data.runs.length > 0
-    ? [section('Timeline', 'One row for each prover.', element('div', '', timeline.canvas))]
-    : []),
   section(
     'Graph',
-    `Books stand to the right of what they include. The critical path, ${duration(criticalSeconds)}, is outlined. Click a book.`,
-    element('div', '', graph.canvas),
+    `Books stand to the right of what they include. ${data.criticalPath.length > 0 ? `The critical path, ${duration(criticalSeconds)}, is outlined. ` : ''}Click a book.`,
+    graph.node,
     details,
   ),
   section(
@@ -135,7 +147,9 @@ document.body.append(
     rest,
   ),
 );
-search.addEventListener('input', list);
+search.addEventListener('input', () => list());
 addEventListener('resize', draw);
 list();
+const first = books[ranked[0] ?? 0]?.status === 'failed' ? ranked[0] : (data.criticalPath[0] ?? 0);
+if (books.length > 0) graph.reveal(first!);
 draw();
