@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
-import { compareWithCleanBuilds } from './incremental/history.js';
+import { compareWithCleanBuilds, followSteps } from './incremental/history.js';
 import { modelAcl2 } from './incremental/model.js';
+import { TRAPS } from './incremental/traps.js';
 
 test('on a model of the prover, 600 random steps give the verdicts of clean builds and lose no file', async () => {
   const seen = new Set<string>();
@@ -9,3 +10,7 @@ test('on a model of the prover, 600 random steps give the verdicts of clean buil
     expect.arrayContaining(['certified', 'restored', 'fresh', 'adopted', 'failed', 'blocked', 'kill']),
   );
 });
+
+test.each(Object.entries(TRAPS))('on a model of the prover, a build withstands %s', (_, steps) =>
+  followSteps(modelAcl2, steps),
+);

@@ -4,12 +4,16 @@ import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
 import { temporaryDirectory } from '../../support/project.js';
 import { seeded } from '../../support/random.js';
-import { cleanVerdicts, filesOf, LIBRARY, STYLES, type Tree } from './tree.js';
+import { cleanVerdicts, filesOf, LIBRARY, SOURCES, STYLES, type Tree } from './tree.js';
 
 export interface Place {
   root: string;
   cache: string;
+  /** Use a second prover, whose launcher makes the rule write one character more. */
+  hasOtherProver?: boolean;
 }
+
+type Choices = Pick<ReturnType<typeof seeded>, 'below' | 'pick'>;
 
 export interface Verdict {
   ok: boolean;
@@ -26,6 +30,7 @@ export interface System {
   /** The verdict of watch mode, after it has settled and `edit` has then changed a book. */
   watch(place: Place, edit: () => void): Promise<Verdict>;
   status(place: Place): Promise<void>;
+  clean(place: Place, target: string): Promise<void>;
   /** With stock ACL2, after `(defconst *port-N* value)` if a value is given. */
   certifyByHand(book: string, portcullis?: { n: number; value: number }): Promise<void>;
   /** Those of the books that stock ACL2 does not include as certified. */
@@ -50,26 +55,27 @@ const filesUnder = (directory: string) =>
 class History {
   readonly base = temporaryDirectory();
   readonly done: string[] = [];
-  readonly #random;
+  readonly #random: Choices;
   readonly #past: Tree[] = [];
   /** Each is the whole content of a file that the user made. With it, the tree that it was last seen in. */
   readonly #precious = new Map<string, { root: string; file: string }>();
   #tree: Tree;
   #isLibraryValid = true;
   #hasGit = false;
+  #passed: string[] = [];
   #count = 0;
   place: Place = { root: join(this.base, 'first'), cache: join(this.base, 'cache') };
 
   constructor(
-    seed: number,
+    random: Choices,
     private readonly system: System,
     private readonly seen: Set<string>,
   ) {
-    const { below, pick } = (this.#random = seeded(seed));
+    const { below, pick } = (this.#random = random);
     const books = [0, 1, 2].map((n) => ({
       ...{
         value: below(3),
-        from: pick(['text', 'file', 'directory', 'portcullis', 'rule'] as const),
+        from: pick(SOURCES),
         note: 0,
         unreadable: false,
       },
@@ -79,29 +85,38 @@ class History {
     this.#tree = { books, ruleValue: 1 };
   }
 
-  async start() {
+  /** Builds the first tree, and then takes the steps. A failure names those that were taken. */
+  async run(label: string, steps: () => Promise<void>) {
+    try {
+      this.#save();
+      await this.#installLibrary();
+      await this.#check(await this.system.build(this.place));
+      await steps();
+    } catch (error) {
+      (error as Error).message = `${label}, after: ${this.done.join(', ')}\n${(error as Error).message}`;
+      throw error;
+    }
+    fs.rmSync(this.base, { recursive: true });
+  }
+
+  async perform(name: string, n: number) {
+    const steps = { ...this.#edits(n), ...this.#accidents(n), ...this.#moves(n) };
+    this.done.push(`${name} b${n}`);
+    this.seen.add(name);
+    const watched = (await steps[name]()) as Verdict | undefined;
     this.#save();
-    await this.#installLibrary();
-    await this.#check(await this.system.build(this.place));
+    await this.#check(name === 'watch' ? watched! : await this.system.build(this.place));
   }
 
   async step(number: number) {
     const { below, pick } = this.#random;
     const n = below(3);
-    const edits = this.#edits(n);
-    const accidents = this.#accidents(n);
     const kind = below(50);
-    const [name, act] = pick(
-      Object.entries<() => unknown>(kind < 26 ? edits : kind < 48 ? accidents : this.#moves(edits)),
-    );
-    this.done.push(`${name} b${n}`);
-    this.seen.add(name);
-    const watched = (await act()) as Verdict | undefined;
-    this.#save();
-    await this.#check(name === 'watch' ? watched! : await this.system.build(this.place));
+    const steps = kind < 25 ? this.#edits(n) : kind < 47 ? this.#accidents(n) : this.#moves(n);
+    await this.perform(pick(Object.keys(steps)), n);
     if (number % this.system.cleanBuildEvery === 0) {
       const here = this.place;
-      this.place = { root: this.#newName(), cache: this.#newName() };
+      this.place = { ...here, root: this.#newName(), cache: this.#newName() };
       this.#save();
       await this.#installLibrary(this.#isLibraryValid);
       await this.#check(await this.system.build(this.place));
@@ -117,7 +132,7 @@ class History {
       value: () => (node.value = other(node.value)),
       'rule input': () => (tree.ruleValue = other(tree.ruleValue)),
       comment: () => node.note++,
-      source: () => (node.from = pick(['text', 'file', 'directory', 'portcullis', 'rule'])),
+      source: () => (node.from = pick(SOURCES)),
       includes: () =>
         (node.includes = n === 0 ? [] : [...node.includes.slice(-below(2)).slice(0, 1), this.#include(n)]),
       'use of library': () => (node.usesLibrary = !node.usesLibrary),
@@ -134,32 +149,31 @@ class History {
     const [{ pick, below }, { system, place }] = [this.#random, this];
     const node = this.#tree.books[n]!;
     const path = (name: string) => join(place.root, name);
-    const output = path(
-      pick([
-        `b${n}.cert`,
-        `b${n}.port`,
-        `b${n}.o`,
-        `b${n}.cert.out`,
-        `b${n}.out`,
-        `b${n}.cert.temp`,
-        'rule.txt',
-      ]),
-    );
-    const isUsers = () => this.#precious.has(read(output) ?? '');
+    const outputs = [
+      ...['cert', 'port', 'o', 'cert.out', 'out', 'cert.temp'].map((end) => `b${n}.${end}`),
+      'rule.txt',
+    ];
+    const toOutput = (act: (output: string) => void) => () => {
+      const output = path(pick(outputs));
+      if (!this.#precious.has(read(output) ?? '')) act(output);
+    };
+    const replace = toOutput((output) => (fs.rmSync(output, { force: true }), this.#plant(output)));
     const edit = () => (this.#edits(n).value(), this.#save());
     return {
-      'remove an output': () => isUsers() || fs.rmSync(output, { force: true }),
-      'damage an output': () => {
-        if (read(output) && !isUsers()) fs.truncateSync(output, below(fs.statSync(output).size - 1));
-      },
+      'remove an output': toOutput((output) => fs.rmSync(output, { force: true })),
+      'damage an output': toOutput((output) => {
+        if (read(output)) fs.truncateSync(output, below(fs.statSync(output).size - 1));
+      }),
       'lose the state': () => {
         for (const name of ['books', 'generated', 'owned'])
           fs.rmSync(path(`.cert/${name}.jsonl`), { force: true });
       },
-      "user's file": () => isUsers() || (fs.rmSync(output, { force: true }), this.#plant(output)),
-      link: () =>
-        isUsers() ||
-        (fs.rmSync(output, { force: true }), fs.symlinkSync(this.#plant(this.#newName()), output)),
+      "user's file": replace,
+      link: toOutput((output) => {
+        fs.rmSync(output, { force: true });
+        fs.symlinkSync(this.#plant(this.#newName()), output);
+        if (below(2) === 0) edit();
+      }),
       'by hand': async () => {
         // Stock ACL2 overwrites what is in its way.
         if (
@@ -185,8 +199,18 @@ class History {
       },
       'part of a build': () => (edit(), system.build(place, [`b${below(3)}`])),
       kill: () => (edit(), system.kill(place, 1 + below(2))),
+      clean: async () => {
+        await system.clean(place, 'all');
+        expect(
+          this.#passed.filter((name) => fs.existsSync(path(`${name}.cert`))),
+          'left by cert clean',
+        ).toEqual([]);
+      },
       status: async () => {
-        edit();
+        const { value, 'rule input': ruleInput } = this.#edits(n);
+        const changes = { value, 'rule input': ruleInput, "user's file": replace };
+        changes[pick(Object.keys(changes))]();
+        this.#save();
         const contents = () =>
           filesUnder(place.root).flatMap((file) =>
             /\/\.(cert|git)(\/|$)/.test(file) ? [] : [[file, read(file)]],
@@ -198,7 +222,7 @@ class History {
     };
   }
 
-  #moves(edits: { value: () => unknown }) {
+  #moves(n: number) {
     const { root } = this.place;
     const moveTo = (next: string) => (this.place = { ...this.place, root: next });
     const commit = () => {
@@ -210,7 +234,7 @@ class History {
     const detour = (away: () => void, back: string[]) => async () => {
       commit();
       const before = structuredClone(this.#tree);
-      edits.value();
+      this.#edits(n).value();
       this.#save();
       away();
       await this.#check(await this.system.build(this.place), before);
@@ -237,6 +261,12 @@ class History {
         fs.symlinkSync(root, link);
         return this.system.build({ ...this.place, root: link });
       },
+      prover: () => (this.place = { ...this.place, hasOtherProver: !this.place.hasOtherProver }),
+      'no cache': async () => {
+        this.#edits(n).value();
+        this.#save();
+        await this.#check(await this.system.build({ ...this.place, cache: join(root, 'rule.in/cache') }));
+      },
       worktree: () => {
         commit();
         git(root, 'worktree', 'add', '-q', '--detach', moveTo(this.#newName()).root);
@@ -255,6 +285,8 @@ class History {
           // One file changes, so one round follows.
           const node = this.#tree.books[0]!;
           if (node.from === 'rule') this.#tree.ruleValue = (this.#tree.ruleValue + 1) % 4;
+          // A tool's version is no file to watch.
+          else if (node.from === 'tool') node.unreadable = !node.unreadable;
           else node.value = (node.value + 1) % 4;
           this.#save();
         }),
@@ -262,11 +294,11 @@ class History {
   }
 
   async #check({ ok, books, report }: Verdict, tree = this.#tree) {
-    const expected = cleanVerdicts(tree, this.#isLibraryValid);
+    const expected = cleanVerdicts(tree, this.#isLibraryValid, this.place.hasOtherProver);
     const passed = expected.map((_, n) => ['certified', 'restored', 'fresh'].includes(books[`b${n}`]!));
     expect({ passed, ok }, report).toEqual({ passed: expected, ok: !expected.includes(false) });
-    const names = passed.flatMap((passes, n) => (passes ? `b${n}` : []));
-    expect(await this.system.rejected(this.place.root, names), report).toEqual([]);
+    this.#passed = passed.flatMap((passes, n) => (passes ? `b${n}` : []));
+    expect(await this.system.rejected(this.place.root, this.#passed), report).toEqual([]);
     for (const status of Object.values(books)) this.seen.add(status);
     if (report.includes('adopted another')) this.seen.add('adopted');
     for (const [content, at] of this.#precious) {
@@ -301,7 +333,7 @@ class History {
       const file = join(this.place.root, name);
       if (read(file) === text) continue;
       fs.mkdirSync(dirname(file), { recursive: true });
-      fs.writeFileSync(file, text);
+      fs.writeFileSync(file, text, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
     }
   }
 
@@ -324,14 +356,33 @@ export async function compareWithCleanBuilds(
   steps: number,
   seen = new Set<string>(),
 ) {
-  const history = new History(seed, system, seen);
-  try {
-    await history.start();
+  const history = new History(seeded(seed), system, seen);
+  await history.run(`seed ${seed}`, async () => {
     for (let step = 1; step <= steps; step++) await history.step(step);
-  } catch (error) {
-    (error as Error).message = `seed ${seed}, after: ${history.done.join(', ')}\n${(error as Error).message}`;
-    throw error;
-  }
-  fs.rmSync(history.base, { recursive: true });
+  });
   return seen;
+}
+
+/** A kind of step, the number of its book, and the step's choices in their order. The rest are the first on offer. */
+export type Step = [name: string, book: number, ...choices: (string | number)[]];
+
+/** The same test, with these steps in place of random ones. */
+export async function followSteps(system: System, steps: readonly Step[]) {
+  let left: unknown[] = [];
+  const choices: Choices = {
+    below: () => (left.shift() as number | undefined) ?? 0,
+    pick: <T>(items: readonly T[]) => {
+      const item = left.length > 0 ? (left.shift() as T) : items[0]!;
+      expect(items, 'a random step could not choose this').toContain(item);
+      return item;
+    },
+  };
+  const history = new History(choices, system, new Set());
+  await history.run('given steps', async () => {
+    for (const [name, n, ...given] of steps) {
+      left = given;
+      await history.perform(name, n);
+      expect(left, 'unused choices').toEqual([]);
+    }
+  });
 }

@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
-import { join, relative } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { vi } from 'vitest';
-import { build, status, watch, type BuildEvent } from '../../../src/index.js';
+import { build, clean, status, watch, type BuildEvent } from '../../../src/index.js';
 import { BookOutputs } from '../../../src/state/book-outputs.js';
 import type { Place, System, Verdict } from './history.js';
 import { certify, include } from './model-prover.js';
@@ -19,7 +19,7 @@ vi.mock('../../../src/acl2/prover.js', async (original) => ({
       version: '8.5',
       host: 'MODEL',
       hostVersion: '1',
-      identity: 'model',
+      identity: `model ${launcher.path}`,
       extension: 'o',
     },
     ...{
@@ -73,16 +73,20 @@ vi.mock('../../../src/obtain/run-step.js', async () => {
 });
 vi.mock('../../../src/system/process.js', async (original) => ({
   ...(await original<object>()),
-  runProcess: ({ cwd, args: [from, to] }) => {
-    fs.copyFileSync(join(cwd, from), join(cwd, to));
+  runProcess: ({ command, cwd, env, output }) => {
+    if (command.endsWith('/gen')) fs.copyFileSync(join(dirname(command), 'version'), output);
+    else {
+      const more = env.ACL2.endsWith('/false') ? 'x' : '';
+      fs.writeFileSync(join(cwd, 'rule.txt'), fs.readFileSync(join(cwd, 'rule.in'), 'utf8') + more);
+    }
     return Promise.resolve({ status: 0 });
   },
 }));
 
-const optionsFor = ({ root, cache }: Place) => ({
+const optionsFor = ({ root, cache, hasOtherProver }: Place) => ({
   cwd: root,
   cacheDir: cache,
-  acl2: '/bin/true',
+  acl2: hasOtherProver ? '/bin/false' : '/bin/true',
   env: { PATH: '/bin' },
   keepGoing: true,
 });
@@ -125,6 +129,7 @@ export const modelAcl2: System = {
     return verdict;
   },
   status: async (place) => void (await status(optionsFor(place))),
+  clean: async (place, target) => void (await clean({ ...optionsFor(place), targets: [target] })),
   certifyByHand: (book, portcullis) =>
     Promise.resolve(
       void certify(book, portcullis ? `(defconst *port-${portcullis.n}* ${portcullis.value})` : '', true),

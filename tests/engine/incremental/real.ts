@@ -6,18 +6,31 @@ import { rejectedByStockAcl2, stockAcl2 } from '../../support/acl2.js';
 import { CLI, REPOSITORY, Run } from '../../support/project.js';
 import type { Place, System, Verdict } from './history.js';
 
+/** It stays in one place, so that the prover is identified and tested only once. */
+function otherProver() {
+  const launcher = join(REPOSITORY, 'node_modules/.cache/cert-other-prover');
+  if (!fs.existsSync(launcher))
+    fs.writeFileSync(launcher, '#!/bin/sh\n#more x\nexec acl2 "$@"\n', { mode: 0o755 });
+  return launcher;
+}
+
 /** Runs the command. `onEvents` sees the events so far, and can end it. */
 async function cert(
-  { root, cache }: Place,
+  { root, cache, hasOtherProver }: Place,
   args: string[],
   onEvents?: (run: Run, kill: (signal) => void) => void,
 ) {
   const memo = join(REPOSITORY, 'node_modules/.cache/cert-memo');
-  if (!fs.existsSync(cache)) {
+  if (!fs.existsSync(cache) && fs.statSync(dirname(cache)).isDirectory()) {
     for (const directory of [memo, cache]) fs.mkdirSync(directory, { recursive: true });
     fs.symlinkSync(memo, join(cache, 'memo'));
   }
-  const env = { ...process.env, GITHUB_ACTIONS: undefined, CERT_CACHE_DIR: cache };
+  const env = {
+    ...process.env,
+    GITHUB_ACTIONS: undefined,
+    CERT_CACHE_DIR: cache,
+    ...(hasOtherProver && { ACL2: otherProver() }),
+  };
   const child = spawn(process.execPath, [CLI, ...args, '--json'], { cwd: root, env, timeout: 200_000 });
   const run = new Run();
   child.stdout.setEncoding('utf8').on('data', (text: string) => {
@@ -55,6 +68,7 @@ export const realAcl2: System = {
     return verdict!;
   },
   status: async (place) => void (await cert(place, ['status'])),
+  clean: async (place, target) => void (await cert(place, ['clean', target])),
   async certifyByHand(book, portcullis) {
     const command = portcullis ? `(defconst *port-${portcullis.n}* ${portcullis.value})` : '';
     await stockAcl2(`${command} (certify-book "${basename(book)}" ? nil :ttags :all)`, dirname(book));

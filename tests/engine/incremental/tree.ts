@@ -4,7 +4,7 @@ import { book } from '../../support/project.js';
 export interface Tree {
   books: {
     value: number;
-    from: 'text' | 'file' | 'directory' | 'portcullis' | 'rule';
+    from: (typeof SOURCES)[number];
     note: number;
     includes: { target: number; style: string }[];
     usesLibrary: boolean;
@@ -16,6 +16,8 @@ export interface Tree {
   ruleValue: number;
 }
 
+/** Where a book's number comes from. */
+export const SOURCES = ['text', 'file', 'directory', 'portcullis', 'rule', 'tool'] as const;
 export const STYLES = [
   '(include-book "$")',
   '(local (include-book "$"))',
@@ -27,6 +29,10 @@ export const LIBRARY = {
   'lib/high.lisp': book('(include-book "low")'),
 };
 
+/** Copies its input, and adds what the prover's launcher has after `#more`. */
+const RULE = `sed -n 's/^#more //p' "$ACL2" | tr -d '\\n' | cat rule.in - > rule.txt`;
+const TOOL = '#!/bin/sh\ncat "${0%/*}/version"\n';
+
 const lengthOf = (file: string) => `(len (coerce (read-file-into-string "${file}") 'list))`;
 const writing = (
   file: string,
@@ -34,14 +40,26 @@ const writing = (
   (pprogn (princ$ "made" c state) (close-output-channel c state) (value '(progn)))))`;
 
 export function filesOf({ books, ruleValue }: Tree): Record<string, string> {
-  const outputs = books.flatMap(({ output }, n) => (output ? `{ match: b${n}, outputs: b${n}.out }` : []));
+  const config = {
+    targets: { all: ['b*.lisp'] },
+    books: books.map(({ output, from }, n) => ({
+      match: `b${n}`,
+      outputs: output && `b${n}.out`,
+      tools: from === 'tool' ? [`./t${n}/gen`, './unchanging/gen'] : undefined,
+    })),
+    rules: [{ inputs: 'rule.in', command: RULE, outputs: 'rule.txt' }],
+  };
   const files = {
-    'cert.config.yaml': `targets: ["b*.lisp"]\nbooks: [${outputs.join(', ')}]\nrules: [{ inputs: rule.in, command: [cp, rule.in, rule.txt], outputs: rule.txt }]`,
+    'cert.config.yaml': JSON.stringify(config),
+    'unchanging/gen': TOOL,
+    'unchanging/version': '1',
     'rule.in': 'x'.repeat(ruleValue),
   };
   for (const [n, node] of books.entries()) {
     const input = { file: `b${n}.txt`, directory: `d${n}/deep/n.txt`, rule: 'rule.txt' }[node.from as string];
-    const value = input ? lengthOf(input) : node.from === 'text' ? node.value : `*port-${n}*`;
+    // Only the tool's version tells cert of this file.
+    const read = node.from === 'tool' ? `t${n}/version` : input;
+    const value = read ? lengthOf(read) : node.from === 'text' ? node.value : `*port-${n}*`;
     files[`b${n}.lisp`] = book(
       `; note ${node.note} ${input ? `(depends-on "${input.replace('/deep/n.txt', '')}")` : ''}`,
       `(defmacro use (name) (list 'include-book name))`,
@@ -57,13 +75,16 @@ export function filesOf({ books, ruleValue }: Tree): Record<string, string> {
       `(defconst *port-${n}* ${node.from === 'portcullis' ? node.value : 0})\n; cert-flags: ? nil :ttags :all`;
     files[`b${n}.txt`] = 'x'.repeat(node.from === 'file' ? node.value : 0);
     files[`d${n}/deep/n.txt`] = 'x'.repeat(node.from === 'directory' ? node.value : 0);
+    files[`t${n}/gen`] = TOOL;
+    files[`t${n}/version`] = 'x'.repeat(node.from === 'tool' ? node.value : 0);
   }
   return files;
 }
 
 /** Which books a clean build certifies. */
-export function cleanVerdicts({ books, ruleValue }: Tree, isLibraryValid: boolean) {
-  const valueOf = (n: number) => (books[n]!.from === 'rule' ? ruleValue : books[n]!.value);
+export function cleanVerdicts({ books, ruleValue }: Tree, isLibraryValid: boolean, hasOtherProver = false) {
+  const valueOf = (n: number) =>
+    books[n]!.from === 'rule' ? ruleValue + Number(hasOtherProver) : books[n]!.value;
   const verdicts: boolean[] = [];
   for (const { includes, usesLibrary, output, unreadable, from, value } of books) {
     const holds =
