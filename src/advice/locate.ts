@@ -203,7 +203,7 @@ function findEvent(top: Form, { type, name }: Label): Form | undefined {
   if (name === undefined) return undefined;
   let exact: Form | undefined;
   let similar: Form | undefined;
-  const quotesEvents = headOf(unwrapped(top)) === 'MAKE-EVENT';
+  const quotesEvents = /^(MAKE-EVENT|QUASIQUOTE)$/.test(headOf(unwrapped(top)) ?? '');
   walk(top, (form) => {
     const [head, subject] = [headOf(form), itemsOf(form)[1]];
     const written =

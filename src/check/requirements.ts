@@ -82,7 +82,7 @@ export const REQUIREMENTS: Readonly<Record<string, readonly [needs: string, isMe
   ),
   'uses-smtlink': installed('SMTLINK', 'z3 on the PATH', program('z3')),
   'uses-quicklisp': [
-    'Quicklisp, which GCL cannot load and USE_QUICKLISP=0 rules out',
+    'a host Lisp other than GCL to load Quicklisp, and no USE_QUICKLISP=0',
     (prover) => !host('GCL')(prover) && prover.env.USE_QUICKLISP !== '0',
   ],
 };

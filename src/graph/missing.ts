@@ -77,7 +77,7 @@ function namesakes(top: string, name: string, directory: string, context: GraphC
   const steps = name.split('/').reverse();
   const found = known
     .get(top)!
-    .filter((file) => file.endsWith(`/${steps[0]}.lisp`))
+    .filter((file) => file.endsWith(`/${steps[0]}.lisp`) && context.snapshot.scan(file)?.scan.isBook)
     .map((file) => {
       const own = file.slice(0, -5).split('/').reverse();
       return {

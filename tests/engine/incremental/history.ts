@@ -11,6 +11,8 @@ export interface Place {
   cache: string;
   /** Use a second prover, whose launcher makes the rule write one character more. */
   hasOtherProver?: boolean;
+  /** `cache` cannot be made, and neither can the home directory. */
+  hasNoHome?: boolean;
 }
 
 type Choices = Pick<ReturnType<typeof seeded>, 'below' | 'pick'>;
@@ -190,6 +192,10 @@ class History {
           n,
           value: node.from === 'portcullis' && below(2) === 0 ? node.value : below(2),
         });
+        // As when that run was killed.
+        const made = read(path(`b${n}.cert`));
+        if (made && below(5) === 4)
+          fs.truncateSync(path(`b${n}.cert`), Math.floor((made.length * below(100)) / 100));
       },
       library: async () => {
         if (!this.#isLibraryValid) return this.#installLibrary();
@@ -262,10 +268,12 @@ class History {
         return this.system.build({ ...this.place, root: link });
       },
       prover: () => (this.place = { ...this.place, hasOtherProver: !this.place.hasOtherProver }),
-      'no cache': async () => {
+      'no home': async () => {
         this.#edits(n).value();
         this.#save();
-        await this.#check(await this.system.build({ ...this.place, cache: join(root, 'rule.in/cache') }));
+        await this.#check(
+          await this.system.build({ ...this.place, cache: join(root, 'rule.in/cache'), hasNoHome: true }),
+        );
       },
       worktree: () => {
         commit();

@@ -16,12 +16,12 @@ function otherProver() {
 
 /** Runs the command. `onEvents` sees the events so far, and can end it. */
 async function cert(
-  { root, cache, hasOtherProver }: Place,
+  { root, cache, hasOtherProver, hasNoHome }: Place,
   args: string[],
   onEvents?: (run: Run, kill: (signal) => void) => void,
 ) {
   const memo = join(REPOSITORY, 'node_modules/.cache/cert-memo');
-  if (!fs.existsSync(cache) && fs.statSync(dirname(cache)).isDirectory()) {
+  if (!fs.existsSync(cache) && !hasNoHome) {
     for (const directory of [memo, cache]) fs.mkdirSync(directory, { recursive: true });
     fs.symlinkSync(memo, join(cache, 'memo'));
   }
@@ -29,6 +29,7 @@ async function cert(
     ...process.env,
     GITHUB_ACTIONS: undefined,
     CERT_CACHE_DIR: cache,
+    ...(hasNoHome && { HOME: cache }),
     ...(hasOtherProver && { ACL2: otherProver() }),
   };
   const child = spawn(process.execPath, [CLI, ...args, '--json'], { cwd: root, env, timeout: 200_000 });

@@ -25,13 +25,13 @@ export const TRAPS: Record<string, Step[]> = {
     ["user's file", 2, 'b2.o'],
     ['value', 2],
   ],
-  'an edited output of a rule': [
-    ['source', 2, 'rule'],
-    ["user's file", 2, 'rule.txt'],
+  'an edited output': [
+    ['declared output', 2, 'written'],
+    ["user's file", 2, 'b2.out'],
   ],
   'a left-over file with the name of an output': [
-    ['declared output', 2, 'written'],
     ['declared output', 2, 'forgotten'],
+    ["user's file", 2, 'b2.out'],
   ],
   'a link in the place of an output': [
     ['declared output', 2, 'written'],
@@ -41,10 +41,7 @@ export const TRAPS: Record<string, Step[]> = {
     ['source', 2, 'rule'],
     ['status', 2, 'rule input'],
   ],
-  'a certificate that is cut short': [
-    ['by hand', 2, 1, 0],
-    ['damage an output', 2, 'b2.cert', 150],
-  ],
-  'a cache that cannot be made': [['no cache', 2]],
+  'a certificate that is cut short': [['by hand', 0, 1, 0, 4, 50]],
+  'a missing home directory': [['no home', 2]],
   'cleaning a group': [['clean', 0]],
 };
