@@ -12,6 +12,7 @@ import { CONFIG_FILE } from '../config/load.js';
 import type { BuildOptions } from '../config/options.js';
 import type { Config } from '../config/schema.js';
 import { settingsLookup, type BookSettings } from '../config/settings.js';
+import { isForeignFile } from '../config/targets.js';
 import { Messages } from '../diagnostics/messages.js';
 import { Tools } from '../executors/tools.js';
 import type { GenerationContext } from '../generate/context.js';
@@ -28,7 +29,7 @@ import { SystemOverlay } from '../state/overlay.js';
 import { prepareStateDirectory, Project } from '../state/project.js';
 import { BookStates } from '../state/record.js';
 import { UserTree } from '../state/tree.js';
-import { isInside, realPath, statOf } from '../system/files.js';
+import { isInside, realPath } from '../system/files.js';
 import type { Environment } from '../system/process.js';
 
 /**
@@ -221,11 +222,6 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
     if (configured) return resolve(this.root, configured);
     return variable ? resolve(this.cwd, variable) : undefined;
   }
-}
-
-/** Such a target may be for a bundled plugin, which then needs no config. */
-function isForeignFile(path: string): boolean {
-  return !/\.(lisp|cert)$/.test(path) && statOf(path)?.isFile() === true;
 }
 
 function watchedWords(plugins: readonly LoadedPlugin[]): string[] {

@@ -2,6 +2,7 @@ import { basename, join, resolve } from 'node:path';
 import { baseOfGlob, bookMatcher, directoriesUnder, expandGlobs, isGlob } from '../config/globs.js';
 import { listOf, locateInConfig } from '../config/load.js';
 import type { Config } from '../config/schema.js';
+import { defaultTargets, expandGroup, groupsOf, type WrittenTarget } from '../config/targets.js';
 import { ProblemError } from '../diagnostics/diagnostic.js';
 import { nearest } from '../diagnostics/nearest.js';
 import type { ScannedFile } from '../scan/file-index.js';
@@ -38,14 +39,10 @@ type TargetContext = GraphContext & {
 /** Turns books, directories, globs, plugins' sources and group names into books. */
 export async function expandTargets(written: readonly string[], context: TargetContext): Promise<Targets> {
   const finder = new TargetFinder(context);
-  const { targets } = context.config;
-  if (written.length > 0) for (const target of written) await finder.add(target, context.cwd);
-  else if (targets === undefined) await finder.add('.', context.cwd);
-  else if (typeof targets === 'string' || Array.isArray(targets))
-    await finder.addFromConfig(targets, ['targets']);
-  else
-    for (const group of 'default' in targets ? ['default'] : Object.keys(targets))
-      await finder.addGroup(group);
+  const { config } = context;
+  const targets =
+    written.length > 0 ? written.flatMap((text) => expandGroup({ text }, config)) : defaultTargets(config);
+  for (const target of targets) await finder.add(target);
   const passedOver = [...finder.passedOver.values()].filter(
     ({ path }) => !finder.books.has(path.slice(0, -5)),
   );
@@ -57,30 +54,14 @@ class TargetFinder {
   readonly named = new Set<string>();
   readonly searched = new Set<string>();
   readonly passedOver = new Map<string, ScannedFile>();
-  readonly #groups: Readonly<Record<string, string | string[]>>;
-  readonly #openGroups = new Set<string>();
   readonly #isExcluded: (book: string) => boolean;
 
   constructor(private readonly context: TargetContext) {
-    const { targets, exclude } = context.config;
-    this.#groups = typeof targets === 'object' && !Array.isArray(targets) ? targets : {};
-    this.#isExcluded = bookMatcher(context.root, listOf(exclude));
+    this.#isExcluded = bookMatcher(context.root, listOf(context.config.exclude));
   }
 
-  async addGroup(group: string): Promise<void> {
-    this.#openGroups.add(group);
-    await this.addFromConfig(this.#groups[group]!, ['targets', group]);
-    this.#openGroups.delete(group);
-  }
-
-  async addFromConfig(targets: string | string[], place: PropertyKey[]): Promise<void> {
-    for (const [index, target] of listOf(targets).entries())
-      await this.add(target, this.context.root, [...place, index]);
-  }
-
-  async add(target: string, directory: string, place?: PropertyKey[]): Promise<void> {
-    // Inside its own group, a name means the directory or book.
-    if (Object.hasOwn(this.#groups, target) && !this.#openGroups.has(target)) return this.addGroup(target);
+  async add({ text: target, place }: WrittenTarget): Promise<void> {
+    const directory = place ? this.context.root : this.context.cwd;
     const path = resolve(directory, target);
     const book = path.replace(/\.(lisp|cert)$/, '');
     const isDirectory = statOf(path)?.isDirectory() === true;
@@ -94,7 +75,8 @@ class TargetFinder {
     } else if (isDirectory) await this.#addDirectory(realPath(path));
     else if (!isGlob(target) || !(await this.#addGlob(target, directory))) {
       const at = place && (await locateInConfig(this.context.root, ...place));
-      const guess = similarBook(directory, target) ?? nearest(target, Object.keys(this.#groups));
+      const guess =
+        similarBook(directory, target) ?? nearest(target, Object.keys(groupsOf(this.context.config)));
       const problem = isGlob(target)
         ? 'no book matches'
         : files.exists(path)

@@ -1,7 +1,7 @@
 import { join, resolve } from 'node:path';
 import { bookMatcher, expandGlobs, isGlob } from '../config/globs.js';
-import { listOf } from '../config/load.js';
 import type { ProjectOptions } from '../config/options.js';
+import { expandGroup, groupsOf, isForeignFile } from '../config/targets.js';
 import { ProblemError } from '../diagnostics/diagnostic.js';
 import { Messages } from '../diagnostics/messages.js';
 import { nearest } from '../diagnostics/nearest.js';
@@ -68,19 +68,12 @@ export async function clean(options: ProjectOptions & { readonly dryRun?: boolea
 /** Tests books against the targets, which may name groups, plugins' sources, and books that are gone. */
 async function targetMatcher(project: Project, known: readonly string[]): Promise<(book: string) => boolean> {
   const { root, cwd, config, options } = project;
-  const groups = typeof config.targets === 'object' && !Array.isArray(config.targets) ? config.targets : {};
+  const groups = groupsOf(config);
   const targets = options.targets?.length ? options.targets : ['.'];
-  const isSource = (path: string): boolean => !/\.(lisp|cert)$/.test(path) && statOf(path)?.isFile() === true;
-  // Inside its own group, a name means the directory or book.
-  const pathsOf = (target: string, from: string, open: readonly string[]): string[] =>
-    Object.hasOwn(groups, target) && !open.includes(target)
-      ? listOf(groups[target]).flatMap((inner) => pathsOf(inner, root, [...open, target]))
-      : [resolve(from, target)];
   const paths = targets.flatMap((target) => {
-    const found = pathsOf(target, cwd, []).flatMap((path) => [
-      path,
-      ...(isGlob(path) ? expandGlobs(root, [path]).filter(isSource) : []),
-    ]);
+    const found = expandGroup({ text: target }, config)
+      .map(({ text, place }) => resolve(place ? root : cwd, text))
+      .flatMap((path) => [path, ...(isGlob(path) ? expandGlobs(root, [path]).filter(isForeignFile) : [])]);
     const exists = (path: string): boolean =>
       [path, `${path}.lisp`, path.replace(/\.cert$/, '.lisp')].some(statOf) ||
       (isGlob(path) && expandGlobs(root, [path, `${path}.lisp`], false).length > 0);
@@ -90,7 +83,7 @@ async function targetMatcher(project: Project, known: readonly string[]): Promis
     const message = `unknown target "${target}"${guess ? `; did you mean "${guess}"?` : ''}`;
     throw new ProblemError({ code: 'unknown-target', message, help: 'Nothing was removed.' });
   });
-  const plugins = paths.some(isSource)
+  const plugins = paths.some(isForeignFile)
     ? await (await import('../config/plugins.js')).loadPlugins(project)
     : [];
   const made = plugins
