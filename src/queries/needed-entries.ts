@@ -20,6 +20,7 @@ export interface Need {
 export async function neededEntries(workspace: Workspace): Promise<Need[]> {
   const builder = new Builder(workspace);
   builder.slots.halt('export certifies nothing');
+  workspace.tree.sparesUsersFiles = true;
   const needs: Need[] = [];
   for (const [book, outcome] of await buildOnce(builder, false)) {
     if (book.prebuilt || outcome.status === 'skipped') continue;

@@ -53,6 +53,8 @@ export type Settle = (succeeded: boolean) => void;
  * that is in the way moves to `.cert/replaced`, with a warning. A link is moved, and never followed.
  */
 export class UserTree {
+  /** Set by a command that is no build: a person's file in the way is then an error, and stays. */
+  sparesUsersFiles = false;
   #journal: Journal<Ownership> | undefined;
   #asideDirectory: string | undefined;
   #warnedOfProducts = false;
@@ -92,6 +94,7 @@ export class UserTree {
 
   /** Leaves nothing under these names, in this order. */
   clear(files: readonly string[], recorded: Recorded = {}): void {
+    this.#checkSpared(files, recorded);
     for (const file of new Set(files.filter(isThere))) {
       const known = this.#ownershipOf(file);
       if (this.isOurs(file, recorded)) removeFile(file);
@@ -133,6 +136,7 @@ export class UserTree {
    * With `copy`, each also stays in place, for a program that may or may not write it.
    */
   makeRoom(files: readonly string[], recorded: Recorded = {}, { copy = false } = {}): Settle {
+    this.#checkSpared(files, recorded);
     const moved = files.flatMap((file) => {
       const earlier = this.#ownershipOf(file);
       if (earlier?.aside) {
@@ -179,6 +183,19 @@ export class UserTree {
 
   #nameOf(path: string): string {
     return relative(this.project.root, path);
+  }
+
+  #checkSpared(files: readonly string[], recorded: Recorded): void {
+    const isUsers = (file: string): boolean =>
+      !this.isOurs(file, recorded) && !(contentOf(file) && isProverProduct(file));
+    const file = this.sparesUsersFiles ? files.filter(isThere).find(isUsers) : undefined;
+    if (file === undefined) return;
+    throw new ProblemError({
+      code: 'would-overwrite',
+      message: 'this file is in the way of an output, and is not as cert left it',
+      help: 'Run cert first, which keeps it in .cert/replaced.',
+      at: { file },
+    });
   }
 
   #moveAside(file: string, copy = false, remember = false): string {

@@ -122,6 +122,28 @@ test('an archived cache and a bundle each restore books, hidden includes and the
   expect(await rejectedByStockAcl2(third.root, ['top'])).toEqual([]);
 });
 
+test("export leaves the user's files where they are, until the build that it advises", async () => {
+  const project = new Project({
+    'cert.config.yaml': 'rules: [{ command: echo made > made.txt, outputs: made.txt }]',
+    'cert.acl2': '; cert-flags: ? nil',
+    'a.lisp': book('; (depends-on "made.txt")'),
+    'b.lisp': book(),
+  });
+  await project.json();
+  const mine = { 'made.txt': 'edited', 'b.port': 'notes' };
+  const refused = await project.write(mine).json(['cache', 'export', 'all.bundle']);
+  expect(refused.errors.map(({ code, file }) => `${code} ${file}`).sort()).toEqual([
+    'export-incomplete undefined',
+    'would-overwrite b.port',
+    'would-overwrite made.txt',
+  ]);
+  expect(Object.keys(mine).map((file) => project.read(file))).toEqual(Object.values(mine));
+  await project.json();
+  expect((await project.json(['cache', 'export', 'all.bundle'])).events).toMatchObject([
+    { entries: 3, missing: 0 },
+  ]);
+});
+
 test("a bundle holds a plugin's generated and shipped books", async () => {
   const [first, second] = [1, 2].map(() => new Project().copy(join(REPOSITORY, 'templates/plugin'))) as [
     Project,
