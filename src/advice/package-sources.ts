@@ -1,11 +1,14 @@
-import { basename, dirname, join, relative } from 'node:path';
+import { basename, dirname, join, relative, resolve } from 'node:path';
 import { filesBelow } from '../graph/search.js';
-import { findForm, headOf, itemsOf, type Form } from '../lisp/form.js';
+import { findForm, headOf, itemsOf, keywordName, keywordValue, type Form } from '../lisp/form.js';
+import { print } from '../lisp/printer.js';
 import { readIfPresent, statOf } from '../system/files.js';
 import { formsOf, type Case } from './advisor.js';
 
 /** A serialized object's header, up to its table of strings, when it holds no numbers or characters. */
 const SERIALIZED_HEADER = /^[^]{3}[\x80-\xff]*[^\x80-\xff]\0{4}([^])/;
+
+const PACKAGE_FILE = /(package|pkg)s?\.lsp$/;
 
 /** The `defpkg` of a package in a file. */
 export function defpkgIn(file: string, name: string, { files }: Pick<Case, 'files'>): Form | undefined {
@@ -32,22 +35,40 @@ export function defpkgsInProject(name: string, failed: Case): Form[] {
     .flatMap((file) => defpkgIn(file, name, failed) ?? []);
 }
 
-/** The system book that exists to define a package, named from the system books. */
-export function systemPortcullisOf(name: string, failed: Case): string | undefined {
+/** The command that gets a package from the system books: an include of its portcullis book, or else an `ld`. */
+export function systemCommandDefining(name: string, failed: Case): string | undefined {
   const { systemBooks } = failed.prover;
-  const books = filesBelow(systemBooks, (file) => file === 'portcullis.lisp').map((file) =>
-    file.slice(0, -5),
-  );
+  const files = filesBelow(systemBooks, (file) => file === 'portcullis.lisp' || PACKAGE_FILE.test(file));
+  const merit = (path: string): number =>
+    (statOf(`${path}.cert`) ? 4 : 0) +
+    (relative(systemBooks, path).split(/[/-]/).includes(name.toLowerCase()) ? 2 : 0) +
+    (basename(dirname(path)) === 'std' ? 1 : 0);
+  const best = (paths: string[]): string | undefined =>
+    paths.sort((a, b) => merit(b) - merit(a)).map((path) => print(relative(systemBooks, path)))[0];
   const defines = (book: string): boolean =>
-    [join(dirname(book), 'package.lsp'), `${book}.acl2`].some((file) => defpkgIn(file, name, failed)) ||
+    commandFilesOf(book, failed).some((file) => defpkgIn(file, name, failed)) ||
     // Debian ships no package.lsp.
     certificateDefines(`${book}.cert`, name);
-  const merit = (book: string): number =>
-    (statOf(`${book}.cert`) ? 4 : 0) +
-    (relative(systemBooks, book).split('/').includes(name.toLowerCase()) ? 2 : 0) +
-    (basename(dirname(book)) === 'std' ? 1 : 0);
-  const [best] = books.filter(defines).sort((a, b) => merit(b) - merit(a));
-  return best && relative(systemBooks, best);
+  const book = best(
+    files.flatMap((file) => (file.endsWith('.lisp') ? file.slice(0, -5) : [])).filter(defines),
+  );
+  if (book !== undefined) return `(include-book ${book} :dir :system)`;
+  const file = best(files.filter((path) => path.endsWith('.lsp') && defpkgIn(path, name, failed)));
+  return file && `(ld ${file} :dir :system)`;
+}
+
+/** A book's `.acl2` file and those that it loads. A prover that was just built has no certificates to ask. */
+function commandFilesOf(book: string, { files, prover }: Case): string[] {
+  const found = new Set([[`${book}.acl2`, join(dirname(book), 'cert.acl2')].find(statOf) ?? []].flat());
+  for (const file of found) {
+    for (const form of formsOf(file, files).filter((command) => headOf(command) === 'LD')) {
+      const [, name, ...options] = itemsOf(form);
+      const from =
+        keywordName(keywordValue(options, 'DIR')) === 'SYSTEM' ? prover.systemBooks : dirname(file);
+      if (name?.kind === 'string') found.add(resolve(from, name.value));
+    }
+  }
+  return [...found];
 }
 
 function certificateDefines(file: string, name: string): boolean {

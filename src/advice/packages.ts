@@ -8,7 +8,7 @@ import { print } from '../lisp/printer.js';
 import { statOf } from '../system/files.js';
 import { acl2FileOf, type Advisor, type Case } from './advisor.js';
 import { chainTo, placesOfChain } from './definitions.js';
-import { defpkgIn, defpkgsInProject, systemPortcullisOf } from './package-sources.js';
+import { defpkgIn, defpkgsInProject, systemCommandDefining } from './package-sources.js';
 
 const MISSING_PACKAGE = [
   /There is no package with the name "?([^\s"]+?)"?\.?(?: |$)/,
@@ -53,7 +53,7 @@ export const missingPackage: Advisor = (failed, text) => {
     const defpkg = `(defpkg ${print(name)} (union-eq *acl2-exports* *common-lisp-symbols-from-main-lisp-package*))`;
     return {
       ...problem,
-      help: `${lead} No file of the project or portcullis of the system books defines this one. Is it new? ${add}\n${defpkg}`,
+      help: `${lead} No package file of the project or of the system books defines this one. Is it new? ${add}\n${defpkg}`,
     };
   }
   const fix = {
@@ -74,8 +74,7 @@ function commandDefining(name: string, directory: string, failed: Case): string 
     if (statOf(`${stem}.lisp`) && !(owner && closureOf([owner]).includes(failed.book)))
       return `(include-book ${print(relative(directory, stem))})`;
   }
-  const found = systemPortcullisOf(name, failed);
-  return found && `(include-book ${print(found)} :dir :system)`;
+  return systemCommandDefining(name, failed);
 }
 
 /** Two definitions of one package, which no ACL2 session can hold together. */
@@ -94,10 +93,9 @@ export const packageClash: Advisor = (failed) => {
     }),
   );
   const isOwnAffair = related.filter(({ endLine }) => endLine !== undefined).length > 1;
-  const library = isOwnAffair ? undefined : systemPortcullisOf(name, failed);
+  const library = isOwnAffair ? undefined : systemCommandDefining(name, failed);
   const own =
-    library &&
-    `The system books define it too. To use theirs, replace your defpkg with:\n(include-book ${print(library)} :dir :system)`;
+    library && `The system books define it too. To use theirs, replace your defpkg with:\n${library}`;
   return {
     code: failure.phase === 'port' ? 'port-failed' : 'event-failed',
     message: `the package ${name} has two different definitions`,
