@@ -13,7 +13,8 @@ export function subjectOf({ event, form }: LocatedFailure): string {
   const [head, argument] = [headOf(form), itemsOf(form)[1]];
   const spell = (type: string, name: string | undefined): string => (name ? `${type} ${name}` : type);
   // The prover's place stops at a backquote, which is no event.
-  if (head === undefined || head === 'QUASIQUOTE') return event ? spell(event.type, event.name) : form ? 'this form' : 'certification';
+  if (head === undefined || head === 'QUASIQUOTE')
+    return event ? spell(event.type, event.name) : form ? 'this form' : 'certification';
   const own = argument?.kind === 'symbol' && head.startsWith('DEF') ? argument.name : undefined;
   if (event?.type === head) return spell(head, event.name ?? own);
   if (event?.name === undefined || PLUMBING.test(event.type)) return spell(head, own);

@@ -15,7 +15,10 @@ export const endedEarly: Advisor = ({ result, failure }, text) => {
     return {
       code: 'job-lost',
       message: `the job was lost: ${result.lost}`,
-      help: 'No proof failed. Run cert again.',
+      // These are the shell's statuses for a command that it cannot run.
+      help: /^\$STARTJOB ended with status 12[67]\b/.test(result.lost)
+        ? 'Set $STARTJOB to a command that runs a script and waits for it, or pass --executor local.'
+        : 'No proof failed. Run cert again.',
     };
   if (result.stopped === 'timeout') {
     return {

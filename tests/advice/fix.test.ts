@@ -65,12 +65,19 @@ test('a guess is no fix', async () => {
     'two/util.lisp': book(),
     'two/top.lisp': book(),
     'queue.lisp': book(),
-    'a.lisp': book('(include-book "util")', '(include-book "queues")', '(include-book "gone/top")'),
+    'vendor/client.lisp': '(defpackage :client)',
+    'a.lisp': book(
+      '(include-book "util")',
+      '(include-book "queues")',
+      '(include-book "gone/top")',
+      '(include-book "client")',
+    ),
   });
   const { errors } = await project.json(['check', 'a']);
   expect(errors.map(({ message, fix }) => fix ?? message.split('mean ')[1])).toEqual([
     '"one/util" or "two/util"?',
     '"queue"?',
     '"two/top"?',
+    undefined,
   ]);
 });

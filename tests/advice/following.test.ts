@@ -24,6 +24,11 @@ const moveToNamedFile =
     project.edit(file, form, '');
     project.write({ [join(dirname(file), /\w+\.acl2/.exec(help!)![0])]: `${QUICK}${form}` });
   };
+const moveUp: Follow = (project, { line, related }, file) => {
+  const lines = project.read(file).split('\n');
+  const moved = lines.splice(related![0]!.line! - 1, 1);
+  project.write({ [file]: lines.toSpliced(line! - 1, 0, ...moved).join('\n') });
+};
 const replacing =
   (from: string, pattern: RegExp): Follow =>
   (project, { help, message }, file) =>
@@ -52,6 +57,11 @@ const CASES: Record<string, [files: Record<string, string>, follow: Follow]> = {
       ]);
       addAbove(project, error, file);
     },
+  ],
+  'late-definition': [{ 'a.lisp': book('(defun g (x) (f x))', '(defun f (x) x)') }, moveUp],
+  'late-include': [
+    { 'a.lisp': book('(defun g (x) (f x))', '(include-book "b")'), 'b.lisp': book('(defun f (x) x)') },
+    moveUp,
   ],
   qualified: [
     {

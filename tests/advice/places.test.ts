@@ -40,6 +40,14 @@ const BOOKS: Record<string, [forms: string[], expected: object]> = {
       detail: expect.stringMatching(/not work[^]*\(NOT X\)/),
     },
   ],
+  backquote: [
+    ['(make-event `(encapsulate () (defconst *n* ,(+ 1 2))', `  (defthm wrong ${FALSE}))) ; <-`],
+    { message: 'the proof of DEFTHM WRONG failed' },
+  ],
+  'computed-name': [
+    [`(make-event \`(progn (defthm ,(car '(wrong)) ${FALSE}))) ; <-`],
+    { message: expect.stringMatching(/^the proof of DEFTHM WRONG (\(from MAKE-EVENT\) )?failed$/) },
+  ],
   'dotted-data': [
     ["(progn (table ages 'all '((ann . 1) (bob 2 . x)))", '  (assert-event nil)) ; <-'],
     { message: 'ASSERT-EVENT failed' },

@@ -194,8 +194,7 @@ class History {
         });
         // As when that run was killed.
         const made = read(path(`b${n}.cert`));
-        if (made && below(5) === 4)
-          fs.truncateSync(path(`b${n}.cert`), Math.floor((made.length * below(100)) / 100));
+        if (made && below(5) === 4) fs.truncateSync(path(`b${n}.cert`), below(made.length - 1));
       },
       library: async () => {
         if (!this.#isLibraryValid) return this.#installLibrary();
