@@ -42,7 +42,7 @@ function warningFor(source: string, file: string): Diagnostic | undefined {
     severity: 'warning',
     code: 'ci-source',
     message,
-    help: `Set CERT_SOURCE in ${file} to a public git URL of cert, or to a tarball from "npm pack" that you commit, such as ./acl2-cert.tgz.`,
+    help: `Set CERT_SOURCE in ${file} to a public git URL of cert, or to a tarball from "npm pack" that you commit, such as ./acl2-cert.tgz. See docs/ci.md.`,
   });
   if (source === '') return warning('the workflow does not know where to install cert from');
   if (/^((git\+)?file:|\/)/.test(source))
