@@ -9,10 +9,28 @@ export const BASELINE_NAME = CERT_PL
   ? 'cert.pl'
   : "GNU make, running one stock ACL2 a book with cert.pl's commands";
 
+export async function graphOf(directory: string): Promise<GraphData['books']> {
+  const { output } = await cert(['graph'], directory, newDirectory());
+  fs.rmSync(join(directory, '.cert'), { recursive: true });
+  // Warnings may come first.
+  return (JSON.parse(output.slice(output.indexOf('{"books"'))) as GraphData).books;
+}
+
+/** What the books of a directory use of the system books, by path. */
+export function systemFilesOf(
+  books: GraphData['books'],
+  kind: 'includes' | 'files',
+  directory: string,
+  systemBooks: string,
+): string[] {
+  return Object.values(books)
+    .flatMap((book) => book[kind].map((name) => resolve(directory, name)))
+    .filter((path) => path.startsWith(`${systemBooks}/`));
+}
+
 /** Prepares a directory for the baseline, and returns what builds all its books on two cores. */
 export async function baselineFor(directory: string, systemBooks: string): Promise<() => Promise<Sample>> {
-  const { books } = JSON.parse((await cert(['graph'], directory, newDirectory())).output) as GraphData;
-  fs.rmSync(join(directory, '.cert'), { recursive: true });
+  const books = await graphOf(directory);
   return CERT_PL ? withCertPl(CERT_PL, directory, books, systemBooks) : withMake(directory, books);
 }
 
@@ -27,12 +45,10 @@ function withCertPl(
   const shadow = newDirectory({ cert_pl_exclude: '' });
   fs.cpSync(dirname(script), join(shadow, 'build'), { recursive: true });
   fs.writeFileSync(join(shadow, 'launch'), launcher, { mode: 0o755 });
-  const system = Object.values(books)
-    .flatMap(({ includes }) => includes.map((name) => resolve(directory, name)))
-    .filter((path) => path.startsWith(systemBooks));
-  const standIns = system.flatMap((path) =>
-    ['lisp', 'cert'].map((extension) => `${path.slice(systemBooks.length)}.${extension}`),
-  );
+  const standIns = [
+    ...systemFilesOf(books, 'files', directory, systemBooks),
+    ...systemFilesOf(books, 'includes', directory, systemBooks).flatMap((path) => [`${path}.lisp`, `${path}.cert`]),
+  ].map((path) => path.slice(systemBooks.length));
   for (const name of ['build/acl2-version.certdep', 'build/universal-dependency.certdep', ...standIns]) {
     fs.mkdirSync(dirname(join(shadow, name)), { recursive: true });
     fs.writeFileSync(join(shadow, name), '');

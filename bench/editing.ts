@@ -10,8 +10,7 @@ import {
 } from 'vscode-languageserver/node';
 import { peakOfTree } from '../src/system/process.js';
 import { formatSize } from '../src/system/units.js';
-import type { Setting } from './builds.js';
-import { book, CLI, compare, measure, newDirectory, printCells } from './measure.js';
+import { book, CLI, compare, measure, newDirectory, printCells, type Setting } from './measure.js';
 
 const RUNS = 21;
 const DEFINITIONS = 100;

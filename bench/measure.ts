@@ -8,6 +8,14 @@ import { formatSize } from '../src/system/units.js';
 export const CLI = resolve('dist/cli.cjs');
 export const SCRATCH = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'cert-bench-')));
 
+export interface Setting {
+  /** Certified and compiled, as far as the workloads include them. */
+  readonly systemBooks: string;
+  /** The community books as they come with the prover, which are never written. */
+  readonly sources: string;
+  readonly runs: number;
+}
+
 export interface Sample {
   readonly seconds: number;
   /** Of the largest process. */

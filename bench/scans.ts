@@ -1,13 +1,12 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { CERT_PL } from './baseline.js';
-import type { Setting } from './builds.js';
-import { book, cert, compare, measure, newDirectory, printRow, type Sample } from './measure.js';
+import { book, cert, compare, measure, newDirectory, printRow, type Sample, type Setting } from './measure.js';
 
 /** Without cert.pl there is no other scanner, so the baseline is the least that one could do. */
-export async function community({ systemBooks, runs }: Setting): Promise<void> {
+export async function community({ sources, runs }: Setting): Promise<void> {
   const names = fs
-    .readdirSync(systemBooks, { recursive: true, encoding: 'utf8' })
+    .readdirSync(sources, { recursive: true, encoding: 'utf8' })
     .filter((name) => name.endsWith('.lisp'));
   const list = join(newDirectory({ list: names.join('\n') }), 'list');
   let [ourCache, theirCache] = ['', ''];
@@ -20,17 +19,17 @@ export async function community({ systemBooks, runs }: Setting): Promise<void> {
             '-n',
             '-q',
             '-b',
-            systemBooks,
+            sources,
             '--include-excludes',
             '--cache',
             join(theirCache, 'scan'),
             '-t',
             list,
           ],
-          systemBooks,
+          sources,
         )
-      : measure(['xargs', '-d', '\n', '-a', list, floor], systemBooks);
-  const ours = (): Promise<Sample> => cert(['graph'], systemBooks, ourCache);
+      : measure(['xargs', '-d', '\n', '-a', list, floor], sources);
+  const ours = (): Promise<Sample> => cert(['graph', '--acl2-books', sources], sources, ourCache);
   await compare(
     `First scan of ${names.length} books${CERT_PL ? '' : ', against sha256sum'}`,
     runs,

@@ -5,12 +5,11 @@ import { withGraph } from '../src/engine/load-graph.js';
 import type { Book } from '../src/graph/book.js';
 import { criticalPath } from '../src/graph/critical-path.js';
 import { seeded } from '../tests/support/random.js';
-import type { Setting } from './builds.js';
-import { newDirectory, printCells } from './measure.js';
+import { newDirectory, printCells, type Setting } from './measure.js';
 
 /** Replays the real scheduler on the community's graph, in simulated time. */
-export function scheduling({ systemBooks }: Setting): Promise<void> {
-  return withGraph({ cwd: systemBooks, cacheDir: newDirectory() }, async ({ books }) => {
+export function scheduling({ sources }: Setting): Promise<void> {
+  return withGraph({ cwd: sources, cacheDir: newDirectory() }, async ({ books }) => {
     const { next } = seeded(1);
     // Log-normal with a median of 4 s: most books take seconds, and a few take many minutes.
     const normal = (): number => Math.sqrt(-2 * Math.log(1 - next())) * Math.cos(2 * Math.PI * next());

@@ -5,8 +5,7 @@ import { createInterface } from 'node:readline';
 import type { BuildEvent } from '../src/diagnostics/events.js';
 import { formatSize } from '../src/system/units.js';
 import { baselineFor } from './baseline.js';
-import type { Setting } from './builds.js';
-import { book, CLI, compare, newDirectory, printCells } from './measure.js';
+import { book, CLI, compare, newDirectory, printCells, type Setting } from './measure.js';
 
 class Watch {
   readonly #child;

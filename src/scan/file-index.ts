@@ -2,7 +2,8 @@ import { readFileSync, type Stats } from 'node:fs';
 import { messageOf } from '../diagnostics/diagnostic.js';
 import { Source } from '../diagnostics/source.js';
 import { digestOf, digestOfFile, digestOfValue, type Digest } from '../system/digest.js';
-import { orNothing, readIfPresent, signatureOf, statOf, writeAtomically } from '../system/files.js';
+import { couldChangeUnseen, orNothing, readIfPresent, signatureOf, statOf, writeAtomically } from '../system/files.js';
+import { unobserved } from '../system/observer.js';
 import { formatSize } from '../system/units.js';
 import { BUILD_ID } from '../version.js';
 import { inputNamesIn } from './directories.js';
@@ -41,7 +42,7 @@ export class FileIndex {
     readonly watchedWords: readonly string[],
   ) {
     this.#stamp = digestOfValue([BUILD_ID, watchedWords]);
-    const stored = readIfPresent(file);
+    const stored = unobserved(() => readIfPresent(file));
     const body = stored?.subarray(stored.indexOf('\n') + 1);
     if (!stored || !body || stored.toString('latin1', 0, stored.length - body.length) !== this.#header(body))
       return;
@@ -151,7 +152,8 @@ export class FileIndex {
   save(): void {
     if (!this.#dirty) return;
     const body = Buffer.from(this.serialize());
-    orNothing(() => writeAtomically(this.file, Buffer.concat([Buffer.from(this.#header(body)), body])));
+    const content = Buffer.concat([Buffer.from(this.#header(body)), body]);
+    unobserved(() => orNothing(() => writeAtomically(this.file, content)));
     this.#dirty = false;
   }
 
@@ -177,10 +179,9 @@ export class FileIndex {
   }
 
   #keep(path: string, stats: Stats, entry: Entry): void {
-    const tickMs = stats.ctimeMs % 1000 === 0 ? 2000 : 20;
     // The age is taken after the read, so allow for the read itself.
     const readMs = stats.size / 100_000;
-    if (Date.now() - stats.ctimeMs < tickMs + readMs) this.#racy.add(path);
+    if (couldChangeUnseen(stats, Date.now() - readMs)) this.#racy.add(path);
     else this.#racy.delete(path);
     this.#entries.set(path, entry);
     this.#dirty = true;

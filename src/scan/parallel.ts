@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
+import { unobserved } from '../system/observer.js';
 import { DISTRIBUTION } from '../version.js';
 
 export interface ScanWork {
@@ -27,7 +28,8 @@ export async function scanInParallel(
     next: new Int32Array(new SharedArrayBuffer(4)),
   };
   const results = Array.from({ length: Math.min(availableParallelism() - 1, MAX_WORKERS) }, () => {
-    const worker = new Worker(join(DISTRIBUTION, 'scan-worker.js'), { workerData: work });
+    // This thread checks each of its results against the file.
+    const worker = unobserved(() => new Worker(join(DISTRIBUTION, 'scan-worker.js'), { workerData: work }));
     return new Promise<string>((resolve) =>
       worker.once('message', resolve).once('error', () => resolve('[]')),
     );

@@ -76,6 +76,12 @@ export function signatureOf(stats: fs.Stats | undefined): string {
   return stats ? `${stats.size} ${stats.mtimeMs} ${stats.ctimeMs} ${stats.ino}` : '';
 }
 
+/** Whether a write after this time could have left the file's times as they are, as they advance in ticks. */
+export function couldChangeUnseen(stats: fs.Stats, sinceMs: number): boolean {
+  const tickMs = stats.ctimeMs % 1000 === 0 ? 2000 : 20;
+  return sinceMs - stats.ctimeMs < tickMs;
+}
+
 export function canAccess(path: string, mode: number): boolean {
   return orNothing(() => (fs.accessSync(path, mode), true)) ?? false;
 }
