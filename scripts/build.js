@@ -54,23 +54,28 @@ const tablesApart = {
       return { path: `./${basename(path)}`, external: true };
     }),
 };
-const { metafile } = await build({
+const command = {
   ...common,
   packages: 'bundle',
-  external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
-  plugins: [tablesApart],
-  metafile: true,
   splitting: false,
   format: 'cjs',
-  entryPoints: ['src/cli/main.ts'],
-  outfile: 'dist/main.cjs',
   minifyWhitespace: true,
   minifySyntax: true,
   lineLimit: 200,
   define: { ...define, 'import.meta.dirname': '__dirname', 'import.meta.url': '__filename' },
+};
+const { metafile } = await build({
+  ...command,
+  external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
+  plugins: [tablesApart],
+  metafile: true,
+  entryPoints: ['src/cli/main.ts'],
+  outfile: 'dist/main.cjs',
 });
+await build({ ...command, entryPoints: ['src/cli/repeat/main.ts'], outfile: 'dist/repeat.cjs' });
 // An old Node cannot even parse the bundle, so the check of its version is in a file apart.
-const launcher = `#!/usr/bin/env node\n${readFileSync('scripts/check-node.cjs', 'utf8')}require('./main.cjs');\n`;
+const start = "if (!require('./repeat.cjs').repeated()) require('./main.cjs');";
+const launcher = `#!/usr/bin/env node\n${readFileSync('scripts/check-node.cjs', 'utf8')}${start}\n`;
 writeFileSync('dist/cli.cjs', launcher, { mode: 0o755 });
 for (const name of BUNDLED) {
   const licence = readdirSync(join('node_modules', name)).find((file) => /^licen[sc]e/i.test(file));

@@ -3,6 +3,7 @@ import { respellArguments, usesCertPlFeatures, withCertPlFlags } from '../compat
 import { isProblemError, messageOf, toDiagnostic, type Diagnostic } from '../diagnostics/diagnostic.js';
 import { nearest } from '../diagnostics/nearest.js';
 import { isSystemError, statOf } from '../system/files.js';
+import { stopObserving } from '../system/observer.js';
 import { VERSION } from '../version.js';
 import type { Shell } from './completion.js';
 import { certPlHelp, hideCertPlFlags, overview } from './help.js';
@@ -214,7 +215,9 @@ export async function run(given: readonly string[]): Promise<number> {
             message: `"${name}" is taken for the command; for the book here, run: cert ./${name}`,
           });
         }
-        status = await (await load()).default(session as Session<never>);
+        const { default: handler, isRepeatable } = await load();
+        if (!isRepeatable) stopObserving();
+        status = await handler(session as Session<never>);
       });
   };
   const { program, build } = createProgram(define);

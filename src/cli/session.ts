@@ -125,9 +125,9 @@ export function exitStatusOf({ ok, interrupted }: Pick<Result, 'ok' | 'interrupt
 
 type Handler = (session: Session<never>) => Promise<number> | number;
 
-/** Gives a command its handler, which is loaded only when the command runs. */
+/** Gives a command its handler, which is loaded only when the command runs. `repeat/` serves the repeatable ones. */
 export type Define = (
   command: Command,
-  load: () => Promise<{ default: Handler }>,
+  load: () => Promise<{ default: Handler; isRepeatable?: true }>,
   ...examples: string[]
 ) => void;

@@ -30,6 +30,7 @@ import { prepareStateDirectory, Project } from '../state/project.js';
 import { BookStates } from '../state/record.js';
 import { UserTree } from '../state/tree.js';
 import { isInside, realPath } from '../system/files.js';
+import { keepObservationsIn, stopObserving } from '../system/observer.js';
 import type { Environment } from '../system/process.js';
 
 /**
@@ -115,6 +116,7 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
   ): Promise<Workspace> {
     const project = await Project.open(options);
     const { env, memo, config } = project;
+    keepObservationsIn(project.stateDirectory);
     project.checkSystemBooksChoice();
     const projectDirs = env.ACL2_PROJECTS ? readProjectDirs(env.ACL2_PROJECTS) : new Map<string, string>();
     const messages = new Messages(options.onEvent);
@@ -193,6 +195,8 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
   /** `undefined` under `--no-cache`. */
   cache(): Promise<Cache> | undefined {
     if (this.options.cache === false) return undefined;
+    // What a store holds, or will take, is not in the tree.
+    stopObserving();
     return (this.#cache ??= import('../cache/open.js').then(({ openCache }) =>
       openCache(this.project, (problem) => this.messages.warn(problem)),
     ));

@@ -6,6 +6,7 @@ import { ProblemError } from '../diagnostics/diagnostic.js';
 import { nearest } from '../diagnostics/nearest.js';
 import { digestOf, digestOfValue, type Digest } from '../system/digest.js';
 import { ancestorsOf, orNothing, readIfPresent, readJson, realPath, statOf } from '../system/files.js';
+import { stopObserving } from '../system/observer.js';
 import { BUILD_ID, DISTRIBUTION } from '../version.js';
 import type { Plugin, PluginFactory } from './api/plugin.js';
 import type { LoadedPlugin } from './hooks.js';
@@ -22,6 +23,8 @@ export function bundledPlugins(): string[] {
 export async function loadPlugin(name: string, options: Options, root: string): Promise<LoadedPlugin> {
   const bundled = bundledPlugins().includes(name);
   const file = bundled ? join(BUNDLED, name, 'index.js') : findModule(name, root);
+  // A user's plugin may go by anything, such as the time of day.
+  if (!bundled) stopObserving();
   if (!bundled) offerOurApi(file);
   const code = bundled ? BUILD_ID : digestOfModule(file);
   // The query makes a long-running process load a plugin again once it has been edited.

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { findLauncher, type Choice, type Launcher } from '../acl2/find.js';
 import { KeptProvers } from '../acl2/install/kept-provers.js';
@@ -7,8 +8,9 @@ import type { BuildOptions, ProjectSettings } from '../config/options.js';
 import type { Config } from '../config/schema.js';
 import { isProblemError, ProblemError } from '../diagnostics/diagnostic.js';
 import { digestOf } from '../system/digest.js';
-import { homeOf, isInside, orNothing, realPath, statOf, writeAtomically } from '../system/files.js';
+import { homeOf, isInside, orNothing, realPath, statOf, userCacheOf, writeAtomically } from '../system/files.js';
 import { Memo } from '../system/memo.js';
+import { stopObserving, unobserved } from '../system/observer.js';
 import type { Environment } from '../system/process.js';
 import { parseSize } from '../system/units.js';
 import { LOCK_FILE, Pin } from './pin.js';
@@ -131,8 +133,10 @@ export class Project implements ProjectSettings {
 
 /** Makes the directory, with a `.gitignore` that hides it from git. In a read-only tree, does nothing. */
 export function prepareStateDirectory(directory: string): void {
-  if (statOf(join(directory, '.gitignore'))) return;
-  orNothing(() => writeAtomically(join(directory, '.gitignore'), '*\n'));
+  const file = join(directory, '.gitignore');
+  unobserved(() => statOf(file) ?? orNothing(() => writeAtomically(file, '*\n')));
+  // So a first run can be repeated too, for as long as the file is there.
+  if (!existsSync(file)) stopObserving();
 }
 
 function expandHome(path: string): string {
@@ -141,10 +145,7 @@ function expandHome(path: string): string {
 
 function cacheDirectoryOf(options: BuildOptions, cwd: string, configured?: string): string {
   const env = options.env ?? process.env;
-  const home = homeOf(env);
-  const userCache =
-    env.XDG_CACHE_HOME || join(home, process.platform === 'darwin' ? 'Library/Caches' : '.cache');
-  return resolve(cwd, options.cacheDir || env.CERT_CACHE_DIR || configured || join(userCache, 'acl2-cert'));
+  return resolve(cwd, options.cacheDir || env.CERT_CACHE_DIR || configured || userCacheOf(env));
 }
 
 /** Outside any project, a target that lies in one brings its root. */

@@ -66,6 +66,12 @@ export function homeOf(env: Readonly<Record<string, string | undefined>> = proce
   return env.HOME || orNothing(homedir) || '/dev/null';
 }
 
+/** Where `cert` keeps its cache, unless it is told otherwise. */
+export function userCacheOf(env: Readonly<Record<string, string | undefined>>): string {
+  const caches = process.platform === 'darwin' ? 'Library/Caches' : '.cache';
+  return join(env.XDG_CACHE_HOME || join(homeOf(env), caches), 'acl2-cert');
+}
+
 /** `undefined` if the file is missing or damaged. */
 export function readJson(path: string): unknown {
   return orNothing((): unknown => JSON.parse(fs.readFileSync(path, 'utf8')));

@@ -3,6 +3,8 @@ import { renderGraph, type GraphFormat } from '../../graph/render.js';
 import { readGraph } from '../../queries/graph.js';
 import { EXIT, type Session } from '../session.js';
 
+export const isRepeatable = true;
+
 export default async function graphCommand(
   session: Session<{ format: GraphFormat; dependents?: string | true }>,
 ): Promise<number> {

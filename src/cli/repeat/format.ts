@@ -1,6 +1,6 @@
 import { fstatSync } from 'node:fs';
-import { join } from 'node:path';
-import { ancestorsOf } from '../../system/files.js';
+import { join, resolve } from 'node:path';
+import { ancestorsOf, userCacheOf } from '../../system/files.js';
 import type { Observations } from '../../system/probes.js';
 import { BUILD_ID, DISTRIBUTION } from '../../version.js';
 
@@ -26,20 +26,18 @@ export interface Invocation {
   readonly id: string;
 }
 
-export const RUNS_DIRECTORY = 'runs';
-
 export function invocationOf(
   args: readonly string[],
   cwd: string,
   env: NodeJS.ProcessEnv,
-  terminals: readonly boolean[],
+  devices: readonly number[],
 ): Invocation {
   const node = [process.execPath, process.version, process.execArgv];
   const user = [process.geteuid?.(), process.getegid?.(), process.getgroups?.()];
-  const given = [BUILD_ID, DISTRIBUTION, node, user, args, cwd, env, terminals];
-  const homes = [...ancestorsOf(cwd).map((directory) => join(directory, '.cert')), userCacheOf(cwd, env)];
+  const given = [BUILD_ID, DISTRIBUTION, node, user, args, cwd, env, devices];
+  const homes = [...ancestorsOf(cwd).map((directory) => join(directory, '.cert')), resolve(cwd, env.CERT_CACHE_DIR || userCacheOf(env))];
   return {
-    directories: homes.map((home) => join(home, RUNS_DIRECTORY)),
+    directories: homes.map((home) => join(home, 'runs')),
     id: checksumOf(Buffer.from(JSON.stringify(given))),
   };
 }
@@ -49,12 +47,9 @@ export function thisInvocation(): Invocation | undefined {
   // Without it, the home directory comes from the system's list of users, which is not observed.
   if (!process.env.HOME) return undefined;
   try {
-    // Opening the streams takes longer than checking a small project.
-    const terminals = [
-      fstatSync(1).isCharacterDevice() && process.getBuiltinModule('node:tty').isatty(1),
-      fstatSync(2).isCharacterDevice() && process.getBuiltinModule('node:tty').isatty(2),
-    ];
-    return invocationOf(process.argv.slice(2), process.cwd(), process.env, terminals);
+    // This tells a terminal from a pipe or a file. Opening the streams takes longer than checking a small project.
+    const devices = [fstatSync(1).rdev, fstatSync(2).rdev];
+    return invocationOf(process.argv.slice(2), process.cwd(), process.env, devices);
   } catch {
     return undefined;
   }

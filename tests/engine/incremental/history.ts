@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
 import { temporaryDirectory } from '../../support/project.js';
 import { seeded } from '../../support/random.js';
+import { nextTick } from '../../support/repeat.js';
 import { cleanVerdicts, filesOf, LIBRARY, SOURCES, STYLES, type Tree } from './tree.js';
 
 export interface Place {
@@ -20,6 +21,8 @@ type Choices = Pick<ReturnType<typeof seeded>, 'below' | 'pick'>;
 export interface Verdict {
   ok: boolean;
   books: Record<string, string>;
+  /** Whether a kept run stood in for the build. */
+  repeated?: boolean;
   /** For the message of a failed test. */
   report: string;
 }
@@ -93,6 +96,7 @@ class History {
       this.#save();
       await this.#installLibrary();
       await this.#check(await this.system.build(this.place));
+      await this.#keepRun();
       await steps();
     } catch (error) {
       (error as Error).message = `${label}, after: ${this.done.join(', ')}\n${(error as Error).message}`;
@@ -108,6 +112,7 @@ class History {
     const watched = (await steps[name]()) as Verdict | undefined;
     this.#save();
     await this.#check(name === 'watch' ? watched! : await this.system.build(this.place));
+    await this.#keepRun();
   }
 
   async step(number: number) {
@@ -300,7 +305,21 @@ class History {
     };
   }
 
-  async #check({ ok, books, report }: Verdict, tree = this.#tree) {
+  /** Builds with nothing to do, so that the next step meets a kept run, which must not mislead it. */
+  async #keepRun() {
+    if (this.#passed.length < this.#tree.books.length) return;
+    // Only running a tool tells its version.
+    const runsTools = this.#tree.books.some(({ from }) => from === 'tool');
+    // Other tests can rewrite what is remembered of the prover, which rightly costs a full run.
+    for (let runs = 0; runs < 4; runs++) {
+      await nextTick();
+      if ((await this.system.build(this.place)).repeated || runsTools) return;
+    }
+    throw new Error('a build with nothing to do was not repeated');
+  }
+
+  async #check({ ok, books, report, repeated }: Verdict, tree = this.#tree) {
+    if (repeated) this.seen.add('repeated');
     const expected = cleanVerdicts(tree, this.#isLibraryValid, this.place.hasOtherProver);
     const passed = expected.map((_, n) => ['certified', 'restored', 'fresh'].includes(books[`b${n}`]!));
     expect({ passed, ok }, report).toEqual({ passed: expected, ok: !expected.includes(false) });

@@ -1,6 +1,9 @@
 import * as fs from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { vi } from 'vitest';
+import { invocationOf } from '../../../src/cli/repeat/format.js';
+import { recorded } from '../../../src/cli/repeat/record.js';
+import { findRepeatable } from '../../../src/cli/repeat/replay.js';
 import { build, clean, status, watch, type BuildEvent } from '../../../src/index.js';
 import { BookOutputs } from '../../../src/state/book-outputs.js';
 import type { Place, System, Verdict } from './history.js';
@@ -99,9 +102,19 @@ function verdictOf({ root }: Place, ok: boolean, events: readonly BuildEvent[]):
 }
 
 export const modelAcl2: System = {
-  async build(place, targets) {
-    const { ok, books, diagnostics } = await build({ ...optionsFor(place), targets });
-    return verdictOf(place, ok, [...books, ...(diagnostics as BuildEvent[])]);
+  async build(place, targets = []) {
+    const env = { CERT_CACHE_DIR: place.cache, ACL2: optionsFor(place).acl2 };
+    const invocation = invocationOf(targets, fs.realpathSync(place.root), env, []);
+    const kept = findRepeatable(invocation);
+    if (kept) return { ...JSON.parse(kept.output[0]![1] as string), repeated: true };
+    let verdict!: Verdict;
+    const stream = { write: (text) => ((verdict = JSON.parse(text)), true) };
+    await recorded(invocation, [[1, stream]], async () => {
+      const { ok, books, diagnostics } = await build({ ...optionsFor(place), targets });
+      stream.write(JSON.stringify(verdictOf(place, ok, [...books, ...(diagnostics as BuildEvent[])])));
+      return ok ? 0 : 1;
+    });
+    return verdict;
   },
   async kill(place, starts) {
     kills.startsLeft = starts;

@@ -4,6 +4,7 @@ import { basename, dirname, join } from 'node:path';
 import * as fs from 'node:fs';
 import { rejectedByStockAcl2, stockAcl2 } from '../../support/acl2.js';
 import { CLI, REPOSITORY, Run } from '../../support/project.js';
+import { SAYS_REPEATED, wasRepeated } from '../../support/repeat.js';
 import type { Place, System, Verdict } from './history.js';
 
 /** It stays in one place, so that the prover is identified and tested only once. */
@@ -27,6 +28,7 @@ async function cert(
   }
   const env = {
     ...process.env,
+    ...SAYS_REPEATED,
     GITHUB_ACTIONS: undefined,
     CERT_CACHE_DIR: cache,
     ...(hasNoHome && { HOME: cache }),
@@ -38,6 +40,7 @@ async function cert(
     run.stdout += text;
     onEvents?.(run, (signal) => child.kill(signal));
   });
+  child.stderr.setEncoding('utf8').on('data', (text: string) => (run.stderr += text));
   [run.code] = await once(child, 'close');
   return run;
 }
@@ -47,7 +50,7 @@ const countOf = (run: Run, type: string) => run.events.filter((event) => event.t
 export const realAcl2: System = {
   async build(place, targets = []) {
     const run = await cert(place, ['-k', ...targets]);
-    return { ok: run.code === 0, books: run.books, report: run.stdout };
+    return { ok: run.code === 0, books: run.books, repeated: wasRepeated(run), report: run.stdout };
   },
   async kill(place, starts) {
     await cert(
