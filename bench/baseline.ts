@@ -47,7 +47,10 @@ function withCertPl(
   fs.writeFileSync(join(shadow, 'launch'), launcher, { mode: 0o755 });
   const standIns = [
     ...systemFilesOf(books, 'files', directory, systemBooks),
-    ...systemFilesOf(books, 'includes', directory, systemBooks).flatMap((path) => [`${path}.lisp`, `${path}.cert`]),
+    ...systemFilesOf(books, 'includes', directory, systemBooks).flatMap((path) => [
+      `${path}.lisp`,
+      `${path}.cert`,
+    ]),
   ].map((path) => path.slice(systemBooks.length));
   for (const name of ['build/acl2-version.certdep', 'build/universal-dependency.certdep', ...standIns]) {
     fs.mkdirSync(dirname(join(shadow, name)), { recursive: true });

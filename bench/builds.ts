@@ -2,7 +2,16 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { startNginx } from '../tests/support/nginx.js';
 import { baselineFor, graphOf, systemFilesOf } from './baseline.js';
-import { book, cert, compare, measure, newDirectory, printRow, type Sample, type Setting } from './measure.js';
+import {
+  book,
+  cert,
+  compare,
+  measure,
+  newDirectory,
+  printRow,
+  type Sample,
+  type Setting,
+} from './measure.js';
 
 /** Besides arithmetic-3. They include few other books, and have all their files in Debian's package. */
 const LIBRARIES = ['arithmetic-2', 'ordinals', 'textbook'];
@@ -63,7 +72,10 @@ async function cold(library: string, { systemBooks, runs }: Setting): Promise<[o
 }
 
 export const libraries = Object.fromEntries(
-  LIBRARIES.map((name) => [name, async (setting: Setting): Promise<void> => void (await cold(name, setting))]),
+  LIBRARIES.map((name) => [
+    name,
+    async (setting: Setting): Promise<void> => void (await cold(name, setting)),
+  ]),
 );
 
 /** Cold builds, then on the trees that they leave, nothing to do and two kinds of edit. */

@@ -22,9 +22,16 @@ async function use(variables: typeof INSTALLED): Promise<Host> {
     if (value === undefined) delete process.env[name];
     else process.env[name] = value;
   }
-  const { prover, systemBooks } = await Workspace.open({ cwd: newDirectory(), cache: false }, { prover: true });
+  const { prover, systemBooks } = await Workspace.open(
+    { cwd: newDirectory(), cache: false },
+    { prover: true },
+  );
   const { directory } = systemBooks!;
-  return { description: `ACL2 ${prover!.version} on ${prover!.host}`, systemBooks: directory, sources: directory };
+  return {
+    description: `ACL2 ${prover!.version} on ${prover!.host}`,
+    systemBooks: directory,
+    sources: directory,
+  };
 }
 
 async function pinnedProver(): Promise<Host> {

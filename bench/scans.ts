@@ -1,7 +1,16 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { CERT_PL } from './baseline.js';
-import { book, cert, compare, measure, newDirectory, printRow, type Sample, type Setting } from './measure.js';
+import {
+  book,
+  cert,
+  compare,
+  measure,
+  newDirectory,
+  printRow,
+  type Sample,
+  type Setting,
+} from './measure.js';
 
 /** Without cert.pl there is no other scanner, so the baseline is the least that one could do. */
 export async function community({ sources, runs }: Setting): Promise<void> {

@@ -2,7 +2,14 @@ import { readFileSync, type Stats } from 'node:fs';
 import { messageOf } from '../diagnostics/diagnostic.js';
 import { Source } from '../diagnostics/source.js';
 import { digestOf, digestOfFile, digestOfValue, type Digest } from '../system/digest.js';
-import { couldChangeUnseen, orNothing, readIfPresent, signatureOf, statOf, writeAtomically } from '../system/files.js';
+import {
+  couldChangeUnseen,
+  orNothing,
+  readIfPresent,
+  signatureOf,
+  statOf,
+  writeAtomically,
+} from '../system/files.js';
 import { unobserved } from '../system/observer.js';
 import { formatSize } from '../system/units.js';
 import { BUILD_ID } from '../version.js';

@@ -8,7 +8,15 @@ import type { BuildOptions, ProjectSettings } from '../config/options.js';
 import type { Config } from '../config/schema.js';
 import { isProblemError, ProblemError } from '../diagnostics/diagnostic.js';
 import { digestOf } from '../system/digest.js';
-import { homeOf, isInside, orNothing, realPath, statOf, userCacheOf, writeAtomically } from '../system/files.js';
+import {
+  homeOf,
+  isInside,
+  orNothing,
+  realPath,
+  statOf,
+  userCacheOf,
+  writeAtomically,
+} from '../system/files.js';
 import { Memo } from '../system/memo.js';
 import { stopObserving, unobserved } from '../system/observer.js';
 import type { Environment } from '../system/process.js';

@@ -216,7 +216,7 @@ export class Observer {
     return new Proxy(stats, {
       get: (target, field) => {
         if (/time|size|nlink|blocks/.test(String(field))) noteTimes();
-        return target[field as keyof fs.Stats];
+        return Reflect.get(target, field) as unknown;
       },
     });
   }
@@ -243,9 +243,7 @@ export class Observer {
 
 /** Classes start with a capital, and do their work through the functions. */
 function functionsOf(module: object): string[] {
-  return Object.entries(Object.getOwnPropertyDescriptors(module)).flatMap(([name, { value, get }]) =>
-    /^[a-z]/.test(name) && typeof (get ? Reflect.get(module, name) : value) === 'function' ? name : [],
-  );
+  return Object.keys(module).filter((name) => /^[a-z]/.test(name) && typeof Reflect.get(module, name) === 'function');
 }
 
 function isForReading(option: unknown): boolean {

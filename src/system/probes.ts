@@ -16,7 +16,10 @@ interface Probe<Result> {
   describe(result: Result): string;
 }
 
-const probe = <Result>(ask: (path: string) => Result, describe: (result: Result) => string): Probe<Result> => ({
+const probe = <Result>(
+  ask: (path: string) => Result,
+  describe: (result: Result) => string,
+): Probe<Result> => ({
   ask,
   describe,
 });

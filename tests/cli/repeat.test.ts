@@ -25,7 +25,10 @@ async function keep(project: Project, args: string[]) {
 test('a build with nothing to do is repeated, until a book, a variable or the prover changes', async () => {
   const project = projectOf({
     'cert.config.yaml': 'plugins: [loop]\ntargets: ["*.lisp"]',
-    'a.lisp': book('; (include-book "gone")', '(defun f (state) (declare (xargs :stobjs state)) (getenv$ "MODE" state))'),
+    'a.lisp': book(
+      '; (include-book "gone")',
+      '(defun f (state) (declare (xargs :stobjs state)) (getenv$ "MODE" state))',
+    ),
     'script.lisp': '(ld "a.lisp")',
   });
   const { launcher } = new Gate().open();
@@ -51,7 +54,8 @@ test('a build with nothing to do is repeated, until a book, a variable or the pr
 test("a user's plugin and a report are never left out", async () => {
   const project = projectOf({ 'mine.mjs': "export default { name: 'mine', version: '1' };" });
   await project.cert();
-  for (const args of [['--junit', 'report.xml'], ['--github']]) expect((await project.cert(args)).code).toBe(0);
+  for (const args of [['--junit', 'report.xml'], ['--github']])
+    expect((await project.cert(args)).code).toBe(0);
   await project.write({ 'cert.config.yaml': 'plugins: [./mine.mjs]' }).cert();
   expect((await project.cert()).code).toBe(0);
   expect(project.exists('.cert/runs')).toBe(false);
@@ -61,14 +65,22 @@ test("a user's plugin and a report are never left out", async () => {
 
 test('a first graph is repeated with its errors, and a damaged or later record is passed over', async () => {
   const project = projectOf({ 'a.lisp': book('(include-book "b")'), 'sub/c.lisp': book() });
-  expect(await keep(project, ['graph'])).toMatchObject({ code: 1, stderr: expect.stringContaining('no book') });
+  expect(await keep(project, ['graph'])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('no book'),
+  });
   project.write({ 'b.lisp': book() });
   const { stdout } = await keep(project, ['graph']);
   expect(JSON.parse(stdout).books.a.includes).toEqual(['b']);
 
   const record = `.cert/runs/${fs.readdirSync(project.path('.cert/runs'))[0]}`;
   const kept = project.read(record);
-  for (const text of [kept.replace('includes', 'excludes'), kept.replace('run 1', 'run 2'), kept.slice(0, -9), '']) {
+  for (const text of [
+    kept.replace('includes', 'excludes'),
+    kept.replace('run 1', 'run 2'),
+    kept.slice(0, -9),
+    '',
+  ]) {
     const run = await project.write({ [record]: text }).cert(['graph']);
     expect([wasRepeated(run), run.stdout]).toEqual([false, stdout]);
   }

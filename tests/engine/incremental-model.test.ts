@@ -7,7 +7,16 @@ test('on a model of the prover, 600 random steps give the verdicts of clean buil
   const seen = new Set<string>();
   for (let seed = 1; seed <= 12; seed++) await compareWithCleanBuilds(modelAcl2, seed, 50, seen);
   expect([...seen]).toEqual(
-    expect.arrayContaining(['certified', 'restored', 'fresh', 'adopted', 'failed', 'blocked', 'kill', 'repeated']),
+    expect.arrayContaining([
+      'certified',
+      'restored',
+      'fresh',
+      'adopted',
+      'failed',
+      'blocked',
+      'kill',
+      'repeated',
+    ]),
   );
 });
 

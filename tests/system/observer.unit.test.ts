@@ -96,7 +96,11 @@ test.each<[string, (path: Path) => unknown]>([
   ['a connection', (path) => new Socket().on('error', () => {}).connect(path('no-socket'))],
   [
     'a file that changes between two looks',
-    (path) => (fs.existsSync(path('dir/new')), unobserved(() => create(path)), fs.existsSync(path('dir/new'))),
+    (path) => (
+      fs.existsSync(path('dir/new')),
+      unobserved(() => create(path)),
+      fs.existsSync(path('dir/new'))
+    ),
   ],
 ])('%s ends the observing', async (_, act) => {
   const path = await tree();

@@ -1,12 +1,10 @@
-import { fstatSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { ancestorsOf, userCacheOf } from '../../system/files.js';
 import type { Observations } from '../../system/probes.js';
+import { deviceOf, type Descriptor } from '../../system/standard-streams.js';
 import { BUILD_ID, DISTRIBUTION } from '../../version.js';
 
 const FORMAT_VERSION = 1;
-
-export type Descriptor = 1 | 2;
 
 /** Text, or the place where the run says how long it took. */
 export type Output = readonly [Descriptor, string | { readonly time: 'text' | 'json' }];
@@ -35,7 +33,10 @@ export function invocationOf(
   const node = [process.execPath, process.version, process.execArgv];
   const user = [process.geteuid?.(), process.getegid?.(), process.getgroups?.()];
   const given = [BUILD_ID, DISTRIBUTION, node, user, args, cwd, env, devices];
-  const homes = [...ancestorsOf(cwd).map((directory) => join(directory, '.cert')), resolve(cwd, env.CERT_CACHE_DIR || userCacheOf(env))];
+  const homes = [
+    ...ancestorsOf(cwd).map((directory) => join(directory, '.cert')),
+    resolve(cwd, env.CERT_CACHE_DIR || userCacheOf(env)),
+  ];
   return {
     directories: homes.map((home) => join(home, 'runs')),
     id: checksumOf(Buffer.from(JSON.stringify(given))),
@@ -47,9 +48,7 @@ export function thisInvocation(): Invocation | undefined {
   // Without it, the home directory comes from the system's list of users, which is not observed.
   if (!process.env.HOME) return undefined;
   try {
-    // This tells a terminal from a pipe or a file. Opening the streams takes longer than checking a small project.
-    const devices = [fstatSync(1).rdev, fstatSync(2).rdev];
-    return invocationOf(process.argv.slice(2), process.cwd(), process.env, devices);
+    return invocationOf(process.argv.slice(2), process.cwd(), process.env, [deviceOf(1), deviceOf(2)]);
   } catch {
     return undefined;
   }

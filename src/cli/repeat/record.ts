@@ -2,8 +2,9 @@ import { dirname } from 'node:path';
 import { saveKeptRun } from '../../state/kept-runs.js';
 import { isInside } from '../../system/files.js';
 import { Observer, stopObserving, unobserved } from '../../system/observer.js';
+import type { Descriptor } from '../../system/standard-streams.js';
 import { EXIT } from '../session.js';
-import { encodeRun, type Descriptor, type Invocation, type Output } from './format.js';
+import { encodeRun, type Invocation, type Output } from './format.js';
 import { TIMES } from './replay.js';
 
 export type Streams = readonly (readonly [Descriptor, Pick<NodeJS.WriteStream, 'write'>])[];

@@ -1,9 +1,9 @@
-import { writeSync } from 'node:fs';
 import { join } from 'node:path';
-import { errorCode, readIfPresent, statOf } from '../../system/files.js';
+import { readIfPresent, statOf } from '../../system/files.js';
 import { stillHold } from '../../system/probes.js';
+import { printTo } from '../../system/standard-streams.js';
 import { formatDuration } from '../../system/units.js';
-import { decodeRun, type Descriptor, type Invocation, type KeptRun } from './format.js';
+import { decodeRun, type Invocation, type KeptRun } from './format.js';
 
 /** How a run says its time, for each kind of output. */
 export const TIMES = {
@@ -27,19 +27,6 @@ export function replay(invocation: Invocation): number | undefined {
   const started = process.uptime();
   const run = findRepeatable(invocation);
   for (const [descriptor, text] of run?.output ?? [])
-    write(descriptor, typeof text === 'string' ? text : TIMES[text.time](process.uptime() - started));
+    printTo(descriptor, typeof text === 'string' ? text : TIMES[text.time](process.uptime() - started));
   return run?.status;
-}
-
-function write(descriptor: Descriptor, text: string): void {
-  const bytes = Buffer.from(text);
-  for (let done = 0; done < bytes.length;) {
-    try {
-      done += writeSync(descriptor, bytes, done);
-    } catch (error) {
-      // As in the full run, a reader may close the pipe.
-      if (errorCode(error) !== 'EAGAIN') return;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
-    }
-  }
 }
