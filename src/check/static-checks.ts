@@ -48,7 +48,8 @@ export class StaticChecks {
 
   /** What ACL2 would pass over in silence. */
   #oversights(book: Book): Diagnostic[] {
-    const found = [...(book.source?.scan.warnings ?? []), ...unknownParams(book, this.context)];
+    const { warnings = [] } = book.source ? this.context.files.findings(book.source) : {};
+    const found = [...warnings, ...unknownParams(book, this.context)];
     return found.length > 0
       ? asUserWants(found, textOfBook(book, this.context), this.context.config.checks)
       : [];

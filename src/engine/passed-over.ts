@@ -10,8 +10,9 @@ export async function reportPassedOver(books: readonly Book[], workspace: Worksp
   if (passedOver.length === 0) return;
   // A file that some book loads or includes is not overlooked.
   const used = new Set(closureOf(books).flatMap(({ inputs }) => inputs.map(({ path }) => path)));
-  const warnings = passedOver.flatMap(({ path, scan: { misstart } }) => {
-    if (!misstart?.isSuspect || used.has(path)) return [];
+  const warnings = passedOver.flatMap((file) => {
+    const misstart = used.has(file.path) ? undefined : workspace.files.findings(file).misstart;
+    if (!misstart?.isSuspect) return [];
     const { fault } = misstart;
     return {
       ...fault,

@@ -70,7 +70,8 @@ export class Resolver {
     yield* this.#read(book.source, 'include');
     Object.assign(book.params, this.#context.paramsOf(book.path));
     if (book.prebuilt || book.source.scan.error) return;
-    if (book.source.scan.misstart) book.diagnostics.push(book.source.scan.misstart.fault);
+    const misstart = book.source.scan.isBook ? undefined : this.#context.files.findings(book.source).misstart;
+    if (misstart) book.diagnostics.push(misstart.fault);
     yield* this.#useImage(book.params['acl2-image'], { file });
     yield* this.#applySettings();
     yield* this.#applyPlugins();
@@ -319,7 +320,8 @@ export class Resolver {
     const file = `${written}.lisp`;
     if (!this.#isBookFile(file)) {
       (this.book.missing ??= []).push(file);
-      this.#report({ ...missing(), at: edge.at });
+      // The advice takes a search of the tree.
+      if (!this.book.prebuilt) this.#report({ ...missing(), at: edge.at });
       return undefined;
     }
     // Spreading objects is slow, and this runs for every edge.

@@ -5,15 +5,16 @@ const RADIX_PREFIX: Readonly<Record<string, number>> = { b: 2, o: 8, x: 16 };
 
 /** Reads a number or a symbol. `inPackage` comes from an enclosing `#!`. */
 export function parseAtom(span: Span, inPackage: string | undefined): Form {
-  const text = textOf(span);
+  // Spreading the span is slow, and this runs for every atom.
+  const [{ source, start, end }, text] = [span, textOf(span)];
   const number = parseNumber(text);
-  if (number) return { kind: 'number', ...span, numerator: number[0], denominator: number[1] };
-  if (text.startsWith('#')) return { kind: 'opaque', ...span };
+  if (number) return { kind: 'number', source, start, end, numerator: number[0], denominator: number[1] };
+  if (text.startsWith('#')) return { kind: 'opaque', source, start, end };
   const [written, name] = splitSymbol(text);
   const home = written ?? inPackage;
   return home === undefined
-    ? { kind: 'symbol', ...span, name }
-    : { kind: 'symbol', ...span, name, package: home };
+    ? { kind: 'symbol', source, start, end, name }
+    : { kind: 'symbol', source, start, end, name, package: home };
 }
 
 function parseNumber(text: string): [bigint, bigint] | undefined {
@@ -48,6 +49,8 @@ const upperCaseAscii = (text: string): string => text.replace(/[a-z]+/g, (letter
 
 function splitSymbol(text: string): [packageName: string | undefined, name: string] {
   if (/^[!-9;-[\]-{]*$/.test(text)) return [undefined, text.toUpperCase()];
+  const plain = /^([!-9;-[\]-{]*)::?([!-9;-[\]-{]*)$/.exec(text);
+  if (plain) return [plain[1]!.toUpperCase() || 'KEYWORD', plain[2]!.toUpperCase()];
   let packageName: string | undefined;
   let name = '';
   for (const [piece] of text.matchAll(/\|(?:[^|\\]|\\[^])*\||\\[^]?|:+|[^|\\:]+/g)) {

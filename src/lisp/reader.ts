@@ -88,11 +88,11 @@ class FormBuilder implements StructureVisitor {
   }
 }
 
-function makeList(span: Span, items: Form[]): ListForm {
+function makeList({ source, start, end }: Span, items: Form[]): ListForm {
   const dot = items.at(-2);
   const dotted = items.length > 2 && dot?.kind === 'symbol' && dot.name === '.' && dot.end - dot.start === 1;
-  if (!dotted) return { kind: 'list', ...span, items };
-  return { kind: 'list', ...span, items: items.slice(0, -2), tail: items.at(-1) };
+  if (!dotted) return { kind: 'list', source, start, end, items };
+  return { kind: 'list', source, start, end, items: items.slice(0, -2), tail: items.at(-1) };
 }
 
 function applyPrefix({ prefix = '', items }: Frame, span: Span): Form {

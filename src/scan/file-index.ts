@@ -14,7 +14,7 @@ import { unobserved } from '../system/observer.js';
 import { formatSize } from '../system/units.js';
 import { BUILD_ID } from '../version.js';
 import { inputNamesIn } from './directories.js';
-import { scanFile, type FileScan } from './scan-file.js';
+import { findingsIn, mayHaveFindings, scanFile, type FileScan, type Findings } from './scan-file.js';
 
 const MAX_SOURCE_BYTES = 256 * 1024 * 1024;
 
@@ -32,7 +32,7 @@ export interface ScannedFile extends FileFacts {
   readonly scan: FileScan;
 }
 
-type Entry = [signature: string, digest: Digest, scan?: FileScan];
+type Entry = [signature: string, digest: Digest, scan?: FileScan, findings?: Findings];
 
 /** Digests and scans of files, reused for as long as `stat` says that a file is untouched. */
 export class FileIndex {
@@ -129,6 +129,19 @@ export class FileIndex {
     const scan = (earlier?.[1] === digest && earlier[2]) || scanFile(source, this.watchedWords);
     this.#keep(path, stats, [signature, digest, scan]);
     return { path, signature, digest, scan };
+  }
+
+  /** They are worked out when first asked for. None if the file has changed since its scan. */
+  findings({ path, digest, scan }: ScannedFile): Findings {
+    if (!mayHaveFindings(path, scan)) return {};
+    const known = this.#entries.get(path);
+    const entry = known?.[1] === digest ? known : undefined;
+    if (entry?.[3]) return entry[3];
+    const source = orNothing(() => this.source(path));
+    if (!source || digestOf(source.bytes) !== digest) return {};
+    const findings = findingsIn(source, scan);
+    if (entry) [entry[3], this.#dirty] = [findings, true];
+    return findings;
   }
 
   /** Whether a file is still as it was. */

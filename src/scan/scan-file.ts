@@ -8,7 +8,7 @@ import { COMMENT_DIRECTIVE, readCommentDirective } from './comment-directives.js
 import type { Directive, Instruction } from './directive.js';
 import { certainEvents, FORM_DIRECTIVE, readFormDirective, readTextDirective } from './form-directives.js';
 import { outline, type Setting } from './outline.js';
-import { skippedTheorems } from './skipped-theorems.js';
+import { maySkipTheorems, skippedTheorems } from './skipped-theorems.js';
 
 /** What the build needs from one Lisp file. It depends on the file alone, so it can be cached. */
 export interface FileScan {
@@ -17,15 +17,20 @@ export interface FileScan {
   readonly directives: readonly Directive[];
   /** Whether it starts with `in-package`, as every book does. */
   readonly isBook: boolean;
-  /** For a `.lisp` file that does not. */
-  readonly misstart?: Misstart;
-  /** Absent if there are none. */
-  readonly warnings?: readonly Diagnostic[];
+  /** It is a book that may switch to program mode. */
+  readonly maySkipTheorems?: true;
   /** It is not a `.lisp` file, and has a `local` form at the top. */
   readonly hasLocalCommands?: true;
   /** Those of the watched words that it holds, in lower case. */
   readonly mentions: readonly string[];
   readonly error?: Diagnostic;
+}
+
+/** What takes reading a whole file as forms, and matters only for a file that is to be certified. */
+export interface Findings {
+  /** For a `.lisp` file that is no book. */
+  readonly misstart?: Misstart;
+  readonly warnings?: readonly Diagnostic[];
 }
 
 const DIRECTIVE = new RegExp(`${FORM_DIRECTIVE}|:endif\\s*\\)|${COMMENT_DIRECTIVE}`, 'gi');
@@ -46,38 +51,50 @@ export function scanFile(source: Source, watchedWords: readonly string[] = []): 
     const reader = new DirectiveReader(source, text);
     const directives = matches.flatMap((match, index) => reader.read(match, settings[index]!) ?? []);
     const isBook = startsAsBook(source);
-    const warnings = isBook ? skippedTheorems(source, text) : [];
     const hasLocals =
       !source.path.endsWith('.lisp') && /local\s/i.test(text) && readForms(source).some(isLocal);
     return {
       tokens,
       directives,
-      ...kindOf(source, isBook),
+      isBook,
       mentions,
-      ...(warnings.length > 0 && { warnings }),
+      ...(isBook && maySkipTheorems(text) && { maySkipTheorems: true }),
       ...(hasLocals && { hasLocalCommands: true }),
     };
   } catch (error) {
     if (!isProblemError(error)) throw error;
     return {
       directives: [],
-      ...kindOf(source, seemsToStartAsBook(source)),
+      isBook: seemsToStartAsBook(source),
       mentions,
       error: error.diagnostics[0],
     };
   }
 }
 
-function wordsIn(text: string, words: readonly string[]): string[] {
-  // Most files hold none, and one search for all of them is several times faster than one for each.
-  const any = new RegExp(words.map((word) => word.replace(/[^\w]/g, '\\$&')).join('|'), 'i');
-  if (words.length === 0 || !any.test(text)) return [];
-  const lowerCase = text.toLowerCase();
-  return words.filter((word) => lowerCase.includes(word));
+/** Whether `findingsIn` can have anything to say. */
+export function mayHaveFindings(path: string, scan: FileScan): boolean {
+  return scan.isBook ? scan.maySkipTheorems === true : path.endsWith('.lisp');
 }
 
-function kindOf(source: Source, isBook: boolean): Pick<FileScan, 'isBook' | 'misstart'> {
-  return isBook || !source.path.endsWith('.lisp') ? { isBook } : { isBook, misstart: misstartOf(source) };
+export function findingsIn(source: Source, scan: FileScan): Findings {
+  return scan.isBook ? { warnings: skippedTheorems(source) } : { misstart: misstartOf(source) };
+}
+
+const searches = new WeakMap<readonly string[], RegExp>();
+
+function wordsIn(text: string, words: readonly string[]): string[] {
+  // Most files hold none, and one search for all of them is several times faster than one for each.
+  let any = searches.get(words);
+  if (!any) searches.set(words, (any = new RegExp(words.map((word) => word.replace(/\W/g, '\\$&')).join('|'), 'gi')));
+  const found = new Set<string>();
+  any.lastIndex = 0;
+  for (let match; found.size < words.length && (match = any.exec(text)); any.lastIndex = match.index + 1) {
+    const { index } = match;
+    for (const word of words)
+      if (!found.has(word) && text.slice(index, index + word.length).toLowerCase() === word) found.add(word);
+  }
+  return words.filter((word) => found.has(word));
 }
 
 function isLocal(form: Form): boolean {

@@ -15,9 +15,15 @@ import { CONTAINER_EVENTS, splitAtSlashes } from '../plugin/toolkit/events.js';
 const THEOREM = /^(THM|DEFTHM[DR]?|DEFRULED?L?|DEFRET|DEFCONG|DEFEQUIV|DEFTHM-FLAG-.*)$/;
 const SWITCHES_MODE = /\((?:[\w-]+::)?program\s*\)|defun-mode\s+:program/i;
 
+/** Rules out most books by their text. */
+export function maySkipTheorems(text: string): boolean {
+  // A search for a plain word is several times faster than the others.
+  if (!/program/i.test(text)) return false;
+  return SWITCHES_MODE.test(text) || (text.includes('///') && /:mode\s+:program/i.test(text));
+}
+
 /** Warns of each theorem that stands where the mode is `:program`. ACL2 passes over it, and certifies the book. */
-export function skippedTheorems(source: Source, text: string): Diagnostic[] {
-  if (!SWITCHES_MODE.test(text) && !(text.includes('///') && /:mode\s+:program/i.test(text))) return [];
+export function skippedTheorems(source: Source): Diagnostic[] {
   const found: Diagnostic[] = [];
   const macros = new Set<string>();
   const isTheorem = (form: Form): boolean =>
