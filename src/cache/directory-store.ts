@@ -1,4 +1,4 @@
-import { readdirSync, utimesSync } from 'node:fs';
+import { existsSync, readdirSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Digest } from '../system/digest.js';
 import {
@@ -45,7 +45,9 @@ export class DirectoryStore implements Store {
 
   /** Reads without counting as a use. */
   peek(key: Digest): Buffer | undefined {
-    return readIfPresent(this.#pathOf(key));
+    // A read that fails takes several times as long, and a first build has only misses.
+    const path = this.#pathOf(key);
+    return existsSync(path) ? readIfPresent(path) : undefined;
   }
 
   put(key: Digest, bytes: Buffer): Promise<void> {

@@ -1,7 +1,7 @@
 import { relative, resolve } from 'node:path';
 import type { BuildOptions } from '../config/options.js';
 import type { LoadedGraph } from '../engine/load-graph.js';
-import { status } from '../engine/plan.js';
+import { statusAfter } from '../engine/plan.js';
 import type { Book } from '../graph/book.js';
 import { BUILD_ENDINGS } from '../state/book-files.js';
 import { recordedOutputs } from '../state/record.js';
@@ -71,7 +71,7 @@ export async function listAndRun(
 
   const commands = flags.upToDateCmd ?? flags.outOfDateCmd ?? flags.allUpToDateCmd ?? flags.allOutOfDateCmd;
   if (!commands && !flags.debugUpToDate) return;
-  const reasons = await staleBooks(loaded.books, flags, options);
+  const reasons = await staleBooks(loaded, flags, options);
   const { messages, names: shown } = loaded.workspace;
   for (const [{ path }, reason] of flags.debugUpToDate ? reasons : [])
     messages.note({ code: 'cert-pl-flag', message: `${shown.fromCwd(path)} is out of date: ${reason}` });
@@ -87,11 +87,11 @@ export async function listAndRun(
 
 /** Why each book that is out of date is so, with cert.pl's two `--force` flags applied. */
 async function staleBooks(
-  books: readonly Book[],
+  { books, workspace }: LoadedGraph,
   flags: CertPlFlags,
   options: BuildOptions,
 ): Promise<Map<Book, string>> {
-  const plans = await status({ ...options, onEvent: undefined });
+  const plans = await statusAfter(workspace, { ...options, onEvent: undefined });
   const planned = new Map(
     plans.flatMap(({ book, action, reason }) => (action === 'none' ? [] : [[book, reason]])),
   );

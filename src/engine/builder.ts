@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { skipReasons } from '../check/requirements.js';
 import { StaticChecks } from '../check/static-checks.js';
 import { Fatal, isError, isProblemError, messageOf } from '../diagnostics/diagnostic.js';
@@ -21,6 +22,8 @@ import { BuildSlots, schedulerFor } from './slots.js';
 import type { Workspace } from './workspace.js';
 
 const NO_FILES = new Set<never>();
+
+const BOOKS_A_TURN = 200;
 
 /** Brings books up to date, each once and after its dependencies, and reports each outcome. */
 export class Builder implements Coordinator {
@@ -57,8 +60,12 @@ export class Builder implements Coordinator {
     const order = this.#withoutNeedless(closureOf(books, this.#planned), books);
     this.#progress.add(order);
     // No prover starts until all these books are checked, so that a typo costs no proofs.
-    const verdicts = this.#check(order);
-    for (const book of order) this.#outcomes.set(book, this.#run(book, verdicts));
+    let verdicts = this.#check(order);
+    for (const [index, book] of order.entries()) {
+      // A dry run waits for no prover, so all its books would be under way, and in memory, at once.
+      if (this.mode.dryRun && index % BOOKS_A_TURN === BOOKS_A_TURN - 1) verdicts = verdicts.then(nextTurn);
+      this.#outcomes.set(book, this.#run(book, verdicts));
+    }
     return Promise.all(books.map((book) => this.#outcomes.get(book)!));
   };
 

@@ -33,6 +33,7 @@ export class OtherRoots {
   /** Call it for every book, after those under it. It records the certificate in place, if a root vouches for it. */
   async takeOver(keyed: KeyedBook, partsUnder: PartsUnder): Promise<void> {
     const { book, outputs, dependencies } = keyed;
+    if (this.#roots?.length === 0) return this.#keyed.clear();
     this.#keyed.set(book, { keyed, partsUnder });
     const isRecorded = outputs.state.record?.key === keyed.key && !outputs.hasUnrecordedCertificate;
     if (isRecorded || outputs.state.failedKey === keyed.key) return;

@@ -24,8 +24,16 @@ const ACTIONS = {
 } as const;
 
 /** What a build would do to each book, and why. It certifies and restores nothing. */
-export async function status(options: BuildOptions = {}): Promise<BookPlan[]> {
-  const workspace = await Workspace.open({ ...options, keepGoing: true }, { prover: true });
+export function status(options: BuildOptions = {}): Promise<BookPlan[]> {
+  return statusAfter(undefined, options);
+}
+
+/** The same, for a command that has scanned the books already. */
+export async function statusAfter(
+  earlier: Workspace | undefined,
+  options: BuildOptions,
+): Promise<BookPlan[]> {
+  const workspace = await Workspace.open({ ...options, keepGoing: true }, { prover: true }, earlier);
   try {
     const outcomes = await buildOnce(new Builder(workspace, { dryRun: true }), false);
     workspace.signal.throwIfAborted();

@@ -73,6 +73,7 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
     readonly projectDirs: ReadonlyMap<string, string>,
     readonly messages: Messages,
     keepsState: boolean,
+    earlier: FileIndex | undefined,
   ) {
     ({ options: this.options, cwd: this.cwd, root: this.root, config: this.config, env: this.env } = project);
     this.stateDirectory = project.stateDirectory;
@@ -90,7 +91,7 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
     const settingsOf = settingsLookup(this.root, this.config);
     // The overlay lies in the project, but the config's globs are not meant for it.
     this.settingsOf = (book) => settingsOf(overlay?.installedPathOf(book) ?? book);
-    this.files = new FileIndex(join(project.stateDirectory, 'files.json'), watchedWords(plugins));
+    this.files = FileIndex.open(join(project.stateDirectory, 'files.json'), watchedWords(plugins), earlier);
     const { ACL2_BIN_DIR, CERT_PL_BIN_DIR, ACL2_IMAGES, ACL2_IMAGE_SRC_DIR } = this.env;
     const { imageSources, binDir } = this.options;
     this.imageSources = this.#directory(imageSources, this.config.imageSources, ACL2_IMAGE_SRC_DIR);
@@ -108,11 +109,12 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
 
   /**
    * With `prover: false`, no ACL2 is started, and none need exist. With `plugins: false`, none is loaded.
-   * With `install`, a pinned prover is built if need be.
+   * With `install`, a pinned prover is built if need be. `earlier` saves scanning again what another has scanned.
    */
   static async open(
     options: BuildOptions,
     needs: { readonly prover: boolean; readonly plugins?: boolean; readonly install?: boolean },
+    earlier?: Pick<Workspace, 'files'>,
   ): Promise<Workspace> {
     const project = await Project.open(options);
     const { env, memo, config } = project;
@@ -161,6 +163,7 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
       projectDirs,
       messages,
       needs.plugins !== false,
+      earlier?.files,
     );
     if (needs.prover && chosen && realPath(chosen) !== workspace.systemBooks?.directory) {
       workspace.messages.warn({

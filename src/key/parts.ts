@@ -47,7 +47,7 @@ export interface KeyFacts {
 /** Add a new part only for the books that it concerns, so that all other books keep their keys. */
 export function keyParts(book: Book, facts: KeyFacts, names: Pick<Names, 'portable'>): KeyParts {
   const fromBook = (path: string): string => relative(dirname(book.path), path);
-  const env = { ...facts.prover.env, ...facts.configuredEnv };
+  const [{ env }, { configuredEnv }] = [facts.prover, facts];
   const parts: Record<string, unknown> = {
     [PART.prover]: facts.prover.identity,
     // Tokens, so that comments and layout do not count. Directives in comments reach the other parts.
@@ -80,9 +80,16 @@ export function keyParts(book: Book, facts: KeyFacts, names: Pick<Names, 'portab
     // Tools in different directories can share a name.
     parts[id] = versions.size === 1 ? facts.toolVersions[index] : [...versions.values()];
   }
-  for (const name of [...proverVariables(env), ...Object.keys(facts.configuredEnv), ...book.variables])
-    parts[PART.variable + name] = env[name] ?? null;
+  for (const name of [...variablesOf(env), ...Object.keys(configuredEnv), ...book.variables])
+    parts[PART.variable + name] = configuredEnv[name] ?? env[name] ?? null;
   return parts;
+}
+
+const variables = new WeakMap<object, readonly string[]>();
+
+/** Remembered, as sifting the environment would take longer than the rest of a key. */
+function variablesOf(env: Prover['env']): readonly string[] {
+  return variables.get(env) ?? variables.set(env, proverVariables(env)).get(env)!;
 }
 
 /** A short digest of each part. A record keeps these, to say later which part changed. */

@@ -56,6 +56,13 @@ export class FileIndex {
     this.#entries = new Map(JSON.parse(body.toString()) as [string, Entry][]);
   }
 
+  /** Takes an index that this process has open already, if it is the same one. */
+  static open(file: string, watchedWords: readonly string[], earlier: FileIndex | undefined): FileIndex {
+    const isSame = earlier?.file === file && earlier.watchedWords.join() === watchedWords.join();
+    // What the other pretends is no part of the tree.
+    return isSame && earlier.#virtual.size === 0 ? earlier : new FileIndex(file, watchedWords);
+  }
+
   /** Makes a file appear to have this content, without writing it. */
   pretend(path: string, content: Buffer): void {
     this.#virtual.set(path, content);

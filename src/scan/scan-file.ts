@@ -86,7 +86,8 @@ const searches = new WeakMap<readonly string[], RegExp>();
 function wordsIn(text: string, words: readonly string[]): string[] {
   // Most files hold none, and one search for all of them is several times faster than one for each.
   let any = searches.get(words);
-  if (!any) searches.set(words, (any = new RegExp(words.map((word) => word.replace(/\W/g, '\\$&')).join('|'), 'gi')));
+  if (!any)
+    searches.set(words, (any = new RegExp(words.map((word) => word.replace(/\W/g, '\\$&')).join('|'), 'gi')));
   const found = new Set<string>();
   any.lastIndex = 0;
   for (let match; found.size < words.length && (match = any.exec(text)); any.lastIndex = match.index + 1) {

@@ -243,7 +243,9 @@ export class Observer {
 
 /** Classes start with a capital, and do their work through the functions. */
 function functionsOf(module: object): string[] {
-  return Object.keys(module).filter((name) => /^[a-z]/.test(name) && typeof Reflect.get(module, name) === 'function');
+  return Object.keys(module).filter(
+    (name) => /^[a-z]/.test(name) && typeof Reflect.get(module, name) === 'function',
+  );
 }
 
 function isForReading(option: unknown): boolean {

@@ -10,7 +10,7 @@ import type { BuildOptions } from '../../config/options.js';
 import { isError, ProblemError } from '../../diagnostics/diagnostic.js';
 import { build } from '../../engine/build.js';
 import { withGraph, type LoadedGraph } from '../../engine/load-graph.js';
-import { status } from '../../engine/plan.js';
+import { statusAfter } from '../../engine/plan.js';
 import { expandTargets } from '../../graph/targets.js';
 import { checkReplaceable, writeFile } from '../../state/tree.js';
 import { realPath } from '../../system/files.js';
@@ -69,7 +69,10 @@ export default async function certPlCommand(session: CertPlSession): Promise<num
     if (flags.smakefile && !noBuild) writeSMakefile(`${makefile ?? 'Makefile-tmp'}.lsp`, loaded, base, flags);
     if (makefile === undefined) return true;
     // Dates cannot show all that is in a key, and make's exit status is about to be ours.
-    const plans = throughMake && !onlyMakefile ? await status({ ...options, onEvent: undefined }) : [];
+    const plans =
+      throughMake && !onlyMakefile
+        ? await statusAfter(loaded.workspace, { ...options, onEvent: undefined })
+        : [];
     const forced = new Set(plans.filter(({ action }) => action !== 'none').map(({ book }) => book));
     await writeMakefile(makefile, session, loaded, listed, { base, forced });
     return true;
