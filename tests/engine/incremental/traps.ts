@@ -41,7 +41,7 @@ export const TRAPS: Record<string, Step[]> = {
     ['source', 2, 'rule'],
     ['status', 2, 'rule input'],
   ],
-  'a certificate that is cut short': [['by hand', 0, 1, 0, 4, 25]],
+  'a certificate that is cut short': [['by hand', 2, 0, 3, 0, 4, 25]],
   'a library with a certificate that is cut short': [['library', 0, 1]],
   'a missing home directory': [['no home', 2]],
   'cleaning a group': [['clean', 0]],
