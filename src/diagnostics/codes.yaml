@@ -63,6 +63,7 @@ Warnings and notes:
   relocated: an included book has moved
   skipped-theorem: ACL2 skips this theorem, since it follows `(program)`
   unknown-param, bad-ignore: a `cert_param` or `cert-ignore` comment means nothing
+  extension-case: a file is not used, as its extension is not in lower case
   replaced: a file was [moved aside](../cache.md#your-files)
   kept: an output was edited, so `cert clean` left it
   undeclared-output: a book wrote an undeclared file, so it is not cached

@@ -1,3 +1,5 @@
+import * as fs from 'node:fs';
+import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { stockAcl2 } from '../support/acl2.js';
 import { book, Project } from '../support/project.js';
@@ -35,6 +37,18 @@ test('a file that is no book is counted, and one that looks like a book gone wro
   project.write({ 'cert.config.yaml': 'checks:\n  not-a-book: error\nexclude: [late, sound]' });
   const built = await project.cert();
   expect(built).toMatchObject({ code: 1, stdout: expect.stringContaining('(10 .lisp files are no books)') });
+});
+
+test('a file whose extension is in capitals is named, and counts once it has the advised name', async () => {
+  const files = { 'a.ACL2': '', 'a.Image': 'acl2', 'sub/b.LISP': book() };
+  const project = new Project({ ...files, 'a.lisp': book(), 'NOTES.TXT': '' });
+  const { warnings } = await project.json(['check']);
+  expect(warnings.map(({ file }) => file).sort()).toEqual(Object.keys(files));
+  for (const { file, help } of warnings)
+    fs.renameSync(project.path(file!), project.path(join(dirname(file!), /to (.*)\.$/.exec(help!)![1]!)));
+  const graph = await project.json(['graph']);
+  expect(JSON.parse(graph.stdout).books).toMatchObject({ a: { files: ['a.acl2', 'a.image'] }, 'sub/b': {} });
+  expect((await project.json(['check'])).diagnostics).toEqual([]);
 });
 
 test('a theorem draws a warning exactly where ACL2 skips it', async () => {

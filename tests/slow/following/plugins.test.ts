@@ -72,7 +72,10 @@ testFollowing({
   'defdata without its library': {
     files: { 'cert.config.yaml': 'plugins: [defdata]', 'a.lisp': book('(defdata size integer)') },
     help: /Add (\(.*\)), and `(.*)`/,
-    follow: writing(([include, flags]) => ({ 'a.lisp': book(include!, '(defdata size acl2s::nat)'), 'a.acl2': flags! })),
+    follow: writing(([include, flags]) => ({
+      'a.lisp': book(include!, '(defdata size acl2s::nat)'),
+      'a.acl2': flags!,
+    })),
   },
   'a _start that is not global': {
     files: { ...RV32I, 'p.s': 'ecall\n_start: ebreak\n' },
@@ -81,13 +84,20 @@ testFollowing({
     follow: editing('p.s', 'ecall\n', ([line]) => `${line}\n`),
   },
   'a header that is not found': {
-    files: { ...RV32I, 'p.S': `#include "n.h"\n${assembly('li a0, N', 'ecall')}`, 'lib/n.h': '#define N 1\n' },
+    files: {
+      ...RV32I,
+      'p.S': `#include "n.h"\n${assembly('li a0, N', 'ecall')}`,
+      'lib/n.h': '#define N 1\n',
+    },
     env,
     help: /plugin's (\w+) option/,
     follow: writing(([key]) => ({ 'cert.config.yaml': `plugins: [rv32i: { ${key}: [lib] }]` })),
   },
   'a method that the machine cannot run': {
-    files: { 'cert.config.yaml': 'plugins: [jvm]', 'A.java': 'class A { static double g(double x) { return x / 2; } }' },
+    files: {
+      'cert.config.yaml': 'plugins: [jvm]',
+      'A.java': 'class A { static double g(double x) { return Math.sin(x); } }',
+    },
     env,
     help: /list (\S+) under the option (\w+)/,
     follow: writing(([method, key]) => ({
@@ -97,9 +107,18 @@ testFollowing({
   'a Java loop without a cut point': {
     files: {},
     env,
-    prepare: template('jvm', 'times-proof.lisp', '((:loop 1) (and (natp i) (<= i n) (equal sum (int-fix (* a i)))))', ''),
+    prepare: template(
+      'jvm',
+      'times-proof.lisp',
+      '((:loop 1) (and (natp i) (<= i n) (equal sum (int-fix (* a i)))))',
+      '',
+    ),
     help: /Add (.*) to :cuts/,
-    follow: editing('times-proof.lisp', ':cuts (', ([cut]) =>
-      `:cuts (${cut!.replace('assertion', '(and (natp i) (<= i n) (equal sum (int-fix (* a i))))')}`),
+    follow: editing(
+      'times-proof.lisp',
+      ':cuts (',
+      ([cut]) =>
+        `:cuts (${cut!.replace('assertion', '(and (natp i) (<= i n) (equal sum (int-fix (* a i))))')}`,
+    ),
   },
 });
