@@ -45,6 +45,7 @@ export class Journal<Value> {
     const stats = statOf(this.file);
     if (!stats?.isFile()) return;
     const from = stats.ino === this.#read.inode && stats.size >= this.#read.bytes ? this.#read.bytes : 0;
+    if (from > 0 && from === stats.size) return;
     const bytes = Buffer.alloc(stats.size - from);
     orNothing(() => {
       const descriptor = openSync(this.file, 'r');
