@@ -26,11 +26,12 @@ import {
   type Term,
 } from '../logic/term.js';
 import type { Expression, ExpressionOf } from '../syntax/ast.js';
-import { pointerTo, requireComplete } from '../model/c-types.js';
+import { pointerTo, requireComplete, type PointerType } from '../model/c-types.js';
 import type { Translator } from '../model/context.js';
 import { regionOf, type Frame, type Region } from '../model/frames.js';
 import { number, truth, type Meaning } from '../model/meanings.js';
-import { extentOf, isInhabited, type MemoryPlace } from '../model/memory.js';
+import { addressIn, extentOf, isInhabited, type MemoryPlace, type Operand } from '../model/memory.js';
+import { pointsToFunction } from '../model/functions.js';
 
 type Call = ExpressionOf<'call'>;
 
@@ -44,7 +45,7 @@ export function builtIn(logic: Translator, expression: Call): Meaning {
   const { callee, labels, args, at } = expression;
   const { model } = logic.file;
   const name = callee.text;
-  if (labels.length > (/valid|initialized|base_addr/.test(name) ? 1 : 0))
+  if (labels.length > (name === '\\fresh' ? 2 : /valid|initialized|base_addr|able$/.test(name) ? 1 : 0))
     fail('annotation', at, `\`${name}\` has too many labels`);
   const state = labels[0] ? logic.labelled(labels[0]) : logic.state(at);
   switch (name) {
@@ -90,6 +91,16 @@ export function builtIn(logic: Translator, expression: Call): Meaning {
         terms: [place.address[0], ...model.null().slice(1)],
       };
     }
+    case '\\freeable':
+      return truth(model.heap.isFreeable(addressIn(objectPointer(logic, taking(expression, 1)[0])), state));
+    case '\\allocable':
+      return truth(model.heap.isAllocable(addressIn(objectPointer(logic, taking(expression, 1)[0])), state));
+    case '\\fresh':
+      return truth(isFresh(logic, expression));
+    case '\\valid_function': {
+      const [pointer] = taking(expression, 1);
+      return truth(pointsToFunction(logic.file, logic.as.operand(logic.meaning(pointer), pointer.at), state, pointer.at));
+    }
     case '\\initialized':
       return truth(isInitialised(logic.with({ state }), taking(expression, 1)[0]));
     case '\\abs': {
@@ -112,8 +123,29 @@ export function builtIn(logic: Translator, expression: Call): Meaning {
   return unsupported(callee, `\`${name}\``);
 }
 
+/** One pointer, which need not be valid. */
+export function objectPointer(logic: Translator, expression: Expression): Operand & { type: PointerType } {
+  const { at } = expression;
+  const { type, terms } = logic.as.operand(logic.meaning(expression), at);
+  if (type.kind !== 'pointer' || type.target.kind === 'function')
+    fail('type', at, `${quote(at)} is not a pointer to an object`);
+  return { type, terms };
+}
+
+function isFresh(logic: Translator, expression: Call): Term {
+  const { callee, labels, at } = expression;
+  if (labels.length === 1) fail('annotation', at, '`\\fresh` takes two labels, or none');
+  const [pointer, bytes] = taking(expression, 2);
+  const operand = objectPointer(logic, pointer);
+  const { target } = operand.type;
+  if (target.kind !== 'void') requireComplete(target, pointer.at);
+  const before = logic.labelled(labels[0] ?? { ...callee, text: 'Old' });
+  const after = labels[1] ? logic.labelled(labels[1]) : logic.state(at);
+  return logic.file.model.heap.isFresh(addressIn(operand), target, logic.integer(bytes), before, after);
+}
+
 /** The members of `{a, b}` or `\union(a, b)`. Anything else is its own only member. */
-function membersOf(set: Expression): Expression[] {
+export function membersOf(set: Expression): Expression[] {
   if (set.kind === 'set') return set.members.flatMap(membersOf);
   if (set.kind === 'name' && set.text === '\\empty') return [];
   return set.kind === 'call' && set.callee.text === '\\union' ? set.args.flatMap(membersOf) : [set];

@@ -20,6 +20,7 @@ import {
   integer,
   isTrue,
   less,
+  mentions,
   not,
   or,
   TRUE,
@@ -28,13 +29,14 @@ import {
 } from '../logic/term.js';
 import { misplaced } from '../syntax/annotation-parser.js';
 import { operandsOf, type Clause as ClauseSyntax, type Expression, type Mode } from '../syntax/ast.js';
-import { frameOf } from './built-ins.js';
+import { frameOf, membersOf, objectPointer } from './built-ins.js';
 import type { FileContext, Name } from '../model/context.js';
 import { inAny, regionsTouching, restricted, type Frame } from '../model/frames.js';
 import { LogicTerms } from './logic-terms.js';
 import { number, typeOf, type Meaning } from '../model/meanings.js';
 import { now, type State } from '../model/memory.js';
 import { mayExit, type Measure, type Scope, type Signature } from '../model/scope.js';
+import { listsNothing, type BlockList, type HeapEffects, type HeapLimits } from '../model/heap.js';
 
 export const ON_ENTRY: State = { read: (variable) => named(entryId(variable)), locals: [], isEntry: true };
 
@@ -109,9 +111,9 @@ export function lowerContract(
 ): void {
   const { unit, model } = file;
   const { routine, behaviors, assumptions } = signature;
-  // The caller never sees what becomes of a parameter, and no function changes what is valid.
+  // The caller never sees what becomes of a parameter, and only the heap changes what is valid.
   const isFixed = (variable: Variable): boolean =>
-    variable.storage === 'parameter' || variable === model.sizes || variable === model.writable;
+    variable.storage === 'parameter' || (!unit.known.hasHeap && model.tables.includes(variable));
   const afterwards: State = {
     read: (variable) => (isFixed(variable) ? ON_ENTRY.read(variable) : valueOf(variable)),
     locals: [],
@@ -138,6 +140,7 @@ export function lowerContract(
       ),
     );
   const frames = new Map<string | undefined, Frame>();
+  const limits = new Map<string | undefined, Record<keyof HeapLimits, BlockList>>();
   const lower = (clause: ClauseSyntax): void => {
     const [behavior] = clause.behaviors;
     switch (clause.kind) {
@@ -194,8 +197,20 @@ export function lowerContract(
       case 'waive overflow':
         routine.contract = { ...routine.contract, waivesOverflow: true };
         return;
-      case 'allocates nothing':
-        return;
+      case 'allocates':
+      case 'frees': {
+        const logic = clause.kind === 'frees' ? onEntry : onReturn;
+        const blocks = clause.pointers.flatMap(membersOf).map((own) => objectPointer(logic, own).terms[0]!);
+        unit.census.hasHeap ||= blocks.length > 0;
+        const none = { when: assumed(onEntry, behavior), blocks: [], at: clause.at };
+        // Either clause, standing alone, says that the other lists nothing.
+        const both = limits.get(behavior?.text) ?? { allocates: none, frees: none };
+        const own = { ...none, blocks: [...both[clause.kind].blocks, ...blocks] };
+        return void limits.set(behavior?.text, { ...both, [clause.kind]: own });
+      }
+      case 'obeys':
+        if (behavior) fail('annotation', clause.at, '`obeys` must stand before the behaviors');
+        return void unit.census.obedience.add(`${routine.name} ${clause.model.text}`);
       default:
         misplaced(clause);
     }
@@ -204,6 +219,10 @@ export function lowerContract(
   for (const clause of [...clauses.filter((other) => !isLast(other)), ...clauses.filter(isLast)])
     unit.faults.guard(() => lower(clause));
   signature.frames.push(...frames.values());
+  for (const { allocates, frees } of limits.values()) {
+    signature.limits.allocates.push(allocates);
+    signature.limits.frees.push(frees);
+  }
   signature.hasContract ||= clauses.length > 0;
 }
 
@@ -234,28 +253,50 @@ function coverage(
   );
 }
 
+/** A function that is only declared does to the heap what its clauses list, and allocates what it calls fresh. */
+function heapEffectsOf({ unit, model }: FileContext, signature: Signature): HeapEffects {
+  const { routine, limits, isDefined, assumptions } = signature;
+  const speaksOfNew = routine.contract.ensures.some(
+    ({ term }) => mentions(term, model.allocated.id) && mentions(term, entryId(model.allocated)),
+  );
+  const may = (kind: keyof HeapLimits, doers: ReadonlySet<string>): boolean => {
+    const lists = limits[kind];
+    if (!isDefined)
+      return lists.length === 0
+        ? kind === 'allocates' && speaksOfNew
+        : !listsNothing(lists) && lists.some(({ blocks }) => blocks.length > 0);
+    if (doers.has(routine.name) && lists.length === 0)
+      assumptions.add(`\`${routine.name}\` may ${kind.slice(0, -1)} any block: it has no \`${kind}\` clause`);
+    return doers.has(routine.name) && !listsNothing(lists);
+  };
+  return { allocates: may('allocates', unit.known.allocating), frees: may('frees', unit.known.freeing) };
+}
+
 /** Works out what callers must take to change. With no `assigns`, that is what the body writes, or else everything. */
-export function settleChanges({ unit, model }: FileContext, { routine, frames, isDefined }: Signature): void {
-  const possible =
-    isDefined && !frames.some(({ when }) => isTrue(when))
-      ? [...(unit.known.writes.get(routine.name) ?? [])]
-      : model.everything();
+export function settleChanges(file: FileContext, signature: Signature): void {
+  const { unit, model } = file;
+  const { routine, frames, isDefined, limits } = signature;
+  const effects = (signature.effects = heapEffectsOf(file, signature));
+  const inBody = [...(unit.known.writes.get(routine.name) ?? [])].filter((own) => !model.tables.includes(own));
+  const possible = isDefined && !frames.some(({ when }) => isTrue(when)) ? inBody : model.everything();
+  const fillsNew = (variable: Variable): boolean =>
+    effects.allocates && variable.type.kind === 'memory' && (!isDefined || inBody.includes(variable));
   const mayChange = (frame: Frame, variable: Variable): boolean =>
     !isTrue(frame.when) ||
     frame.variables.has(variable) ||
     regionsTouching(frame, variable, model).length > 0;
-  const written = possible.filter((variable) => frames.every((frame) => mayChange(frame, variable)));
-  for (const variable of written) routine.writes.add(unit.global(variable.name, variable.type));
-  const frame = written.map(
-    (variable) =>
-      [
-        variable,
-        frames.reduce(
-          (term, own) => restricted(own, variable, ON_ENTRY.read(variable), term, model),
-          valueOf(variable),
-        ),
-      ] as const,
+  const written = possible.filter(
+    (variable) => fillsNew(variable) || frames.every((frame) => mayChange(frame, variable)),
   );
+  const tables = effects.allocates || effects.frees ? model.tables : [];
+  for (const variable of [...written, ...tables]) routine.writes.add(unit.global(variable.name, variable.type));
+  const framed = (variable: Variable): Term => {
+    const after = valueOf(variable);
+    if (tables.includes(variable)) return model.heap.tableAfter(variable, ON_ENTRY, after, effects, limits);
+    const kept = frames.reduce((term, own) => restricted(own, variable, ON_ENTRY.read(variable), term, model), after);
+    return fillsNew(variable) ? model.heap.withNewBlocks(ON_ENTRY, after, kept) : kept;
+  };
+  const frame = [...written, ...tables].map((variable) => [variable, framed(variable)] as const);
   const gaps = frames.flatMap((own) =>
     written.flatMap((memory): Clause[] => {
       const term = implies(own.when, keptInGaps(own, memory, ON_ENTRY, { unit, model }));

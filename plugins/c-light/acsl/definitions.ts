@@ -9,7 +9,7 @@ import type { Variable } from '../kernel/program.js';
 import type { TheoryFact } from '../kernel/theory.js';
 import { convert, hasType } from '../kernel/types.js';
 import { fold } from '../logic/fold.js';
-import { inversionOf, isCaseOf } from '../logic/induction.js';
+import { bodyOf, inversionOf, isCaseOf, rankOf } from '../logic/induction.js';
 import { renameBinders } from '../logic/quantifiers.js';
 import {
   and,
@@ -33,6 +33,7 @@ import { LogicTerms } from './logic-terms.js';
 import { BOOLEAN, describeLogic, typeOf, type LogicType, type Meaning } from '../model/meanings.js';
 import type { State } from '../model/memory.js';
 import type { Scope } from '../model/scope.js';
+import { closedForm } from '../logic/closed-forms.js';
 
 /** A variable of the program at one of a definition's labels, and what stands for it there. */
 interface Read {
@@ -55,6 +56,7 @@ interface Overload {
 export class LogicDefinitions implements Definitions {
   readonly #overloads = new Map<string, Overload[]>();
   readonly #faulty = new Set<string>();
+  readonly #expected = new Set<string>();
 
   constructor(
     private readonly file: FileContext,
@@ -63,6 +65,18 @@ export class LogicDefinitions implements Definitions {
 
   has(name: string): boolean {
     return this.#overloads.has(name) || this.#faulty.has(name);
+  }
+
+  /** Notes the names that the file is going to define. */
+  expect(declarations: readonly LogicDeclaration[]): void {
+    for (const declaration of declarations) {
+      if (declaration.kind === 'axiomatic') this.expect(declaration.members);
+      if (declaration.kind === 'definition') this.#expected.add(declaration.name.text);
+    }
+  }
+
+  isOwn(name: string): boolean {
+    return this.#expected.has(name);
   }
 
   apply(
@@ -90,7 +104,7 @@ export class LogicDefinitions implements Definitions {
     const values = new Map([
       ...overload.formals.map((formal, index) => [formal, actuals[index]!] as const),
       ...[...overload.reads].map(({ label, variable, name }) => {
-        const isTable = variable === model.sizes || variable === model.writable;
+        const isTable = model.tables.includes(variable);
         return [
           name,
           isTable ? model.table(variable, states[label]!) : states[label]!.read(variable),
@@ -186,7 +200,7 @@ export class LogicDefinitions implements Definitions {
   ): TheoryFact {
     const { model, unit } = this.file;
     const body = this.#withLabels(labels, reads).predicate(predicate);
-    if (kind === 'axiom' && reads.some(({ variable }) => variable === model.sizes))
+    if (kind === 'axiom' && reads.some(({ variable }) => model.tables.includes(variable)))
       unit.census.axiomsMentionValidity = true;
     const typings = reads
       .flatMap(({ variable, name }) => conjunctsOf(hasType(named(name), variable.type)))
@@ -242,31 +256,41 @@ export class LogicDefinitions implements Definitions {
         for (const variable of variables) outer.labelled(label).read(variable);
     };
     const sort = result.kind === 'boolean' ? 'boolean' : 'integer';
-    const record = (term?: Term): void => {
+    const record = (term?: Term, runnable?: Term): void => {
       const spelt = new Map(allFormals().map((formal, index) => [formal, `${baseOf(formal)}.${index}`]));
-      const own = term && substitute(term, (id) => (spelt.has(id) ? named(spelt.get(id)!) : undefined));
+      const respelt = (own: Term | undefined): Term | undefined =>
+        own && substitute(own, (id) => (spelt.has(id) ? named(spelt.get(id)!) : undefined));
       unit.functions.push({
         name: fn,
         written: name.text,
         sort,
         formals: [...spelt.values()],
-        body: own,
+        body: respelt(term),
+        runnable: respelt(runnable),
         at: name,
       });
     };
+    /** Whether the predicate follows a list, and is now written out in terms of its nodes. */
+    const closes = (term: Term | undefined): boolean => {
+      const closed = term && closedForm(fn, allFormals(), term, unit.uniqueName('node'));
+      if (closed) overload.value = () => [oneIf(closed)];
+      return closed !== undefined;
+    };
+    const callsItself = (term: Term): boolean => subterms(term).some((part) => argumentsOf(part, fn));
+    const recursUnderQuantifier = (term: Term): boolean =>
+      subterms(term).some((part) => /^(forall|every)$/.test(part.kind) && callsItself(part));
 
     if (body) {
       const terms = settled(() => conversions.terms(logic.meaning(body), result, body.at));
-      const callsItself = (term: Term): boolean => subterms(term).some((part) => argumentsOf(part, fn));
       if (
-        terms.some((term) =>
-          subterms(term).some((part) => /^(forall|every)$/.test(part.kind) && callsItself(part)),
-        ) ||
+        terms.some(recursUnderQuantifier) ||
         unit.functions.some((other) => other.body && callsItself(other.body))
       )
         unsupported(name, 'recursion under a quantifier', 'Write it as an `inductive` predicate.');
-      if (terms.some(callsItself)) record(sort === 'boolean' ? isNonzero(terms[0]!) : terms[0]);
-      else overload.value = () => terms;
+      if (!terms.some(callsItself)) overload.value = () => terms;
+      else if (sort === 'integer') record(terms[0]);
+      else if (closes(isNonzero(terms[0]!))) unit.least.add(name.text);
+      else record(isNonzero(terms[0]!));
     } else if (cases) {
       const facts = settled(() =>
         cases.map((own) => {
@@ -283,13 +307,18 @@ export class LogicDefinitions implements Definitions {
           wrong.at,
           `a case must conclude \`${name.text}\`, and no premise of it may deny \`${name.text}\``,
         );
-      record();
-      const term = inversionOf(
-        fn,
-        allFormals(),
-        facts.map((fact) => fact.term),
+      const terms = facts.map((fact) => fact.term);
+      const solved = bodyOf(fn, allFormals(), terms);
+      const isShared = unit.functions.some((other) => other.body && callsItself(other.body));
+      if (!isShared && closes(solved)) return overload;
+      record(undefined, solved && !isShared && !recursUnderQuantifier(solved) ? solved : undefined);
+      unit.functions.push({ ...unit.functions.at(-1)!, name: rankOf(fn), sort: 'integer', runnable: undefined });
+      const inversion = { kind: 'inversion', written: name.text, isUsed: true, at: name } as const;
+      unit.facts.push(
+        ...facts,
+        { ...inversion, term: inversionOf(fn, allFormals(), terms) },
+        { ...inversion, term: inversionOf(fn, allFormals(), terms, true), rank: rankOf(fn) },
       );
-      unit.facts.push(...facts, { kind: 'inversion', written: name.text, term, isUsed: true, at: name });
     } else {
       everywhere(this.#dependencies(definition, logic, types));
       record();
@@ -306,7 +335,7 @@ export class LogicDefinitions implements Definitions {
     const { model, unit } = this.file;
     if (!reads && labels.length === 0 && !types.some(({ kind }) => kind === 'pointer' || kind === 'struct'))
       return [];
-    const tables = unit.known.axiomsMentionValidity ? [model.sizes, model.writable] : [];
+    const tables = unit.known.axiomsMentionValidity ? model.tables : [];
     if (!reads) return [model.anyMemory(), ...model.everything(), ...tables];
     const { variables, regions } = frameOf(logic, reads, at);
     return [

@@ -49,6 +49,8 @@ import {
   type Meaning,
 } from '../model/meanings.js';
 import type { Operand, Place, State } from '../model/memory.js';
+import { addressOfFunction } from '../model/functions.js';
+import { shippedCall } from './shipped.js';
 
 /** An open end of a range is further than any object reaches. */
 const FAR = 1n << 64n;
@@ -207,6 +209,8 @@ export class LogicTerms implements Translator {
       return this.file.definitions.apply({ ...at, text: name }, [], [], this, at);
     const entity = scope.get(name, at);
     if (entity.kind === 'constant') return number(integer(entity.value));
+    if (entity.kind === 'function')
+      return { kind: 'operand', ...addressOfFunction(this.file, entity.signature, at) };
     if (entity.kind !== 'object') fail('type', at, `\`${name}\` is a ${entity.kind}, not a value`);
     const state = this.state(at);
     const { place } = entity;
@@ -232,7 +236,10 @@ export class LogicTerms implements Translator {
     if (operator === '!') return truth(not(this.predicate(operand)));
     if (operator === '*') return this.#index(this.meaning(operand), { kind: 'number', text: '0', at }, at);
     if (operator === '&') {
-      const { place } = this.#asPlace(this.meaning(operand), at);
+      const meaning = this.meaning(operand);
+      if (operand.kind === 'name' && !this.setting.bound?.has(operand.text) && this.setting.scope.find(operand.text)?.kind === 'function')
+        return meaning;
+      const { place } = this.#asPlace(meaning, at);
       if (place.kind === 'variables' && !place.declaration)
         unsupported(at, 'the address of a parameter in a contract');
       return { kind: 'operand', ...model.addressOf(place, false, at) };
@@ -406,7 +413,8 @@ export class LogicTerms implements Translator {
   #call(expression: ExpressionOf<'call'>): Meaning {
     const { callee, labels, args, at } = expression;
     if (callee.text.startsWith('\\')) return builtIn(this, expression);
-    return this.file.definitions.apply(callee, labels, args, this, at);
+    const shipped = !this.file.definitions.isOwn(callee.text) && shippedCall(this, expression);
+    return shipped || this.file.definitions.apply(callee, labels, args, this, at);
   }
 
   /** `body` for all values of the binders, bounded by its own premises where they do so. */

@@ -39,6 +39,13 @@
          (if (and (equal b2 b) (<= low j) (<= j high)) (ifix (c-cell b2 j other)) (ifix (c-cell b2 j m)))))
 (c-rule c-copy c-read-of-copy :triggers ((0 (c-cell (0 (b2 . 1)) (0 (j . 1)) self))))
 
+(c-theorem c-read-where-zero (by-offset b j)
+  (equal (ifix (c-cell b j (c-where-zero by-offset table other m)))
+         (if (equal (ifix (c-cell 0 (if (equal by-offset 0) b j) table)) 0)
+             (ifix (c-cell b j other))
+           (ifix (c-cell b j m)))))
+(c-rule c-where-zero c-read-where-zero :triggers ((0 (c-cell (0 (b . 1)) (0 (j . 1)) self))))
+
 (c-theorem c-read-in-range (low high b i)
   (implies (c-memory low high m)
            (and (<= low (ifix (c-cell b i m))) (<= (ifix (c-cell b i m)) high)))

@@ -15,8 +15,13 @@
 
 ; A memory gives an integer to each block and offset. It is a list of changes, the latest first:
 ; (block offset value) sets one cell, and (block low high other) takes a range from another memory.
+; (t by-offset table other) takes from another memory each block, or each offset, whose entry in a table is 0.
 (defun c-cell (b i m)
   (cond ((atom m) 0)
+        ((and (eq (caar m) t) (consp (cdddar m)))
+         (if (equal (c-cell 0 (if (equal (cadar m) 0) b i) (caddar m)) 0)
+             (c-cell b i (car (cdddar m)))
+           (c-cell b i (cdr m))))
         ((not (equal (caar m) (ifix b))) (c-cell b i (cdr m)))
         ((atom (cdddar m)) (if (equal (cadar m) (ifix i)) (ifix (caddar m)) (c-cell b i (cdr m))))
         ((and (<= (cadar m) (ifix i)) (<= (ifix i) (caddar m))) (c-cell b i (car (cdddar m))))
@@ -30,6 +35,9 @@
 
 (defun c-copy (b low high other m)
   (cons (list (ifix b) (ifix low) (ifix high) other) m))
+
+(defun c-where-zero (by-offset table other m)
+  (cons (list t (ifix by-offset) table other) m))
 
 ; Every cell is in low..high.
 (defun c-memory (low high m)
@@ -68,6 +76,10 @@
              (c-cell b2 j other)
            (c-cell b2 j m))))
 
+(defthm c-cell-of-c-where-zero
+  (equal (c-cell b j (c-where-zero by-offset table other m))
+         (if (equal (c-cell 0 (if (equal (ifix by-offset) 0) b j) table) 0) (c-cell b j other) (c-cell b j m))))
+
 (defthm c-cell-range
   (implies (c-memory low high m)
            (and (<= low (c-cell b i m)) (<= (c-cell b i m) high)))
@@ -79,4 +91,4 @@
        (equal (o< (c-natural x) (c-natural y))
               (and (< (ifix x) (ifix y)) (< 0 (ifix y))))))
 
-(in-theory (disable c-cell c-put c-copy c-memory c-natural c-claim))
+(in-theory (disable c-cell c-put c-copy c-where-zero c-memory c-natural c-claim))

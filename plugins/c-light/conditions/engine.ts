@@ -318,6 +318,8 @@ class Engine {
     const closable = (facts: readonly Fact[]): Term[] =>
       termsOf(facts).filter((term) => !this.#open.includes(term));
     const gained = end?.facts.slice(before.facts.length) ?? [];
+    const initially = (term: Term): Term => substitute(term, (id) => before.values.get(id));
+    const { walk } = loop;
     const sketch = {
       loop,
       name,
@@ -334,6 +336,7 @@ class Engine {
       completion: end ? and(...closable(gained)) : FALSE,
       tests: termsOf(gained, 'branch'),
       test: loop.test && this.#folded(substitute(loop.test, (id) => head.values.get(id))),
+      walk: walk && step * step === 1n ? { ...walk, node: walk.node.map(initially), length: initially(walk.length) } : undefined,
     };
     this.#open.pop();
     this.#iterations.push(closeIteration(sketch, this.#definitions, this.#oracles));

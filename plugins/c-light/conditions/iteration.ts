@@ -4,7 +4,7 @@
 //   at    whether iteration i is reached: every earlier one ran to its end.
 //
 // Together they are the loop's strongest invariant, so nothing has to be proved for the rule to apply.
-import type { Loop, Variable } from '../kernel/program.js';
+import type { Loop, Variable, Walk } from '../kernel/program.js';
 import { minus } from '../logic/arithmetic.js';
 import { and, call, equal, integer, same, variable, type Term } from '../logic/term.js';
 import type { Closure, Definitions } from './definitions.js';
@@ -48,6 +48,7 @@ export interface IterationSketch {
   readonly completion: Term;
   readonly tests: readonly Term[];
   readonly test: Term | undefined;
+  readonly walk: Walk | undefined;
 }
 
 export interface Iteration extends IterationSketch {

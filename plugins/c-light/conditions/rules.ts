@@ -16,10 +16,11 @@ import {
   type Variable,
 } from '../kernel/program.js';
 import type { Label } from '../kernel/labels.js';
-import { substitute, TRUE, variable as named, type Term } from '../logic/term.js';
+import { mentions, substitute, TRUE, variable as named, type Term } from '../logic/term.js';
 import { quote, spanning } from '../kernel/problems.js';
 import { hasType } from '../kernel/types.js';
 import type { Fact } from './state.js';
+import { booksFor } from '../logic/lists.js';
 
 /** Terms in steps are over the program's variables. */
 export type Step =
@@ -111,7 +112,11 @@ function callByContract(call: StatementOf<'call'>): Step[] {
       .filter(isReference)
       .map((variable) => [variable.id, valueOf(references.get(variable)!)] as const),
     ...callee.results.map((variable, index) => [variable.id, valueOf(results[index]!)] as const),
+    ...[...(views ?? [])].flatMap(([table, view]) => (callee.writes.has(table) ? [] : [[table.id, view] as const])),
   ]);
+  // `allocates \result` makes the result a part of the frame.
+  const creation: Step = { do: 'create', variables: results };
+  const isEarly = frame.some(([, term]) => callee.results.some(({ id }) => mentions(term, id)));
   return [
     {
       do: 'bind',
@@ -128,12 +133,13 @@ function callByContract(call: StatementOf<'call'>): Step[] {
       return [{ do: 'prove', goal, label, clause }, ...thenAssume(callee, clause, goal)];
     }),
     { do: 'change', variables: writtenByCall(call) },
+    ...(isEarly ? [creation] : []),
     {
       do: 'bind',
       bindings: frame.map(([{ id }, term]) => [id, substitute(term, (name) => after.get(name))]),
     },
     ...frame.map(([variable]): Step => ({ do: 'assume', fact: hasType(valueOf(variable), variable.type) })),
-    { do: 'create', variables: results },
+    ...(isEarly ? [] : [creation]),
     ...toAssume(ensures).map(({ term }): Step => ({
       do: 'assume',
       fact: substitute(term, (id) => after.get(id)),
@@ -210,15 +216,14 @@ const RULES: readonly { [Kind in Statement['kind']]: Rule<Kind> }[Statement['kin
   {
     name: 'return',
     pattern: 'return',
-    steps: ({ values, at }, { results, contract }) => [
-      { do: 'bind', bindings: results.map((variable, index) => [variable.id, values[index]!]) },
+    steps: ({ values, at }, routine) => [
+      { do: 'bind', bindings: routine.results.map((variable, index) => [variable.id, values[index]!]) },
       ...note('return', at),
-      ...toProve(contract.ensures).map((clause): Step => ({
-        do: 'prove',
-        goal: clause.term,
-        label: clause.label,
-        clause,
-      })),
+      ...toProve(routine.contract.ensures).flatMap((clause): Step[] => [
+        { do: 'prove', goal: clause.term, label: clause.label, clause },
+        // What is said of a list or of counts is often a step towards the next clause.
+        ...(booksFor(clause.term).length > 0 ? thenAssume(routine, clause, clause.term) : []),
+      ]),
       { do: 'stop' },
     ],
   },

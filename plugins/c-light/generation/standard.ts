@@ -27,6 +27,7 @@ import { toFindings } from '../verdicts/findings.js';
 import { proved } from '../verdicts/proved.js';
 import { failures } from '../verdicts/verdicts.js';
 import { Vacuity } from './vacuity.js';
+import { runnableFunctions } from '../kernel/theory.js';
 
 const FUEL_FOR_OPEN_CONDITIONS = 100;
 const MOST_SEPARATIONS_TRIED_ALONE = 4;
@@ -63,11 +64,7 @@ export class StandardBook {
     this.#standard = program.standard!;
     this.#verifications = generateConditions(program, this.#stem);
     const { theory } = this.#standard;
-    this.#evaluator = new Evaluator(
-      new Map(
-        theory.functions.flatMap(({ name, formals, body }) => (body ? [[name, { formals, body }]] : [])),
-      ),
-    );
+    this.#evaluator = new Evaluator(runnableFunctions(theory.functions));
     this.#theory = new TheoryBook(theory, this.#stem);
   }
 
@@ -115,14 +112,14 @@ export class StandardBook {
 
   #print(events: readonly Datum[]): string {
     return printBook(basename(this.source), [
-      lisp`(include-book "solver" :dir :c-light)`,
+      ...['solver', ...this.#standard.theory.books].map((book) => lisp`(include-book ${book} :dir :c-light)`),
       ...SETTINGS,
       ...events,
     ]);
   }
 
   async #run(sessions: Sessions, trials: readonly Trial[], required: readonly Trial[]): Promise<Outcomes> {
-    const outcomes = await sessions.run(shipped('solver', 'trials'), [
+    const outcomes = await sessions.run(shipped('solver', 'trials', ...this.#standard.theory.books), [
       ...SETTINGS.map((event) => ({ event })),
       ...trials,
     ]);
@@ -149,7 +146,8 @@ export class StandardBook {
     const trials = this.#verifications.flatMap((verification, index) =>
       refutationTrials(verification, explorations[index]!.witnesses, printer, this.stepLimit),
     );
-    return settled(trials, await sessions.run(shipped('memory', 'trials'), [...setup, ...trials]));
+    const books = shipped('memory', 'trials', ...this.#standard.theory.books);
+    return settled(trials, await sessions.run(books, [...setup, ...trials]));
   }
 
   /** Adds to `defined` the quantifiers that the definitions have. */
@@ -265,6 +263,7 @@ function openConditions({ verification, tactic }: Stated, theorems: ReadonlySet<
 function helpFor({ label: { concept, detail } }: Condition): string {
   if (concept === 'termination')
     return `A function must end unless it says \`terminates \\false\`. Give the ${detail} a \`${detail === 'loop' ? 'loop variant' : 'decreases'}\` clause.`;
+  if (concept === 'callee') return 'Require that the pointer equals a function of this file, or `obeys` a contract.';
   return concept === 'lemma'
     ? 'State a simpler lemma before it, or prove it with a loop in a ghost function.'
     : 'Add a `loop invariant`, an `assert` or a `lemma` as a stepping stone.';

@@ -47,7 +47,7 @@ export class Vacuity {
     sessions: Sessions,
   ) {
     this.#fuel = Math.ceil(sessions.stepLimit / SHARE);
-    this.#assumed = book.theory.facts.filter(({ kind }) => kind !== 'lemma');
+    this.#assumed = book.theory.facts.filter(({ kind, rank }) => kind !== 'lemma' && !rank);
     this.#subjects = subjects.filter(({ verification }) => verification.routine.standard!.kind !== 'lemma');
     const attempt = (name: string, printed: Printed): Attempt => ({
       role: 'lemma',

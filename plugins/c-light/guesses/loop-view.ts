@@ -1,14 +1,15 @@
 import type { Verification } from '../conditions/engine.js';
 import type { Changed, Iteration } from '../conditions/iteration.js';
-import { minus, offset } from '../logic/arithmetic.js';
+import { minus, offset, plus } from '../logic/arithmetic.js';
 import { attempt, giveUp, type Evaluator } from '../logic/evaluate.js';
-import { isolate, linearForm, solve } from '../logic/linear.js';
+import { isolate, linearForm, simplifySum, solve } from '../logic/linear.js';
 import {
   and,
   argumentsOf,
   atMost,
   choose,
   conjunctsOf,
+  equal,
   FALSE,
   forall,
   freeVariables,
@@ -17,8 +18,10 @@ import {
   keyOf,
   less,
   mapChildren,
+  mentions,
   not,
   or,
+  replaceVariable,
   substitute,
   subterms,
   TRUE,
@@ -27,6 +30,7 @@ import {
   type Value,
 } from '../logic/term.js';
 import type { Snapshot } from '../search/explore.js';
+import { WALKED, type Walk } from '../kernel/program.js';
 
 const MAX_INLINED_SIZE = 600;
 const FUEL_PER_SNAPSHOT = 3000;
@@ -39,6 +43,8 @@ export class LoopView {
   readonly step: bigint;
   /** The part of the test that bounds the counter, and the value at which it stops a unit step. */
   readonly limit: { readonly test: Term; readonly value: Term } | undefined;
+  /** In a walk, the variables that the counter decides. Terms are written out with these values. */
+  readonly closedForms = new Map<string, Term>();
   #binders = 0;
 
   constructor(
@@ -52,6 +58,39 @@ export class LoopView {
     this.step = iteration.loop.counter!.step;
     const tests = conjunctsOf((iteration.test && this.inline(iteration.test)) ?? TRUE);
     this.limit = tests.map((test) => this.#limitOf(test)).find((limit) => limit);
+    if (iteration.walk) {
+      this.#closeCursor(iteration.walk);
+      const [test = TRUE] = conjunctsOf((iteration.test && this.inline(iteration.test)) ?? TRUE);
+      if (this.upwards) this.limit ??= { test, value: simplifySum(plus(this.start, this.length)) };
+    }
+  }
+
+  /** The cursor is at the node of this iteration. A pointer that is set from it follows from the iteration before. */
+  #closeCursor({ cursor }: Walk): void {
+    const { changed, counter } = this.iteration;
+    const node = this.node(this.distance);
+    for (const { name, variable } of changed)
+      if (cursor.includes(variable)) this.closedForms.set(name, node[cursor.indexOf(variable)]!);
+    const previous = offset(this.counter, -this.step);
+    for (const { name, initial, next, variable } of this.scalars) {
+      const value = /%(block|offset|first|end)$/.test(variable.name) && this.inline(next);
+      if (!value || this.mentionsState(value, this.scalars) || !mentions(value, counter) || !this.isStatable(value)) continue;
+      const first = this.inline(initial) ?? initial;
+      this.closedForms.set(name, choose(equal(this.counter, this.start), first, this.atFirst(value, previous)));
+    }
+  }
+
+  /** Of the list that the loop walks, as it was before the loop. */
+  get length(): Term {
+    const { length } = this.iteration.walk!;
+    return this.inline(length) ?? length;
+  }
+
+  node(index: Term): Term[] {
+    return this.iteration.walk!.node.map((part) => {
+      const term = replaceVariable(part, WALKED, variable(this.iteration.counter));
+      return replaceVariable(this.inline(term) ?? term, this.iteration.counter, index);
+    });
   }
 
   get upwards(): boolean {
@@ -60,7 +99,7 @@ export class LoopView {
 
   get scalars(): Changed[] {
     return this.iteration.changed.filter(
-      (changed) => changed.variable.type.kind === 'integer' && !changed.variable.isFlag,
+      (changed) => changed.variable.type.kind === 'integer' && !changed.variable.isFlag && !this.closedForms.has(changed.name),
     );
   }
 
@@ -99,6 +138,7 @@ export class LoopView {
     const expand = (term: Term): Term => {
       if (++size > MAX_INLINED_SIZE) giveUp();
       if (term.kind !== 'variable') return mapChildren(term, expand);
+      if (this.closedForms.has(term.name)) return this.closedForms.get(term.name)!;
       const definition = this.verification.definitions.get(term.name);
       const opaque = !definition || argumentsOf(definition, 'C-PART') || argumentsOf(definition, 'C-CHOICE');
       return opaque || this.iteration.at.formals.includes(term.name) ? term : expand(definition);

@@ -48,6 +48,7 @@ export function untouchedMemory(view: LoopView): Guess[] {
     const kept = (within: Term): Term =>
       equal(cell(within, offset, variable(memory.name)), cell(within, offset, memory.initial));
     const own = writesTo(view, memory);
+    if (view.iteration.walk && own.some((write) => view.varies(write.block))) return [];
     // An inner loop's writes are in its own iteration.
     const inner = view.verification.iterations.flatMap(({ changed }) =>
       changed.filter((other) => other.variable === memory.variable),
@@ -100,7 +101,7 @@ export function replacedMemory(view: LoopView): Guess[] {
       .map((write) => {
         const holds = (at: Term): Term =>
           equal(
-            cell(write.block, view.atFirst(write.low, at), variable(memory.name)),
+            cell(view.atFirst(write.block, at), view.atFirst(write.low, at), variable(memory.name)),
             view.atFirst(readThrough(write, next), at),
           );
         return guess('REPLACED', view.forAllPassed(holds));

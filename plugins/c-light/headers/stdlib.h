@@ -27,6 +27,8 @@ void exit(int status);
 void abort(void);
 
 int atoi(const char *text);
+/* malloc, calloc and free are built in. Contracts that were written for Frama-C list this variable. */
+//@ ghost extern int __fc_heap_status;
 void *malloc(size_t size), *calloc(size_t count, size_t size), *realloc(void *block, size_t size);
 void free(void *block);
 #endif

@@ -46,6 +46,26 @@ export const GOALS = {
   },
   read: { tag: 'READ', noun: 'read of memory', failure: '{text} can read what is not `\\valid_read`' },
   write: { tag: 'WRITE', noun: 'write to memory', failure: '{text} can write what is not `\\valid`' },
+  free: {
+    tag: 'FREE',
+    noun: 'deallocation check',
+    failure: '{text} can free what is already freed, or was not allocated',
+  },
+  allocates: {
+    tag: 'ALLOCATES',
+    noun: 'allocates clause',
+    failure: 'a block can stay allocated that the clause on {detail} does not list',
+  },
+  frees: {
+    tag: 'FREES',
+    noun: 'frees clause',
+    failure: '{text} can free a block that the clause on {detail} does not list',
+  },
+  callee: {
+    tag: 'CALLEE',
+    noun: 'function pointer check',
+    failure: '{text} can call something of which no contract is known',
+  },
   'pointer-arithmetic': {
     tag: 'OFFSET',
     noun: 'pointer arithmetic check',

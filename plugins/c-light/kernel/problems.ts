@@ -15,6 +15,7 @@ export type ErrorCode =
   | 'assigns'
   | 'include'
   | 'ghost'
+  | 'rule'
   | 'logic-function';
 
 export function fail(code: ErrorCode, at: Span, message: string, help?: string): never {

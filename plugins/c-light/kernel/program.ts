@@ -27,6 +27,9 @@ export const entryId = (variable: Variable): string => `old:${variable.id}`;
 export const isReference = ({ type }: Variable): boolean =>
   type.kind === 'array' && type.length === undefined;
 
+/** The name of the variable for which an allocation chooses its block. */
+export const NEW_BLOCK = 'new%block';
+
 export interface Use {
   readonly variable: Variable;
   readonly at: Span;
@@ -45,6 +48,18 @@ export interface Clause {
 /** The end of a block, to which `break`, `continue`, `goto` and `switch` jump. */
 export type Target = symbol;
 
+/** Stands for a number of links in the terms of a walk. */
+export const WALKED = 'links walked';
+
+/** A pointer that a loop seems to move along a list. The terms are those of the state before the loop. */
+export interface Walk {
+  readonly cursor: readonly Variable[];
+  /** The parts of the pointer to which `WALKED` links lead. */
+  readonly node: readonly Term[];
+  readonly length: Term;
+  readonly cells: Shape['cells'];
+}
+
 export interface Loop {
   readonly kind: 'loop';
   /** Runs again and again, until it exits. The test is part of it. */
@@ -57,6 +72,7 @@ export interface Loop {
   readonly hasVariant: boolean;
   /** Only a guide for guessing lemmas. */
   readonly test?: Term;
+  readonly walk?: Walk;
   readonly at: Span;
 }
 
@@ -133,6 +149,8 @@ export interface Routine {
 export interface StandardRoutine {
   /** A lemma is a routine whose parameters are its variables. A `contract` is tested only for being satisfiable. */
   readonly kind: 'function' | 'lemma' | 'contract';
+  /** Set for a user's rule, which has no body. */
+  readonly isRule?: boolean;
   /** What holds on entry whatever the caller does. */
   readonly given: readonly Term[];
   /** The lemmas and axioms that its conditions may use. */
@@ -141,6 +159,8 @@ export interface StandardRoutine {
   readonly assumptions: readonly string[];
   /** Its pointer parameters and the global pointers that are plain variables. */
   readonly pointers: readonly PointerInput[];
+  /** What its result points to, if that is a pointer. */
+  readonly result?: Shape;
   /** Each clause that would keep two of its inputs apart, as ACSL and as a term. */
   readonly separations: readonly { readonly text: string; readonly term: Term }[];
 }
@@ -149,6 +169,9 @@ export interface StandardRoutine {
 export interface Shape {
   readonly key: string;
   readonly isScalar: boolean;
+  readonly bytes: bigint;
+  /** Set for a function, which has no cells. */
+  readonly isFunction?: true;
   readonly cells: readonly {
     /** Such as `.next`. */
     readonly path: string;
@@ -186,6 +209,10 @@ export interface StandardProgram {
   /** Two memories that give each block its size, and whether it may be written, at the offset of its number. */
   readonly sizes: Variable;
   readonly writable: Variable;
+  /** A third, in a file that uses the heap. See model/heap.ts. */
+  readonly allocated: Variable | undefined;
+  /** The functions whose address is taken, with the keys of their types. A pointer to the first has block 1. */
+  readonly functions: readonly { readonly name: string; readonly key: string }[];
   /** The values of the plain globals when the program starts. */
   readonly initial: ReadonlyMap<Variable, bigint>;
 }

@@ -23,7 +23,7 @@ export interface Abstraction {
 
 const TRUTH_VALUED = /^(AND|OR|NOT|IMPLIES|IFF|<|<=|EQUAL|C-MEMORY)$/;
 /** The constants among their arguments are part of the operation. */
-const WITH_CONSTANTS = /^(\*|TRUNCATE|REM|FLOOR|MOD|EXPT|C-WRAP|C-MEMORY|C-UNSPECIFIED)$/;
+const WITH_CONSTANTS = /^(\*|TRUNCATE|REM|FLOOR|MOD|EXPT|C-WRAP|C-MEMORY|C-UNSPECIFIED|C-WHERE-ZERO)$/;
 
 export function isTruthValued(term: Term, predicates: (name: string) => boolean): boolean {
   if (term.kind === 'constant') return typeof term.value !== 'bigint';

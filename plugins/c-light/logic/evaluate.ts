@@ -5,6 +5,8 @@ import { isNil, NIL, type Call, type Every, type Forall, type Term, type Value }
 export interface LogicFunction {
   readonly formals: readonly string[];
   readonly body: Term;
+  /** Set if a call that leads to itself is false. */
+  readonly isLeast?: boolean;
 }
 
 export type Lookup = (name: string) => Value;
@@ -36,7 +38,7 @@ const numberOf = (value: Value | undefined): bigint => (typeof value === 'bigint
 const listOf = (value: Value | undefined): readonly Value[] => (typeof value === 'object' ? value : []);
 
 function equalValues(x: Value, y: Value): boolean {
-  if (typeof x !== 'object' || typeof y !== 'object') return x === y;
+  if (x === y || typeof x !== 'object' || typeof y !== 'object') return x === y;
   return x.length === y.length && x.every((item, index) => equalValues(item, y[index]!));
 }
 
@@ -50,12 +52,21 @@ type Primitive = (...args: Value[]) => Value;
 /** A memory is a list of changes, the latest first. */
 export function readCell(block: bigint, offset: bigint, memory: Value): bigint {
   for (const change of listOf(memory) as readonly (readonly Value[])[]) {
+    if (change[0] === true && readCell(0n, change[1] === 0n ? block : offset, change[2]!) === 0n)
+      return readCell(block, offset, change[3]!);
     if (change[0] !== block) continue;
     if (change.length === 3 && change[1] === offset) return numberOf(change[2]);
     if (change.length === 4 && numberOf(change[1]) <= offset && offset <= numberOf(change[2]))
       return readCell(block, offset, change[3]!);
   }
   return 0n;
+}
+
+/** The block and the offset of each cell that was set by itself. */
+export function cellsOf(memory: Value): (readonly [bigint, bigint])[] {
+  return (listOf(memory) as readonly (readonly Value[])[]).flatMap(([block, offset, , other]) =>
+    other ? cellsOf(other) : [[numberOf(block), numberOf(offset)] as const],
+  );
 }
 
 function cellsWithin(low: Value, high: Value, memory: Value): boolean {
@@ -137,18 +148,55 @@ const PRIMITIVES = new Map<string, Primitive>([
             (result, offset) => changed(result, block, offset, readCell(numberOf(block), offset, other)),
             memory,
           ),
+    'C-WHERE-ZERO': (byOffset, table, other, memory) => [[true, byOffset, table, other], ...listOf(memory)],
+    // Only for tests: a block beyond `least` and all that the table has.
+    'C-UNUSED': (table, least) =>
+      cellsOf(table).reduce((most, [, block]) => (block > most ? block : most), numberOf(least)) + 1n,
     // Only for tests: the block or the offset of a cell in which two memories differ.
     'C-DIFFERENCE': (part, x, y) => {
-      const changes = listOf(x) as readonly (readonly bigint[])[];
       const differs = ([block, offset]: readonly bigint[]): boolean =>
         readCell(block!, offset!, x) !== readCell(block!, offset!, y);
-      return changes.find(differs)?.[Number(part)] ?? 0n;
+      return cellsOf(x).find(differs)?.[Number(part)] ?? 0n;
     },
     'C-MEMORY': (low, high, memory) => truth(cellsWithin(low, high, memory)),
     'C-TRUTH': (x) => truth(!isNil(x) && x !== 0n),
     'C-NUMBER': (x) => (x === true ? 1n : numberOf(x)),
   }),
 ]);
+
+/** The pointers to which the links lead from one, that one first. */
+function* walk([block, offset]: readonly Value[], [field, ...memories]: readonly Value[]): Generator<bigint[], never> {
+  for (let at = [numberOf(block), numberOf(offset)]; ; ) {
+    yield at;
+    at = memories.map((memory) => readCell(at[0]!, at[1]! + numberOf(field), memory));
+  }
+}
+
+function nodeOf(values: readonly Value[], spend: () => void): bigint[] {
+  const nodes = walk(values, values.slice(3));
+  for (let left = numberOf(values[2]); left > 0n; left--, spend()) nodes.next();
+  return nodes.next().value;
+}
+
+/** The functions of books/lists.lisp and books/sequences.lisp. Each step of theirs is paid for. */
+const OF_MEMORIES: Readonly<Record<string, (values: readonly Value[], spend: () => void) => bigint>> = {
+  'C-NODE-BLOCK': (values, spend) => nodeOf(values, spend)[0]!,
+  'C-NODE-OFFSET': (values, spend) => nodeOf(values, spend)[1]!,
+  'C-DISTANCE'(values, spend) {
+    const [seen, nodes] = [new Set<string>(), walk(values, values.slice(4))];
+    for (let at = nodes.next().value; !seen.has(at.join()); at = nodes.next().value, spend()) {
+      if (at[0] === values[2] && at[1] === values[3]) return BigInt(seen.size);
+      seen.add(at.join());
+    }
+    return -1n;
+  },
+  'C-COUNT'([block, low, end, value, memory], spend) {
+    let count = 0n;
+    for (let at = numberOf(low); at < numberOf(end); at++, spend())
+      if (readCell(numberOf(block), at, memory!) === value) count++;
+    return count;
+  },
+};
 
 /** The functions whose definitions the evaluator does not need. */
 export const BUILT_IN: readonly string[] = ['IF', ...PRIMITIVES.keys()];
@@ -158,6 +206,7 @@ export class Evaluator {
   /** What is left to spend. Callers set it. */
   fuel = 0;
   #depth = 0;
+  readonly #open: Value[] = [];
 
   constructor(private readonly functions: ReadonlyMap<string, LogicFunction>) {}
 
@@ -208,13 +257,18 @@ export class Evaluator {
     // These take time in proportion to the memory, their last argument.
     if (/^C-(CELL|PUT|COPY|MEMORY)$/.test(fn)) this.fuel -= listOf(values.at(-1)).length >> 4;
     if (primitive) return primitive(...values);
-    const { formals, body } = this.functions.get(fn) ?? giveUp();
+    if (Object.hasOwn(OF_MEMORIES, fn)) return OF_MEMORIES[fn]!(values, () => --this.fuel < 0 && giveUp());
+    const { formals, body, isLeast } = this.functions.get(fn) ?? giveUp();
     if (this.#depth >= MAX_DEPTH) giveUp();
+    const key = isLeast ? [BigInt([...this.functions.keys()].indexOf(fn)), ...values] : NIL;
+    if (isLeast && this.#open.some((other) => equalValues(other, key))) return NIL;
+    this.#open.push(key);
     this.#depth++;
     try {
       return this.value(body, (name) => values[formals.indexOf(name)] ?? giveUp());
     } finally {
       this.#depth--;
+      this.#open.pop();
     }
   }
 }

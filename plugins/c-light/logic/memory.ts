@@ -12,6 +12,14 @@ export const put = (block: Term, offset: Term, value: Term, memory: Term): Term 
 export const copy = (block: Term, low: Term, high: Term, other: Term, memory: Term): Term =>
   same(other, memory) ? memory : call('C-COPY', block, low, high, other, memory);
 
+/** `memory`, with each block taken from `other` whose entry in the table is 0. */
+export const blocksWhereZero = (table: Term, other: Term, memory: Term): Term =>
+  same(other, memory) ? memory : call('C-WHERE-ZERO', integer(0), table, other, memory);
+
+/** The same for the entries of two other tables. */
+export const entriesWhereZero = (table: Term, other: Term, memory: Term): Term =>
+  same(other, memory) ? memory : call('C-WHERE-ZERO', integer(1), table, other, memory);
+
 export const cellsWithin = (low: bigint, high: bigint, memory: Term): Term =>
   call('C-MEMORY', integer(low), integer(high), memory);
 
@@ -21,5 +29,5 @@ export const namesMemory = (name: string): boolean => /^(\w+:)?@/.test(name);
 export function isMemory(term: Term): boolean {
   if (term.kind === 'variable') return namesMemory(term.name);
   const branch = argumentsOf(term, 'IF')?.[1];
-  return branch ? isMemory(branch) : term.kind === 'call' && /^C-(PUT|COPY|BLANK)$/.test(term.fn);
+  return branch ? isMemory(branch) : term.kind === 'call' && /^C-(PUT|COPY|BLANK|WHERE-ZERO)$/.test(term.fn);
 }

@@ -24,6 +24,7 @@ import { isScalar, leavesOf, widthOf } from '../model/c-types.js';
 import type { Surroundings } from '../model/context.js';
 import { inAny, regionsIn, type Frame } from '../model/frames.js';
 import { now, type MemoryPlace, type Operand, type Place } from '../model/memory.js';
+import { ON_ENTRY } from '../acsl/contracts.js';
 
 /** Says which variables the terms read. */
 export function noteReads({ file: { unit } }: Surroundings, terms: readonly Term[], at: Span): void {
@@ -68,8 +69,13 @@ export function checkListed(around: Surroundings, isListed: (frame: Frame) => Te
   }
 }
 
-/** A function may always change its own locals. */
-export const isLocalBlock = (block: Term): Term => less(block, integer(0));
+const isLocalBlock = (block: Term): Term => less(block, integer(0));
+
+/** A function may always change its own locals, and what is allocated while it runs. */
+export function isOwnBlock({ file: { unit, model }, function: inside }: Surroundings, block: Term): Term {
+  const allocates = unit.known.allocating.has(inside!.signature.routine.name);
+  return or(isLocalBlock(block), allocates ? model.heap.isEmpty(block, ON_ENTRY) : FALSE);
+}
 
 export function noteWrites(
   { file: { unit }, function: inside }: Surroundings,
@@ -107,7 +113,7 @@ export function write(around: Surroundings, place: Place, terms: readonly Term[]
       leavesOf(place.type, place.member).map((leaf, index) =>
         inAny(regionsIn(frame, model.memoriesOf(leaf)[0]!), block, offset(start, BigInt(index))),
       );
-    checkListed(around, (frame) => or(and(...cells(frame)), isLocalBlock(block)), at);
+    checkListed(around, (frame) => or(and(...cells(frame)), isOwnBlock(around, block)), at);
     const memories = model.memoriesIn(place.type, place.member);
     if (!isTrue(isLocalBlock(block)))
       noteWrites(
@@ -126,6 +132,8 @@ export function store(
   at: Span,
 ): void {
   if (place.kind === 'memory') return storeCells(around, [[place, terms]], at);
+  if (place.type.kind === 'pointer')
+    around.file.unit.pointers.set(place.variables[0]!, { type: place.type, variables: place.variables });
   // A pointer that moves keeps its block, and a loop then need not say so.
   const bindings = place.variables
     .map((variable, index) => [variable, terms[index]!] as const)

@@ -7,7 +7,9 @@ import { BOOL, INT, INTEGER } from '../kernel/types.js';
 import { fold } from '../logic/fold.js';
 import {
   and,
+  argumentsOf,
   atMost,
+  conjunctsOf,
   FALSE,
   implies,
   integer,
@@ -15,6 +17,7 @@ import {
   isNonzero,
   isTrue,
   less,
+  mentions,
   or,
   same,
   substitute,
@@ -23,17 +26,22 @@ import {
   type Term,
 } from '../logic/term.js';
 import type { ExpressionOf } from '../syntax/ast.js';
-import { checkListed, isLocalBlock, noteWrites } from './accesses.js';
+import { checkListed, isOwnBlock, noteWrites } from './accesses.js';
 import type { Evaluation, Surroundings } from '../model/context.js';
 import { inAny, mapFrame, regionsIn, type Frame } from '../model/frames.js';
 import { now, type Operand } from '../model/memory.js';
 import { mayExit, type Signature } from '../model/scope.js';
+import { isListed } from '../model/heap.js';
+import { checkFreed, emitChange, isAllocator, lowerAllocator } from './allocation.js';
+import { rankOf } from '../logic/induction.js';
+import { isInductive } from './effects.js';
 
 /** A call, with its callee's terms about the state on entry put in the caller's. */
 interface Site {
   readonly around: Surroundings;
   readonly callee: Signature;
   readonly args: readonly Term[];
+  readonly views: ReadonlyMap<Variable, Term>;
   readonly here: (term: Term) => Term;
   readonly at: Span;
 }
@@ -44,15 +52,13 @@ export function lowerCall(
   { callee: name, args, ghostArgs, at }: ExpressionOf<'call'>,
 ): Operand | undefined {
   const { around } = evaluation;
-  const { unit, model } = around.file;
   if (!around.function) fail('type', at, 'a constant is needed here');
   if (name.text === '__cert_assert') return void lowerAssertion(evaluation, args[0]!, at);
   const entity = around.scope.get(name.text, name);
-  if (entity.kind === 'object') unsupported(name, 'function pointers');
   if (entity.kind !== 'function') fail('type', name, `\`${name.text}\` is not a function`);
   const { signature: callee } = entity;
-  const { routine, parameters, result } = callee;
-  checkCallable(around, callee, name);
+  const { routine, parameters } = callee;
+  if (!isAllocator(callee)) checkCallable(around, callee, name);
   // Ghost code gives all its arguments in one list.
   const written = [...args, ...ghostArgs];
   const real = around.ghost ? args.length : parameters.filter(({ ghost }) => !ghost).length;
@@ -76,9 +82,16 @@ export function lowerCall(
       }),
     )
     .flat();
+  return isAllocator(callee) ? lowerAllocator(around, routine.name, terms, at) : invoke(around, callee, terms, at);
+}
 
+/** The call itself, once its arguments have values. */
+export function invoke(around: Surroundings, callee: Signature, terms: readonly Term[], at: Span): Operand | undefined {
+  const { unit, model } = around.file;
+  const { routine, result, effects } = callee;
+  if (around.ghost) checkCallable(around, callee, at);
   const views = new Map(
-    [model.sizes, model.writable].map((table) => [table, model.table(table, now(around.locals))]),
+    model.tables.map((table) => [table, model.table(table, now(around.locals))]),
   );
   const entry = new Map([
     ...routine.parameters.map((parameter, index) => [entryId(parameter), terms[index]!] as const),
@@ -86,11 +99,12 @@ export function lowerCall(
   ]);
   const here = (term: Term): Term =>
     fold(substitute(term, (id) => entry.get(id) ?? (id.startsWith('old:') ? named(id.slice(4)) : undefined)));
-  const site = { around, callee, args: terms, here, at };
-  const caller = around.function.signature.routine.name;
+  const site = { around, callee, args: terms, views, here, at };
+  const caller = around.function!.signature.routine.name;
   unit.census.calls.set(caller, new Set([...(unit.census.calls.get(caller) ?? []), routine.name]));
   noteWrites(around, [...routine.writes]);
   checkChanges(site);
+  if (effects.frees) checkFrees(site);
   checkTermination(site);
   if (mayExit(callee)) lowerExit(site);
 
@@ -112,13 +126,14 @@ export function lowerCall(
   };
   const promises =
     !callee.isDefined && routine.contract.ensures.length > 0 && !mayExit(callee) && isTrue(callee.terminates);
-  if (promises)
-    unit.emit(
-      reachable(at),
-      call,
-      reachable(at, `no function can meet the contract of \`${routine.name}\` at this call`),
-    );
-  else unit.emit(call);
+  if (promises) unit.emit(reachable(at));
+  emitChange(around, call, effects);
+  if (promises) unit.emit(reachable(at, `no function can meet the contract of \`${routine.name}\` at this call`));
+  // The callee's tables have the caller's locals in them, which must not outlive their blocks.
+  if (routine.writes.has(model.sizes) && around.locals.length > 0) {
+    const locals = around.locals.map((local) => ({ ...local, cells: 0n }));
+    unit.emit({ kind: 'assign', bindings: [[model.sizes, model.table(model.sizes, now(locals))]], at });
+  }
   return result.kind === 'void' ? undefined : { type: result, terms: results.map(valueOf) };
 }
 
@@ -144,10 +159,19 @@ function checkCallable({ ghost }: Surroundings, callee: Signature, at: Span): vo
     );
 }
 
+/** Whatever the callee may free, the caller must be allowed to. */
+function checkFrees({ around, callee, here, at }: Site): void {
+  const { unit, model } = around.file;
+  if (around.function!.signature.limits.frees.length === 0) return;
+  const lists = callee.limits.frees.map((list) => ({ ...list, when: here(list.when), blocks: list.blocks.map(here) }));
+  const block = unit.choose('cell%block', INTEGER, lists.flatMap(({ blocks }) => blocks), at);
+  checkFreed(around, block, and(isNonzero(model.heap.entry(block, now([]))), isListed(lists, block)), at);
+}
+
 /** Whatever all the callee's clauses let it change, the caller's must list. */
 function checkChanges({ around, callee, here, at }: Site): void {
-  const { unit } = around.file;
-  const written = [...callee.routine.writes];
+  const { unit, model } = around.file;
+  const written = [...callee.routine.writes].filter((variable) => !model.tables.includes(variable));
   if (written.length === 0 || around.function!.signature.frames.length === 0) return;
   const frames = callee.frames.map((frame) => mapFrame(frame, here));
   const regions = frames.flatMap((frame) => frame.regions);
@@ -177,7 +201,7 @@ function checkChanges({ around, callee, here, at }: Site): void {
   const isAllowed = (own: Frame, variable: Variable): Term =>
     implies(
       and(...frames.map((frame) => implies(frame.when, lists(frame, variable)))),
-      or(lists(own, variable), variable.type.kind === 'memory' ? isLocalBlock(block) : FALSE),
+      or(lists(own, variable), variable.type.kind === 'memory' ? isOwnBlock(around, block) : FALSE),
     );
   checkListed(around, (own) => and(...written.map((variable) => isAllowed(own, variable))), at);
 }
@@ -204,19 +228,29 @@ function checkTermination({ around, callee, args, here, at }: Site): void {
   const [before, after] = [caller.decreases, callee.decreases];
   if (before && after && before.relation === after.relation)
     return require(before.decreases(before.terms, after.terms.map(here)), 'decreases', before.text);
-  const { parameters } = caller.routine;
-  inside.shrinking ??= parameters.find(
-    (parameter, index) =>
-      callee === caller && !parameter.name.includes('%') && !same(args[index]!, valueOf(parameter)),
-  );
-  const old = callee === caller && inside.shrinking && named(entryId(inside.shrinking));
-  require(old
-    ? and(atMost(integer(0), old), less(args[parameters.indexOf(inside.shrinking!)]!, old))
-    : FALSE, 'termination', 'recursion');
+  const old = callee === caller ? (inside.shrinking ??= guessMeasure(around, args)) : undefined;
+  require(old ? and(atMost(integer(0), old), less(here(old), old)) : FALSE, 'termination', 'recursion');
+}
+
+/** The list or the tree of the precondition, if a recursive call passes another. Or else an integer that it changes. */
+function guessMeasure({ file: { unit }, function: inside }: Surroundings, args: readonly Term[]): Term | undefined {
+  const { parameters, contract } = inside!.signature.routine;
+  const changed = parameters.filter((parameter, index) => !same(args[index]!, valueOf(parameter)));
+  const sizes = contract.requires
+    .flatMap(({ term }) => conjunctsOf(term))
+    .flatMap((part) =>
+      part.kind === 'call' && isInductive(unit, part.fn)
+        ? { ...part, fn: rankOf(part.fn) }
+        : (argumentsOf(part, '<=') ?? []).filter((side) => argumentsOf(side, 'C-DISTANCE')),
+    );
+  const moved = changed.filter(({ name }) => name.endsWith('%block'));
+  const counted = changed.find(({ name }) => !name.includes('%'));
+  const measure = sizes.find((size) => moved.some(({ id }) => mentions(size, id))) ?? (counted && valueOf(counted));
+  return measure && substitute(measure, (id) => named(`old:${id}`));
 }
 
 /** The callee may end the program, in a state that its `exits` clauses describe. The caller's must hold there. */
-function lowerExit({ around, callee, args, here, at }: Site): void {
+function lowerExit({ around, callee, args, views, here, at }: Site): void {
   const { unit } = around.file;
   const caller = around.function!.signature;
   const { ensures, frame = [] } = callee.routine.contract;
@@ -224,9 +258,9 @@ function lowerExit({ around, callee, args, here, at }: Site): void {
   const [yes] = unit.capture(() => {
     const status = unit.choose('status', INT, [...args.slice(0, 1), integer(1)], at);
     const arbitrary = new Map(
-      [...callee.routine.writes].map((variable) => [
+      [...callee.routine.writes, ...(callee.effects.allocates ? callee.routine.results : [])].map((variable) => [
         variable.id,
-        unit.choose(variable.name, variable.type, [valueOf(variable)], at),
+        unit.choose(variable.name, variable.type, variable.storage === 'global' ? [valueOf(variable)] : [], at),
       ]),
     );
     const framed = frame.map(
@@ -239,8 +273,10 @@ function lowerExit({ around, callee, args, here, at }: Site): void {
       [caller.exitStatus.id, status],
     ]);
     const atExit = (term: Term): Term => substitute(term, (id) => values.get(id));
+    const viewed = (term: Term): Term =>
+      substitute(term, (id) => (values.has(id) ? undefined : [...views].find(([table]) => table.id === id)?.[1]));
     for (const { term, mode } of callee.exits)
-      if (mode !== 'check') unit.emit({ kind: 'assume', condition: here(atExit(term)) });
+      if (mode !== 'check') unit.emit({ kind: 'assume', condition: here(atExit(viewed(term))) });
     if (caller.exits.length === 0)
       check(unit, FALSE, { concept: 'exits', at, detail: 'the contract has no `exits` clause' });
     for (const { term, label, mode } of caller.exits)

@@ -105,9 +105,8 @@ export function guessVariant(
   const gap =
     gaps.find((term) => mentionsAny(term, changed) && !mentionsAny(term, computed)) ??
     (stepped && valueOf(stepped));
-  return {
-    terms: gap ? [gap] : [],
-    decreases: ([before], [after]) =>
-      before && after ? and(atMost(integer(0), before), less(after, before)) : FALSE,
-  };
+  return { terms: gap ? [gap] : [], decreases: shrinks };
 }
+
+export const shrinks: Measure['decreases'] = ([before], [after]) =>
+  before && after ? and(atMost(integer(0), before), less(after, before)) : FALSE;

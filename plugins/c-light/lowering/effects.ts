@@ -10,8 +10,11 @@ import {
 } from '../kernel/program.js';
 import { freeVariables, type Term } from '../logic/term.js';
 import type { Unit } from '../model/unit.js';
+import { namesMemory } from '../logic/memory.js';
+import { rankOf } from '../logic/induction.js';
+import { booksFor } from '../logic/lists.js';
 
-function termsIn(statement: Statement): readonly Term[] {
+export function termsIn(statement: Statement): readonly Term[] {
   switch (statement.kind) {
     case 'assign':
       return statement.bindings.map(([, term]) => term);
@@ -22,7 +25,7 @@ function termsIn(statement: Statement): readonly Term[] {
     case 'choose':
       return statement.likely;
     case 'loop':
-      return [...statement.invariants.map(({ term }) => term), ...(statement.frame ?? []).flatMap(termsIn)];
+      return [...statement.invariants.map(({ term }) => term), ...(statement.frame ?? []).flatMap(termsIn), ...(statement.walk ? [statement.walk.length] : [])];
     case 'call':
       return statement.args;
     case 'return':
@@ -38,6 +41,19 @@ export function addGlobals(unit: Unit, routine: Routine, terms: readonly Term[])
     const variable = unit.variables.get(id.replace(/^old:/, ''));
     if (variable?.storage === 'global') routine.globals.add(variable);
   }
+}
+
+export const isInductive = ({ functions }: Unit, fn: string): boolean => functions.some(({ name }) => name === rankOf(fn));
+
+/** The shipped books that define what the file's terms call. */
+export function booksNeeded({ functions, facts }: Unit, routines: readonly Routine[]): string[] {
+  const terms = [
+    ...functions.flatMap(({ body, runnable }) => body ?? runnable ?? []),
+    ...[...facts, ...routines.flatMap(({ contract }) => [...contract.requires, ...contract.ensures])].map(({ term }) => term),
+    ...routines.flatMap(({ contract: { frame = [] } }) => frame.map(([, term]) => term)),
+    ...routines.flatMap(({ body = [] }) => flatten(body).flatMap(termsIn)),
+  ];
+  return [...new Set(terms.flatMap(booksFor))].sort();
 }
 
 /** Fills in `globals`. Recursion makes this a fixed point. */
@@ -66,7 +82,20 @@ export function inferGlobals(unit: Unit, routines: readonly Routine[]): void {
   }
 }
 
-export function checkSequencing({ operands, at }: Unit['unsequenced'][number]): void {
+export function checkSequencing({ heapEffects }: Unit, { operands, at }: Unit['unsequenced'][number]): void {
+  const refuse = (what: string): never =>
+    fail(
+      'evaluation-order',
+      at,
+      `${quote(at)} depends on the order of evaluation: one operand ${what}, and another uses it`,
+      'Split it into statements.',
+    );
+  const flat = operands.map((statements) => flatten(statements));
+  const freeing = flat.find((statements) => statements.some((own) => heapEffects.get(own)?.frees));
+  const needsValidity = (statement: Statement): boolean =>
+    termsIn(statement).some((term) => [...freeVariables(term)].some(namesMemory));
+  if (freeing && flat.some((statements) => statements !== freeing && statements.some(needsValidity)))
+    refuse('may free memory');
   const written = operands.map((statements) => writesOf(statements).map(({ variable }) => variable));
   const touched = operands.map((statements, index) => new Set([...readsOf(statements), ...written[index]!]));
   const describe = ({ name, type }: Variable): string =>
@@ -75,8 +104,6 @@ export function checkSequencing({ operands, at }: Unit['unsequenced'][number]): 
     const shared = variables.find((variable) =>
       touched.some((set, other) => other !== index && set.has(variable)),
     );
-    if (!shared) return;
-    const message = `${quote(at)} depends on the order of evaluation: one operand changes ${describe(shared)}, and another uses it`;
-    fail('evaluation-order', at, message, 'Split it into statements.');
+    if (shared) refuse(`changes ${describe(shared)}`);
   });
 }

@@ -39,6 +39,8 @@ import { isNull, pointsNowhere } from '../model/meanings.js';
 import { now, type Operand, type Place } from '../model/memory.js';
 import { advance, asInteger, operation } from './operations.js';
 import type { Unit } from '../model/unit.js';
+import { addressOfFunction, targetFunction } from '../model/functions.js';
+import { lowerIndirectCall } from './indirect-calls.js';
 
 const NOTHING: Operand = { type: VOID, terms: [] };
 const operandOf = ({ type, term }: Integer): Operand => ({ type, terms: [term] });
@@ -85,6 +87,7 @@ export class Expressions implements Evaluation {
       case 'name': {
         const entity = this.around.scope.get(expression.text, at);
         if (entity.kind === 'constant') return { type: entity.type, terms: [integer(entity.value)] };
+        if (entity.kind === 'function') return addressOfFunction(this.around.file, entity.signature, at);
         return read(this.around, this.#place(expression), at);
       }
       case 'string':
@@ -114,8 +117,14 @@ export class Expressions implements Evaluation {
       }
       case 'sizeof':
         return this.#size(expression);
-      case 'call':
-        return lowerCall(this, expression) ?? NOTHING;
+      case 'call': {
+        const { callee, args, ghostArgs } = expression;
+        if (this.around.scope.find(callee.text)?.kind !== 'object') return lowerCall(this, expression) ?? NOTHING;
+        if (ghostArgs.length > 0) unsupported(at, 'ghost arguments in a call through a pointer');
+        return lowerIndirectCall(this, { kind: 'name', text: callee.text, at: callee }, args, at) ?? NOTHING;
+      }
+      case 'indirect':
+        return lowerIndirectCall(this, expression.target, expression.args, at) ?? NOTHING;
       default:
         return fail('syntax', at, `${quote(at)} is not valid C`);
     }
@@ -142,9 +151,19 @@ export class Expressions implements Evaluation {
   typeOf(expression: Expression): CType {
     const isPlace =
       /^(string|index|field)$/.test(expression.kind) ||
-      (expression.kind === 'unary' && expression.operator === '*') ||
+      (expression.kind === 'unary' && expression.operator === '*' && !this.#isFunction(expression)) ||
       (expression.kind === 'name' && this.around.scope.find(expression.text)?.kind === 'object');
     return this.#unit.capture(() => (isPlace ? this.#place(expression) : this.value(expression)).type)[1];
+  }
+
+  /** Whether it is the name of a function, or follows a pointer to one. Its value is the pointer again. */
+  #isFunction(expression: Expression): boolean {
+    if (expression.kind === 'name') return this.around.scope.find(expression.text)?.kind === 'function';
+    if (expression.kind !== 'unary' || expression.operator !== '*') return false;
+    const { operand } = expression;
+    // Nothing else is likely to give such a pointer, and asking would lower nested operands again and again.
+    const mayBe = /^(name|field|index|call)$/.test(operand.kind);
+    return this.#isFunction(operand) || (mayBe && this.around.file.unit.known.hasFunctionPointers && targetFunction(this.typeOf(operand)) !== undefined);
   }
 
   /** The terms of a value, converted as by assignment. */
@@ -161,7 +180,8 @@ export class Expressions implements Evaluation {
           at,
           `${quote(at)} points to ${from.ghost ? 'ghost' : 'real'} memory, but a pointer to ${type.ghost ? 'ghost' : 'real'} memory is needed`,
         );
-      if (type.target.kind === 'void' || sameType(from, type)) return [...terms];
+      if ((type.target.kind === 'void' && !targetFunction(from)) || sameType(from, type)) return [...terms];
+      if (operand.typedAs) return operand.typedAs(type.target);
       unsupported(at, `converting ${describe(from)} to ${describe(type)}`);
     }
     if (type.kind === 'struct' && from === type) return [...terms];
@@ -195,7 +215,6 @@ export class Expressions implements Evaluation {
       expression.kind === 'string'
         ? { kind: 'object' as const, ...file.string(stringLiteral(expression.parts), at) }
         : scope.get(expression.text, at);
-    if (entity.kind === 'function') unsupported(at, 'function pointers');
     if (entity.kind !== 'object') fail('type', at, `${quote(at)} is not an object`);
     if (entity.place.ghost && !this.around.ghost)
       fail('ghost', at, `${quote(at)} is a ghost variable, which the real code cannot use`);
@@ -230,6 +249,8 @@ export class Expressions implements Evaluation {
   }
 
   #unary({ kind, operator, operand, at }: ExpressionOf<'unary' | 'postfix'>, used: boolean): Operand {
+    if (operator === '&' ? this.#isFunction(operand) : this.#isFunction({ kind, operator, operand, at }))
+      return this.value(operand);
     if (operator === '&') return takeAddress(this.around, this.#place(operand, true), at);
     if (operator === '*') return read(this.around, this.#place({ kind: 'unary', operator, operand, at }), at);
     if (operator === '!') return truthValue(not(this.condition(operand)));
@@ -322,6 +343,7 @@ export class Expressions implements Evaluation {
       ? this.around.file.types.resolve(syntax, this.around.scope).type
       : this.typeOf(operand!);
     requireComplete(type, at);
+    if (operand && this.#isFunction(operand)) fail('type', at, 'a function has no size');
     return { type: typeNamed('unsigned long'), terms: [integer(bytesOf(type).size)] };
   }
 

@@ -1,31 +1,36 @@
 // One lowering of a whole file: first its declarations and contracts in order, then the bodies.
 import { isProblemError, type Span } from 'acl2-cert/plugin';
 import {
+  flatten,
   valueOf,
   type Program,
   type Routine,
   type StandardRoutine,
+  type Statement,
   type Variable,
 } from '../kernel/program.js';
 import type { TheoryFact } from '../kernel/theory.js';
 import { INTEGER } from '../kernel/types.js';
 import { cell, cellsWithin, namesMemory } from '../logic/memory.js';
 import { openUniversal } from '../logic/quantifiers.js';
-import { atMost, equal, integer, type Term } from '../logic/term.js';
-import type { Declarator, External, StatementOf, TopLevel } from '../syntax/ast.js';
-import { sameType } from '../model/c-types.js';
+import { atMost, equal, integer, subterms, type Term } from '../logic/term.js';
+import type { Declarator, External, Rule, StatementOf, TopLevel } from '../syntax/ast.js';
+import { keyOf, sameType } from '../model/c-types.js';
 import type { FileContext } from '../model/context.js';
 import { satisfiabilityTest, settleChanges } from '../acsl/contracts.js';
 import { LogicDefinitions } from '../acsl/definitions.js';
-import { addGlobals, checkSequencing, inferGlobals } from './effects.js';
+import { addGlobals, booksNeeded, checkSequencing, inferGlobals, isInductive, termsIn } from './effects.js';
 import { Expressions } from './expressions.js';
-import { addContract, declareFunction, defineFunction, pointersIn, separationsOf } from './functions.js';
+import { addContract, alignmentsOf, declareFunction, defineFunction, pointersIn, separationsOf } from './functions.js';
 import { Conversions } from '../model/meanings.js';
 import { MemoryModel, now, OFFSET, type State } from '../model/memory.js';
 import { StaticObjects } from './objects.js';
 import { Scope, type Signature } from '../model/scope.js';
 import { TypeResolver } from '../model/type-resolver.js';
 import type { Unit } from '../model/unit.js';
+import { ALREADY_REPORTED, fail } from '../kernel/problems.js';
+import { checkForm } from '../syntax/patterns.js';
+import { inductionHypothesis } from '../logic/induction.js';
 
 type Definition = External & { body: StatementOf<'block'> };
 
@@ -43,6 +48,7 @@ export class FileLowering implements FileContext {
     isInitial: true,
     read: (variable) => valueOf(this.#initial(variable)),
   };
+  readonly rules: FileContext['rules'][number][] = [];
   readonly #scope = new Scope();
   readonly #statics: StaticObjects;
   readonly #signatures = new Set<Signature>();
@@ -77,6 +83,12 @@ export class FileLowering implements FileContext {
     );
   }
 
+  signature(name: string): Signature {
+    const entity = this.#scope.own(name);
+    if (entity?.kind !== 'function') throw ALREADY_REPORTED;
+    return entity.signature;
+  }
+
   #initial(variable: Variable): Variable {
     const companion = this.unit.global(`${variable.name}%at-Init`, variable.type);
     this.#companions.set(variable, companion);
@@ -86,9 +98,11 @@ export class FileLowering implements FileContext {
   lower(items: readonly TopLevel[]): Program {
     const { unit, model } = this;
     const definitions = items.filter(isDefinition);
+    this.definitions.expect(items.filter((item) => item.kind !== 'external' && item.kind !== 'rule'));
     const bodies: [Signature, Definition][] = [];
     for (const item of items) {
-      if (item.kind !== 'external') this.definitions.declare(item);
+      if (item.kind === 'rule') unit.faults.guard(() => this.#declareRule(item));
+      else if (item.kind !== 'external') this.definitions.declare(item);
       else if (unit.faults.guard(() => this.types.resolve(item.declaration.base, this.#scope))) {
         for (const declarator of item.declaration.declarators) {
           const signature = this.#declare(item, declarator, definitions);
@@ -117,7 +131,7 @@ export class FileLowering implements FileContext {
       });
     const routines = [...signatures.map(({ routine }) => routine), ...tests.map(([, routine]) => routine)];
     inferGlobals(unit, routines);
-    for (const operands of unit.unsequenced) unit.faults.guard(() => checkSequencing(operands));
+    for (const operands of unit.unsequenced) unit.faults.guard(() => checkSequencing(unit, operands));
     for (const signature of signatures)
       signature.routine.standard = this.#describe(signature, signature.routine, 'function');
     for (const [signature, routine] of tests)
@@ -125,18 +139,34 @@ export class FileLowering implements FileContext {
     inferGlobals(unit, routines);
 
     const lemmas = unit.facts.flatMap((fact, index) =>
-      fact.kind === 'lemma' ? lemmaRoutine(fact, unit.facts.slice(0, index)) : [],
+      fact.kind === 'lemma' ? lemmaRoutine(unit, fact, unit.facts.slice(0, index)) : [],
     );
     const { statics, sizes, writable } = model;
+    unit.census.statics = statics.length;
     const standard = {
-      theory: { functions: unit.functions, facts: unit.facts },
+      theory: { functions: unit.functions, facts: unit.facts, books: booksNeeded(unit, [...lemmas, ...routines]) },
       statics,
       locals: model.allocations,
       sizes,
       writable,
+      allocated: unit.known.hasHeap ? model.allocated : undefined,
+      functions: [...unit.known.takenFunctions].map(([name, type]) => ({ name, key: keyOf(type) })),
       initial: this.#statics.values,
     };
     return { routines: [...lemmas, ...routines], constants: new Map(), books: [], logicCalls: [], standard };
+  }
+
+  /** A rule is a function that the code cannot name. */
+  #declareRule(syntax: Rule): void {
+    const { declarator, contract } = syntax;
+    const { text } = declarator.name!;
+    if (this.#scope.own(text) || this.rules.some(({ signature }) => signature.routine.name === text))
+      fail('scope', declarator.at, `\`${text}\` is already declared`);
+    checkForm(syntax);
+    const signature = declareFunction(this, new Scope(this.#scope), declarator, false, undefined);
+    this.#signatures.add(signature);
+    addContract(this, this.#scope, signature, declarator, contract);
+    this.rules.push({ syntax, signature, scope: this.#scope });
   }
 
   #declare(
@@ -215,17 +245,20 @@ export class FileLowering implements FileContext {
         place,
       }));
     const separations = separationsOf(model, signature, exposed);
-    const given = this.#given(routine);
+    if (unit.known.hasHeap) for (const table of model.tables) routine.globals.add(table);
+    const given = [...this.#given(routine), ...(routine.writes.size > 0 ? alignmentsOf(model, signature) : [])];
     addGlobals(unit, routine, [...given, ...separations.map(({ term }) => term)]);
     // Tests set all the parts of a pointer.
     for (const { variables } of plain) for (const variable of variables) routine.globals.add(variable);
-    const facts = unit.facts.filter(({ isUsed }) => isUsed);
+    const facts = factsFor(unit.facts, routine.body ?? []);
     return {
       kind,
+      isRule: this.rules.some((rule) => rule.signature === signature),
       given,
       facts,
-      assumptions: [...signature.assumptions],
+      assumptions: [...signature.assumptions, ...readingsIn(unit)],
       pointers: pointersIn(model, [...signature.parameters, ...plain]),
+      result: signature.result.kind === 'pointer' ? model.shapeOf(signature.result.target) : undefined,
       separations,
     };
   }
@@ -259,6 +292,7 @@ export class FileLowering implements FileContext {
       ...statics.flatMap(({ block, cells, readOnly }) => [
         ...entry(sizes, block, cells),
         ...entry(writable, block, readOnly ? 0n : 1n),
+        ...entry(this.model.allocated, block, 0n),
       ]),
       ...initially(now([]), uses, routine.name === 'main'),
       ...initially(this.initialState, (variable) => uses(this.#companions.get(variable)), true),
@@ -266,8 +300,17 @@ export class FileLowering implements FileContext {
   }
 }
 
+const readingsIn = ({ least }: Unit): string[] =>
+  [...least].map((name) => `\`${name}\` is false wherever its recursion does not end`);
+
+/** The ranks of an inductive predicate are told only to what mentions them. */
+function factsFor(facts: readonly TheoryFact[], body: readonly Statement[]): TheoryFact[] {
+  const called = new Set(flatten(body).flatMap(termsIn).flatMap((term) => subterms(term).map((part) => part.kind === 'call' && part.fn)));
+  return facts.filter(({ isUsed, rank }) => (rank ? called.has(rank) : isUsed));
+}
+
 /** A lemma is proved as a routine, whose parameters are its variables and whose precondition is its premises. */
-function lemmaRoutine({ written, term, at }: TheoryFact, earlier: readonly TheoryFact[]): Routine {
+function lemmaRoutine(unit: Unit, { written, term, at }: TheoryFact, earlier: readonly TheoryFact[]): Routine {
   const { variables, premises, conclusion } = openUniversal(term);
   const parameters = variables.map((id): Variable => ({
     id,
@@ -277,6 +320,12 @@ function lemmaRoutine({ written, term, at }: TheoryFact, earlier: readonly Theor
     readOnly: true,
   }));
   const label = { concept: 'lemma', at } as const;
+  const hypothesis = inductionHypothesis({ variables, premises, conclusion }, (fn) => isInductive(unit, fn), (name) => unit.uniqueName(name));
+  const body: Statement[] = [
+    ...(hypothesis ? [{ kind: 'assume', condition: hypothesis } as const] : []),
+    { kind: 'check', condition: conclusion, label },
+    { kind: 'stop' },
+  ];
   return {
     ...{ name: written, at, parameters, results: [], globals: new Set(), writes: new Set() },
     contract: {
@@ -288,12 +337,12 @@ function lemmaRoutine({ written, term, at }: TheoryFact, earlier: readonly Theor
       ensures: [],
       waivesOverflow: false,
     },
-    body: [{ kind: 'check', condition: conclusion, label }, { kind: 'stop' }],
+    body,
     standard: {
       kind: 'lemma',
       given: [],
-      facts: earlier.filter(({ isUsed }) => isUsed),
-      assumptions: [],
+      facts: factsFor(earlier, body),
+      assumptions: readingsIn(unit),
       pointers: [],
       separations: [],
     },

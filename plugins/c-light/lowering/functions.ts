@@ -1,9 +1,9 @@
 // Declarations and definitions of functions.
 import { textOf, type Span } from 'acl2-cert/plugin';
 import { fail, unsupported } from '../kernel/problems.js';
-import { type PointerInput, type Routine, type StandardRoutine, type Statement } from '../kernel/program.js';
+import { valueOf, type PointerInput, type Routine, type StandardRoutine, type Statement } from '../kernel/program.js';
 import { INT } from '../kernel/types.js';
-import { FALSE, integer, same, TRUE } from '../logic/term.js';
+import { and, equal, FALSE, implies, integer, or, same, TRUE, type Term } from '../logic/term.js';
 import {
   operandsOf,
   type Clause,
@@ -23,6 +23,7 @@ import { now, type MemoryModel, type Place } from '../model/memory.js';
 import { allocate, needsMemory } from './objects.js';
 import { Scope, type Footprint, type Parameter, type Signature } from '../model/scope.js';
 import { lowerSequence } from './statements.js';
+import { checkAllocated } from './allocation.js';
 
 type FunctionSyntax = TypeSyntax & { readonly kind: 'function' };
 
@@ -93,6 +94,7 @@ export function declareFunction(
   const signature: Signature = {
     ...{ routine, parameters, result, ghost, hasContract: false, isDefined: names !== undefined },
     ...{ frames: [], behaviors: new Map(), terminates: TRUE, exits: [], prologue: [], footprints: [] },
+    ...{ limits: { allocates: [], frees: [] }, effects: { allocates: false, frees: false } },
     ...{ exitStatus: unit.variable('status', INT, 'temporary'), assumptions: new Set(), stated: new Set() },
   };
   scope.define(name!.text, { kind: 'function', signature }, at);
@@ -173,9 +175,33 @@ export function defineFunction(
   const values =
     result.kind === 'void' ? [] : routine.name === 'main' && result === INT ? [integer(0)] : undefined;
   const last: Statement[] = values
-    ? [{ kind: 'return', values, at: end }]
+    ? [...unit.capture(() => checkAllocated(around, values, end))[0], { kind: 'return', values, at: end }]
     : [{ kind: 'check', condition: FALSE, label: { concept: 'missing-return', at: end } }, { kind: 'stop' }];
   routine.body = [...signature.prologue, ...statements, ...last];
+}
+
+/**
+ * Two valid pointers to one type of struct are equal, or point to structs that do not overlap. That need
+ * only be said where two members lie in one memory.
+ */
+export function alignmentsOf(model: MemoryModel, { parameters, routine }: Signature): Term[] {
+  const places = parameters.flatMap(({ type, variables }) => {
+    if (type.kind !== 'pointer' || type.target.kind !== 'struct' || !model.shapeOf(type.target)) return [];
+    const memories = model.shapeOf(type.target)!.cells.map((own) => own.memories[0]);
+    const place = model.follow({ type, terms: variables.map(valueOf) }, routine.at);
+    return new Set(memories).size < memories.length ? place : [];
+  });
+  return places.flatMap((x, index) =>
+    places
+      .slice(index + 1)
+      .filter((y) => sameType(x.type, y.type))
+      .map((y) =>
+        implies(
+          and(...[x, y].map((place) => model.isValid(place, false, now([])))),
+          or(equal(x.address[1], y.address[1]), areSeparated(x, y)),
+        ),
+      ),
+  );
 }
 
 /** The pointers among plain variables. */

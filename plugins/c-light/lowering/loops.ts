@@ -12,39 +12,41 @@ import {
 } from '../kernel/program.js';
 import { hasType, INTEGER } from '../kernel/types.js';
 import { cell } from '../logic/memory.js';
-import { and, equal, call, implies, integer, isTrue, not, or, TRUE, type Term } from '../logic/term.js';
+import { and, equal, call, FALSE, implies, integer, isTrue, mentions, not, or, TRUE, type Term } from '../logic/term.js';
 import type { Clause as ClauseSyntax, Statement, StatementOf } from '../syntax/ast.js';
 import { noteReads } from './accesses.js';
 import { annotationsIn, snapshot } from '../acsl/labels.js';
 import { frameOf } from '../acsl/built-ins.js';
 import { mustEnd } from './calls.js';
-import type { Surroundings } from '../model/context.js';
+import type { Jump, Surroundings } from '../model/context.js';
 import { clausesOf, joinFrames, keptInGaps, measureOf, underBehaviors } from '../acsl/contracts.js';
-import { findCounter, guessVariant } from './counters.js';
+import { findCounter, guessVariant, shrinks } from './counters.js';
 import { Expressions } from './expressions.js';
 import { inAny, regionsTouching, restricted, type Frame } from '../model/frames.js';
 import type { LogicTerms } from '../acsl/logic-terms.js';
 import { now, type State } from '../model/memory.js';
 import type { Measure } from '../model/scope.js';
+import { unsupported } from '../kernel/problems.js';
+import type { HeapEffects } from '../model/heap.js';
+import { countNodes, findWalk } from './walks.js';
 
 type LowerSequence = (around: Surroundings, body: readonly Statement[]) => void;
 
 /** `outer` has the loop's own scope. */
 export function lowerLoop(outer: Surroundings, syntax: StatementOf<'loop'>, lower: LowerSequence): void {
   const { unit, model } = outer.file;
-  const { keyword, clauses, at } = syntax;
+  const { keyword, isLabel, clauses, at } = syntax;
   const { signature } = outer.function!;
   if (syntax.start) lower(outer, [syntax.start]);
   const [older, blocks] = [new Set(unit.variables.values()), model.allocations.length];
   const entry = snapshot(outer, 'LoopEntry', keyword);
   const [head, current] = unit.capture(() => snapshot(outer, 'LoopCurrent', keyword));
   const [end, next]: [Target, Target] = [Symbol('break'), Symbol('continue')];
-  const around = {
-    ...outer,
-    loop: { entry, current },
-    break: { target: end, ghost: outer.ghost },
-    continue: { target: next, ghost: outer.ghost },
-  };
+  const [leaving, again] = [end, next].map((target) => ({ target, ghost: outer.ghost })) as [Jump, Jump];
+  const jumps = isLabel
+    ? { ahead: new Map([...(outer.ahead ?? []), [keyword.text, again]]) }
+    : { break: leaving, continue: again };
+  const around = { ...outer, loop: { entry, current }, ...jumps };
   const annotations = (state: State): LogicTerms =>
     annotationsIn({ ...around, loop: { entry, current: state } }, state);
   const here = annotations(now([...outer.locals]));
@@ -52,7 +54,7 @@ export function lowerLoop(outer: Surroundings, syntax: StatementOf<'loop'>, lowe
   const guarded = <T>(lowerClause: (clause: ClauseSyntax) => T[]): T[] =>
     clauses.flatMap((clause) => unit.faults.guard(() => lowerClause(clause)) ?? []);
   const invariants = guarded((clause): Clause[] =>
-    clause.kind === 'loop invariant'
+    clause.kind === 'loop invariant' || clause.kind === 'invariant'
       ? clausesOf(
           here,
           clause,
@@ -80,7 +82,11 @@ export function lowerLoop(outer: Surroundings, syntax: StatementOf<'loop'>, lowe
     () => (syntax.test && unit.faults.guard(() => expressions.condition(syntax.test!))) ?? TRUE,
   );
   testing.push({ kind: 'if', condition: test, yes: [], no: [{ kind: 'exit', target: end }] });
-  const [inner] = unit.capture(() => lower(around, [{ kind: 'block', body: [syntax.body], at }]));
+  // What is declared after a label stays in scope after the last jump to it.
+  const statements: readonly Statement[] =
+    isLabel && syntax.body.kind === 'block' ? syntax.body.body : [{ kind: 'block', body: [syntax.body], at }];
+  const [inner] = unit.capture(() => lower(around, statements));
+  if (isLabel) inner.push({ kind: 'exit', target: end });
   const continues = flatten(inner).some(
     (statement) => statement.kind === 'exit' && statement.target === next,
   );
@@ -88,20 +94,32 @@ export function lowerLoop(outer: Surroundings, syntax: StatementOf<'loop'>, lowe
   const [updating] = unit.capture(() => syntax.update && expressions.effects(syntax.update));
   const code = keyword.text === 'do' ? [...iteration, ...testing] : [...testing, ...iteration, ...updating];
 
-  const changed = [...new Set(writesOf(code).map(({ variable }) => variable))].filter(
-    (variable) => variable.storage === 'global' || (older.has(variable) && variable.storage !== 'temporary'),
+  const written = [...new Set(writesOf(code).map(({ variable }) => variable))];
+  const changed = written.filter(
+    (variable) =>
+      !model.tables.includes(variable) &&
+      (variable.storage === 'global' || (older.has(variable) && variable.storage !== 'temporary')),
   );
+  const effects = heapEffectsIn(around, code, clauses);
   const ownBlocks = model.allocations.slice(blocks).map(({ block }) => integer(block));
   const framesAt = (state: State): Frame[] => loopFrames(around, clauses, annotations(state), ownBlocks);
   const frames = framesAt(now([...outer.locals]));
   // A block is reused by each iteration, so a pointer that outlives one must be described by an invariant.
   const keepsPointer = ownBlocks.length > 0 && changed.some(({ name }) => name.endsWith('%block'));
-  const counting = keepsPointer
-    ? undefined
-    : findCounter(code, testing, test, changed, invariants.length > 0);
-  const isDefinite = counting !== undefined && !(invariants.length > 0 && frames.length > 0);
+  const own = keepsPointer ? undefined : findCounter(code, testing, test, changed, invariants.length > 0);
+  const isAnnotated = invariants.length > 0 && frames.length > 0;
+  const walk = keepsPointer ? undefined : findWalk(around, code, test, changed);
+  const countsNodes = walk && !isAnnotated && !(own && (invariants.length > 0 || mentions(test, own.variable.id)));
+  const nodes = countsNodes ? countNodes(around, walk, code, at) : undefined;
+  const counting = nodes ?? own;
+  const isDefinite = counting !== undefined && !isAnnotated;
 
-  const guess = variants.length > 0 || counting ? undefined : guessVariant(test, testing, changed);
+  const guess =
+    variants.length > 0 || (own && !nodes)
+      ? undefined
+      : walk
+        ? { terms: [nodes?.left ?? walk.length], decreases: shrinks }
+        : guessVariant(test, testing, changed);
   const [before, after]: [Kernel[], Kernel[]] = [[], []];
   const require = (
     measure: Pick<Measure, 'terms' | 'decreases'>,
@@ -119,20 +137,42 @@ export function lowerLoop(outer: Surroundings, syntax: StatementOf<'loop'>, lowe
   if (guess) require(guess, mustEnd(outer), { concept: 'termination', at: keyword, detail: 'loop' });
 
   const [framing] = unit.capture(
-    () => frames.length > 0 && checkFrames(around, frames, framesAt(current), changed),
+    () => frames.length > 0 && checkFrames(around, frames, framesAt(current), changed, effects),
   );
+  const tables = model.tables.filter((table) => written.includes(table));
+  const restored = (): Kernel[] => [
+    ...tables.map(
+      (table): Kernel => ({
+        kind: 'assign',
+        bindings: [[table, model.heap.tableAfter(table, entry, valueOf(table), effects)]],
+        at,
+      }),
+    ),
+    ...frames.flatMap((frame) => restoring(around, frame, changed, effects)),
+  ];
   const useCounter = counting && (isDefinite || variants.length === 0);
   const loop: Loop = {
     kind: 'loop',
     body: [...head, ...before, ...(useCounter ? counting.code : code), ...after, ...framing],
     invariants,
-    frame: isDefinite ? undefined : frames.flatMap((frame) => restoring(around, frame, changed)),
+    frame: isDefinite ? undefined : restored(),
     counter: isDefinite ? counting : undefined,
     hasVariant: variants.length > 0,
     test: writesOf(testing).every(({ variable }) => variable.name === 'adjacent') ? test : undefined,
+    walk,
     at,
   };
   unit.emit({ kind: 'block', target: end, body: [loop] });
+}
+
+/** A loop may allocate and free, unless it has a clause about that. */
+function heapEffectsIn({ file: { unit } }: Surroundings, code: readonly Kernel[], clauses: readonly ClauseSyntax[]): HeapEffects {
+  const all = flatten(code).flatMap((statement) => unit.heapEffects.get(statement) ?? []);
+  const effects = { allocates: all.some((own) => own.allocates), frees: all.some((own) => own.frees) };
+  for (const clause of clauses)
+    if ('pointers' in clause && (effects.allocates || effects.frees || clause.pointers.length > 0))
+      unit.faults.guard(() => unsupported(clause.at, `\`${clause.kind}\` on a loop that changes the heap`, 'Leave it out.'));
+  return effects;
 }
 
 /** One frame for the whole loop, and one for each list of behaviors. The loop's own locals are in all. */
@@ -171,9 +211,10 @@ function checkFrames(
   frames: readonly Frame[],
   atStart: readonly Frame[],
   changed: readonly Variable[],
+  { allocates }: HeapEffects,
 ): void {
   const { unit, model } = around.file;
-  const { current } = around.loop!;
+  const { entry, current } = around.loop!;
   frames.forEach((frame, index) => {
     const { when, at } = frame;
     const require = (goal: Term, detail: string): void =>
@@ -198,6 +239,7 @@ function checkFrames(
       require(or(
         inAny(listed!, block, offset),
         and(kept, not(inAny(earlier!, block, offset))),
+        allocates ? model.heap.isEmpty(block, entry) : FALSE,
       ), 'a cell of memory');
     }
   });
@@ -214,8 +256,12 @@ function anyCell({ file: { unit }, loop }: Surroundings, memory: Variable, at: S
 }
 
 /** Puts back what the frame leaves out, once the loop's variables have arbitrary values. */
-function restoring({ file, loop }: Surroundings, frame: Frame, changed: readonly Variable[]): Kernel[] {
+function restoring({ file, loop }: Surroundings, frame: Frame, changed: readonly Variable[], { allocates }: HeapEffects): Kernel[] {
   const { entry } = loop!;
+  const framed = (variable: Variable): Term => {
+    const kept = restricted(frame, variable, entry.read(variable), valueOf(variable), file.model);
+    return allocates && variable.type.kind === 'memory' ? file.model.heap.withNewBlocks(entry, valueOf(variable), kept) : kept;
+  };
   // The regions may be found through what is put back first.
   const isListed = (variable: Variable): boolean => regionsTouching(frame, variable, file.model).length > 0;
   return [...changed.filter((variable) => !isListed(variable)), ...changed.filter(isListed)]
@@ -224,7 +270,7 @@ function restoring({ file, loop }: Surroundings, frame: Frame, changed: readonly
       {
         kind: 'assign',
         bindings: [
-          [variable, restricted(frame, variable, entry.read(variable), valueOf(variable), file.model)],
+          [variable, framed(variable)],
         ],
         at: frame.at,
       },

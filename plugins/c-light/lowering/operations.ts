@@ -22,6 +22,7 @@ import { describe, requireComplete, widthOf, type PointerType } from '../model/c
 import type { Evaluation, Surroundings } from '../model/context.js';
 import { isNull, pointsNowhere } from '../model/meanings.js';
 import { addressIn, now, type Operand } from '../model/memory.js';
+import { targetFunction } from '../model/functions.js';
 
 const ZERO = integer(0);
 
@@ -89,8 +90,8 @@ export function operation(
 }
 
 /**
- * Pointers into different objects may still compare equal: one may end where the other starts, and
- * equal strings may share their cells. The result is then arbitrary.
+ * Pointers into different objects may still compare equal: one may end where the other starts, equal
+ * strings may share their cells, and a block that is freed may lie anywhere. The result is then arbitrary.
  */
 function compareEqual(
   { file: { unit, model }, locals }: Surroundings,
@@ -100,6 +101,8 @@ function compareEqual(
 ): Term {
   const state = now(locals);
   const [[block, start], [otherBlock, other]] = [addressIn(p), addressIn(q)];
+  if (targetFunction(p.type)) return and(equal(block, otherBlock), equal(start, other));
+  const dangles = unit.known.hasHeap ? [block, otherBlock].map((own) => model.heap.isEmpty(own, state)) : [];
   const touch = (ending: Term, end: Term, starting: Term): Term =>
     and(atMost(model.sizeOf(ending, state), end), equal(starting, ZERO));
   const shared = unit.known.hasStrings
@@ -108,7 +111,7 @@ function compareEqual(
   const uncertain = and(
     isNonzero(block),
     isNonzero(otherBlock),
-    or(touch(block, start, other), touch(otherBlock, other, start), shared),
+    or(touch(block, start, other), touch(otherBlock, other, start), shared, ...dangles),
   );
   const chance = isNonzero(unit.choose('adjacent', BOOL, [ZERO], at));
   const together = equal(block, otherBlock);

@@ -9,6 +9,7 @@ import { preprocess, type Headers } from '../syntax/preprocessor.js';
 import { Census } from '../model/census.js';
 import { FileLowering } from './file.js';
 import { Unit } from '../model/unit.js';
+import { withObedience } from './obedience.js';
 
 /** The released reading gave every file the names of these headers. */
 const ONCE_IMPLICIT = ['limits.h', 'stdbool.h', 'stddef.h', 'stdint.h'];
@@ -35,7 +36,7 @@ function lower(source: Source, headers: Headers, first: readonly string[]): Prog
   const tokens = preprocess(source, headers, faults, first);
   // Without a header or a macro, most of what follows would be reported as undeclared.
   faults.raise();
-  const parsed = parse(tokens, { source, start: 0, end: 0 }, faults);
+  const parsed = withObedience(parse(tokens, { source, start: 0, end: 0 }, faults), faults);
 
   // A function of a standard header counts only if the file mentions it.
   const isStandard = ({ source: { path } }: { source: Source }): boolean =>

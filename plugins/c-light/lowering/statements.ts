@@ -13,6 +13,10 @@ import { Expressions } from './expressions.js';
 import { lowerLoop } from './loops.js';
 import { declareLocal } from './objects.js';
 import { Scope } from '../model/scope.js';
+import { checkAllocated } from './allocation.js';
+import { misplaced } from '../syntax/annotation-parser.js';
+import { withLoops } from './backward-jumps.js';
+import { applyRule } from './rules.js';
 
 const inner = (around: Surroundings): Surroundings => ({
   ...around,
@@ -24,7 +28,7 @@ const inner = (around: Surroundings): Surroundings => ({
 type Item = readonly [Statement, ghost: boolean];
 
 function itemsOf(body: readonly Statement[], ghost: boolean): Item[] {
-  return body.flatMap((statement): Item[] =>
+  return withLoops(body).flatMap((statement): Item[] =>
     statement.kind === 'ghost' ? itemsOf(statement.body, true) : [[statement, ghost]],
   );
 }
@@ -41,21 +45,25 @@ export function lowerSequence(
 ): void {
   const { unit } = around.file;
   const items = itemsOf(body, around.ghost);
+  let covered = 0;
   const ahead = new Map(around.ahead);
   for (const [statement, ghost] of items)
     if (statement.kind === 'label')
       ahead.set(statement.name.text, { target: Symbol(statement.name.text), ghost });
   let done = dispatch;
-  for (const [statement, ghost] of items) {
+  for (const [index, [statement, ghost]] of items.entries()) {
+    if (index < covered) continue;
     const target = statement.kind === 'label' ? ahead.get(statement.name.text)?.target : cases.get(statement);
     if (target) done = [{ kind: 'block', target, body: done }];
     if (statement.kind === 'label') ahead.delete(statement.name.text);
     if (cases.has(statement)) continue;
-    done.push(
-      ...unit.capture(() =>
-        unit.faults.guard(() => lowerStatement({ ...around, ghost, ahead }, statement)),
-      )[0],
-    );
+    const lower = (): void => {
+      const end = items.findIndex((item, at) => at >= index && item[1]);
+      const real = around.file.rules.length > 0 ? items.slice(index, end < 0 ? undefined : end) : [];
+      covered = index + applyRule(around, real.map(([own]) => own));
+      if (covered === index) lowerStatement({ ...around, ghost, ahead }, statement);
+    };
+    done.push(...unit.capture(() => unit.faults.guard(lower))[0]);
   }
   unit.emit(...done);
 }
@@ -81,21 +89,21 @@ function lowerStatement(around: Surroundings, statement: Statement): void {
       return condition && unit.emit({ kind: 'if', condition, yes: yes!, no: no!, at: statement.test.at });
     }
     case 'loop':
-      return lowerLoop(inner(around), statement, lowerSequence);
+      return lowerLoop(statement.isLabel ? around : inner(around), statement, lowerSequence);
     case 'switch':
       return lowerSwitch(around, statement);
     case 'case':
       return unsupported(at, 'a `case` that is not directly in the block of its `switch`');
     case 'label': {
       const { text } = statement.name;
+      for (const clause of statement.clauses ?? []) unit.faults.guard(() => misplaced(clause));
       if (inside.labels.has(text)) fail('scope', at, `the label \`${text}\` is already defined`);
       return void inside.labels.set(text, snapshot(around, text, at));
     }
     case 'goto': {
       const { text } = statement.name;
-      if (inside.labels.has(text)) unsupported(at, '`goto` backwards', 'Write a loop.');
       const missing = (): never =>
-        fail('unsupported', at, `no label \`${text}\` comes later in a block around this \`goto\``);
+        fail('unsupported', at, `no label \`${text}\` stands in a block around this \`goto\`, outside the loops that other labels make`);
       return jump(around, around.ahead?.get(text) ?? missing(), at);
     }
     case 'break':
@@ -115,11 +123,9 @@ function lowerStatement(around: Surroundings, statement: Statement): void {
           at,
           result.kind === 'void' ? 'this function returns no value' : 'this `return` needs a value',
         );
-      return unit.emit({
-        kind: 'return',
-        values: result.kind === 'void' ? [] : expressions.coerce(value!, result, statement.value!.at),
-        at,
-      });
+      const values = result.kind === 'void' ? [] : expressions.coerce(value!, result, statement.value!.at);
+      checkAllocated(around, values, at);
+      return unit.emit({ kind: 'return', values, at });
     }
     case 'assertion': {
       const { signature } = inside;
@@ -183,7 +189,7 @@ function lowerSwitch(around: Surroundings, { test, body }: StatementOf<'switch'>
   const statements = body.kind === 'block' ? body.body : [body];
   const end: Target = Symbol('break');
   const cases = new Map(
-    statements.flatMap((statement) =>
+    withLoops(statements).flatMap((statement) =>
       statement.kind === 'case' ? [[statement, Symbol('case')] as const] : [],
     ),
   );

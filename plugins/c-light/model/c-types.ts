@@ -31,12 +31,20 @@ export interface StructType {
   fields?: readonly Field[];
 }
 
+/** Only a pointer can have one as its target. */
+export interface FunctionType {
+  readonly kind: 'function';
+  readonly result: CType;
+  readonly parameters: readonly CType[];
+}
+
 export type Scalar = IntegerType | PointerType;
 
 export type CType =
   | Scalar
   | ArrayType
   | StructType
+  | FunctionType
   | { readonly kind: 'void' }
   | { readonly kind: 'unsupported'; readonly what: string; readonly at: Span };
 
@@ -48,6 +56,8 @@ function spell(type: CType, nameOf: (struct: StructType) => string): string {
   if (type.kind === 'pointer') return `${spell(type.target, nameOf)}*`;
   if (type.kind === 'array') return `${spell(type.element, nameOf)}[${type.length ?? ''}]`;
   if (type.kind === 'unsupported') return type.what;
+  if (type.kind === 'function')
+    return `${spell(type.result, nameOf)}(${type.parameters.map((own) => spell(own, nameOf)).join(', ')})`;
   return type.kind === 'struct' ? nameOf(type) : type.kind === 'void' ? 'void' : type.name;
 }
 
@@ -60,6 +70,7 @@ export function requireComplete(type: CType, at: Span): void {
   if (type.kind === 'unsupported') unsupported(type.at, type.what);
   if (
     type.kind === 'void' ||
+    type.kind === 'function' ||
     (type.kind === 'struct' && !type.fields) ||
     (type.kind === 'array' && type.length === undefined)
   )

@@ -1,5 +1,5 @@
 import type { Variable } from '../kernel/program.js';
-import type { CType, Scalar } from './c-types.js';
+import type { CType, FunctionType, Scalar } from './c-types.js';
 
 /** One memory: all the cells of a type, or of one member of a struct. A pointer has one for each of its parts. */
 export interface Memory {
@@ -25,12 +25,24 @@ export class Census {
   /** By the names of functions: what each body changes for its caller, and whom it calls. */
   readonly writes = new Map<string, Set<Variable>>();
   readonly calls = new Map<string, Set<string>>();
+  /** The functions whose bodies allocate, and those whose bodies free. */
+  readonly allocating = new Set<string>();
+  readonly freeing = new Set<string>();
+  /** The functions whose address is taken, those that `obeys(...)` names, and `FUNCTION MODEL` for each such clause. */
+  readonly takenFunctions: Map<string, FunctionType>;
+  readonly models = new Set<string>();
+  readonly obedience = new Set<string>();
+  /** How many blocks the globals and strings take. */
+  statics = 0;
+  hasFunctionPointers = false;
+  hasHeap = false;
   hasStrings = false;
   axiomsMentionValidity = false;
 
   /** An object that is in memory no longer shows why, so that much is handed on. */
   constructor(before?: Census) {
     this.addressed = new Set(before?.addressed);
+    this.takenFunctions = new Map(before?.takenFunctions);
   }
 
   summary(): string {
@@ -40,10 +52,14 @@ export class Census {
         this.addressed.size,
         this.pointedTo.size,
         this.exposedMembers.size,
+        this.takenFunctions.size,
+        this.hasFunctionPointers,
+        this.hasHeap && this.statics,
         this.hasStrings,
         this.axiomsMentionValidity,
       ],
       [[...this.memories.keys()].sort(), ids(this.globals)],
+      [this.allocating, this.freeing, this.models, this.obedience].map((names) => [...names]),
       [...this.writes].map(([name, variables]) => [name, ids(variables)]),
       [...this.calls].map(([name, callees]) => [name, [...callees]]),
     ]);

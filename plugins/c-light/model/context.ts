@@ -1,8 +1,8 @@
 // What the parts of the lowering are handed.
 import type { Span } from 'acl2-cert/plugin';
-import type { Target, Variable } from '../kernel/program.js';
+import type { Target } from '../kernel/program.js';
 import type { Term } from '../logic/term.js';
-import type { Declarator, Expression } from '../syntax/ast.js';
+import type { Declarator, Expression, Rule } from '../syntax/ast.js';
 import type { CType } from './c-types.js';
 import type { Conversions, LogicType, Meaning } from './meanings.js';
 import type { Allocation, MemoryModel, Operand, Place, State } from './memory.js';
@@ -15,6 +15,8 @@ export type Name = Span & { readonly text: string };
 /** The logic functions and predicates that are declared so far. */
 export interface Definitions {
   has(name: string): boolean;
+  /** Whether the file defines it anywhere. */
+  isOwn(name: string): boolean;
   apply(
     name: Name,
     labels: readonly Name[],
@@ -30,8 +32,12 @@ export interface FileContext {
   readonly types: TypeResolver;
   readonly conversions: Conversions;
   readonly definitions: Definitions;
+  /** Each rule that is well formed, with the scope that it stands in. */
+  readonly rules: readonly { readonly syntax: Rule; readonly signature: Signature; readonly scope: Scope }[];
   /** The label `Init`. */
   readonly initialState: State;
+  /** A function of the file, once all are declared. */
+  signature(name: string): Signature;
   /** The array of a string literal, and what its cells hold. */
   string(
     cells: readonly bigint[],
@@ -69,8 +75,8 @@ export interface FunctionContext {
   readonly signature: Signature;
   /** The labels of the code that have been passed. */
   readonly labels: Map<string, State>;
-  /** For recursion without `decreases`: the parameter that is guessed to shrink. */
-  shrinking?: Variable;
+  /** For recursion without `decreases`: what is guessed to shrink, as it is on entry. */
+  shrinking?: Term;
 }
 
 export interface Jump {
@@ -90,7 +96,7 @@ export interface Surroundings {
   readonly ghost: boolean;
   readonly break?: Jump;
   readonly continue?: Jump;
-  /** The labels further on in the blocks around. */
+  /** The labels further on in the blocks around, and those of the loops around that a `goto` makes. */
   readonly ahead?: ReadonlyMap<string, Jump>;
   /** `LoopEntry` and `LoopCurrent`. */
   readonly loop?: { readonly entry: State; readonly current: State };

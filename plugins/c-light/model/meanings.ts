@@ -90,7 +90,8 @@ export class Conversions {
     if (type.kind === 'pointer' && isNull(operand)) return true;
     return (
       sameType(operand.type, type) ||
-      (type.kind === 'pointer' && type.target.kind === 'void' && operand.type.kind === 'pointer')
+      (type.kind === 'pointer' &&
+ type.target.kind === 'void' && operand.type.kind === 'pointer' && operand.type.target.kind !== 'function')
     );
   }
 

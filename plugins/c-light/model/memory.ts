@@ -19,8 +19,10 @@ import { offset as shifted, plus, times } from '../logic/arithmetic.js';
 import { cell, put } from '../logic/memory.js';
 import { and, atMost, equal, integer, integerOf, isNonzero, not, type Term } from '../logic/term.js';
 import {
+  bytesOf,
   describe,
   isComplete,
+  isScalar,
   keyOf,
   leavesOf,
   mayReach,
@@ -35,8 +37,9 @@ import {
   type Scalar,
 } from './c-types.js';
 import type { Unit } from './unit.js';
+import { Heap } from './heap.js';
 
-const BLOCK = typeNamed('long');
+export const BLOCK = typeNamed('long');
 export const OFFSET: IntegerType = { ...BLOCK, name: 'offset', min: 0n };
 /** A struct is copied cell by cell. */
 const MAX_COPIED_CELLS = 512n;
@@ -55,6 +58,8 @@ export interface Operand {
   readonly type: CType;
   readonly terms: readonly Term[];
   readonly spreads?: readonly Spread[];
+  /** Set for what `malloc` gives. The type that it is converted to decides which cells the block has. */
+  readonly typedAs?: (target: CType) => Term[];
 }
 
 export interface Allocation {
@@ -109,12 +114,19 @@ export class MemoryModel {
   readonly allocations: (Allocation & StandardProgram['locals'][number])[] = [];
   readonly sizes: Variable;
   readonly writable: Variable;
+  readonly allocated: Variable;
+  /** Those of the three that the file needs. */
+  readonly tables: readonly Variable[];
+  readonly heap: Heap;
   /** Only a file that makes pointers into members pays for their bounds. */
   readonly #pointerParts: readonly (readonly [suffix: string, IntegerType])[];
 
   constructor(private readonly unit: Unit) {
     this.sizes = unit.global('@size', { kind: 'memory', element: OFFSET });
     this.writable = unit.global('@writable', { kind: 'memory', element: BOOL });
+    this.allocated = unit.global('@allocated', { kind: 'memory', element: typeNamed('unsigned long') });
+    this.tables = [this.sizes, this.writable, ...(unit.known.hasHeap ? [this.allocated] : [])];
+    this.heap = new Heap(unit, this);
     const bounds = unit.known.exposedMembers.size > 0 ? ['%first', '%end'] : [];
     this.#pointerParts = [
       ['%block', BLOCK],
@@ -220,7 +232,7 @@ export class MemoryModel {
     );
   }
 
-  /** `sizes` or `writable`, with the locals of a state in it. */
+  /** A table, with the locals of a state in it. */
   table(variable: Variable, state: State): Term {
     return state.locals.reduce(
       (table, local) => put(integer(0), integer(local.block), this.#entry(variable, local), table),
@@ -229,7 +241,7 @@ export class MemoryModel {
   }
 
   #entry(table: Variable, { cells, readOnly }: Omit<Allocation, 'block'>): Term {
-    return integer(table === this.sizes ? cells : readOnly ? 0 : 1);
+    return integer(table === this.sizes ? cells : table === this.writable && !readOnly ? 1 : 0);
   }
 
   #lookUp(table: Variable, block: Term, state: State): Term {
@@ -366,6 +378,7 @@ export class MemoryModel {
     const { target: type, ghost } = pointer.type as PointerType;
     if (type.kind === 'void') fail('type', at, `${quote(at)} follows a \`void *\``);
     if (type.kind === 'unsupported') unsupported(at, type.what);
+    if (type.kind === 'function') fail('type', at, `${quote(at)} is a function, not an object`);
     return {
       kind: 'memory',
       type,
@@ -379,6 +392,8 @@ export class MemoryModel {
 
   /** For tests, which build objects for pointers to point to. */
   shapeOf(type: CType): Shape | undefined {
+    if (type.kind === 'function')
+      return { key: keyOf(type), isScalar: false, isFunction: true, bytes: 0n, cells: [] };
     if (!isComplete(type) || widthOf(type) > MAX_COPIED_CELLS) return undefined;
     const used = (leaf: Leaf): Variable[] => {
       const { memories } = this.unit.census;
@@ -395,7 +410,7 @@ export class MemoryModel {
         target: own.kind === 'pointer' ? () => this.shapeOf(own.target) : undefined,
       };
     });
-    return { key: keyOf(type), isScalar: type.kind === 'integer' || type.kind === 'pointer', cells };
+    return { key: keyOf(type), isScalar: isScalar(type), bytes: bytesOf(type).size, cells };
   }
 }
 

@@ -6,6 +6,7 @@ import { isFalse, type Term } from '../logic/term.js';
 import type { CType } from './c-types.js';
 import type { Frame } from './frames.js';
 import type { MemoryPlace, Place, State } from './memory.js';
+import type { HeapEffects, HeapLimits } from './heap.js';
 
 export interface Parameter {
   readonly name: string;
@@ -37,6 +38,9 @@ export interface Signature {
   hasContract: boolean;
   isDefined: boolean;
   readonly frames: Frame[];
+  readonly limits: HeapLimits;
+  /** What a call may do to the heap. */
+  effects: HeapEffects;
   /** What each behavior assumes. */
   readonly behaviors: Map<string, Term>;
   terminates: Term;

@@ -61,17 +61,18 @@ export class TypeResolver {
         return { ...element, type: { kind: 'array', element: element.type, length } };
       }
       case 'function':
-        return { ...own, type: { kind: 'unsupported', what: 'function pointers', at } };
+        return { ...own, type: this.#function(syntax, scope) };
       case 'unsupported':
         return { ...own, type: syntax };
     }
   }
 
-  /** A parameter that is declared as an array is a pointer. */
+  /** A parameter that is declared as an array or a function is a pointer. */
   parameter(syntax: TypeSyntax, scope: Scope): Qualified {
     if (syntax.kind === 'array')
       return { type: this.#pointer(this.resolve(syntax.element, scope)), readOnly: false, ghost: false };
     const resolved = this.resolve(syntax, scope);
+    if (resolved.type.kind === 'function') return { ...resolved, type: pointerTo(resolved.type) };
     if (resolved.type.kind !== 'array') return resolved;
     return {
       type: this.#pointer({ ...resolved, type: resolved.type.element }),
@@ -80,8 +81,21 @@ export class TypeResolver {
     };
   }
 
+  #function({ result, parameters, variadic, at }: Tagged<'function'>, scope: Scope): CType {
+    if (variadic || parameters.some(({ ghost }) => ghost))
+      return { kind: 'unsupported', what: 'pointers to functions with variadic or ghost parameters', at };
+    this.unit.census.hasFunctionPointers = true;
+    const type = {
+      kind: 'function',
+      result: this.resolve(result, scope).type,
+      parameters: parameters.map((parameter) => this.parameter(parameter.type, scope).type),
+    } as const;
+    return [type.result, ...type.parameters].find(({ kind }) => kind === 'unsupported') ?? type;
+  }
+
   #pointer({ type, ghost }: Qualified): CType {
     if (type.kind === 'unsupported') return type;
+    if (type.kind === 'function') return pointerTo(type);
     for (let part: CType = type; ; part = part.element) {
       this.unit.census.pointedTo.set(keyOf(part), part);
       if (part.kind !== 'array') return pointerTo(type, ghost);

@@ -5,6 +5,8 @@ import type { TheoryFact, TheoryFunction } from '../kernel/theory.js';
 import { INTEGER } from '../kernel/types.js';
 import type { Term } from '../logic/term.js';
 import { Census } from './census.js';
+import type { HeapEffects } from './heap.js';
+import type { PointerType } from './c-types.js';
 
 /** What one lowering of a file gathers, and where the statements that it makes go. */
 export class Unit {
@@ -12,10 +14,16 @@ export class Unit {
   readonly census: Census;
   readonly functions: TheoryFunction[] = [];
   readonly facts: TheoryFact[] = [];
+  /** The recursive predicates that follow a list, whose recursion need not end. */
+  readonly least = new Set<string>();
   /** Every variable so far, the oldest first. */
   readonly variables = new Map<string, Variable>();
   /** Operands that C may evaluate in any order. They are compared once the effects of calls are known. */
   readonly unsequenced: { readonly operands: readonly (readonly Statement[])[]; readonly at: Span }[] = [];
+  /** The locals and parameters that are plain pointers, by their first parts. */
+  readonly pointers = new Map<Variable, { readonly type: PointerType; readonly variables: readonly Variable[] }>();
+  /** The statements that may allocate or free. */
+  readonly heapEffects = new Map<Statement, HeapEffects>();
   /** Of the function being lowered. */
   waivesOverflow = false;
   #statements: Statement[] = [];

@@ -27,6 +27,7 @@ import {
 import type { Evaluator } from '../logic/evaluate.js';
 import { and, atMost, call, distinct, implies, keyOf, variable, type Term } from '../logic/term.js';
 import type { Exploration } from '../search/explore.js';
+import { cursor, oldBlocks } from '../guesses/list-templates.js';
 
 /** An event, and the quantifiers that must be defined before it. */
 export type Printed = readonly [event: Datum, quantifiers: readonly Quantifier[]];
@@ -99,6 +100,8 @@ class Planner {
     const { conditions } = this;
     const { logic, tactic } = this.context;
     this.#guess((view) => [
+      ...cursor(view),
+      ...oldBlocks(view),
       ...counterBound(view),
       ...accumulators(view),
       ...positions(view),

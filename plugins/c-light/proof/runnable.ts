@@ -8,6 +8,9 @@ import type { TheoryFunction } from '../kernel/theory.js';
 import type { Witness } from '../search/explore.js';
 import { limited, refutationEvent, SETTINGS } from './events.js';
 import type { Trial } from './session.js';
+import { call, mapChildren, variable, type Term } from '../logic/term.js';
+
+const DEEPEST_DERIVATION = 300;
 
 export interface RunnableDefinitions {
   readonly events: readonly Datum[];
@@ -28,9 +31,10 @@ export function runnableDefinitions(
     for (const quantifier of added) defined.add(quantifier);
     return [...added.map(({ definition }) => definition), ...events];
   };
-  const logic = functions.flatMap(({ name, formals, body }) =>
+  const logic = functions.flatMap(({ name, formals, body, runnable }) =>
     withQuantifiers(() => {
       const head = [symbol(name), formals.map((formal) => symbol(formal))] as const;
+      if (runnable) return leastDefinitions(name, formals, runnable, printer);
       return [
         body
           ? lisp`(skip-proofs (defun ${head[0]} ${head[1]} (declare (xargs :measure 0 :normalize nil)) ${printer.term(body)}))`
@@ -47,6 +51,23 @@ export function runnableDefinitions(
     return recursions.map((recursion) => printer.recursion(recursion));
   });
   return { events: [...SETTINGS, ...logic, ...loops], quantifiers: [...defined], recursions };
+}
+
+/** An inductive predicate is false of arguments to which its own cases lead back. */
+function leastDefinitions(name: string, formals: readonly string[], body: Term, printer: TermPrinter): Datum[] {
+  const [helper, own] = [`${name}.UNSEEN`, formals.map((formal) => symbol(formal))];
+  const passing = (root: Term): Term => {
+    const term = mapChildren(root, passing);
+    return term.kind === 'call' && term.fn === name ? call(helper, variable('SEEN'), ...term.args) : term;
+  };
+  const here = [symbol('LIST'), ...own];
+  return [
+    lisp`(skip-proofs (defun ${symbol(helper)} ${[symbol('SEEN'), ...own]} (declare (xargs :measure 0 :normalize nil))
+      (cond ((member-equal ${here} seen) nil)
+            ((< ${DEEPEST_DERIVATION} (len seen)) (c-unspecified 0 0 0))
+            (t (let ((seen (cons ${here} seen))) ${printer.term(passing(body))})))))`,
+    lisp`(defun ${symbol(name)} ${own} ${[symbol(helper), false, ...own]})`,
+  ];
 }
 
 /** Has ACL2 confirm what the tests found. */

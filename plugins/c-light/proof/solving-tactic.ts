@@ -23,6 +23,7 @@ import type { Statements } from '../solving/statements.js';
 import { linearPattern } from '../solving/triggers.js';
 import { theorem } from './events.js';
 import type { Induction, Printed, Tactic } from './plan.js';
+import { byInductionOnNodes } from '../logic/induction.js';
 
 const MOST_INDUCTIONS = 6;
 /** A guess gets this part of the work that a condition may take. */
@@ -51,7 +52,7 @@ export class SolvingTactic implements Tactic {
   ): Printed[] {
     return [
       this.printer.using(() =>
-        theorem(name, this.statements.theorem(termsOf(facts), goal, [], true), lisp`((c-solve ${fuel}))`),
+        theorem(name, this.statements.theorem(termsOf(facts), byInductionOnNodes(goal), [], true), lisp`((c-solve ${fuel}))`),
       ),
     ];
   }

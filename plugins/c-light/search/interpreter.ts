@@ -2,6 +2,7 @@
 import { inputsOf } from '../conditions/rules.js';
 import {
   entryId,
+  NEW_BLOCK,
   writesOf,
   writtenByCall,
   type CallStatement,
@@ -17,6 +18,7 @@ import type { Concept } from '../kernel/labels.js';
 import { attempt, giveUp, type Evaluator } from '../logic/evaluate.js';
 import { argumentsOf, subterms, type Term, type Value } from '../logic/term.js';
 import type { Sampler } from './inputs.js';
+import type { Span } from 'acl2-cert/plugin';
 
 export type Values = Map<string, Value>;
 
@@ -38,6 +40,8 @@ export interface Run {
   readonly failure: Failure | undefined;
   readonly leaps: readonly Leap[];
   readonly iterations: number;
+  /** Each call of `malloc` or `calloc`, in order, with the block that it gave. */
+  readonly allocations: readonly { readonly at: Span; readonly block: bigint }[];
 }
 
 export interface RunOptions {
@@ -62,6 +66,7 @@ export class Interpreter {
   readonly reached = new Set<Statement>();
   #options: RunOptions = { maxIterations: 0 };
   #leaps: Leap[] = [];
+  #allocations: Run['allocations'][number][] = [];
   #iterations = 0;
   #depth = 0;
 
@@ -90,6 +95,7 @@ export class Interpreter {
   /** `undefined` if the run was too long, or broke an assumption. The precondition is the caller's concern. */
   run(routine: Routine, inputs: readonly Value[], options: RunOptions): Run | undefined {
     [this.#options, this.#leaps, this.#iterations, this.#depth] = [options, [], 0, 0];
+    this.#allocations = [];
     return attempt(() => {
       const values = this.entryValues(routine, inputs);
       remember(routine, values);
@@ -100,6 +106,7 @@ export class Interpreter {
         failure: typeof outcome === 'object' ? outcome : undefined,
         leaps: this.#leaps,
         iterations: this.#iterations,
+        allocations: this.#allocations,
       };
     });
   }
@@ -149,6 +156,8 @@ export class Interpreter {
             ? this.#value(this.sampler.pick(likely), values)
             : this.sampler.value(variable, 0, []),
         );
+        if (variable.name === NEW_BLOCK)
+          this.#allocations.push({ at: statement.at, block: values.get(variable.id) as bigint });
         if (this.#depth === 0) this.#options.observe?.(statement, values);
         return undefined;
       }

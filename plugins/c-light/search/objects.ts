@@ -1,11 +1,15 @@
 // Inputs for a function in standard ACSL: objects in memory, and pointers to them that may overlap.
-import type { Routine, Shape, StandardProgram, Variable } from '../kernel/program.js';
-import type { IntegerType } from '../kernel/types.js';
+import { flatten, NEW_BLOCK, type Routine, type Shape, type StandardProgram, type Variable } from '../kernel/program.js';
+import type { IntegerType, MemoryType } from '../kernel/types.js';
 import type { Value } from '../logic/term.js';
 import { smaller, type InputSpace, type Sampler } from './inputs.js';
 
 const LONGEST_ARRAY = 128;
 const DEEPEST_OBJECT = 3;
+const LONGEST_LIST = 5;
+/** The blocks that `malloc` gives first hold what no program would have written. */
+const DIRTY_BLOCKS = 3;
+const DIRTY_CELLS = 4;
 const MOST_SIMPLIFIED_CELLS = 24;
 
 type Change = readonly [block: bigint, offset: bigint, value: bigint];
@@ -18,6 +22,11 @@ interface Block {
 
 const isPointerPart = ({ name }: Variable): boolean => name.includes('%');
 
+const isFunctionTable = ({ name }: Variable): boolean => name.startsWith('@function-');
+
+/** Whether an object of the shape can point to another. */
+const isLinked = ({ cells, key }: Shape): boolean => cells.some(({ target }) => target?.()?.key === key);
+
 export class ObjectInputs implements InputSpace {
   /** The positions of the inputs that can change without moving an object. */
   readonly #free: readonly number[];
@@ -29,7 +38,7 @@ export class ObjectInputs implements InputSpace {
     private readonly sampler: Sampler,
   ) {
     const isFixed = (variable: Variable): boolean =>
-      isPointerPart(variable) || variable === program.sizes || variable === program.writable;
+      isPointerPart(variable) || [program.sizes, program.writable, program.allocated].includes(variable) || isFunctionTable(variable);
     this.#free = variables.flatMap((variable, index) => (isFixed(variable) ? [] : index));
   }
 
@@ -41,6 +50,7 @@ export class ObjectInputs implements InputSpace {
       return parts.map((part, index) => [part, address[index]!] as const);
     });
     const values = new Map<Variable, Value>(pointers);
+    const allocates = flatten(routine.body ?? []).some((own) => own.kind === 'choose' && own.variable.name === NEW_BLOCK);
     for (const variable of this.variables) {
       const { name, type } = variable;
       const original = name.endsWith('%at-Init')
@@ -49,10 +59,11 @@ export class ObjectInputs implements InputSpace {
       const initial = [...program.initial].find(
         ([global]) => global.name === original && variable.storage === 'global',
       )?.[1];
-      if (type.kind === 'memory')
+      if (isFunctionTable(variable)) values.set(variable, [[0n, BigInt(program.functions.length + 1), 1n]]);
+      else if (type.kind === 'memory')
         values.set(
           variable,
-          original && original !== name ? scene.initially(original) : scene.memory(variable),
+          original && original !== name ? scene.initially(original) : scene.memory(variable, allocates),
         );
       else if (initial !== undefined) values.set(variable, initial);
       else if (!values.has(variable))
@@ -88,8 +99,14 @@ export class ObjectInputs implements InputSpace {
     for (const { parts, target } of this.routine.standard!.pointers) {
       const table = (inputs[sizes] ?? []) as readonly Change[];
       const at = table.findIndex(([, block]) => block === inputs[this.variables.indexOf(parts[0]!)]);
-      if (at >= 0 && target && table[at]![2] > 0n)
+      if (at >= 0 && target && !target.isFunction && table[at]![2] > 0n && !this.program.allocated)
         yield changing(sizes, at, table[at]![2] - BigInt(target.cells.length));
+    }
+    // A list gets shorter where a link becomes null.
+    for (const [index, { name }] of this.variables.entries()) {
+      if (!/^@.*%block$/.test(name)) continue;
+      for (const [at, [, , block]] of (inputs[index] as readonly Change[]).entries())
+        if (block !== 0n) yield changing(index, at, 0n);
     }
     for (const index of this.#free) {
       const value = inputs[index]!;
@@ -141,8 +158,17 @@ class Scene {
     }
   }
 
-  memory(variable: Variable): Value {
-    return this.#memories.get(variable) ?? [];
+  memory(variable: Variable, isDirty: boolean): Value {
+    const { sizes, writable, allocated } = this.program;
+    const own = this.#memories.get(variable) ?? [];
+    if (!isDirty || [sizes, writable, allocated].includes(variable) || /%(offset|first|end)$/.test(variable.name)) return own;
+    const { max } = (variable.type as MemoryType).element;
+    const dirt = Array.from({ length: DIRTY_BLOCKS * DIRTY_CELLS }, (_, at) => [
+      BigInt(this.#count + 1 + Math.floor(at / DIRTY_CELLS)),
+      BigInt(at % DIRTY_CELLS),
+      max < 99n ? max : 99n,
+    ]);
+    return [...own, ...dirt];
   }
 
   /** A memory, by its name, when the program starts. */
@@ -166,9 +192,12 @@ class Scene {
   /** The parts of a pointer. */
   pointer(target: Shape | undefined, depth: number): bigint[] {
     const { sampler } = this;
+    if (target?.isFunction) return [this.#function(target), 0n, 0n, 0n];
     const roll = sampler.below(10);
+    const isNode = target !== undefined && isLinked(target);
     const shared = this.#blocks.filter(({ shape }) => target && startsOf(target, shape).length > 0);
-    if (!target || depth >= DEEPEST_OBJECT || (roll === 0 && !this.#tidy) || (depth > 0 && roll < 3))
+    const isDeep = isNode ? this.#blocks.length > this.program.statics.length + 2 * LONGEST_LIST || depth >= LONGEST_LIST : depth >= DEEPEST_OBJECT;
+    if (!target || isDeep || (roll === 0 && (isNode || !this.#tidy)) || (depth > 0 && roll < 3))
       return [0n, 0n, 0n, 0n];
     if (!this.#tidy && roll < 6 && shared.length > 0) {
       const { number, shape, count } = sampler.pick(shared);
@@ -179,11 +208,11 @@ class Scene {
         shape.key === target.key ? [0, count * shape.cells.length] : [start, start + target.cells.length];
       return [number, start, first, end].map(BigInt);
     }
-    const before = this.#tidy ? 0 : sampler.pick([0, 0, 0, 1, 2]);
+    const before = this.#tidy || isNode ? 0 : sampler.pick([0, 0, 0, 1, 2]);
     const extra = sampler.pick([0, 0, 0, 1, 1, 2]);
     const count =
       before +
-      (!target.isScalar && sampler.below(2) === 0
+      ((!target.isScalar && sampler.below(2) === 0) || (isNode && sampler.below(8) > 0) || (target.cells[0]!.target && sampler.below(3) > 0)
         ? 1
         : sampler.below(5) === 0
           ? Math.min(sampler.length(), LONGEST_ARRAY)
@@ -191,9 +220,20 @@ class Scene {
     const block = { number: BigInt(++this.#count), shape: target, count };
     const cells = BigInt(count * target.cells.length);
     this.#blocks.push(block);
-    this.#declare(block.number, cells, !this.#tidy && sampler.below(4) === 0);
+    const readOnly = !this.#tidy && sampler.below(4) === 0;
+    this.#declare(block.number, cells, readOnly);
+    const { allocated } = this.program;
+    if (allocated && !readOnly && count > 0 && sampler.below(6) > 0)
+      this.#set(allocated, 0n, block.number, BigInt(count) * target.bytes + 1n);
     this.#fill(block, depth + 1);
     return [block.number, BigInt(before * target.cells.length), 0n, cells];
+  }
+
+  /** One of the file's, or null, or one of another file. */
+  #function({ key }: Shape): bigint {
+    const { functions } = this.program;
+    const own = functions.flatMap((other, index) => (other.key === key ? [index + 1, index + 1] : []));
+    return BigInt(this.sampler.pick([0, functions.length + 1, ...own]));
   }
 
   #set(memory: Variable, ...change: Change): void {

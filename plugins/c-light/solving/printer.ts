@@ -17,6 +17,7 @@ import {
   type Term,
 } from '../logic/term.js';
 import { triggersFor } from './triggers.js';
+import { BOOKS } from '../logic/lists.js';
 
 export type Sort = 'integer' | 'boolean' | 'object';
 
@@ -33,7 +34,7 @@ export function overIntegers(variables: readonly string[], body: Datum): Datum {
 
 export class SolverPrinter {
   /** The functions that the book defines. */
-  readonly sorts = new Map<string, Sort>();
+  readonly sorts = new Map<string, Sort>([...BOOKS.keys()].map((fn) => [fn, 'integer']));
   readonly #byShape = new Map<string, Quantifier>();
   #used = new Set<Quantifier>();
 

@@ -34,7 +34,7 @@ export class TheoryBook {
     readonly stem: string,
   ) {
     const printer = (this.printer = new SolverPrinter(stem));
-    this.logic = new Map(theory.functions.map(({ name, sort }) => [name, sort]));
+    this.logic = new Map([['C-COUNT', 'integer'], ...theory.functions.map(({ name, sort }) => [name, sort] as const)]);
     for (const own of theory.functions) {
       const { name, body, sort } = own;
       const [definitions, quantifiers] = printer.using(() => definitionsOf(own, printer));
@@ -73,7 +73,7 @@ export class TheoryBook {
     if (!endless) return [];
     const message = `ACL2 could not show that the recursion of \`${endless.written}\` ends, so the definition might be contradictory`;
     const help =
-      'Make it stop for all arguments, as with `n <= 0` in place of `n == 0`. Or state it in an `axiomatic` block, to have it assumed.';
+      'Make it stop for all arguments, as with `n <= 0` in place of `n == 0`. Or state it in an `axiomatic` block, to have it assumed. For a list, there are `list_length` and `list_node`.';
     return [{ code: 'logic-function', message, help, at: endless.at }];
   }
 }

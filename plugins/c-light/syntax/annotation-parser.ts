@@ -1,6 +1,6 @@
 import { nearest } from 'acl2-cert/plugin';
 import { fail, unsupported, type Faults } from '../kernel/problems.js';
-import type { Clause, Expression, LogicDeclaration, LogicDefinition, Mode, NamedPredicate } from './ast.js';
+import type { Clause, Expression, LogicDeclaration, LogicDefinition, Mode, NamedPredicate, Rule, Statement } from './ast.js';
 import type { Cursor } from './cursor.js';
 import type { ExpressionParser } from './expression-parser.js';
 import type { Token } from './tokens.js';
@@ -13,25 +13,25 @@ const PREDICATES = [
   'terminates',
   'assert',
   'loop invariant',
+  'invariant',
 ] as const;
 const DECLARATIONS = ['predicate', 'logic', 'inductive', 'lemma', 'axiom', 'axiomatic'];
 const KEYWORDS = [
   ...[...PREDICATES, ...DECLARATIONS, 'assigns', 'decreases', 'behavior', 'complete', 'disjoint'],
-  ...['loop assigns', 'loop variant', 'ghost', 'waive overflow'],
+  ...['loop assigns', 'loop variant', 'ghost', 'waive overflow', 'allocates', 'frees', 'obeys', 'rule', 'invariant'],
 ];
 
 const REFUSED: Readonly<Record<string, string>> = {
   type: 'logic types and type invariants',
   global: 'global invariants',
-  invariant: 'invariants that are not loop invariants',
   model: 'model fields',
   volatile: '`volatile` annotations',
   ...Object.fromEntries(['returns', 'breaks', 'continues'].map((word) => [word, 'contracts of statements'])),
 };
 
-export type Annotation = Clause | LogicDeclaration;
+export type Annotation = Clause | LogicDeclaration | Rule;
 
-export const isDeclaration = (annotation: Annotation): annotation is LogicDeclaration =>
+export const isDeclaration = (annotation: Annotation): annotation is LogicDeclaration | Rule =>
   !('behaviors' in annotation);
 
 /** Parses the clauses and declarations of ACSL. Ghost code is C, and is left to the caller. */
@@ -43,6 +43,7 @@ export class AnnotationParser {
     private readonly cursor: Cursor,
     private readonly expressions: ExpressionParser,
     private readonly faults: Faults,
+    private readonly block: () => readonly Statement[],
   ) {}
 
   /** What a run of annotation comments holds, up to any ghost code. */
@@ -50,12 +51,17 @@ export class AnnotationParser {
     const { cursor } = this;
     const found: Annotation[] = [];
     this.#behaviors = [];
-    while (cursor.peek().kind === 'open' && !cursor.is('ghost', 1)) {
-      cursor.next();
-      found.push(...cursor.reading(true, () => this.#items(() => this.#item())));
-      if (cursor.next().kind !== 'close')
-        this.faults.guard(() => fail('annotation', cursor.previous, 'this closes nothing'));
-    }
+    while (cursor.peek().kind === 'open' && !cursor.is('ghost', 1)) found.push(...this.comment());
+    return found;
+  }
+
+  /** What the next annotation comment holds. */
+  comment(): Annotation[] {
+    const { cursor } = this;
+    cursor.next();
+    const found = cursor.reading(true, () => this.#items(() => this.#item()));
+    if (cursor.next().kind !== 'close')
+      this.faults.guard(() => fail('annotation', cursor.previous, 'this closes nothing'));
     return found;
   }
 
@@ -90,11 +96,12 @@ export class AnnotationParser {
     if (cursor.accept('for')) this.#behaviors = cursor.list(':', () => cursor.word('the name of a behavior'));
     let mode: Mode;
     if (cursor.is('check') || cursor.is('admit')) mode = cursor.next().text as Mode;
-    if (mode && !/^(requires|ensures|exits|loop|lemma)$/.test(cursor.peek().text))
+    if (mode && !/^(requires|ensures|exits|loop|lemma|invariant)$/.test(cursor.peek().text))
       return this.#clause('assert', first, mode);
     let keyword = cursor.word('a clause such as `requires` or `ensures`').text;
     if (keyword === 'loop' || keyword === 'waive')
       keyword += ` ${cursor.word('the rest of the keyword').text}`;
+    if (keyword === 'rule') return cursor.scoped(() => this.#rule(first));
     return DECLARATIONS.includes(keyword)
       ? this.#declaration(keyword, first, mode)
       : this.#clause(keyword, first, mode);
@@ -137,8 +144,9 @@ export class AnnotationParser {
       case 'frees':
       case 'loop allocates':
       case 'loop frees':
-        if (!cursor.accept('\\nothing')) unsupported(cursor.since(first), 'allocation');
-        return { kind: 'allocates nothing', behaviors, at: cursor.since(first) };
+        return { kind: keyword, pointers: this.#locations(), behaviors, at: cursor.since(first) };
+      case 'obeys':
+        return { kind: keyword, model: cursor.word('the name of a function'), behaviors, at: cursor.since(first) };
       case 'complete':
       case 'disjoint': {
         cursor.expect('behaviors');
@@ -175,13 +183,34 @@ export class AnnotationParser {
     const members = cursor.nested(() =>
       this.#items(() => {
         const member = this.#item();
-        return isDeclaration(member)
+        return isDeclaration(member) && member.kind !== 'rule'
           ? member
           : fail('annotation', member.at, `\`${member.kind}\` cannot stand here`);
       }),
     );
     cursor.expect('}');
     return { kind: keyword, members, at: cursor.since(first) };
+  }
+
+  /** `rule NAME(PARAMETERS) { CLAUSES pattern { STATEMENTS } }`. */
+  #rule(first: Token): Rule {
+    const { cursor, expressions } = this;
+    const declarator = cursor.reading(false, () => expressions.types.named({ kind: 'named', words: ['void'], at: first }));
+    const { type } = declarator;
+    if (type.kind !== 'function' || type.result.kind !== 'named')
+      fail('rule', declarator.at, 'a rule needs its parameters, in parentheses after its name');
+    for (const { name } of type.parameters) cursor.declare(name, false);
+    cursor.expect('{');
+    const contract: Clause[] = [];
+    while (!cursor.accept('pattern')) {
+      if (cursor.is('}')) fail('rule', declarator.at, `the rule \`${declarator.name.text}\` needs a \`pattern\` after its clauses`);
+      const clause = cursor.nested(() => this.#item());
+      contract.push(isDeclaration(clause) || clause.kind === 'obeys' ? fail('rule', clause.at, 'this cannot stand in a rule') : clause);
+    }
+    const pattern = cursor.reading(false, this.block);
+    cursor.expect('}');
+    this.#behaviors = [];
+    return { kind: 'rule', declarator, contract, pattern, at: cursor.since(first) };
   }
 
   #namedPredicate(first: Token): NamedPredicate {
@@ -226,9 +255,10 @@ export function misplaced({ kind, at }: Annotation): never {
   }
   const place = kind.startsWith('loop')
     ? 'directly before a loop'
+    : kind === 'invariant' ? 'at a label to which a `goto` jumps back'
     : kind === 'assert'
       ? 'among the statements of a function'
-      : [...DECLARATIONS, 'definition'].includes(kind)
+      : [...DECLARATIONS, 'definition', 'rule'].includes(kind)
         ? 'outside all functions'
         : 'directly before a function';
   return fail(

@@ -82,6 +82,8 @@ export type Expression = { readonly at: Span } & (
       readonly args: readonly Expression[];
       readonly ghostArgs: readonly Expression[];
     }
+  /** A call of anything but a name. */
+  | { readonly kind: 'indirect'; readonly target: Expression; readonly args: readonly Expression[] }
   | { readonly kind: 'index'; readonly array: Expression; readonly index: Expression }
   | { readonly kind: 'field'; readonly record: Expression; readonly field: Token }
   // The rest occur only in annotations.
@@ -113,7 +115,7 @@ export type Clause = {
 } & (
   | {
       readonly kind:
-        'requires' | 'ensures' | 'exits' | 'assumes' | 'terminates' | 'assert' | 'loop invariant';
+        'requires' | 'ensures' | 'exits' | 'assumes' | 'terminates' | 'assert' | 'loop invariant' | 'invariant';
       readonly predicate: Expression;
       readonly mode: Mode;
     }
@@ -124,7 +126,9 @@ export type Clause = {
       readonly from: boolean;
     }
   | { readonly kind: 'complete' | 'disjoint'; readonly names: readonly Token[] }
-  | { readonly kind: 'behavior' | 'waive overflow' | 'allocates nothing' }
+  | { readonly kind: 'allocates' | 'frees' | 'loop allocates' | 'loop frees'; readonly pointers: readonly Expression[] }
+  | { readonly kind: 'obeys'; readonly model: Token }
+  | { readonly kind: 'behavior' | 'waive overflow' }
 );
 
 /** A lemma, an axiom, or a case of an inductive predicate. */
@@ -173,6 +177,8 @@ export type Statement =
       | {
           readonly kind: 'loop';
           readonly keyword: Token;
+          /** Set if `keyword` is a label, to which a `goto` jumps back. */
+          readonly isLabel?: true;
           readonly clauses: readonly Clause[];
           readonly start?: Statement;
           readonly test?: Expression;
@@ -182,7 +188,8 @@ export type Statement =
       | { readonly kind: 'switch'; readonly test: Expression; readonly body: Statement }
       /** `value` is absent for `default`. */
       | { readonly kind: 'case'; readonly value?: Expression }
-      | { readonly kind: 'label' | 'goto'; readonly name: Token }
+      | { readonly kind: 'label'; readonly name: Token; readonly clauses?: readonly Clause[] }
+      | { readonly kind: 'goto'; readonly name: Token }
       | { readonly kind: 'break' | 'continue' }
       | { readonly kind: 'return'; readonly value?: Expression }
       | {
@@ -202,7 +209,24 @@ export interface External {
   readonly ghost: boolean;
 }
 
-export type TopLevel = External | LogicDeclaration;
+/** A user's rule. The declarator is that of a function without a value. */
+export interface Rule {
+  readonly kind: 'rule';
+  readonly declarator: Declarator;
+  readonly contract: readonly Clause[];
+  readonly pattern: readonly Statement[];
+  readonly at: Span;
+}
+
+export type TopLevel = External | LogicDeclaration | Rule;
+
+/** The statements, expressions and types in a piece of syntax, outermost first. */
+export function nodesIn(root: unknown, found: (Statement | Expression | TypeSyntax)[] = []): typeof found {
+  if (typeof root !== 'object' || !root || 'source' in root) return found;
+  if ('kind' in root) found.push(root as Statement);
+  for (const part of Object.values(root)) nodesIn(part, found);
+  return found;
+}
 
 /** The operands of a run of one left-associative operator. */
 export function operandsOf(expression: Expression, operator: string): Expression[] {

@@ -206,8 +206,10 @@ export class ExpressionParser {
         operand = { kind: 'field', record: { kind: 'unary', operator: '*', operand, at }, field, at };
       } else if (cursor.accept('++') || cursor.accept('--')) {
         operand = { kind: 'postfix', operator: cursor.previous.text, operand, at: cursor.since(first) };
-      } else if (cursor.is('(')) {
-        unsupported(operand.at, 'calls of anything but a function by its name');
+      } else if (cursor.accept('(')) {
+        if (cursor.inLogic) unsupported(operand.at, 'calls of anything but a logic function by its name');
+        const args = cursor.list(')', () => this.argument());
+        operand = { kind: 'indirect', target: operand, args, at: cursor.since(first) };
       } else {
         return operand;
       }

@@ -11,7 +11,7 @@ export function parse(tokens: readonly Token[], file: Span, faults: Faults): Top
   return new Parser(new Cursor(tokens, file), faults).file();
 }
 
-const isLoopClause = (item: Annotation): item is Clause => /^(loop|allocates)/.test(item.kind);
+const isLoopClause = (item: Annotation): item is Clause => item.kind.startsWith('loop');
 
 class Parser {
   readonly #expressions: ExpressionParser;
@@ -22,7 +22,7 @@ class Parser {
     private readonly faults: Faults,
   ) {
     this.#expressions = new ExpressionParser(cursor);
-    this.#annotations = new AnnotationParser(cursor, this.#expressions, faults);
+    this.#annotations = new AnnotationParser(cursor, this.#expressions, faults, () => this.#block().body);
   }
 
   file(): TopLevel[] {
@@ -131,6 +131,7 @@ class Parser {
     );
     const others = annotations.filter(({ kind }) => kind !== 'assert');
     const first = cursor.peek();
+    if (first.kind === 'word' && first.text !== 'default' && cursor.is(':', 1)) return [...assertions, this.#label(others)];
     const isLoop = /^(for|while|do)$/.test(first.text);
     this.#refuse(others.filter((item) => !isLoop || !isLoopClause(item)));
     if (isLoop)
@@ -145,6 +146,18 @@ class Parser {
       ];
     if (annotations.length > 0 && (first.text === '}' || first.kind === 'close')) return assertions;
     return [...assertions, cursor.nested(() => this.#statement())];
+  }
+
+  /** The clauses of a label stand before it, or directly after it if they start with `invariant`. */
+  #label(before: readonly Annotation[]): Statement {
+    const { cursor } = this;
+    const name = cursor.next();
+    cursor.next();
+    const hasMore = cursor.peek().kind === 'open' && cursor.is('invariant', 1);
+    const annotations = [...before, ...(hasMore ? this.#annotations.comment() : [])];
+    const isOwn = (item: Annotation): item is Clause => item.kind === 'invariant' || isLoopClause(item);
+    this.#refuse(annotations.filter((item) => !isOwn(item)));
+    return { kind: 'label', name, clauses: annotations.filter(isOwn), at: name };
   }
 
   /** The one statement that an `if` or a loop governs. Comments before it are part of it, as for a compiler. */
@@ -195,10 +208,6 @@ class Parser {
       const name = cursor.word('a label');
       cursor.expect(';');
       return { kind: 'goto', name, at: cursor.since(first) };
-    }
-    if (first.kind === 'word' && cursor.is(':', 1)) {
-      cursor.position += 2;
-      return { kind: 'label', name: first, at: first };
     }
     return this.#simple();
   }

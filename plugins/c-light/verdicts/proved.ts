@@ -1,8 +1,9 @@
 // The verdict on a function or a lemma that is proved, with everything that it rests on.
+import { basename } from 'node:path';
 import type { Problem } from 'acl2-cert/plugin';
 import type { Verification } from '../conditions/engine.js';
 import { listed } from '../kernel/labels.js';
-import { linesOf } from '../kernel/problems.js';
+import { lineOf, linesOf } from '../kernel/problems.js';
 import { calleesOf, flatten, isReference, type Routine } from '../kernel/program.js';
 import type { TheoryFact } from '../kernel/theory.js';
 
@@ -58,10 +59,12 @@ function releasedAssumptions(routine: Routine, involved: readonly Routine[]): (s
 function assumptionsOf(routine: Routine): string[] {
   const involved = [...new Set([routine, ...reachableFrom(routine)])];
   const waiving = involved.filter(({ contract }) => contract.waivesOverflow);
-  const external = involved.filter(({ body }) => !body);
+  const external = involved.filter(({ body, standard }) => !body && !standard?.isRule);
+  const rules = involved.filter(({ standard }) => standard?.isRule);
   return [
     ...(routine.standard ? standardAssumptions : releasedAssumptions)(routine, involved),
     waiving.length > 0 && `no signed overflow occurs in ${names(waiving)}: those checks are waived`,
+    ...rules.map(({ name, at }) => `the rule \`${name}\` (${basename(at.source.path)}, line ${lineOf(at)}) is right: it is trusted`),
     external.length > 0 &&
       `calls of ${names(external)} return as the contract says${routine.standard ? '' : ', and keep no pointer'}: there is no definition here`,
   ].filter((assumption) => assumption !== false);

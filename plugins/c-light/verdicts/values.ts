@@ -64,7 +64,7 @@ export function showOutcome(
   );
   if (!standard) return showValues(outputs);
   const initial = new Map(inputs.map(([{ id }, value]) => [id, value]));
-  const objects = new Objects(standard, initial, final);
+  const objects = new Objects(standard, standard.allocated ? final : initial, final);
   const isWritten = (memory: Variable): boolean => routine.writes.has(memory);
   const statics = objects.statics(isWritten);
   const pointers = routine.standard!.pointers.flatMap(({ name, parts, target }) => {
@@ -73,7 +73,7 @@ export function showOutcome(
       parts.map(({ id }) => initial.get(id) as bigint),
       target,
     );
-    return text.includes('{') && reaches(target, isWritten) ? `${name}=${text}` : [];
+    return /\{|^dangling$/.test(text) && (reaches(target, isWritten) || isWritten(standard.sizes)) ? `${name}=${text}` : [];
   });
   const [block, offset] = routine.results;
   const isPointer = block?.name === 'result%block';
@@ -82,7 +82,7 @@ export function showOutcome(
         `result=${objects.pointer(
           'result',
           [block, offset!].map(({ id }) => final.get(id) as bigint),
-          undefined,
+          routine.standard!.result,
         )}`,
       ]
     : [];
@@ -127,6 +127,7 @@ class Objects {
   pointer(name: string, [block, offset]: readonly bigint[], shape: Shape | undefined): string {
     const known = this.#named.get(block!);
     if (block === 0n) return 'NULL';
+    if (shape?.isFunction) return this.program.functions[Number(block) - 1]?.name ?? 'a function of another file';
     if (known) {
       const width = BigInt(known.shape?.cells.length ?? 1);
       const [index, rest] = [(offset! - known.offset) / width, (offset! - known.offset) % width];
@@ -140,7 +141,9 @@ class Objects {
       this.tables.has(id) ? readCell(0n, block!, this.tables.get(id)!) : undefined;
     const before = offset! / BigInt(shape.cells.length);
     const cells = entry(this.program.sizes) ?? offset! + BigInt(shape.cells.length);
-    return `${entry(this.program.writable) === 0n ? 'const ' : ''}${this.#array(name, block!, cells, before, shape)}${before > 0n ? `+${before}` : ''}`;
+    const { writable, allocated } = this.program;
+    if (allocated && cells === 0n) return 'dangling';
+    return `${allocated && entry(allocated) ? 'new ' : entry(writable) === 0n ? 'const ' : ''}${this.#array(name, block!, cells, before, shape)}${before > 0n ? `+${before}` : ''}`;
   }
 
   #array(name: string, block: bigint, cells: bigint, before: bigint, shape: Shape): string {

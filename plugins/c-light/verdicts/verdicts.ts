@@ -57,7 +57,10 @@ function refuted(
   const given = showInputs(program, routine, inputs);
   const input = given ? `Input: ${given}` : 'It needs no input.';
   const outputs = statement.kind === 'return' && showOutcome(program, routine, inputs, run.values);
-  const outcome = outputs ? [`Outcome: ${outputs}`] : [];
+  const failed = run.allocations.flatMap(({ at, block }, index) =>
+    block === 0n ? `Allocation ${index + 1} of the run, on line ${lineOf(at)}, fails.` : [],
+  );
+  const outcome = [...failed, ...(outputs ? [`Outcome: ${outputs}`] : [])];
   const { noun } = goalOf(label);
   if (run.leaps.length === 0) {
     return {

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { generateConditions } from '../../../plugins/c-light/conditions/engine.js';
 import type { Program } from '../../../plugins/c-light/kernel/program.js';
+import { runnableFunctions } from '../../../plugins/c-light/kernel/theory.js';
 import { Evaluator } from '../../../plugins/c-light/logic/evaluate.js';
 import { lowerStandard } from '../../../plugins/c-light/lowering/program.js';
 import { ProblemError, Source, textOf } from '../../../src/plugin/index.js';
@@ -36,10 +37,7 @@ export function standardProgram(
 }
 
 export function evaluatorFor({ standard }: Program) {
-  const functions = standard?.theory.functions.flatMap(({ name, formals, body }) =>
-    body ? [[name, { formals, body }] as const] : [],
-  );
-  return new Evaluator(new Map(functions));
+  return new Evaluator(runnableFunctions(standard?.theory.functions ?? []));
 }
 
 /** The kind of each condition, and the source that it is about. */

@@ -1,0 +1,147 @@
+; List segments, and the lemmas about them that the search instantiates.
+;
+; A list starts at the pointer (b, o). Its links lie `d' cells into each node, in the memories mb and mo.
+(in-package "ACL2")
+(include-book "facts")
+(include-book "walks")
+
+(defmacro c-pointer (b o) `(cons (ifix ,b) (ifix ,o)))
+(defmacro c-links (mb mo) `(list* (ifix d) ,mb ,mo))
+
+; The two parts of the pointer to node i.
+(defund c-node-block (b o i d mb mo)
+  (car (c-walk (c-pointer b o) (ifix i) (c-links mb mo))))
+
+(defund c-node-offset (b o i d mb mo)
+  (cdr (c-walk (c-pointer b o) (ifix i) (c-links mb mo))))
+
+; How many links lead to (qb, qo), or -1 if none do.
+(defund c-distance (b o qb qo d mb mo)
+  (c-steps-within 40 (c-pointer b o) (c-pointer qb qo) (c-links mb mo)))
+
+; The same under a name that sets off no rule. Nodes with different positions are different.
+(defund c-position (b o qb qo d mb mo)
+  (c-steps (c-pointer b o) (c-pointer qb qo) (c-links mb mo)))
+
+(defund c-relinked (b o from n d mb mo lb lo)
+  (c-changed-link (c-pointer b o) (ifix from) (ifix n) (c-links mb mo) (c-links lb lo)))
+
+; Binds xb and xo to node i of the list, in the body.
+(defmacro c-at-node (i body)
+  `(let ((xb (ifix (c-node-block b o ,i d mb mo))) (xo (ifix (c-node-offset b o ,i d mb mo))))
+     ,body))
+
+(defmacro c-node-is (i yb yo)
+  `(and (equal (ifix (c-node-block b o ,i d mb mo)) ,yb) (equal (ifix (c-node-offset b o ,i d mb mo)) ,yo)))
+
+; That node i of the list is node j of the one at (rb, ro), whose links are in lb and lo.
+(defmacro c-shared (i j)
+  `(c-node-is ,i (ifix (c-node-block rb ro ,j d lb lo)) (ifix (c-node-offset rb ro ,j d lb lo))))
+
+; That one of the nodes from `from' up to n has another link in lb and lo.
+(defmacro c-some-relinked ()
+  '(let ((w (ifix (c-relinked b o from n d mb mo lb lo))))
+     (and (<= from w) (< w n)
+          (c-at-node w (not (and (equal (ifix (c-cell xb (+ xo d) lb)) (ifix (c-cell xb (+ xo d) mb)))
+                                 (equal (ifix (c-cell xb (+ xo d) lo)) (ifix (c-cell xb (+ xo d) mo)))))))))
+
+(local (defthm walk-gives-integers
+         (implies (and (integerp (car p)) (integerp (cdr p)))
+                  (and (integerp (car (c-walk p i links))) (integerp (cdr (c-walk p i links)))))
+         :hints (("Goal" :expand (c-walk p i links) :in-theory (enable c-link)))))
+
+(local (defthm walk-gives-a-pair
+         (implies (consp p) (consp (c-walk p i links)))
+         :rule-classes :type-prescription
+         :hints (("Goal" :expand (c-walk p i links)))))
+
+(local (defthm equal-walks
+         (implies (and (consp p) (consp r) (equal (car (c-walk p i links)) (car (c-walk r j others))))
+                  (equal (equal (cdr (c-walk p i links)) (cdr (c-walk r j others)))
+                         (equal (c-walk p i links) (c-walk r j others))))))
+
+(local (defthm sum-cancels (equal (+ j (- j) n) (fix n))))
+(local (defthm ifix-of-an-integer (implies (integerp x) (equal (ifix x) x))))
+(local (in-theory (e/d (c-node-block c-node-offset c-distance c-position c-relinked) (ifix))))
+
+(c-theorem c-node-unfolds (b o i d)
+  (if (<= i 0)
+      (c-node-is i b o)
+    (c-at-node (- i 1) (c-node-is i (ifix (c-cell xb (+ xo d) mb)) (ifix (c-cell xb (+ xo d) mo)))))
+  :hints (("Goal" :in-theory (enable c-link) :expand (c-walk (c-pointer b o) (ifix i) (c-links mb mo)))))
+(c-rule c-node-block c-node-unfolds :triggers ((1 (:original)) (4)))
+
+(c-theorem c-first-node (b o i d)
+  (implies (<= i 0) (c-node-is i b o))
+  :hints (("Goal" :expand (c-walk (c-pointer b o) (ifix i) (c-links mb mo)))))
+(c-rule c-node-block c-first-node)
+
+(c-theorem c-next-node (b o i d)
+  (implies (<= 0 i)
+           (c-at-node i (c-node-is (+ i 1) (ifix (c-cell xb (+ xo d) mb)) (ifix (c-cell xb (+ xo d) mo)))))
+  :hints (("Goal" :in-theory (enable c-link) :expand (c-walk (c-pointer b o) (+ 1 (ifix i)) (c-links mb mo)))))
+(c-rule c-node-block c-next-node :triggers ((2 (:original))))
+
+(c-theorem c-segment-ends (b o qb qo d)
+  (let ((n (ifix (c-distance b o qb qo d mb mo))))
+    (and (<= -1 n) (c-node-is 0 b o) (implies (<= 0 n) (c-node-is n qb qo))))
+  :hints (("Goal" :expand (c-walk (c-pointer b o) 0 (c-links mb mo))
+           :use (:instance c-steps-arrive (p (c-pointer b o)) (q (c-pointer qb qo)) (links (c-links mb mo))))))
+(c-rule c-distance c-segment-ends)
+
+(c-theorem c-segment-ends-at-once (b o qb qo d i)
+  (let ((n (ifix (c-distance b o qb qo d mb mo))))
+    (implies (and (<= 0 i) (c-node-is i qb qo)) (and (<= 0 n) (<= n i))))
+  :hints (("Goal" :use (:instance c-steps-are-fewest
+                                  (p (c-pointer b o)) (q (c-pointer qb qo)) (i (ifix i)) (links (c-links mb mo))))))
+(c-rule c-distance c-segment-ends-at-once
+        :triggers ((0 (c-node-block (0 (b . 1)) (0 (o . 1)) (0 (i . 1)) (0 (d . 1)) mb mo))))
+
+(c-theorem c-nodes-differ (b o qb qo d i)
+  (implies (and (<= 0 i) (<= i (ifix (c-distance b o qb qo d mb mo))))
+           (c-at-node i (equal (ifix (c-position b o xb xo d mb mo)) i)))
+  :hints (("Goal" :use (:instance c-steps-to-a-node
+                                  (p (c-pointer b o)) (q (c-pointer qb qo)) (j (ifix i)) (links (c-links mb mo))))))
+(c-rule c-distance c-nodes-differ
+        :triggers ((1 (c-node-block (0 (b . 1)) (0 (o . 1)) (0 (i . 1)) (0 (d . 1)) mb mo))))
+
+(local (defthm equal-links
+         (equal (equal (c-link p (list* d mb mo)) (c-link p (list* d lb lo)))
+                (and (equal (c-cell (car p) (+ (cdr p) d) mb) (c-cell (car p) (+ (cdr p) d) lb))
+                     (equal (c-cell (car p) (+ (cdr p) d) mo) (c-cell (car p) (+ (cdr p) d) lo))))
+         :hints (("Goal" :in-theory (enable c-link)))))
+
+; The frame lemma. Another list, or this one in another state, joins the segment at its own node c.
+; It shares the rest of the segment, unless a link there has changed.
+(c-theorem c-segment-frame (b o qb qo d rb ro from c j)
+  (let ((n (ifix (c-distance b o qb qo d mb mo))))
+    (implies (and (<= 0 from) (<= 0 c) (<= c j) (<= (+ from (- j c)) n) (c-shared from c))
+             (c-any (c-shared (+ from (- j c)) j) (c-some-relinked))))
+  :hints (("Goal" :use ((:instance c-walks-agree
+                                   (p (c-pointer b o)) (r (c-pointer rb ro)) (from (ifix from)) (c (ifix c))
+                                   (k (- (ifix j) (ifix c))) (links (c-links mb mo)) (others (c-links lb lo))
+                                   (n (c-steps (c-pointer b o) (c-pointer qb qo) (c-links mb mo))))
+                        (:instance c-changed-link-differs
+                                   (p (c-pointer b o)) (from (ifix from)) (links (c-links mb mo)) (others (c-links lb lo))
+                                   (n (c-steps (c-pointer b o) (c-pointer qb qo) (c-links mb mo))))))))
+
+; So it reaches the end of the segment.
+(c-theorem c-segment-frame-at-end (b o qb qo d rb ro from c)
+  (let ((n (ifix (c-distance b o qb qo d mb mo))))
+    (implies (and (<= 0 from) (<= 0 c) (<= from n) (c-shared from c))
+             (c-any (c-shared n (+ c (- n from))) (c-some-relinked))))
+  :hints (("Goal" :use (:instance c-segment-frame
+                                  (j (+ (ifix c) (- (c-distance b o qb qo d mb mo) (ifix from))))))))
+
+; The lists may start together, or either may start one node before the other, or the other at any node.
+(defmacro c-frame-rule (theorem other)
+  (let ((together '((:is (0 (from . 1))) (:is (0 (c . 1)))))
+        (popped '((:is (-1 (from . 1))) (:is (0 (c . 1)))))
+        (pushed '((:is (0 (from . 1))) (:is (-1 (c . 1)))))
+        (anywhere '((c-node-block (0 (b . 1)) (0 (o . 1)) (0 (from . 1)) (0 (d . 1)) mb mo) (:is (0 (c . 1))))))
+    `(c-rule c-distance ,theorem
+             :triggers ((2 ,other (:original) ,@together) (2 ,other (:original) ,@popped) (2 ,other (:original) ,@pushed)
+                        (5 ,other ,@anywhere (:original)) (5 ,other ,@together) (5 ,other ,@popped) (5 ,other ,@pushed)))))
+
+(c-frame-rule c-segment-frame (c-node-block (0 (rb . 1)) (0 (ro . 1)) (0 (j . 1)) (0 (d . 1)) lb lo))
+(c-frame-rule c-segment-frame-at-end (c-distance (0 (rb . 1)) (0 (ro . 1)) nil nil (0 (d . 1)) lb lo))
