@@ -55,9 +55,12 @@ function mutantsOf(text: string, random: Random) {
   );
 }
 
-/** Steps, not time, limit the solver, so that the load of the machine changes no verdict. */
+/**
+ * Steps, not time, limit the solver, so that the load of the machine changes no verdict. Without `-wp-literals`,
+ * WP does not know what a string literal holds, and so cannot prove the call in text-length.c.
+ */
 function wpProves(file: string, env: NodeJS.ProcessEnv) {
-  const options = '-machdep gcc_x86_64 -wp -wp-rte -wp-prover cvc4 -wp-steps 60000 -wp-timeout 120 -wp-par 1';
+  const options = '-machdep gcc_x86_64 -wp -wp-rte -wp-literals -wp-prover cvc4 -wp-steps 60000 -wp-timeout 120 -wp-par 1';
   const output = execFileSync('frama-c', [...options.split(' '), '-wp-cache', 'none', file], {
     env,
     encoding: 'utf8',
@@ -68,7 +71,9 @@ function wpProves(file: string, env: NodeJS.ProcessEnv) {
 
 test('WP and the plugin agree on the examples and on seeded mutants of them', async () => {
   // WP proves nothing about a loop that has no invariant and no `loop assigns`, and no lemma that needs induction.
+  // It has no heap, and does not read what we add to ACSL.
   const isForWp = (name: string) =>
+    !/\*(next|left)\b|\(\*\w+\)\(|sorted\(|occurrences|@ (rule|invariant) /.test(example(name)) &&
     standardProgram(example(name)).routines.every(
       ({ body = [], standard }) =>
         standard!.kind !== 'lemma' &&
@@ -98,10 +103,9 @@ test('WP and the plugin agree on the examples and on seeded mutants of them', as
     ours: run.books[`${name}-vcs`] === 'certified',
   }));
   const differing = verdicts.filter(({ wp, ours }) => wp !== ours);
-  // With these options WP leaves a goal of one example open. What only we prove is still run under gcc.
   expect
     .soft(differing.map(({ name, ours }) => `${name}: only ${ours ? 'ours' : 'WP'}`))
-    .toEqual(['text-length: only ours', 'text-length-0: only ours']);
+    .toEqual([]);
   for (const { text } of verdicts.filter(({ ours }) => ours)) expectContractsHold(text, 6);
   expect(verdicts.filter(({ name, ours }) => originals.includes(name) && !ours)).toEqual([]);
   expect(verdicts.filter(({ ours }) => !ours).length).toBeGreaterThan(originals.length / 2);

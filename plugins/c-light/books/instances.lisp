@@ -107,7 +107,9 @@
 ; Matching. A pattern is (function argument ...). An argument is nil, which anything matches; a variable
 ; that stands for a memory; or (constant (variable . coefficient) ...), which is matched by value.
 ; (:variable argument) matches each variable and witness, (:is argument) matches the argument with 0, and
-; (:original) matches if all that has matched so far is in the condition itself.
+; (:original) matches if all that has matched so far is in the condition itself. (:positive argument) tests a
+; value. (:no-sum x), (:distinct x y) and (:no-later x y) test the terms that are bound, the last by their sizes.
+; One argument more than a function takes matches its value.
 ; A match is a list of (variable term . value), where only an integer has a value.
 
 (defun c-unbound (parts match)
@@ -162,10 +164,23 @@
 
 ; The second pass solves what had several unknowns in the first.
 (defun c-match-node (patterns node values match)
-  (if (eq (c-fn node) :variable)
-      (c-match-argument (car patterns) (c-term node) (list 0 (cons node 1)) values match)
-    (c-match-arguments patterns (c-arguments node) (c-parts node) values
-                       (c-match-arguments patterns (c-arguments node) (c-parts node) values match))))
+  (let* ((own (if (eq (c-fn node) :variable) nil (c-arguments node)))
+         (extra (nthcdr (len own) patterns))
+         (patterns (if extra (take (len own) patterns) patterns))
+         (match (c-match-arguments patterns own (c-parts node) values
+                                   (c-match-arguments patterns own (c-parts node) values match))))
+    (if (and extra (not (eq match :fail)))
+        (c-match-argument (car extra) (c-term node) (list 0 (cons node 1)) values match)
+      match)))
+
+(defun c-passes (test match)
+  (if (eq (car test) :positive)
+      (< 0 (+ (car (cadr test)) (c-bound-value (cdr (cadr test)) match)))
+    (let ((x (cadr (assoc-eq (cadr test) match))) (y (cadr (assoc-eq (caddr test) match))))
+      (case (car test)
+        (:distinct (not (hons-equal x y)))
+        (:no-later (<= (cons-count-bounded x) (cons-count-bounded y)))
+        (t (not (c-call-p x 'binary-+)))))))
 
 (defconst *c-most-matches* 150)
 
@@ -176,6 +191,8 @@
          ((endp patterns) (acons generation match found))
          ((eq (caar patterns) :original)
           (if (eql generation 0) (c-match-patterns (cdr patterns) index values generation match found) found))
+         ((member-eq (caar patterns) '(:positive :distinct :no-later :no-sum))
+          (if (c-passes (car patterns) match) (c-match-patterns (cdr patterns) index values generation match found) found))
          ((eq (caar patterns) :is)
           (c-match-patterns (cdr patterns) index values generation
                             (c-match-argument (cadar patterns) ''0 '(0) values match) found))

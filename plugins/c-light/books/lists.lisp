@@ -19,10 +19,6 @@
 (defund c-distance (b o qb qo d mb mo)
   (c-steps-within 40 (c-pointer b o) (c-pointer qb qo) (c-links mb mo)))
 
-; The same under a name that sets off no rule. Nodes with different positions are different.
-(defund c-position (b o qb qo d mb mo)
-  (c-steps (c-pointer b o) (c-pointer qb qo) (c-links mb mo)))
-
 (defund c-relinked (b o from n d mb mo lb lo)
   (c-changed-link (c-pointer b o) (ifix from) (ifix n) (c-links mb mo) (c-links lb lo)))
 
@@ -62,25 +58,33 @@
 
 (local (defthm sum-cancels (equal (+ j (- j) n) (fix n))))
 (local (defthm ifix-of-an-integer (implies (integerp x) (equal (ifix x) x))))
-(local (in-theory (e/d (c-node-block c-node-offset c-distance c-position c-relinked) (ifix))))
+(local (in-theory (e/d (c-node-block c-node-offset c-distance c-relinked) (ifix))))
 
 (c-theorem c-node-unfolds (b o i d)
   (if (<= i 0)
       (c-node-is i b o)
     (c-at-node (- i 1) (c-node-is i (ifix (c-cell xb (+ xo d) mb)) (ifix (c-cell xb (+ xo d) mo)))))
   :hints (("Goal" :in-theory (enable c-link) :expand (c-walk (c-pointer b o) (ifix i) (c-links mb mo)))))
-(c-rule c-node-block c-node-unfolds :triggers ((1 (:original)) (4)))
+(c-rule c-node-block c-node-unfolds :triggers ((1 (:positive (0 (i . 1))) (:original)) (4 (:positive (0 (i . 1))))))
 
 (c-theorem c-first-node (b o i d)
   (implies (<= i 0) (c-node-is i b o))
   :hints (("Goal" :expand (c-walk (c-pointer b o) (ifix i) (c-links mb mo)))))
-(c-rule c-node-block c-first-node)
+(c-rule c-node-block c-first-node :triggers ((0 (:positive (1 (i . -1))))))
+
+; A list in a later state may be an earlier one with a node in front.
+(c-theorem c-second-node (b o d)
+  (c-node-is 1 (ifix (c-cell b (+ o d) mb)) (ifix (c-cell b (+ o d) mo)))
+  :hints (("Goal" :in-theory (enable c-link) :expand ((:free (p links) (c-walk p 1 links)) (:free (p links) (c-walk p 0 links))))))
+(c-rule c-distance c-second-node :triggers ((0 (c-distance nil nil nil nil (0 (d . 1)) lb lo) (:distinct mb lb) (:no-later lb mb))))
 
 (c-theorem c-next-node (b o i d)
   (implies (<= 0 i)
            (c-at-node i (c-node-is (+ i 1) (ifix (c-cell xb (+ xo d) mb)) (ifix (c-cell xb (+ xo d) mo)))))
   :hints (("Goal" :in-theory (enable c-link) :expand (c-walk (c-pointer b o) (+ 1 (ifix i)) (c-links mb mo)))))
-(c-rule c-node-block c-next-node :triggers ((2 (:original))))
+(c-rule c-node-block c-next-node
+        :triggers ((1 (c-node-block (0 (b . 1)) (0 (o . 1)) (0 (i . 1)) (0 (d . 1)) mb mo (0 (xb . 1)))
+                      (c-cell (0 (xb . 1)) nil mb) (:original))))
 
 (c-theorem c-segment-ends (b o qb qo d)
   (let ((n (ifix (c-distance b o qb qo d mb mo))))
@@ -97,13 +101,20 @@
 (c-rule c-distance c-segment-ends-at-once
         :triggers ((0 (c-node-block (0 (b . 1)) (0 (o . 1)) (0 (i . 1)) (0 (d . 1)) mb mo))))
 
-(c-theorem c-nodes-differ (b o qb qo d i)
-  (implies (and (<= 0 i) (<= i (ifix (c-distance b o qb qo d mb mo))))
-           (c-at-node i (equal (ifix (c-position b o xb xo d mb mo)) i)))
-  :hints (("Goal" :use (:instance c-steps-to-a-node
-                                  (p (c-pointer b o)) (q (c-pointer qb qo)) (j (ifix i)) (links (c-links mb mo))))))
-(c-rule c-distance c-nodes-differ
-        :triggers ((1 (c-node-block (0 (b . 1)) (0 (o . 1)) (0 (i . 1)) (0 (d . 1)) mb mo))))
+(c-theorem c-nodes-differ (b o qb qo d i j)
+  (implies (and (<= 0 i) (< i j) (<= j (ifix (c-distance b o qb qo d mb mo))))
+           (c-at-node i (not (c-node-is j xb xo))))
+  :hints (("Goal" :use (:instance c-no-node-twice (p (c-pointer b o)) (q (c-pointer qb qo))
+                                  (i (ifix i)) (j (ifix j)) (links (c-links mb mo))))))
+
+; It is needed where the values put two nodes in one block, and soonest if that block is written or freed.
+(defmacro c-differ-rule ()
+  (let ((two '((c-node-block (0 (b . 1)) (0 (o . 1)) (0 (i . 1)) (0 (d . 1)) mb mo (0 (xb . 1)))
+               (c-node-block (0 (b . 1)) (0 (o . 1)) (0 (j . 1)) (0 (d . 1)) mb mo (0 (xb . 1)))
+               (:positive (0 (j . 1) (i . -1))))))
+    `(c-rule c-distance c-nodes-differ
+             :triggers ((1 ,@two (c-put (0 (xb . 1)) nil nil nil)) (1 ,@two (c-put (0) (0 (xb . 1)) (0) nil)) (3 ,@two)))))
+(c-differ-rule)
 
 (local (defthm equal-links
          (equal (equal (c-link p (list* d mb mo)) (c-link p (list* d lb lo)))
@@ -133,15 +144,20 @@
   :hints (("Goal" :use (:instance c-segment-frame
                                   (j (+ (ifix c) (- (c-distance b o qb qo d mb mo) (ifix from))))))))
 
-; The lists may start together, or either may start one node before the other, or the other at any node.
-(defmacro c-frame-rule (theorem other)
-  (let ((together '((:is (0 (from . 1))) (:is (0 (c . 1)))))
-        (popped '((:is (-1 (from . 1))) (:is (0 (c . 1)))))
-        (pushed '((:is (0 (from . 1))) (:is (-1 (c . 1)))))
-        (anywhere '((c-node-block (0 (b . 1)) (0 (o . 1)) (0 (from . 1)) (0 (d . 1)) mb mo) (:is (0 (c . 1))))))
+; The lists may start together in two states, or the other at a later node, or at one node before.
+(defmacro c-frame-rule (theorem other &rest tests)
+  (let ((both `((c-distance (0 (b . 1)) (0 (o . 1)) (0 (qb . 1)) (0 (qo . 1)) (0 (d . 1)) mb mo (0 (n . 1)))
+                (:positive (1 (n . 1))) ,other (:original) (:no-later mb lb))))
     `(c-rule c-distance ,theorem
-             :triggers ((2 ,other (:original) ,@together) (2 ,other (:original) ,@popped) (2 ,other (:original) ,@pushed)
-                        (5 ,other ,@anywhere (:original)) (5 ,other ,@together) (5 ,other ,@popped) (5 ,other ,@pushed)))))
+             :triggers ((1 ,@both (:distinct mb lb) (:is (0 (b . 1) (rb . -1))) (:is (0 (from . 1))) (:is (0 (c . 1)))
+                           ,@tests)
+                        (1 ,@both (:distinct b rb)
+                           (c-node-block (0 (b . 1)) (0 (o . 1)) (0 (from . 1)) (0 (d . 1)) mb mo (0 (rb . 1)))
+                           (:original) (:positive (0 (from . 1))) (:is (0 (c . 1))) ,@tests)
+                        (1 ,@both (:distinct mb lb) (:is (-1 (c . 1))) (:is (0 (from . 1)))
+                           (c-node-block (0 (rb . 1)) (0 (ro . 1)) (1) (0 (d . 1)) lb lo (0 (b . 1))) ,@tests)))))
 
-(c-frame-rule c-segment-frame (c-node-block (0 (rb . 1)) (0 (ro . 1)) (0 (j . 1)) (0 (d . 1)) lb lo))
-(c-frame-rule c-segment-frame-at-end (c-distance (0 (rb . 1)) (0 (ro . 1)) nil nil (0 (d . 1)) lb lo))
+(c-frame-rule c-segment-frame (c-node-block (0 (rb . 1)) (0 (ro . 1)) (0 (j . 1)) (0 (d . 1)) lb lo)
+              (:positive (0 (j . 1))))
+(c-frame-rule c-segment-frame-at-end (c-distance (0 (rb . 1)) (0 (ro . 1)) nil nil (0 (d . 1)) lb lo)
+              (:positive (1 (n . 1) (from . -1))))

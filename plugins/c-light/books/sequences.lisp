@@ -50,7 +50,7 @@
 
 (c-count-theorem c-count-unfolds (b low end v)
   (implies (< low end) (equal (c-counted low end) (+ (c-counted low (- end 1)) (c-one-at (- end 1))))))
-(c-rule c-count c-count-unfolds :triggers ((2)))
+(c-rule c-count c-count-unfolds :triggers ((1 (:original) (:positive (0 (end . 1) (low . -1)))) (4)))
 
 (c-count-theorem c-count-of-put (b low end v b2 i x)
   (equal (c-counted low end (c-put b2 i x m))
@@ -66,8 +66,10 @@
            (equal (c-counted low end) (+ (c-counted low middle) (c-counted middle end))))
   (c-count b middle end v m))
 (c-rule c-count c-count-splits
-        :triggers ((3 (c-count (0 (b . 1)) (0 (low . 1)) (0 (middle . 1)) nil nil) (:original))
-                   (3 (c-count (0 (b . 1)) (0 (middle . 1)) (0 (end . 1)) nil nil) (:original))))
+        :triggers ((3 (c-count (0 (b . 1)) (0 (low . 1)) (0 (middle . 1)) nil nil) (:original)
+                      (:positive (0 (middle . 1) (low . -1))) (:positive (-1 (end . 1) (middle . -1))))
+                   (3 (c-count (0 (b . 1)) (0 (middle . 1)) (0 (end . 1)) nil nil) (:original)
+                      (:positive (0 (middle . 1) (low . -1))) (:positive (0 (end . 1) (middle . -1))))))
 
 ; The frame lemma: ranges with the same cells have the same counts.
 (c-count-theorem c-count-of-same-cells (b low end v b2 shift)
@@ -76,8 +78,11 @@
            (and (<= low w) (< w end) (not (equal (ifix (c-cell b w m)) (ifix (c-cell b2 (+ w shift) other)))))))
   (c-count b2 (+ low shift) (+ end shift) v other))
 (c-rule c-count c-count-of-same-cells
-        :triggers ((3 (c-count (0 (b2 . 1)) (0 (low . 1) (shift . 1)) (0 (end . 1) (shift . 1)) nil other))
-                   (5 (c-count (0 (b . 1)) nil nil nil other) (:is (0 (shift . 1))) (:is (0 (b2 . 1) (b . -1))))))
+        :triggers ((3 (c-count (0 (b2 . 1)) (0 (low . 1) (shift . 1)) (0 (end . 1) (shift . 1)) nil other)
+                      (:distinct m other))
+                   (4 (c-count (0 (b2 . 1)) (0 (low . 1) (shift . 1)) (0 (end . 1) (shift . 1)) (0 (v . 1)) other) (:original))
+                   (5 (c-count (0 (b . 1)) nil nil nil other) (:distinct m other)
+                      (:is (0 (shift . 1))) (:is (0 (b2 . 1) (b . -1))))))
 
 (c-count-theorem c-counted-value-occurs (b low end v)
   (let ((w (ifix (c-occurrence b low end v m))))

@@ -69,23 +69,15 @@
 
 (local (defthm sum-cancels (equal (+ j (- j) n) (fix n))))
 
-(local (defthm no-node-twice
-         (implies (and (natp i) (natp j) (< i j) (<= j (c-steps p q links)))
-                  (not (equal (c-walk p i links) (c-walk p j links))))
-         :rule-classes nil
-         :hints (("Goal" :in-theory (disable walk-further)
-                  :use (c-steps-arrive
-                        (:instance walk-further (j (- (c-steps p q links) j)))
-                        (:instance walk-further (i j) (j (- (c-steps p q links) j)))
-                        (:instance c-steps-are-fewest (i (+ i (- (c-steps p q links) j)))))))))
-
-(defthm c-steps-to-a-node
-  (implies (and (natp j) (<= j (c-steps p q links)))
-           (equal (c-steps p (c-walk p j links) links) j))
+(defthm c-no-node-twice
+  (implies (and (natp i) (natp j) (< i j) (<= j (c-steps p q links)))
+           (not (equal (c-walk p i links) (c-walk p j links))))
   :rule-classes nil
-  :hints (("Goal" :use ((:instance c-steps-arrive (q (c-walk p j links)))
-                        (:instance c-steps-are-fewest (i j) (q (c-walk p j links)))
-                        (:instance no-node-twice (i (c-steps p (c-walk p j links) links)))))))
+  :hints (("Goal" :in-theory (disable walk-further)
+           :use (c-steps-arrive
+                 (:instance walk-further (j (- (c-steps p q links) j)))
+                 (:instance walk-further (i j) (j (- (c-steps p q links) j)))
+                 (:instance c-steps-are-fewest (i (+ i (- (c-steps p q links) j))))))))
 
 ; The same number in a form that can be run, if q or a cycle comes within n steps.
 (defund c-steps-within (n p q links)
@@ -101,7 +93,7 @@
                  (:instance first-visit-is-first (i (c-steps p q links)))
                  (:instance c-steps-are-fewest (i (c-first-visit p q n links)))
                  (:instance first-visit-arrives (q (c-walk p n links)))
-                 (:instance no-node-twice (i (c-first-visit p (c-walk p n links) n links)) (j n))))))
+                 (:instance c-no-node-twice (i (c-first-visit p (c-walk p n links) n links)) (j n))))))
 
 ; A node from `from' up to n whose link differs in the two states, or -1.
 (defun c-changed-link (p from n links others)

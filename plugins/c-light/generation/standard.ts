@@ -28,8 +28,11 @@ import { proved } from '../verdicts/proved.js';
 import { failures } from '../verdicts/verdicts.js';
 import { Vacuity } from './vacuity.js';
 import { runnableFunctions } from '../kernel/theory.js';
+import { same } from '../logic/term.js';
 
 const FUEL_FOR_OPEN_CONDITIONS = 100;
+/** The lemmas about lists and counts make more cases, so a file that uses them may take this many times the work. */
+const WORK_WITH_BOOKS = 4;
 const MOST_SEPARATIONS_TRIED_ALONE = 4;
 
 const shipped = (...names: string[]): BookReference[] => names.map((book) => ({ book, dir: 'c-light' }));
@@ -154,7 +157,8 @@ export class StandardBook {
   #state(verification: Verification, defined: Set<Quantifier>): Stated {
     const { printer, formulas, logic } = this.#theory;
     const statements = new Statements(verification, printer, formulas);
-    const tactic = new SolvingTactic(verification, printer, statements, logic, this.stepLimit);
+    const fuel = this.stepLimit * (this.#standard.theory.books.length > 0 ? WORK_WITH_BOOKS : 1);
+    const tactic = new SolvingTactic(verification, printer, statements, logic, fuel);
     const [loops, inLoops] = printer.using(() =>
       verification.iterations.map((iteration) => statements.loop(iteration)),
     );
@@ -218,7 +222,9 @@ export class StandardBook {
 
   /** The clauses about overlap with which the routine is proved, if there are such. */
   async #missingSeparations({ routine, prefix }: Verification, sessions: Sessions): Promise<string[]> {
-    const { separations } = routine.standard!;
+    const separations = routine.standard!.separations.filter(
+      ({ term }) => !routine.contract.requires.some((clause) => same(clause.term, term)),
+    );
     const alone =
       separations.length > 1 && separations.length <= MOST_SEPARATIONS_TRIED_ALONE
         ? separations.map((own) => [own])

@@ -85,7 +85,9 @@ function demands(view: LoopView): Term[] {
     const demand = view.inline(implies(and(...termsOf(facts, 'branch')), goal));
     return demand ? splitConjunctions(assuming(given, demand)) : [];
   });
-  return distinct(goals).filter((goal) => view.isStatable(goal));
+  // A list that is being relinked is better known by its cells.
+  const links = view.memories.filter((memory) => iteration.walk?.links.includes(memory.variable));
+  return distinct(goals).filter((goal) => view.isStatable(goal) && !view.mentionsState(goal, links));
 }
 
 /** Each demand, said of the part that the counter has passed instead of the whole. */

@@ -19,8 +19,8 @@ function cellsIn(view: LoopView, { variable: memory }: Changed): ((index: Term, 
 }
 
 /** For each cell of a node, that it is as it was: in all the nodes, or in those that the loop has yet to pass. */
-function untouchedNodes(view: LoopView): Term[][] {
-  return view.memories.flatMap((memory) =>
+function untouched(view: LoopView, memories: readonly Changed[]): Term[][] {
+  return memories.flatMap((memory) =>
     cellsIn(view, memory).map((read) =>
       [ZERO, view.distance].map((from) =>
         view.forAll(from, view.length, (index) => equal(read(index, variable(memory.name)), read(index, memory.initial))),
@@ -32,10 +32,19 @@ function untouchedNodes(view: LoopView): Term[][] {
 /** The pointer is at the node whose number is the count of iterations, and those that follow it are where they should be. */
 export function cursor(view: LoopView): Guess[] {
   if (!view.iteration.walk) return [];
-  const places = [...view.closedForms].map(([name, term]) => equal(variable(name), term));
-  const kept = untouchedNodes(view).flatMap((forms) => forms.find((form) => !view.isFalsified(form)) ?? []);
+  const placesOf = (isCursor: boolean): Term[] =>
+    view.iteration.changed.flatMap(({ name, variable: own }) =>
+      view.closedForms.has(name) && view.iteration.walk!.cursor.includes(own) === isCursor ? equal(variable(name), view.closedForms.get(name)!) : [],
+    );
+  const links = view.memories.filter(({ variable: memory }) => view.iteration.walk!.links.includes(memory));
+  const kept = untouched(view, links).flatMap(([, ahead]) => (view.isFalsified(ahead!) ? [] : ahead!));
   const { distance, length } = view;
-  return [guess('CURSOR', ...[less(distance, length), atMost(distance, length), and()].map((bound) => and(...places, bound, ...kept)))];
+  const others = view.memories.filter((memory) => !links.includes(memory));
+  return [
+    guess('CURSOR', ...[less(distance, length), atMost(distance, length), and()].map((bound) => and(...placesOf(true), bound, ...kept))),
+    ...placesOf(false).map((place) => guess('BEHIND', place)),
+    ...untouched(view, others).map((forms) => guess('UNTOUCHED', ...forms)),
+  ];
 }
 
 /** A loop that only allocates leaves alone what the tables say of the blocks that were valid, and often their cells. */

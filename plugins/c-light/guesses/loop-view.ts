@@ -42,7 +42,7 @@ export class LoopView {
   readonly start: Term;
   readonly step: bigint;
   /** The part of the test that bounds the counter, and the value at which it stops a unit step. */
-  readonly limit: { readonly test: Term; readonly value: Term } | undefined;
+  readonly limit: { readonly test: Term; readonly value: Term; readonly isEndOfList?: true } | undefined;
   /** In a walk, the variables that the counter decides. Terms are written out with these values. */
   readonly closedForms = new Map<string, Term>();
   #binders = 0;
@@ -61,7 +61,7 @@ export class LoopView {
     if (iteration.walk) {
       this.#closeCursor(iteration.walk);
       const [test = TRUE] = conjunctsOf((iteration.test && this.inline(iteration.test)) ?? TRUE);
-      if (this.upwards) this.limit ??= { test, value: simplifySum(plus(this.start, this.length)) };
+      if (this.upwards) this.limit ??= { test, value: simplifySum(plus(this.start, this.length)), isEndOfList: true };
     }
   }
 

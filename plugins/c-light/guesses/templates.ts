@@ -42,6 +42,7 @@ const cell = (index: Term, array: Term): Term => call('C-REF', index, array);
 export function counterBound(view: LoopView): Guess[] {
   const { counter, start, step, limit, iteration } = view;
   const previous = offset(counter, -step);
+  if (limit?.isEndOfList) return [];
   if (limit) {
     const within = view.upwards ? less(previous, limit.value) : less(limit.value, previous);
     return [guess('LIMIT', within, or(equal(counter, start), within))];

@@ -57,6 +57,7 @@ export interface Walk {
   /** The parts of the pointer to which `WALKED` links lead. */
   readonly node: readonly Term[];
   readonly length: Term;
+  readonly links: readonly Variable[];
   readonly cells: Shape['cells'];
 }
 

@@ -21,6 +21,7 @@ import {
   not,
   or,
   substitute,
+  TRUE,
   type Term,
 } from '../logic/term.js';
 import { pointerTo, requireComplete, VOID, type CType } from '../model/c-types.js';
@@ -83,7 +84,9 @@ function allocate(around: Surroundings, size: Term, isCleared: boolean, at: Span
   const isFree = and(heap.isAllocable([block, ZERO], now([])), atMost(bytes, integer(OFFSET.max)));
   const succeeds = isNonzero(block);
   unit.emit({ kind: 'assume', condition: implies(succeeds, isFree) });
-  const ifSo = (value: Term): Term => choose(succeeds, value, ZERO);
+  // Even so, an entry must stay within its type.
+  const isSmall = isTrue(atMost(bytes, integer(OFFSET.max)));
+  const ifSo = (value: Term): Term => (isSmall ? value : choose(succeeds, value, ZERO));
   const bindings = entries(block, [
     [sizes, ZERO],
     [writable, integer(1)],
@@ -103,9 +106,9 @@ function allocate(around: Surroundings, size: Term, isCleared: boolean, at: Span
     const own = isCleared ? model.memoriesIn(type) : [];
     const cleared = [...new Set(own.flatMap((memory) => [memory, ...model.overlapping(memory)]))];
     for (const memory of cleared)
-      bindings.push([memory, copy(block, ZERO, offset(ifSo(cells), -1n), BLANK, valueOf(memory))]);
+      bindings.push([memory, copy(block, ZERO, offset(choose(succeeds, cells, ZERO), -1n), BLANK, valueOf(memory))]);
     noteWrites(around, cleared);
-    return pointer(ifSo(cells));
+    return pointer(choose(succeeds, cells, ZERO));
   };
   return { type: pointerTo(VOID), terms: pointer(ZERO), typedAs };
 }
@@ -115,7 +118,7 @@ function release(around: Surroundings, address: Address, at: Span): void {
   const [block, start] = address;
   const isNull = and(equal(block, ZERO), equal(start, ZERO));
   check(unit, or(isNull, model.heap.isFreeable(address, now([]))), { concept: 'free', at });
-  checkFreed(around, block, isNonzero(block), at);
+  checkFreed(around, block, TRUE, at);
   const bindings = entries(block, [
     [model.sizes, ZERO],
     [model.allocated, ZERO],
@@ -142,7 +145,7 @@ function checkLists(
 export function checkFreed(around: Surroundings, block: Term, when: Term, at: Span): void {
   const { frees } = around.function!.signature.limits;
   const wasAllocated = frees.length > 0 ? isNonzero(around.file.model.heap.entry(block, ON_ENTRY)) : FALSE;
-  checkLists(around, 'frees', frees, block, and(when, wasAllocated), at);
+  checkLists(around, 'frees', frees, block, and(isNonzero(block), when, wasAllocated), at);
 }
 
 /** Before a `return` of the values: each block that is new is listed in the `allocates` clauses. */
@@ -157,5 +160,5 @@ export function checkAllocated(around: Surroundings, values: readonly Term[], at
   const returned = (term: Term): Term =>
     substitute(term, (id) => values[routine.results.findIndex((result) => result.id === id)]);
   const lists = limits.allocates.map((list) => ({ ...list, blocks: list.blocks.map(returned) }));
-  checkLists(around, 'allocates', lists, block, and(here!, not(before!)), at);
+  checkLists(around, 'allocates', lists, block, and(isNonzero(block), here!, not(before!)), at);
 }

@@ -36,7 +36,7 @@ export function findWalk(
     const end = ends.every((part) => part !== undefined) ? ends : model.null();
     const node = nodeOf(start, variable(WALKED), here);
     const cells = model.shapeOf(pointer.type.target)!.cells;
-    return [{ cursor: pointer.variables, node, length: distance(start, end, here), cells }];
+    return [{ cursor: pointer.variables, node, length: distance(start, end, here), links: link.memories, cells }];
   });
   return walks.find(({ cursor }) => mentions(test, cursor[0]!.id)) ?? walks[0];
 }

@@ -122,6 +122,7 @@ class Planner {
     this.#guess((view) => [
       ...untouchedCells(view, view.arraysRead),
       ...untouchedMemory(view),
+      ...(view.iteration.walk ? [...noExitYet(view), ...replacedMemory(view)] : []),
       ...goals.get(view)!,
     ]);
     this.#prove(conditions);

@@ -8,6 +8,7 @@ import { minus, offset } from '../logic/arithmetic.js';
 import { isolate, solve } from '../logic/linear.js';
 import {
   argumentsOf,
+  bindersOf,
   call,
   conjunctsOf,
   FALSE,
@@ -26,6 +27,7 @@ import type { Induction, Printed, Tactic } from './plan.js';
 import { byInductionOnNodes } from '../logic/induction.js';
 
 const MOST_INDUCTIONS = 6;
+const LATEST_QUANTIFIED = 4;
 /** A guess gets this part of the work that a condition may take. */
 const SHARE_OF_A_GUESS = 4;
 
@@ -77,7 +79,7 @@ export class SolvingTactic implements Tactic {
     const calls = [...premises, goal]
       .flatMap((term) => subterms(term))
       .filter((part) => part.kind === 'call' && this.logic.has(part.fn));
-    if (!isLemma && (calls.length === 0 || bindings.length > 6 || free.length > 6)) return [];
+    if (!isLemma && (calls.length === 0 || bindings.length > 6 || free.length > 6)) return this.#fromLatest(condition);
     const schemes = inductionsFor(free, premises, calls, goal).slice(0, isLemma ? MOST_INDUCTIONS : 2);
     const by =
       (fuel: number) =>
@@ -89,6 +91,15 @@ export class SolvingTactic implements Tactic {
     return isLemma
       ? [...quick, ...this.proofs(condition, this.fuel), ...schemes.slice(0, 2).map(by(this.fuel))]
       : quick;
+  }
+
+  /** Assertions often say all that is needed, and the quantifiers before them only lead the search astray. */
+  #fromLatest(condition: Condition): Printed[] {
+    const quantified = condition.facts.filter(({ term }) => subterms(term).some((part) => bindersOf(part).length > 0));
+    const earlier = quantified.slice(0, -LATEST_QUANTIFIED);
+    const hasAssertion = this.verification.conditions.some(({ label }) => label.concept === 'assertion');
+    if (earlier.length === 0 || !hasAssertion) return [];
+    return this.proofs({ ...condition, facts: condition.facts.filter((fact) => !earlier.includes(fact)) });
   }
 
   loopLemma(view: LoopView, name: string, claim: Term): Printed {
@@ -105,7 +116,7 @@ export class SolvingTactic implements Tactic {
         claim,
         at.formals,
       );
-      const lemma = theorem(name, formula, this.#induction(scheme, at.formals, this.fuel / SHARE_OF_A_GUESS));
+      const lemma = theorem(name, formula, this.#induction(scheme, at.formals, this.fuel / (view.iteration.walk ? 1 : SHARE_OF_A_GUESS)));
       return lisp`(progn\n${lemma}\n(c-rule ${symbol(at.name)} ${symbol(name)} :when t))`;
     });
   }

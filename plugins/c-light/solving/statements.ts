@@ -193,12 +193,14 @@ export class Statements {
     const functions = parts.map(({ fn, next, initial }, index) =>
       define(fn, rep!.formals, next, initial, index === 0),
     );
+    // In a walk, even the iteration before that would bring in too much.
+    const triggers = iteration.walk ? lisp`((1 (:original) (:no-sum ${symbol(counter)})) (4))` : ONE_ITERATION;
     const together = functions.length > 1 ? [[symbol('MUTUAL-RECURSION'), ...functions]] : functions;
     return {
       definitions: [...together, define(at.name, at.formals, at.step.term, at.base.term, true)],
       rules: [
-        ...parts.map(({ fn, sort }) => unfolding(fn, sort, ONE_ITERATION)),
-        unfolding(at.name, 'boolean', ONE_ITERATION, true),
+        ...parts.map(({ fn, sort }) => unfolding(fn, sort, triggers)),
+        unfolding(at.name, 'boolean', triggers, true),
       ],
     };
   }

@@ -21,9 +21,9 @@ import { standardProgram } from './programs.js';
 import { CELLS, randomProgram, type Reading } from './random-program.js';
 import { Random } from './random.js';
 
-const acl2: Acl2Probe = {
+export const acl2 = (...books: string[]): Acl2Probe => ({
   async run({ forms }) {
-    const includes = ['memory', 'trials'].map(
+    const includes = ['memory', 'trials', ...books].map(
       (book) => lisp`(include-book ${join(REPOSITORY, 'plugins/c-light/books', book)})`,
     );
     return {
@@ -31,7 +31,7 @@ const acl2: Acl2Probe = {
       finished: true,
     };
   },
-};
+});
 
 function randomValue(random: Random, { type }: Variable): Value {
   const { min, max } = type.kind === 'integer' ? type : type.element;
@@ -197,7 +197,7 @@ export async function compareWithGcc(
       if (pathless) counts.pathless++;
     }
   }
-  const outcomes = await new Sessions(acl2, '/random.c', 1_200_000).run([], trials);
+  const outcomes = await new Sessions(acl2(), '/random.c', 1_200_000).run([], trials);
   for (const trial of trials)
     expect(outcomes.get(trial), trial.about).toEqual({ passed: true, evidence: '' });
   return counts;

@@ -2,97 +2,77 @@
 import { expect } from 'vitest';
 import { generateConditions, type Verification } from '../../../plugins/c-light/conditions/engine.js';
 import { inputsOf } from '../../../plugins/c-light/conditions/rules.js';
-import { entryId, type Program, type Routine, type Shape } from '../../../plugins/c-light/kernel/program.js';
+import { entryId, type Program, type Routine } from '../../../plugins/c-light/kernel/program.js';
 import { attempt, readCell } from '../../../plugins/c-light/logic/evaluate.js';
 import type { Term, Value } from '../../../plugins/c-light/logic/term.js';
 import { explore, Explorer } from '../../../plugins/c-light/search/explore.js';
 import { showInputs } from '../../../plugins/c-light/verdicts/values.js';
 import type { JsonEvent } from '../../support/project.js';
+import { ALLOCATOR, Blocks, scriptOf } from './blocks.js';
 import { runSanitized } from './gcc.js';
 import { evaluatorFor, standardProgram } from './programs.js';
 
 const literal = (value: Value) => `${BigInt.asUintN(64, value as bigint)}ull`;
 
-/** One call: C that builds the input, and prints the result and then every cell that the function can reach. */
-function callOf(source: string, program: Program, routine: Routine, inputs: readonly Value[]) {
-  const { statics, sizes } = program.standard!;
+/** Blocks that no input has. Every third call's first allocation fails. */
+const allocationsFor = (index: number) => Array.from({ length: 20 }, (_, at) => BigInt(at === 0 && index % 3 === 2 ? 0 : 1000 + at));
+
+/** One call: C that builds the input, and prints the result and then every block. */
+function callOf(source: string, program: Program, routine: Routine, inputs: readonly Value[], allocations: readonly bigint[]) {
   const variables = inputsOf(routine, program);
   const before = new Map(variables.map(({ id }, index) => [id, inputs[index]!]));
-  const declared = new RegExp(`\\b${routine.name}\\(([^)]*)\\)\\s*\\{`)
+  const declared = new RegExp(`^\\w.*\\b${routine.name}\\((.*?)\\)( /\\*@ ghost.*\\*/)?\\s*\\{`, 'm')
     .exec(source)![1]!
-    .split(',')
+    .split(/,(?![^(]*\))/)
     .filter((text) => text !== 'void');
-  const objects = new Map<bigint, { name: string; cells: bigint; shape: Shape }>();
-  for (const { block, name, cells, shape, readOnly } of statics)
-    if (!readOnly)
-      objects.set(block, { name: `((${shape!.key.replaceAll('-', ' ')} *)&${name})`, cells, shape: shape! });
-  const cellText = ({ name, shape }: { name: string; shape: Shape }, offset: bigint) =>
-    `${name}[${offset / BigInt(shape.cells.length)}]${shape.cells[Number(offset) % shape.cells.length]!.path}`;
+  const names = declared.map((text) => /(\w+)(\[\]|\)\(.*\))?\s*$/.exec(text)![1]!);
+  const blocks = new Blocks(program.standard!, before);
+  const { code } = blocks;
+  code.push(...declared.map((text) => `${text.replace(/(\w+)\[\]/, '*$1')};`.replace(/^\s*const ([^*]*;)$/, '$1')));
 
-  const code = declared.map((text) =>
-    `${text.replace(/(\w+)\[\]/, '*$1')};`.replace(/^\s*const ([^*]*;)$/, '$1'),
-  );
-  const addresses = new Set<string>();
+  const [addresses, objects] = [new Set<string>(), new Set(program.standard!.statics.map(({ block }) => block))];
   let overlap = 'none';
   for (const { name, parts, target } of routine.standard!.pointers) {
     const [block, offset] = parts.map(({ id }) => before.get(id) as bigint) as [bigint, bigint];
     if (addresses.has(`${block} ${offset}`)) overlap = 'one address';
-    else if (objects.has(block) && overlap === 'none') overlap = 'one object';
-    addresses.add(`${block} ${offset}`);
-    if (block !== 0n && !objects.has(block)) {
-      const cells = readCell(0n, block, before.get(sizes.id) ?? []);
-      const count = cells / BigInt(target!.cells.length);
-      // malloc(0) gives a byte, so an empty array is the end of a block.
-      code.push(
-        `__typeof__(${name}) block${block} = (__typeof__(${name}))__builtin_malloc(${count || 1n} * sizeof *${name}) + ${count ? 0 : 1};`,
-      );
-      objects.set(block, { name: `block${block}`, cells, shape: target! });
-    }
-    const object = objects.get(block);
-    const address = !object
-      ? '0'
-      : object.shape.key === target!.key
-        ? `${object.name} + ${offset / BigInt(target!.cells.length)}`
-        : `&${cellText(object, offset)}`;
-    code.push(`${name} = (void *)(${address});`);
+    else if (objects.has(block) && overlap === 'none' && !target?.isFunction) overlap = 'one object';
+    if (!target?.isFunction) addresses.add(`${block} ${offset}`);
+    if (!target?.isFunction && block !== 0n) objects.add(block);
+    const address = blocks.pointer([block, offset], target);
+    code.push(`${name} = ${address};`);
   }
-  const cells = [...objects].flatMap(([block, object]) =>
-    Array.from({ length: Number(object.cells) }, (_, index) => ({
-      ...{ block, offset: BigInt(index), text: cellText(object, BigInt(index)) },
-      memory: object.shape.cells[index % object.shape.cells.length]!.memories[0]!,
-    })).filter(({ memory }) => before.has(memory.id)),
+  const plain = variables.filter(
+    ({ name, type, storage }) =>
+      type.kind === 'integer' && !name.includes('%') && (storage === 'global' || names.includes(name.split('.')[0]!)),
   );
-  for (const { block, offset, text, memory } of cells)
-    code.push(
-      `{ __typeof__(${text}) v = ${literal(readCell(block, offset, before.get(memory.id)!))}; __builtin_memcpy((void *)&${text}, &v, sizeof v); }`,
-    );
-  const plain = variables.filter(({ name, type }) => type.kind === 'integer' && !name.includes('%'));
   for (const { id, name } of plain) code.push(`${name} = ${literal(before.get(id)!)};`);
 
-  const outputs = [...routine.results, ...plain.filter(({ storage }) => storage === 'global')];
-  const names = declared.map((text) => /(\w+)(\[\])?\s*$/.exec(text)![1]);
+  const { result } = routine.standard!;
+  const outputs = [...(result ? [] : routine.results), ...plain.filter(({ storage }) => storage === 'global')];
   code.push(
+    scriptOf(allocations),
     `${routine.results.length > 0 ? '__auto_type result =' : ''} ${routine.name}(${names.join(', ')});`,
+    ...outputs.map(({ name }) => `printf(${name} < 0 ? "%lld " : "%llu ", (long long)${name});`),
+    result ? 'printf("%lu", result); dump_();' : 'dump_();',
   );
-  for (const text of [...outputs.map(({ name }) => name), ...cells.map((cell) => cell.text)])
-    code.push(`printf(${text} < 0 ? "%lld " : "%llu ", (long long)${text});`);
 
   /** The variables as they were on entry, and as gcc left them. */
   const after = (printed: string) => {
-    const numbers = printed.split(' ').map(BigInt);
+    const [first, ...dumps] = printed.split('|');
+    const numbers = first!.split(' ').map(BigInt);
     const values = new Map([
       ...before,
       ...variables.map((variable) => [entryId(variable), before.get(variable.id)!] as const),
     ]);
     for (const { id } of outputs) values.set(id, numbers.shift()!);
-    for (const { block, offset, memory } of cells)
-      values.set(memory.id, [[block, offset, numbers.shift()!], ...(values.get(memory.id) as Value[])]);
+    const partsOf = blocks.readBack(dumps, values);
+    if (result) partsOf(numbers.shift()!, result).forEach((part, index) => values.set(routine.results[index]!.id, part));
     return values;
   };
   return {
     code: code.join(' '),
     after,
-    cells,
+    cells: blocks.cells,
     overlap,
     shown: showInputs(
       program,
@@ -109,7 +89,7 @@ function valueIn(program: Program, term: Term, values: Map<string, Value>) {
 }
 
 const functionsOf = (program: Program): Verification[] =>
-  generateConditions(program, 'T').filter(({ routine }) => routine.standard!.kind === 'function');
+  generateConditions(program, 'T').filter(({ routine }) => routine.standard!.kind === 'function' && !routine.name.includes('-obeys-'));
 
 /**
  * Runs each function on inputs that meet its precondition, with each kind of overlap among its arguments. No
@@ -121,11 +101,12 @@ export function expectContractsHold(source: string, runsEach = 8) {
     const { routine } = verification;
     const legal = new Explorer(verification, program, evaluatorFor(program)).legalInputs();
     const isSmall = (inputs: Value[]) =>
-      inputs.every((value) => (typeof value === 'object' ? value.length < 40 : true));
+      inputs.every((value) => (typeof value === 'object' ? value.length < 60 : true));
     const all = legal
       .filter(isSmall)
       .slice(0, 300)
-      .map((inputs) => ({ routine, inputs, ...callOf(source, program, routine, inputs) }));
+      .map((inputs, index) => ({ routine, inputs, ...callOf(source, program, routine, inputs, allocationsFor(index)) }))
+      .filter(({ code }) => !code.includes('ELSEWHERE'));
     // A run that the plugin's own interpreter gives up on may be too long for a test.
     const ends = ({ inputs }: (typeof all)[number]) =>
       new Explorer(verification, program, evaluatorFor(program)).ends(inputs);
@@ -138,7 +119,7 @@ export function expectContractsHold(source: string, runsEach = 8) {
     );
   });
   const runs = runSanitized(
-    source,
+    ALLOCATOR + source,
     calls.map(({ code }) => code),
   );
   calls.forEach(({ routine, after, cells, shown }, index) => {
@@ -168,22 +149,23 @@ export function expectReplay(source: string, { message, detail, line }: JsonEven
     .filter(
       ([{ label }]) =>
         label.at.source.position(label.at.start).line === line &&
-        /^(postcondition|overflow|bounds|read|write|division)$/.test(label.concept),
+        /^(postcondition|overflow|bounds|read|write|division|free)$/.test(label.concept),
     )
-    .map(([condition, { inputs }]) => ({
+    .map(([condition, { inputs, run }]) => ({
       condition,
       ...callOf(
         source,
         program,
         routine,
         inputs.map(([, value]) => value),
+        run.allocations.map(({ block }) => block),
       ),
     }))
     .filter(({ shown }) => detail!.split('\n').includes(shown ? `Input: ${shown}` : 'It needs no input.'));
   const runs =
     calls.length > 0
       ? runSanitized(
-          source,
+          ALLOCATOR + source,
           calls.map(({ code }) => code),
         )
       : [];

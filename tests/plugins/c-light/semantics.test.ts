@@ -9,6 +9,7 @@ import { Source } from '../../../src/plugin/index.js';
 import { compareWithGcc } from './differential.js';
 import { runSanitized } from './gcc.js';
 import { standardProgram } from './programs.js';
+import { compareHeapsWithGcc } from './random-heap.js';
 
 test.each(['released', 'standard'] as const)(
   'the conditions describe what gcc does with random programs: %s',
@@ -18,6 +19,12 @@ test.each(['released', 'standard'] as const)(
     expect(Math.min(counts.clean, counts.undefined, counts.loops)).toBeGreaterThan(1);
   },
 );
+
+test('the conditions describe what gcc does with random programs that use the heap', async () => {
+  const counts = await compareHeapsWithGcc(1, 8, 3, 0);
+  expect(counts.postcondition).toBeGreaterThan(5);
+  expect(Object.keys(counts).length).toBeGreaterThan(1);
+});
 
 const HEADERS = '#include <limits.h>\n#include <stddef.h>\n#include <stdint.h>\n';
 const released = (text: string) => lowerProgram(new Source('/t.c', text));
