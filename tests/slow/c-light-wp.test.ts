@@ -60,7 +60,8 @@ function mutantsOf(text: string, random: Random) {
  * WP does not know what a string literal holds, and so cannot prove the call in text-length.c.
  */
 function wpProves(file: string, env: NodeJS.ProcessEnv) {
-  const options = '-machdep gcc_x86_64 -wp -wp-rte -wp-literals -wp-prover cvc4 -wp-steps 60000 -wp-timeout 120 -wp-par 1';
+  const options =
+    '-machdep gcc_x86_64 -wp -wp-rte -wp-literals -wp-prover cvc4 -wp-steps 60000 -wp-timeout 120 -wp-par 1';
   const output = execFileSync('frama-c', [...options.split(' '), '-wp-cache', 'none', file], {
     env,
     encoding: 'utf8',
@@ -103,9 +104,7 @@ test('WP and the plugin agree on the examples and on seeded mutants of them', as
     ours: run.books[`${name}-vcs`] === 'certified',
   }));
   const differing = verdicts.filter(({ wp, ours }) => wp !== ours);
-  expect
-    .soft(differing.map(({ name, ours }) => `${name}: only ${ours ? 'ours' : 'WP'}`))
-    .toEqual([]);
+  expect.soft(differing.map(({ name, ours }) => `${name}: only ${ours ? 'ours' : 'WP'}`)).toEqual([]);
   for (const { text } of verdicts.filter(({ ours }) => ours)) expectContractsHold(text, 6);
   expect(verdicts.filter(({ name, ours }) => originals.includes(name) && !ours)).toEqual([]);
   expect(verdicts.filter(({ ours }) => !ours).length).toBeGreaterThan(originals.length / 2);

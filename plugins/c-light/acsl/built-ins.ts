@@ -99,7 +99,9 @@ export function builtIn(logic: Translator, expression: Call): Meaning {
       return truth(isFresh(logic, expression));
     case '\\valid_function': {
       const [pointer] = taking(expression, 1);
-      return truth(pointsToFunction(logic.file, logic.as.operand(logic.meaning(pointer), pointer.at), state, pointer.at));
+      return truth(
+        pointsToFunction(logic.file, logic.as.operand(logic.meaning(pointer), pointer.at), state, pointer.at),
+      );
     }
     case '\\initialized':
       return truth(isInitialised(logic.with({ state }), taking(expression, 1)[0]));

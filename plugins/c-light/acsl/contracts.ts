@@ -277,7 +277,9 @@ export function settleChanges(file: FileContext, signature: Signature): void {
   const { unit, model } = file;
   const { routine, frames, isDefined, limits } = signature;
   const effects = (signature.effects = heapEffectsOf(file, signature));
-  const inBody = [...(unit.known.writes.get(routine.name) ?? [])].filter((own) => !model.tables.includes(own));
+  const inBody = [...(unit.known.writes.get(routine.name) ?? [])].filter(
+    (own) => !model.tables.includes(own),
+  );
   const possible = isDefined && !frames.some(({ when }) => isTrue(when)) ? inBody : model.everything();
   const fillsNew = (variable: Variable): boolean =>
     effects.allocates && variable.type.kind === 'memory' && (!isDefined || inBody.includes(variable));
@@ -289,11 +291,15 @@ export function settleChanges(file: FileContext, signature: Signature): void {
     (variable) => fillsNew(variable) || frames.every((frame) => mayChange(frame, variable)),
   );
   const tables = effects.allocates || effects.frees ? model.tables : [];
-  for (const variable of [...written, ...tables]) routine.writes.add(unit.global(variable.name, variable.type));
+  for (const variable of [...written, ...tables])
+    routine.writes.add(unit.global(variable.name, variable.type));
   const framed = (variable: Variable): Term => {
     const after = valueOf(variable);
     if (tables.includes(variable)) return model.heap.tableAfter(variable, ON_ENTRY, after, effects, limits);
-    const kept = frames.reduce((term, own) => restricted(own, variable, ON_ENTRY.read(variable), term, model), after);
+    const kept = frames.reduce(
+      (term, own) => restricted(own, variable, ON_ENTRY.read(variable), term, model),
+      after,
+    );
     return fillsNew(variable) ? model.heap.withNewBlocks(ON_ENTRY, after, kept) : kept;
   };
   const frame = [...written, ...tables].map((variable) => [variable, framed(variable)] as const);

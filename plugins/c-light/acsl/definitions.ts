@@ -312,7 +312,12 @@ export class LogicDefinitions implements Definitions {
       const isShared = unit.functions.some((other) => other.body && callsItself(other.body));
       if (!isShared && closes(solved)) return overload;
       record(undefined, solved && !isShared && !recursUnderQuantifier(solved) ? solved : undefined);
-      unit.functions.push({ ...unit.functions.at(-1)!, name: rankOf(fn), sort: 'integer', runnable: undefined });
+      unit.functions.push({
+        ...unit.functions.at(-1)!,
+        name: rankOf(fn),
+        sort: 'integer',
+        runnable: undefined,
+      });
       const inversion = { kind: 'inversion', written: name.text, isUsed: true, at: name } as const;
       unit.facts.push(
         ...facts,

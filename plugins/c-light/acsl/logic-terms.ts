@@ -102,7 +102,7 @@ export class LogicTerms implements Translator {
     const state = text === 'Init' ? this.file.initialState : this.setting.labels(text);
     const help = /^(Pre|Old|Post|Here|LoopEntry|LoopCurrent)$/.test(text)
       ? undefined
-      : 'A label of the code must come before its use.';
+      : 'A label of the code must come before its use, and no `goto` may jump back to it.';
     return state ?? fail('scope', at, `the label \`${text}\` means nothing here`, help);
   }
 
@@ -237,7 +237,11 @@ export class LogicTerms implements Translator {
     if (operator === '*') return this.#index(this.meaning(operand), { kind: 'number', text: '0', at }, at);
     if (operator === '&') {
       const meaning = this.meaning(operand);
-      if (operand.kind === 'name' && !this.setting.bound?.has(operand.text) && this.setting.scope.find(operand.text)?.kind === 'function')
+      if (
+        operand.kind === 'name' &&
+        !this.setting.bound?.has(operand.text) &&
+        this.setting.scope.find(operand.text)?.kind === 'function'
+      )
         return meaning;
       const { place } = this.#asPlace(meaning, at);
       if (place.kind === 'variables' && !place.declaration)

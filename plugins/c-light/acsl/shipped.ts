@@ -43,14 +43,20 @@ function segment(logic: Translator, [head, end]: Arguments, state: State): Meani
   const { model, unit } = logic.file;
   const list = listAt(logic, head, state);
   const [length, index] = [lengthOf(logic, list, end), unit.uniqueName('node')];
-  const node = model.follow({ type: list.type, terms: nodeOf(list.terms, variable(index), list.links) }, head.at);
-  return truth(and(atMost(integer(0), length), forall(index, integer(0), length, model.isValid(node, true, state))));
+  const node = model.follow(
+    { type: list.type, terms: nodeOf(list.terms, variable(index), list.links) },
+    head.at,
+  );
+  return truth(
+    and(atMost(integer(0), length), forall(index, integer(0), length, model.isValid(node, true, state))),
+  );
 }
 
 /** The cells from `low` up to but not including `end`, of an array of integers. */
 function rangeOf(logic: Translator, [array, low, end]: readonly Expression[]) {
   const { type, terms } = objectPointer(logic, array!);
-  if (type.target.kind !== 'integer') fail('type', array!.at, `${quote(array!.at)} does not point to integers`);
+  if (type.target.kind !== 'integer')
+    fail('type', array!.at, `${quote(array!.at)} does not point to integers`);
   const [memory] = logic.file.model.memoriesIn(type.target);
   const [first, last] = [low!, end!].map((bound) => plus(terms[1]!, logic.integer(bound))) as [Term, Term];
   return {
@@ -85,7 +91,8 @@ const SHIPPED: Readonly<Record<string, Shipped>> = {
   },
   occurrences: {
     arities: [4],
-    meaning: (logic, [value, ...range], state) => number(rangeOf(logic, range).counted(logic.integer(value), state)),
+    meaning: (logic, [value, ...range], state) =>
+      number(rangeOf(logic, range).counted(logic.integer(value), state)),
   },
   permutation: {
     arities: [3],

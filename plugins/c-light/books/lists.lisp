@@ -161,3 +161,10 @@
               (:positive (0 (j . 1))))
 (c-frame-rule c-segment-frame-at-end (c-distance (0 (rb . 1)) (0 (ro . 1)) nil nil (0 (d . 1)) lb lo)
               (:positive (1 (n . 1) (from . -1))))
+
+; A proof that follows the links itself is quicker without the frame lemmas.
+(defmacro c-without-frames (event)
+  `(encapsulate ()
+     (local (c-rule c-distance c-segment-frame :triggers nil))
+     (local (c-rule c-distance c-segment-frame-at-end :triggers nil))
+     ,event))

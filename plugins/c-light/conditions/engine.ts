@@ -336,7 +336,10 @@ class Engine {
       completion: end ? and(...closable(gained)) : FALSE,
       tests: termsOf(gained, 'branch'),
       test: loop.test && this.#folded(substitute(loop.test, (id) => head.values.get(id))),
-      walk: walk && step * step === 1n ? { ...walk, node: walk.node.map(initially), length: initially(walk.length) } : undefined,
+      walk:
+        walk && step * step === 1n
+          ? { ...walk, node: walk.node.map(initially), length: initially(walk.length) }
+          : undefined,
     };
     this.#open.pop();
     this.#iterations.push(closeIteration(sketch, this.#definitions, this.#oracles));

@@ -3,7 +3,10 @@ import { solve } from '../logic/linear.js';
 import {
   argumentsOf,
   call,
+  choose,
   distinct,
+  FALSE,
+  forall,
   freeVariables,
   implies,
   integer,
@@ -14,6 +17,7 @@ import {
   mentions,
   subterms,
   variable,
+  type Every,
   type Forall,
   type Term,
   type Value,
@@ -22,6 +26,8 @@ import type { Closure } from './definitions.js';
 import type { Condition, Verification } from './engine.js';
 import type { Closed, Recursion } from './iteration.js';
 import { termsOf } from './state.js';
+import { TRIED } from '../logic/evaluate.js';
+import { namesMemory } from '../logic/memory.js';
 
 /** A recursive predicate that stands for all the quantifiers of one shape. */
 export interface Quantifier {
@@ -55,8 +61,7 @@ export class TermPrinter {
     if (term.kind === 'constant') return printValue(term.value);
     if (term.kind === 'variable') return symbol(term.name);
     if (term.kind === 'forall') return this.term(this.#lifted(term));
-    // This printer's terms are run, and a quantifier without bounds cannot be.
-    if (term.kind === 'every') return lisp`(c-unspecified 0 0 0)`;
+    if (term.kind === 'every') return this.term(tried(term));
     return [symbol(term.fn), ...term.args.map((argument) => this.term(argument))];
   }
 
@@ -108,7 +113,7 @@ export class TermPrinter {
   }
 
   #withoutBinders(term: Term): Term {
-    if (term.kind === 'every') return call('C-UNSPECIFIED', integer(0), integer(0), integer(0));
+    if (term.kind === 'every') return this.#withoutBinders(tried(term));
     return term.kind === 'forall'
       ? this.#lifted(term)
       : mapChildren(term, (child) => this.#withoutBinders(child));
@@ -144,6 +149,18 @@ export class TermPrinter {
     this.#byShape.set(keyOf(shape), quantifier);
     return quantifier;
   }
+}
+
+/** This printer's terms are run, and a quantifier without bounds cannot be. It is false if it fails for small values. */
+function tried({ variables, body }: Every): Term {
+  const unknown = call('C-UNSPECIFIED', integer(0), integer(0), integer(0));
+  if (variables.length > 2 || variables.some(namesMemory)) return unknown;
+  const [low, end] = [integer(TRIED.low), integer(TRIED.end)];
+  return choose(
+    variables.reduce((inner, name) => forall(name, low, end, inner), body),
+    unknown,
+    FALSE,
+  );
 }
 
 /** A sum in the form that ACL2 uses inside, where constants are quoted and there are no macros. */

@@ -112,7 +112,9 @@ function callByContract(call: StatementOf<'call'>): Step[] {
       .filter(isReference)
       .map((variable) => [variable.id, valueOf(references.get(variable)!)] as const),
     ...callee.results.map((variable, index) => [variable.id, valueOf(results[index]!)] as const),
-    ...[...(views ?? [])].flatMap(([table, view]) => (callee.writes.has(table) ? [] : [[table.id, view] as const])),
+    ...[...(views ?? [])].flatMap(([table, view]) =>
+      callee.writes.has(table) ? [] : [[table.id, view] as const],
+    ),
   ]);
   // `allocates \result` makes the result a part of the frame.
   const creation: Step = { do: 'create', variables: results };

@@ -269,7 +269,8 @@ function openConditions({ verification, tactic }: Stated, theorems: ReadonlySet<
 function helpFor({ label: { concept, detail } }: Condition): string {
   if (concept === 'termination')
     return `A function must end unless it says \`terminates \\false\`. Give the ${detail} a \`${detail === 'loop' ? 'loop variant' : 'decreases'}\` clause.`;
-  if (concept === 'callee') return 'Require that the pointer equals a function of this file, or `obeys` a contract.';
+  if (concept === 'callee')
+    return 'Require that the pointer equals a function of this file, or `obeys` a contract.';
   return concept === 'lemma'
     ? 'State a simpler lemma before it, or prove it with a loop in a ghost function.'
     : 'Add a `loop invariant`, an `assert` or a `lemma` as a stepping stone.';

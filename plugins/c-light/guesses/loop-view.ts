@@ -61,7 +61,8 @@ export class LoopView {
     if (iteration.walk) {
       this.#closeCursor(iteration.walk);
       const [test = TRUE] = conjunctsOf((iteration.test && this.inline(iteration.test)) ?? TRUE);
-      if (this.upwards) this.limit ??= { test, value: simplifySum(plus(this.start, this.length)), isEndOfList: true };
+      if (this.upwards)
+        this.limit ??= { test, value: simplifySum(plus(this.start, this.length)), isEndOfList: true };
     }
   }
 
@@ -74,9 +75,18 @@ export class LoopView {
     const previous = offset(this.counter, -this.step);
     for (const { name, initial, next, variable } of this.scalars) {
       const value = /%(block|offset|first|end)$/.test(variable.name) && this.inline(next);
-      if (!value || this.mentionsState(value, this.scalars) || !mentions(value, counter) || !this.isStatable(value)) continue;
+      if (
+        !value ||
+        this.mentionsState(value, this.scalars) ||
+        !mentions(value, counter) ||
+        !this.isStatable(value)
+      )
+        continue;
       const first = this.inline(initial) ?? initial;
-      this.closedForms.set(name, choose(equal(this.counter, this.start), first, this.atFirst(value, previous)));
+      this.closedForms.set(
+        name,
+        choose(equal(this.counter, this.start), first, this.atFirst(value, previous)),
+      );
     }
   }
 
@@ -99,7 +109,10 @@ export class LoopView {
 
   get scalars(): Changed[] {
     return this.iteration.changed.filter(
-      (changed) => changed.variable.type.kind === 'integer' && !changed.variable.isFlag && !this.closedForms.has(changed.name),
+      (changed) =>
+        changed.variable.type.kind === 'integer' &&
+        !changed.variable.isFlag &&
+        !this.closedForms.has(changed.name),
     );
   }
 

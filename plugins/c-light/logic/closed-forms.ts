@@ -55,7 +55,9 @@ function linksFollowed(cursor: readonly string[], args: readonly Term[]): Links 
   );
   const [field] = fields;
   const isLink =
-    field !== undefined && fields.every((own) => own === field) && reads.every(([, , memory]) => memory!.kind === 'variable');
+    field !== undefined &&
+    fields.every((own) => own === field) &&
+    reads.every(([, , memory]) => memory!.kind === 'variable');
   return isLink ? { field, memories: reads.map(([, , memory]) => memory!) } : undefined;
 }
 
@@ -63,18 +65,31 @@ function linksFollowed(cursor: readonly string[], args: readonly Term[]): Links 
  * The least predicate `fn` that equals `body`, without recursion. `undefined` unless the body has one recursive
  * call, which follows a link and may count down by 1, and stops at one pointer. `index` is an unused name.
  */
-export function closedForm(fn: string, formals: readonly string[], body: Term, index: string): Term | undefined {
+export function closedForm(
+  fn: string,
+  formals: readonly string[],
+  body: Term,
+  index: string,
+): Term | undefined {
   const [recursion, other] = distinct(subterms(body).filter((part) => argumentsOf(part, fn)));
   if (!recursion || other || !isMonotone(fn, body, true)) return undefined;
   const next = new Map(argumentsOf(recursion, fn)!.map((argument, at) => [formals[at]!, argument]));
   const changing = formals.filter((formal) => !same(next.get(formal)!, variable(formal)));
-  const [counter, ...counters] = changing.filter((formal) => difference(next.get(formal)!, variable(formal)) === -1n);
+  const [counter, ...counters] = changing.filter(
+    (formal) => difference(next.get(formal)!, variable(formal)) === -1n,
+  );
   const cursor = changing.filter((formal) => formal !== counter);
   const kinds = cursor.map((formal) => /^[^@].*%(\w+)#\d+$/.exec(formal)?.[1]).join();
   if (counters.length > 0 || !/^block,offset(,first,end)?$/.test(kinds)) return undefined;
-  const links = linksFollowed(cursor, cursor.map((formal) => next.get(formal)!));
+  const links = linksFollowed(
+    cursor,
+    cursor.map((formal) => next.get(formal)!),
+  );
 
-  const [stops, goesOn] = [FALSE, TRUE].map((value) => conjunctsOf(given(body, recursion, value))) as [Term[], Term[]];
+  const [stops, goesOn] = [FALSE, TRUE].map((value) => conjunctsOf(given(body, recursion, value))) as [
+    Term[],
+    Term[],
+  ];
   const equation = (formal: string | undefined, part: Term): Term | undefined => {
     const sides = argumentsOf(part, 'EQUAL') ?? [];
     const value = formal && sides[1 - sides.findIndex((side) => same(side, variable(formal)))];
@@ -95,8 +110,12 @@ export function closedForm(fn: string, formals: readonly string[], body: Term, i
   const least = distance(head, [block, start], links);
   const steps = counter ? minus(variable(counter), last!) : least;
   // The least number of links is known to lead there. Pointers are equal whatever their bounds.
-  const solved = [...cursor.slice(counter ? 2 : 0), counter];
-  const rest = stops.filter((part) => !solved.some((formal) => equation(formal, part)));
+  const isSolved = (part: Term): boolean =>
+    cursor.some((formal, at) => {
+      const value = equation(formal, part);
+      return value !== undefined && (at > 1 || (!counter && same(value, [block, start][at]!)));
+    });
+  const rest = stops.filter((part) => !isSolved(part));
   // Where it stops at null and goes on only elsewhere, the count is the least one.
   const isLeast =
     integerOf(block) === 0n &&

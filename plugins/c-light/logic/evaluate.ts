@@ -87,6 +87,7 @@ function changed(memory: Value, ...change: Value[]): Value {
 
 /** Where an unbounded quantifier is tried. */
 const SOME_INTEGERS = [0n, 1n, 2n, 3n, -1n, 4n, 5n, 6n, 7n, -2n];
+export const TRIED = { low: -2n, end: 8n };
 
 const isNumber: Primitive = (x) => truth(typeof x === 'bigint');
 const never: Primitive = () => NIL;
@@ -152,11 +153,11 @@ const PRIMITIVES = new Map<string, Primitive>([
     // Only for tests: a block beyond `least` and all that the table has.
     'C-UNUSED': (table, least) =>
       cellsOf(table).reduce((most, [, block]) => (block > most ? block : most), numberOf(least)) + 1n,
-    // Only for tests: the block or the offset of a cell in which two memories differ.
-    'C-DIFFERENCE': (part, x, y) => {
+    // Only for tests: the block or the offset of a cell in which two memories differ, after `skipped` others.
+    'C-DIFFERENCE': (part, x, y, skipped) => {
       const differs = ([block, offset]: readonly bigint[]): boolean =>
         readCell(block!, offset!, x) !== readCell(block!, offset!, y);
-      return cellsOf(x).find(differs)?.[Number(part)] ?? 0n;
+      return cellsOf(x).filter(differs)[Number(numberOf(skipped))]?.[Number(part)] ?? 0n;
     },
     'C-MEMORY': (low, high, memory) => truth(cellsWithin(low, high, memory)),
     'C-TRUTH': (x) => truth(!isNil(x) && x !== 0n),
@@ -165,8 +166,11 @@ const PRIMITIVES = new Map<string, Primitive>([
 ]);
 
 /** The pointers to which the links lead from one, that one first. */
-function* walk([block, offset]: readonly Value[], [field, ...memories]: readonly Value[]): Generator<bigint[], never> {
-  for (let at = [numberOf(block), numberOf(offset)]; ; ) {
+function* walk(
+  [block, offset]: readonly Value[],
+  [field, ...memories]: readonly Value[],
+): Generator<bigint[], never> {
+  for (let at = [numberOf(block), numberOf(offset)]; ;) {
     yield at;
     at = memories.map((memory) => readCell(at[0]!, at[1]! + numberOf(field), memory));
   }

@@ -76,7 +76,12 @@ function reasonsOf(
 }
 
 /** That the predicate holds only where one of its cases says so. If `isRanked`, the premises of that case have a lower rank. */
-export function inversionOf(fn: string, formals: readonly string[], cases: readonly Term[], isRanked = false): Term {
+export function inversionOf(
+  fn: string,
+  formals: readonly string[],
+  cases: readonly Term[],
+  isRanked = false,
+): Term {
   const rank = call(rankOf(fn), ...formals.map(variable));
   const reasons = reasonsOf(fn, formals, cases).map(({ variables, reason }) => {
     const premises = isRanked ? conjunctsOf(reason).filter((part) => argumentsOf(part, fn)) : [];
@@ -110,11 +115,15 @@ export function inductionHypothesis(
   isInductive: (fn: string) => boolean,
   fresh: (name: string) => string,
 ): Term | undefined {
-  const ranks = premises.flatMap((part) => (part.kind === 'call' && isInductive(part.fn) ? { ...part, fn: rankOf(part.fn) } : []));
+  const ranks = premises.flatMap((part) =>
+    part.kind === 'call' && isInductive(part.fn) ? { ...part, fn: rankOf(part.fn) } : [],
+  );
   if (ranks.length === 0) return undefined;
   const names = new Map(variables.filter((name) => !namesMemory(name)).map((name) => [name, fresh(name)]));
   const renamed = (term: Term): Term =>
-    substitute(renameBinders(term, fresh), (name) => (names.has(name) ? variable(names.get(name)!) : undefined));
+    substitute(renameBinders(term, fresh), (name) =>
+      names.has(name) ? variable(names.get(name)!) : undefined,
+    );
   const isLower = ranks.reduceRight<Term>(
     (later, rank) => or(less(renamed(rank), rank), and(equal(renamed(rank), rank), later)),
     FALSE,
@@ -130,7 +139,8 @@ export function byInductionOnNodes(goal: Term): Term {
   const { index, low, body } = goal;
   const numbers = subterms(body).flatMap((part) => argumentsOf(part, 'C-NODE-BLOCK')?.[2] ?? []);
   const earlier = replaceVariable(body, index, offset(variable(index), -1n));
-  return distinct(subterms(body).filter((part) => argumentsOf(part, 'C-NODE-BLOCK'))).length > 1 && numbers.some((number) => mentions(number, index))
+  return distinct(subterms(body).filter((part) => argumentsOf(part, 'C-NODE-BLOCK'))).length > 1 &&
+    numbers.some((number) => mentions(number, index))
     ? { ...goal, body: implies(or(equal(variable(index), low), earlier), body) }
     : goal;
 }

@@ -23,12 +23,18 @@ const lastArguments = ({ field, memories }: Links): Term[] => [integer(field), .
 /** The parts of the pointer to which `index` links lead. */
 export function nodeOf(start: readonly Term[], index: Term, links: Links): Term[] {
   const at = (steps: Term): Term[] =>
-    ['C-NODE-BLOCK', 'C-NODE-OFFSET'].map((fn) => call(fn, ...start.slice(0, 2), steps, ...lastArguments(links)));
+    ['C-NODE-BLOCK', 'C-NODE-OFFSET'].map((fn) =>
+      call(fn, ...start.slice(0, 2), steps, ...lastArguments(links)),
+    );
   const [block, before] = at(offset(index, -1n));
   const bounds = start
     .slice(2)
     .map((own, part) =>
-      choose(atMost(index, integer(0)), own, cell(block!, offset(before!, links.field), links.memories[part + 2]!)),
+      choose(
+        atMost(index, integer(0)),
+        own,
+        cell(block!, offset(before!, links.field), links.memories[part + 2]!),
+      ),
     );
   return [...at(index), ...bounds];
 }

@@ -106,7 +106,10 @@ function allocate(around: Surroundings, size: Term, isCleared: boolean, at: Span
     const own = isCleared ? model.memoriesIn(type) : [];
     const cleared = [...new Set(own.flatMap((memory) => [memory, ...model.overlapping(memory)]))];
     for (const memory of cleared)
-      bindings.push([memory, copy(block, ZERO, offset(choose(succeeds, cells, ZERO), -1n), BLANK, valueOf(memory))]);
+      bindings.push([
+        memory,
+        copy(block, ZERO, offset(choose(succeeds, cells, ZERO), -1n), BLANK, valueOf(memory)),
+      ]);
     noteWrites(around, cleared);
     return pointer(choose(succeeds, cells, ZERO));
   };
@@ -154,8 +157,9 @@ export function checkAllocated(around: Surroundings, values: readonly Term[], at
   const { limits, routine } = around.function!.signature;
   if (limits.allocates.length === 0 || !unit.known.allocating.has(routine.name)) return;
   const states = [now([]), ON_ENTRY] as const;
-  const differing = call('C-DIFFERENCE', integer(1), ...states.map((state) => state.read(model.allocated)));
-  const block = unit.choose('cell%block', INTEGER, [differing], at);
+  const tables = states.map((state) => state.read(model.allocated));
+  const differing = [0, 1, 2].map((skipped) => call('C-DIFFERENCE', integer(1), ...tables, integer(skipped)));
+  const block = unit.choose('cell%block', INTEGER, differing, at);
   const [here, before] = states.map((state) => isNonzero(model.heap.entry(block, state)));
   const returned = (term: Term): Term =>
     substitute(term, (id) => values[routine.results.findIndex((result) => result.id === id)]);

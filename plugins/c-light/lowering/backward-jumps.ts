@@ -3,13 +3,17 @@ import { spanning } from '../kernel/problems.js';
 import { nodesIn, type Statement } from '../syntax/ast.js';
 
 const jumpsTo = (statement: Statement, name: string): boolean =>
-  nodesIn(statement).some((node) => node.kind === 'goto' && (node as Statement & { kind: 'goto' }).name.text === name);
+  nodesIn(statement).some(
+    (node) => node.kind === 'goto' && (node as Statement & { kind: 'goto' }).name.text === name,
+  );
 
 /** The statements, with each such run as a loop whose keyword is its label. */
 export function withLoops(statements: readonly Statement[]): Statement[] {
   const lastJump = (at: number): number => {
     const label = statements[at]!;
-    return label.kind === 'label' ? statements.findLastIndex((own, index) => index > at && jumpsTo(own, label.name.text)) : -1;
+    return label.kind === 'label'
+      ? statements.findLastIndex((own, index) => index > at && jumpsTo(own, label.name.text))
+      : -1;
   };
   const start = statements.findIndex((_, index) => lastJump(index) >= 0);
   const label = statements[start];

@@ -82,17 +82,22 @@ export function lowerCall(
       }),
     )
     .flat();
-  return isAllocator(callee) ? lowerAllocator(around, routine.name, terms, at) : invoke(around, callee, terms, at);
+  return isAllocator(callee)
+    ? lowerAllocator(around, routine.name, terms, at)
+    : invoke(around, callee, terms, at);
 }
 
 /** The call itself, once its arguments have values. */
-export function invoke(around: Surroundings, callee: Signature, terms: readonly Term[], at: Span): Operand | undefined {
+export function invoke(
+  around: Surroundings,
+  callee: Signature,
+  terms: readonly Term[],
+  at: Span,
+): Operand | undefined {
   const { unit, model } = around.file;
   const { routine, result, effects } = callee;
   if (around.ghost) checkCallable(around, callee, at);
-  const views = new Map(
-    model.tables.map((table) => [table, model.table(table, now(around.locals))]),
-  );
+  const views = new Map(model.tables.map((table) => [table, model.table(table, now(around.locals))]));
   const entry = new Map([
     ...routine.parameters.map((parameter, index) => [entryId(parameter), terms[index]!] as const),
     ...[...views].map(([table, view]) => [entryId(table), view] as const),
@@ -128,7 +133,8 @@ export function invoke(around: Surroundings, callee: Signature, terms: readonly 
     !callee.isDefined && routine.contract.ensures.length > 0 && !mayExit(callee) && isTrue(callee.terminates);
   if (promises) unit.emit(reachable(at));
   emitChange(around, call, effects);
-  if (promises) unit.emit(reachable(at, `no function can meet the contract of \`${routine.name}\` at this call`));
+  if (promises)
+    unit.emit(reachable(at, `no function can meet the contract of \`${routine.name}\` at this call`));
   // The callee's tables have the caller's locals in them, which must not outlive their blocks.
   if (routine.writes.has(model.sizes) && around.locals.length > 0) {
     const locals = around.locals.map((local) => ({ ...local, cells: 0n }));
@@ -163,8 +169,17 @@ function checkCallable({ ghost }: Surroundings, callee: Signature, at: Span): vo
 function checkFrees({ around, callee, here, at }: Site): void {
   const { unit, model } = around.file;
   if (around.function!.signature.limits.frees.length === 0) return;
-  const lists = callee.limits.frees.map((list) => ({ ...list, when: here(list.when), blocks: list.blocks.map(here) }));
-  const block = unit.choose('cell%block', INTEGER, lists.flatMap(({ blocks }) => blocks), at);
+  const lists = callee.limits.frees.map((list) => ({
+    ...list,
+    when: here(list.when),
+    blocks: list.blocks.map(here),
+  }));
+  const block = unit.choose(
+    'cell%block',
+    INTEGER,
+    lists.flatMap(({ blocks }) => blocks),
+    at,
+  );
   checkFreed(around, block, and(isNonzero(model.heap.entry(block, now([]))), isListed(lists, block)), at);
 }
 
@@ -233,7 +248,10 @@ function checkTermination({ around, callee, args, here, at }: Site): void {
 }
 
 /** The list or the tree of the precondition, if a recursive call passes another. Or else an integer that it changes. */
-function guessMeasure({ file: { unit }, function: inside }: Surroundings, args: readonly Term[]): Term | undefined {
+function guessMeasure(
+  { file: { unit }, function: inside }: Surroundings,
+  args: readonly Term[],
+): Term | undefined {
   const { parameters, contract } = inside!.signature.routine;
   const changed = parameters.filter((parameter, index) => !same(args[index]!, valueOf(parameter)));
   const sizes = contract.requires
@@ -245,7 +263,8 @@ function guessMeasure({ file: { unit }, function: inside }: Surroundings, args: 
     );
   const moved = changed.filter(({ name }) => name.endsWith('%block'));
   const counted = changed.find(({ name }) => !name.includes('%'));
-  const measure = sizes.find((size) => moved.some(({ id }) => mentions(size, id))) ?? (counted && valueOf(counted));
+  const measure =
+    sizes.find((size) => moved.some(({ id }) => mentions(size, id))) ?? (counted && valueOf(counted));
   return measure && substitute(measure, (id) => named(`old:${id}`));
 }
 
@@ -258,10 +277,17 @@ function lowerExit({ around, callee, args, views, here, at }: Site): void {
   const [yes] = unit.capture(() => {
     const status = unit.choose('status', INT, [...args.slice(0, 1), integer(1)], at);
     const arbitrary = new Map(
-      [...callee.routine.writes, ...(callee.effects.allocates ? callee.routine.results : [])].map((variable) => [
-        variable.id,
-        unit.choose(variable.name, variable.type, variable.storage === 'global' ? [valueOf(variable)] : [], at),
-      ]),
+      [...callee.routine.writes, ...(callee.effects.allocates ? callee.routine.results : [])].map(
+        (variable) => [
+          variable.id,
+          unit.choose(
+            variable.name,
+            variable.type,
+            variable.storage === 'global' ? [valueOf(variable)] : [],
+            at,
+          ),
+        ],
+      ),
     );
     const framed = frame.map(
       ([variable, term]) => [variable.id, here(substitute(term, (id) => arbitrary.get(id)))] as const,
@@ -274,7 +300,9 @@ function lowerExit({ around, callee, args, views, here, at }: Site): void {
     ]);
     const atExit = (term: Term): Term => substitute(term, (id) => values.get(id));
     const viewed = (term: Term): Term =>
-      substitute(term, (id) => (values.has(id) ? undefined : [...views].find(([table]) => table.id === id)?.[1]));
+      substitute(term, (id) =>
+        values.has(id) ? undefined : [...views].find(([table]) => table.id === id)?.[1],
+      );
     for (const { term, mode } of callee.exits)
       if (mode !== 'check') unit.emit({ kind: 'assume', condition: here(atExit(viewed(term))) });
     if (caller.exits.length === 0)

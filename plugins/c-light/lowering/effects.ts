@@ -25,7 +25,11 @@ export function termsIn(statement: Statement): readonly Term[] {
     case 'choose':
       return statement.likely;
     case 'loop':
-      return [...statement.invariants.map(({ term }) => term), ...(statement.frame ?? []).flatMap(termsIn), ...(statement.walk ? [statement.walk.length] : [])];
+      return [
+        ...statement.invariants.map(({ term }) => term),
+        ...(statement.frame ?? []).flatMap(termsIn),
+        ...(statement.walk ? [statement.walk.length] : []),
+      ];
     case 'call':
       return statement.args;
     case 'return':
@@ -43,13 +47,16 @@ export function addGlobals(unit: Unit, routine: Routine, terms: readonly Term[])
   }
 }
 
-export const isInductive = ({ functions }: Unit, fn: string): boolean => functions.some(({ name }) => name === rankOf(fn));
+export const isInductive = ({ functions }: Unit, fn: string): boolean =>
+  functions.some(({ name }) => name === rankOf(fn));
 
 /** The shipped books that define what the file's terms call. */
 export function booksNeeded({ functions, facts }: Unit, routines: readonly Routine[]): string[] {
   const terms = [
     ...functions.flatMap(({ body, runnable }) => body ?? runnable ?? []),
-    ...[...facts, ...routines.flatMap(({ contract }) => [...contract.requires, ...contract.ensures])].map(({ term }) => term),
+    ...[...facts, ...routines.flatMap(({ contract }) => [...contract.requires, ...contract.ensures])].map(
+      ({ term }) => term,
+    ),
     ...routines.flatMap(({ contract: { frame = [] } }) => frame.map(([, term]) => term)),
     ...routines.flatMap(({ body = [] }) => flatten(body).flatMap(termsIn)),
   ];

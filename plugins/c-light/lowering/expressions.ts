@@ -119,7 +119,8 @@ export class Expressions implements Evaluation {
         return this.#size(expression);
       case 'call': {
         const { callee, args, ghostArgs } = expression;
-        if (this.around.scope.find(callee.text)?.kind !== 'object') return lowerCall(this, expression) ?? NOTHING;
+        if (this.around.scope.find(callee.text)?.kind !== 'object')
+          return lowerCall(this, expression) ?? NOTHING;
         if (ghostArgs.length > 0) unsupported(at, 'ghost arguments in a call through a pointer');
         return lowerIndirectCall(this, { kind: 'name', text: callee.text, at: callee }, args, at) ?? NOTHING;
       }
@@ -163,7 +164,12 @@ export class Expressions implements Evaluation {
     const { operand } = expression;
     // Nothing else is likely to give such a pointer, and asking would lower nested operands again and again.
     const mayBe = /^(name|field|index|call)$/.test(operand.kind);
-    return this.#isFunction(operand) || (mayBe && this.around.file.unit.known.hasFunctionPointers && targetFunction(this.typeOf(operand)) !== undefined);
+    return (
+      this.#isFunction(operand) ||
+      (mayBe &&
+        this.around.file.unit.known.hasFunctionPointers &&
+        targetFunction(this.typeOf(operand)) !== undefined)
+    );
   }
 
   /** The terms of a value, converted as by assignment. */

@@ -21,7 +21,14 @@ import { satisfiabilityTest, settleChanges } from '../acsl/contracts.js';
 import { LogicDefinitions } from '../acsl/definitions.js';
 import { addGlobals, booksNeeded, checkSequencing, inferGlobals, isInductive, termsIn } from './effects.js';
 import { Expressions } from './expressions.js';
-import { addContract, alignmentsOf, declareFunction, defineFunction, pointersIn, separationsOf } from './functions.js';
+import {
+  addContract,
+  alignmentsOf,
+  declareFunction,
+  defineFunction,
+  pointersIn,
+  separationsOf,
+} from './functions.js';
 import { Conversions } from '../model/meanings.js';
 import { MemoryModel, now, OFFSET, type State } from '../model/memory.js';
 import { StaticObjects } from './objects.js';
@@ -144,7 +151,11 @@ export class FileLowering implements FileContext {
     const { statics, sizes, writable } = model;
     unit.census.statics = statics.length;
     const standard = {
-      theory: { functions: unit.functions, facts: unit.facts, books: booksNeeded(unit, [...lemmas, ...routines]) },
+      theory: {
+        functions: unit.functions,
+        facts: unit.facts,
+        books: booksNeeded(unit, [...lemmas, ...routines]),
+      },
       statics,
       locals: model.allocations,
       sizes,
@@ -246,7 +257,10 @@ export class FileLowering implements FileContext {
       }));
     const separations = separationsOf(model, signature, exposed);
     if (unit.known.hasHeap) for (const table of model.tables) routine.globals.add(table);
-    const given = [...this.#given(routine), ...(routine.writes.size > 0 ? alignmentsOf(model, signature) : [])];
+    const given = [
+      ...this.#given(routine),
+      ...(routine.writes.size > 0 ? alignmentsOf(model, signature) : []),
+    ];
     addGlobals(unit, routine, [...given, ...separations.map(({ term }) => term)]);
     // Tests set all the parts of a pointer.
     for (const { variables } of plain) for (const variable of variables) routine.globals.add(variable);
@@ -305,12 +319,20 @@ const readingsIn = ({ least }: Unit): string[] =>
 
 /** The ranks of an inductive predicate are told only to what mentions them. */
 function factsFor(facts: readonly TheoryFact[], body: readonly Statement[]): TheoryFact[] {
-  const called = new Set(flatten(body).flatMap(termsIn).flatMap((term) => subterms(term).map((part) => part.kind === 'call' && part.fn)));
+  const called = new Set(
+    flatten(body)
+      .flatMap(termsIn)
+      .flatMap((term) => subterms(term).map((part) => part.kind === 'call' && part.fn)),
+  );
   return facts.filter(({ isUsed, rank }) => (rank ? called.has(rank) : isUsed));
 }
 
 /** A lemma is proved as a routine, whose parameters are its variables and whose precondition is its premises. */
-function lemmaRoutine(unit: Unit, { written, term, at }: TheoryFact, earlier: readonly TheoryFact[]): Routine {
+function lemmaRoutine(
+  unit: Unit,
+  { written, term, at }: TheoryFact,
+  earlier: readonly TheoryFact[],
+): Routine {
   const { variables, premises, conclusion } = openUniversal(term);
   const parameters = variables.map((id): Variable => ({
     id,
@@ -320,7 +342,11 @@ function lemmaRoutine(unit: Unit, { written, term, at }: TheoryFact, earlier: re
     readOnly: true,
   }));
   const label = { concept: 'lemma', at } as const;
-  const hypothesis = inductionHypothesis({ variables, premises, conclusion }, (fn) => isInductive(unit, fn), (name) => unit.uniqueName(name));
+  const hypothesis = inductionHypothesis(
+    { variables, premises, conclusion },
+    (fn) => isInductive(unit, fn),
+    (name) => unit.uniqueName(name),
+  );
   const body: Statement[] = [
     ...(hypothesis ? [{ kind: 'assume', condition: hypothesis } as const] : []),
     { kind: 'check', condition: conclusion, label },

@@ -1,7 +1,13 @@
 // Declarations and definitions of functions.
 import { textOf, type Span } from 'acl2-cert/plugin';
 import { fail, unsupported } from '../kernel/problems.js';
-import { valueOf, type PointerInput, type Routine, type StandardRoutine, type Statement } from '../kernel/program.js';
+import {
+  valueOf,
+  type PointerInput,
+  type Routine,
+  type StandardRoutine,
+  type Statement,
+} from '../kernel/program.js';
 import { INT } from '../kernel/types.js';
 import { and, equal, FALSE, implies, integer, or, same, TRUE, type Term } from '../logic/term.js';
 import {

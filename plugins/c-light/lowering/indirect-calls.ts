@@ -24,21 +24,33 @@ export function lowerIndirectCall(
   const { unit, model } = file;
   if (!around.function) fail('type', at, 'a constant is needed here');
   const type =
-    targetFunction(evaluation.typeOf(target)) ?? fail('type', target.at, `${quote(target.at)} is not a function`);
+    targetFunction(evaluation.typeOf(target)) ??
+    fail('type', target.at, `${quote(target.at)} is not a function`);
   const { parameters, result } = type;
   if (args.length !== parameters.length)
-    fail('type', at, `${quote(target.at)} takes ${parameters.length} argument${parameters.length === 1 ? '' : 's'}, not ${args.length}`);
+    fail(
+      'type',
+      at,
+      `${quote(target.at)} takes ${parameters.length} argument${parameters.length === 1 ? '' : 's'}, not ${args.length}`,
+    );
   const [pointer, ...values] = evaluation.unsequenced<[Operand, ...Term[][]]>(at, [
     () => evaluation.value(target),
-    ...args.map((argument, index) => () => evaluation.coerce(evaluation.value(argument), parameters[index]!, argument.at)),
+    ...args.map(
+      (argument, index) => () =>
+        evaluation.coerce(evaluation.value(argument), parameters[index]!, argument.at),
+    ),
   ]);
 
-  const known = takenAs(file, type).map((name) => [file.signature(name), pointsTo(file, pointer, name)] as const);
+  const known = takenAs(file, type).map(
+    (name) => [file.signature(name), pointsTo(file, pointer, name)] as const,
+  );
   const outside = [...unit.known.models].map(
     (name) => [file.signature(name), pointsOutside(file, pointer, now([]), name)] as const,
   );
   const isCallable = (callee: Signature): boolean =>
-    (callee.isDefined || callee.hasContract) && callee.routine.name !== 'main' && sameType(typeOfFunction(callee), type);
+    (callee.isDefined || callee.hasContract) &&
+    callee.routine.name !== 'main' &&
+    sameType(typeOfFunction(callee), type);
   const cases = [...known, ...outside].filter(([callee]) => isCallable(callee));
   check(unit, or(...cases.map(([, condition]) => condition)), { concept: 'callee', at });
 
@@ -51,9 +63,14 @@ export function lowerIndirectCall(
       unit.emit({ kind: 'assign', bindings: results.map((own, index) => [own, terms[index]!]), at });
     })[0];
   const [last, ...others] = cases.toReversed();
-  const otherwise = last ? calling(last[0]) : results.map((variable): Statement => ({ kind: 'choose', variable, likely: [], at }));
+  const otherwise = last
+    ? calling(last[0])
+    : results.map((variable): Statement => ({ kind: 'choose', variable, likely: [], at }));
   unit.emit(
-    ...others.reduce<Statement[]>((no, [callee, condition]) => [{ kind: 'if', condition, yes: calling(callee), no }], otherwise),
+    ...others.reduce<Statement[]>(
+      (no, [callee, condition]) => [{ kind: 'if', condition, yes: calling(callee), no }],
+      otherwise,
+    ),
   );
   return result.kind === 'void' ? undefined : { type: result, terms: results.map(valueOf) };
 }

@@ -12,7 +12,20 @@ import {
 } from '../kernel/program.js';
 import { hasType, INTEGER } from '../kernel/types.js';
 import { cell } from '../logic/memory.js';
-import { and, equal, call, FALSE, implies, integer, isTrue, mentions, not, or, TRUE, type Term } from '../logic/term.js';
+import {
+  and,
+  equal,
+  call,
+  FALSE,
+  implies,
+  integer,
+  isTrue,
+  mentions,
+  not,
+  or,
+  TRUE,
+  type Term,
+} from '../logic/term.js';
 import type { Clause as ClauseSyntax, Statement, StatementOf } from '../syntax/ast.js';
 import { noteReads } from './accesses.js';
 import { annotationsIn, snapshot } from '../acsl/labels.js';
@@ -47,8 +60,11 @@ export function lowerLoop(outer: Surroundings, syntax: StatementOf<'loop'>, lowe
     ? { ahead: new Map([...(outer.ahead ?? []), [keyword.text, again]]) }
     : { break: leaving, continue: again };
   const around = { ...outer, loop: { entry, current }, ...jumps };
+  // A label is passed many times, and makes no loop of which `LoopEntry` could speak.
+  if (isLabel) outer.function!.labels.delete(keyword.text);
+  const inside = isLabel ? { ...around, loop: outer.loop } : around;
   const annotations = (state: State): LogicTerms =>
-    annotationsIn({ ...around, loop: { entry, current: state } }, state);
+    annotationsIn(isLabel ? inside : { ...around, loop: { entry, current: state } }, state);
   const here = annotations(now([...outer.locals]));
 
   const guarded = <T>(lowerClause: (clause: ClauseSyntax) => T[]): T[] =>
@@ -85,7 +101,7 @@ export function lowerLoop(outer: Surroundings, syntax: StatementOf<'loop'>, lowe
   // What is declared after a label stays in scope after the last jump to it.
   const statements: readonly Statement[] =
     isLabel && syntax.body.kind === 'block' ? syntax.body.body : [{ kind: 'block', body: [syntax.body], at }];
-  const [inner] = unit.capture(() => lower(around, statements));
+  const [inner] = unit.capture(() => lower(inside, statements));
   if (isLabel) inner.push({ kind: 'exit', target: end });
   const continues = flatten(inner).some(
     (statement) => statement.kind === 'exit' && statement.target === next,
@@ -109,7 +125,8 @@ export function lowerLoop(outer: Surroundings, syntax: StatementOf<'loop'>, lowe
   const own = keepsPointer ? undefined : findCounter(code, testing, test, changed, invariants.length > 0);
   const isAnnotated = invariants.length > 0 && frames.length > 0;
   const walk = keepsPointer ? undefined : findWalk(around, code, test, changed);
-  const countsNodes = walk && !isAnnotated && !(own && (invariants.length > 0 || mentions(test, own.variable.id)));
+  const countsNodes =
+    walk && !isAnnotated && !(own && (invariants.length > 0 || mentions(test, own.variable.id)));
   const nodes = countsNodes ? countNodes(around, walk, code, at) : undefined;
   const counting = nodes ?? own;
   const isDefinite = counting !== undefined && !isAnnotated;
@@ -141,13 +158,11 @@ export function lowerLoop(outer: Surroundings, syntax: StatementOf<'loop'>, lowe
   );
   const tables = model.tables.filter((table) => written.includes(table));
   const restored = (): Kernel[] => [
-    ...tables.map(
-      (table): Kernel => ({
-        kind: 'assign',
-        bindings: [[table, model.heap.tableAfter(table, entry, valueOf(table), effects)]],
-        at,
-      }),
-    ),
+    ...tables.map((table): Kernel => ({
+      kind: 'assign',
+      bindings: [[table, model.heap.tableAfter(table, entry, valueOf(table), effects)]],
+      at,
+    })),
     ...frames.flatMap((frame) => restoring(around, frame, changed, effects)),
   ];
   const useCounter = counting && (isDefinite || variants.length === 0);
@@ -166,12 +181,18 @@ export function lowerLoop(outer: Surroundings, syntax: StatementOf<'loop'>, lowe
 }
 
 /** A loop may allocate and free, unless it has a clause about that. */
-function heapEffectsIn({ file: { unit } }: Surroundings, code: readonly Kernel[], clauses: readonly ClauseSyntax[]): HeapEffects {
+function heapEffectsIn(
+  { file: { unit } }: Surroundings,
+  code: readonly Kernel[],
+  clauses: readonly ClauseSyntax[],
+): HeapEffects {
   const all = flatten(code).flatMap((statement) => unit.heapEffects.get(statement) ?? []);
   const effects = { allocates: all.some((own) => own.allocates), frees: all.some((own) => own.frees) };
   for (const clause of clauses)
     if ('pointers' in clause && (effects.allocates || effects.frees || clause.pointers.length > 0))
-      unit.faults.guard(() => unsupported(clause.at, `\`${clause.kind}\` on a loop that changes the heap`, 'Leave it out.'));
+      unit.faults.guard(() =>
+        unsupported(clause.at, `\`${clause.kind}\` on a loop that changes the heap`, 'Leave it out.'),
+      );
   return effects;
 }
 
@@ -256,11 +277,18 @@ function anyCell({ file: { unit }, loop }: Surroundings, memory: Variable, at: S
 }
 
 /** Puts back what the frame leaves out, once the loop's variables have arbitrary values. */
-function restoring({ file, loop }: Surroundings, frame: Frame, changed: readonly Variable[], { allocates }: HeapEffects): Kernel[] {
+function restoring(
+  { file, loop }: Surroundings,
+  frame: Frame,
+  changed: readonly Variable[],
+  { allocates }: HeapEffects,
+): Kernel[] {
   const { entry } = loop!;
   const framed = (variable: Variable): Term => {
     const kept = restricted(frame, variable, entry.read(variable), valueOf(variable), file.model);
-    return allocates && variable.type.kind === 'memory' ? file.model.heap.withNewBlocks(entry, valueOf(variable), kept) : kept;
+    return allocates && variable.type.kind === 'memory'
+      ? file.model.heap.withNewBlocks(entry, valueOf(variable), kept)
+      : kept;
   };
   // The regions may be found through what is put back first.
   const isListed = (variable: Variable): boolean => regionsTouching(frame, variable, file.model).length > 0;
@@ -269,9 +297,7 @@ function restoring({ file, loop }: Surroundings, frame: Frame, changed: readonly
     .flatMap((variable): Kernel[] => [
       {
         kind: 'assign',
-        bindings: [
-          [variable, framed(variable)],
-        ],
+        bindings: [[variable, framed(variable)]],
         at: frame.at,
       },
       {

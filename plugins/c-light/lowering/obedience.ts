@@ -11,14 +11,17 @@ export function withObedience(items: readonly TopLevel[], faults: Faults): TopLe
     externals.flatMap(({ contract, declaration: { declarators } }) =>
       contract.flatMap((clause) => {
         const own = declarators[0]?.name;
-        return clause.kind === 'obeys' && own ? [[`${own.text}-obeys-${clause.model.text}`, [own, clause.model]] as const] : [];
+        return clause.kind === 'obeys' && own
+          ? [[`${own.text}-obeys-${clause.model.text}`, [own, clause.model]] as const]
+          : [];
       }),
     ),
   );
   return [
     ...items,
     ...[...clauses].flatMap(
-      ([text, [own, model]]) => faults.guard(() => passingOn({ ...model, text }, own, model, externals)) ?? [],
+      ([text, [own, model]]) =>
+        faults.guard(() => passingOn({ ...model, text }, own, model, externals)) ?? [],
     ),
   ];
 }
@@ -43,13 +46,25 @@ function passingOn(name: Token, own: Token, model: Token, externals: readonly Ex
   });
   const parameters = type.parameters.map((parameter, index) => ({
     ...parameter,
-    name: { ...name, text: parameter.name && parameter.name.text !== own.text ? parameter.name.text : `argument${index + 1}` },
+    name: {
+      ...name,
+      text: parameter.name && parameter.name.text !== own.text ? parameter.name.text : `argument${index + 1}`,
+    },
   }));
   const args = parameters.map(({ name: { text } }): Expression => ({ kind: 'name', text, at: name }));
-  const value: Expression = { kind: 'call', callee: { ...name, text: own.text }, labels: [], args, ghostArgs: [], at: name };
+  const value: Expression = {
+    kind: 'call',
+    callee: { ...name, text: own.text },
+    labels: [],
+    args,
+    ghostArgs: [],
+    at: name,
+  };
   // Callers of the model take it to leave the heap alone, unless it says otherwise.
   const isSilent = declarations.every(({ contract }) =>
-    contract.every(({ kind }) => kind !== 'allocates' && kind !== 'frees'),
+    contract.every(
+      ({ kind, behaviors }) => (kind !== 'allocates' && kind !== 'frees') || behaviors.length > 0,
+    ),
   );
   const contract: Clause[] = isSilent ? [{ kind: 'allocates', pointers: [], behaviors: [], at: name }] : [];
   return [

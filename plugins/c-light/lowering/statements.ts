@@ -60,7 +60,12 @@ export function lowerSequence(
     const lower = (): void => {
       const end = items.findIndex((item, at) => at >= index && item[1]);
       const real = around.file.rules.length > 0 ? items.slice(index, end < 0 ? undefined : end) : [];
-      covered = index + applyRule(around, real.map(([own]) => own));
+      covered =
+        index +
+        applyRule(
+          around,
+          real.map(([own]) => own),
+        );
       if (covered === index) lowerStatement({ ...around, ghost, ahead }, statement);
     };
     done.push(...unit.capture(() => unit.faults.guard(lower))[0]);
@@ -103,7 +108,11 @@ function lowerStatement(around: Surroundings, statement: Statement): void {
     case 'goto': {
       const { text } = statement.name;
       const missing = (): never =>
-        fail('unsupported', at, `no label \`${text}\` stands in a block around this \`goto\`, outside the loops that other labels make`);
+        fail(
+          'unsupported',
+          at,
+          `no label \`${text}\` stands in a block around this \`goto\`, outside the loops that other labels make`,
+        );
       return jump(around, around.ahead?.get(text) ?? missing(), at);
     }
     case 'break':

@@ -1,5 +1,13 @@
 // A loop that moves a pointer along the links of a list is definite: it counts the nodes that it has passed.
-import { flatten, readsOf, valueOf, WALKED, type Statement, type Variable, type Walk } from '../kernel/program.js';
+import {
+  flatten,
+  readsOf,
+  valueOf,
+  WALKED,
+  type Statement,
+  type Variable,
+  type Walk,
+} from '../kernel/program.js';
 import { distance, nodeOf } from '../logic/lists.js';
 import { argumentsOf, integer, mentions, same, subterms, variable, type Term } from '../logic/term.js';
 import type { Surroundings } from '../model/context.js';
@@ -25,6 +33,8 @@ export function findWalk(
   const followed = flatten(code)
     .flatMap((statement) => (statement.kind === 'assign' ? statement.bindings : []))
     .flatMap(([, term]) => subterms(term).flatMap((part) => argumentsOf(part, 'C-CELL')?.[0] ?? []));
+  const isFixed = (id: string): boolean =>
+    unit.variables.get(id)?.storage !== 'temporary' && !changed.some((own) => own.id === id);
   const walks = set.flatMap(([block]): Walk[] => {
     const pointer = changed.includes(block) ? unit.pointers.get(block) : undefined;
     if (!pointer || !followed.some((term) => same(term, valueOf(block)))) return [];
@@ -32,11 +42,13 @@ export function findWalk(
     const link = links.length === 1 ? links[0] : links.find(({ path }) => path === '.next');
     if (!link) return [];
     const [start, here] = [pointer.variables.map(valueOf), linksIn(link, now([]))];
-    const ends = start.slice(0, 2).map((part) => comparedWith(part, test, changed));
+    const ends = start.slice(0, 2).map((part) => comparedWith(part, test, isFixed));
     const end = ends.every((part) => part !== undefined) ? ends : model.null();
     const node = nodeOf(start, variable(WALKED), here);
     const cells = model.shapeOf(pointer.type.target)!.cells;
-    return [{ cursor: pointer.variables, node, length: distance(start, end, here), links: link.memories, cells }];
+    return [
+      { cursor: pointer.variables, node, length: distance(start, end, here), links: link.memories, cells },
+    ];
   });
   return walks.find(({ cursor }) => mentions(test, cursor[0]!.id)) ?? walks[0];
 }
@@ -56,11 +68,11 @@ export function countNodes(
 }
 
 /** What the test compares a part of the pointer with, if the loop leaves that alone. */
-function comparedWith(part: Term, test: Term, changed: readonly Variable[]): Term | undefined {
+function comparedWith(part: Term, test: Term, isFixed: (id: string) => boolean): Term | undefined {
   const others = subterms(test).flatMap((term) => {
     const sides = argumentsOf(term, 'EQUAL') ?? [];
     return sides[1 - sides.findIndex((side) => same(side, part))] ?? [];
   });
   const [first] = others;
-  return first?.kind === 'variable' && !changed.some(({ id }) => id === first.name) ? first : undefined;
+  return first?.kind === 'variable' && isFixed(first.name) ? first : undefined;
 }

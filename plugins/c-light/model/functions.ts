@@ -19,7 +19,8 @@ export const typeOfFunction = ({ result, parameters }: Signature): FunctionType 
 export const targetFunction = (type: CType): FunctionType | undefined =>
   type.kind === 'pointer' && type.target.kind === 'function' ? type.target : undefined;
 
-const numberOf = ({ unit }: FileContext, name: string): number => [...unit.known.takenFunctions.keys()].indexOf(name) + 1;
+const numberOf = ({ unit }: FileContext, name: string): number =>
+  [...unit.known.takenFunctions.keys()].indexOf(name) + 1;
 
 export function addressOfFunction(file: FileContext, signature: Signature, at: Span): Operand {
   if (signature.ghost || signature.parameters.some(({ ghost }) => ghost))
@@ -48,7 +49,8 @@ export function pointsOutside({ unit }: FileContext, { terms }: Operand, state: 
 
 /** `\valid_function`. */
 export function pointsToFunction(file: FileContext, pointer: Operand, state: State, at: Span): Term {
-  const type = targetFunction(pointer.type) ?? fail('type', at, `${quote(at)} is not a pointer to a function`);
+  const type =
+    targetFunction(pointer.type) ?? fail('type', at, `${quote(at)} is not a pointer to a function`);
   return or(
     ...takenAs(file, type).map((name) => pointsTo(file, pointer, name)),
     pointsOutside(file, pointer, state),

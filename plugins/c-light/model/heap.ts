@@ -6,7 +6,18 @@ import type { Span } from 'acl2-cert/plugin';
 import type { Variable } from '../kernel/program.js';
 import { offset, operate, times } from '../logic/arithmetic.js';
 import { blocksWhereZero, cell, copy, entriesWhereZero } from '../logic/memory.js';
-import { and, choose, equal, implies, integer, isNonzero, isTrue, less, or, type Term } from '../logic/term.js';
+import {
+  and,
+  choose,
+  equal,
+  implies,
+  integer,
+  isNonzero,
+  isTrue,
+  less,
+  or,
+  type Term,
+} from '../logic/term.js';
 import { bytesOf, widthOf, type CType } from './c-types.js';
 import type { Address, MemoryModel, State } from './memory.js';
 import type { Unit } from './unit.js';

@@ -91,7 +91,9 @@ export class Conversions {
     return (
       sameType(operand.type, type) ||
       (type.kind === 'pointer' &&
- type.target.kind === 'void' && operand.type.kind === 'pointer' && operand.type.target.kind !== 'function')
+        type.target.kind === 'void' &&
+        operand.type.kind === 'pointer' &&
+        operand.type.target.kind !== 'function')
     );
   }
 

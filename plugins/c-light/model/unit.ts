@@ -21,7 +21,10 @@ export class Unit {
   /** Operands that C may evaluate in any order. They are compared once the effects of calls are known. */
   readonly unsequenced: { readonly operands: readonly (readonly Statement[])[]; readonly at: Span }[] = [];
   /** The locals and parameters that are plain pointers, by their first parts. */
-  readonly pointers = new Map<Variable, { readonly type: PointerType; readonly variables: readonly Variable[] }>();
+  readonly pointers = new Map<
+    Variable,
+    { readonly type: PointerType; readonly variables: readonly Variable[] }
+  >();
   /** The statements that may allocate or free. */
   readonly heapEffects = new Map<Statement, HeapEffects>();
   /** Of the function being lowered. */

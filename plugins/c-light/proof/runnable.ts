@@ -54,7 +54,12 @@ export function runnableDefinitions(
 }
 
 /** An inductive predicate is false of arguments to which its own cases lead back. */
-function leastDefinitions(name: string, formals: readonly string[], body: Term, printer: TermPrinter): Datum[] {
+function leastDefinitions(
+  name: string,
+  formals: readonly string[],
+  body: Term,
+  printer: TermPrinter,
+): Datum[] {
   const [helper, own] = [`${name}.UNSEEN`, formals.map((formal) => symbol(formal))];
   const passing = (root: Term): Term => {
     const term = mapChildren(root, passing);

@@ -15,16 +15,18 @@ import {
   freeVariables,
   integer,
   keyOf,
+  same,
   subterms,
   variable,
   type Term,
 } from '../logic/term.js';
 import { namesObject, type SolverPrinter } from '../solving/printer.js';
-import type { Statements } from '../solving/statements.js';
+import { unfoldedOnce, type Statements } from '../solving/statements.js';
 import { linearPattern } from '../solving/triggers.js';
 import { theorem } from './events.js';
 import type { Induction, Printed, Tactic } from './plan.js';
 import { byInductionOnNodes } from '../logic/induction.js';
+import { booksFor } from '../logic/lists.js';
 
 const MOST_INDUCTIONS = 6;
 const LATEST_QUANTIFIED = 4;
@@ -52,11 +54,13 @@ export class SolvingTactic implements Tactic {
     { name, facts, goal, label }: Condition,
     fuel = label.concept === 'lemma' ? Math.ceil(this.fuel / 20) : this.fuel,
   ): Printed[] {
-    return [
-      this.printer.using(() =>
-        theorem(name, this.statements.theorem(termsOf(facts), byInductionOnNodes(goal), [], true), lisp`((c-solve ${fuel}))`),
-      ),
-    ];
+    const proof = (claim: Term, work = fuel): Datum =>
+      theorem(name, this.statements.theorem(termsOf(facts), claim, [], true), lisp`((c-solve ${work}))`);
+    const stepwise = byInductionOnNodes(goal);
+    const work = same(stepwise, goal) ? Math.ceil(fuel / SHARE_OF_A_GUESS) : fuel;
+    const isAboutLists = booksFor(goal).includes('lists');
+    const first = isAboutLists ? [() => lisp`(c-without-frames ${proof(stepwise, work)})`] : [];
+    return [...first, () => proof(goal)].map((print) => this.printer.using(print));
   }
 
   /** That no run gets to a point. The lemmas are left out, since a false one would show that of any point. */
@@ -79,7 +83,8 @@ export class SolvingTactic implements Tactic {
     const calls = [...premises, goal]
       .flatMap((term) => subterms(term))
       .filter((part) => part.kind === 'call' && this.logic.has(part.fn));
-    if (!isLemma && (calls.length === 0 || bindings.length > 6 || free.length > 6)) return this.#fromLatest(condition);
+    if (!isLemma && (calls.length === 0 || bindings.length > 6 || free.length > 6))
+      return this.#fromLatest(condition);
     const schemes = inductionsFor(free, premises, calls, goal).slice(0, isLemma ? MOST_INDUCTIONS : 2);
     const by =
       (fuel: number) =>
@@ -95,7 +100,9 @@ export class SolvingTactic implements Tactic {
 
   /** Assertions often say all that is needed, and the quantifiers before them only lead the search astray. */
   #fromLatest(condition: Condition): Printed[] {
-    const quantified = condition.facts.filter(({ term }) => subterms(term).some((part) => bindersOf(part).length > 0));
+    const quantified = condition.facts.filter(({ term }) =>
+      subterms(term).some((part) => bindersOf(part).length > 0),
+    );
     const earlier = quantified.slice(0, -LATEST_QUANTIFIED);
     const hasAssertion = this.verification.conditions.some(({ label }) => label.concept === 'assertion');
     if (earlier.length === 0 || !hasAssertion) return [];
@@ -116,8 +123,13 @@ export class SolvingTactic implements Tactic {
         claim,
         at.formals,
       );
-      const lemma = theorem(name, formula, this.#induction(scheme, at.formals, this.fuel / (view.iteration.walk ? 1 : SHARE_OF_A_GUESS)));
-      return lisp`(progn\n${lemma}\n(c-rule ${symbol(at.name)} ${symbol(name)} :when t))`;
+      const lemma = theorem(
+        name,
+        formula,
+        this.#induction(scheme, at.formals, this.fuel / (view.iteration.walk ? 1 : SHARE_OF_A_GUESS)),
+      );
+      const event = view.iteration.walk ? unfoldedOnce(view.iteration, lemma) : lemma;
+      return lisp`(progn\n${event}\n(c-rule ${symbol(at.name)} ${symbol(name)} :when t))`;
     });
   }
 

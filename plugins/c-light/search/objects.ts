@@ -1,5 +1,12 @@
 // Inputs for a function in standard ACSL: objects in memory, and pointers to them that may overlap.
-import { flatten, NEW_BLOCK, type Routine, type Shape, type StandardProgram, type Variable } from '../kernel/program.js';
+import {
+  flatten,
+  NEW_BLOCK,
+  type Routine,
+  type Shape,
+  type StandardProgram,
+  type Variable,
+} from '../kernel/program.js';
 import type { IntegerType, MemoryType } from '../kernel/types.js';
 import type { Value } from '../logic/term.js';
 import { smaller, type InputSpace, type Sampler } from './inputs.js';
@@ -38,7 +45,9 @@ export class ObjectInputs implements InputSpace {
     private readonly sampler: Sampler,
   ) {
     const isFixed = (variable: Variable): boolean =>
-      isPointerPart(variable) || [program.sizes, program.writable, program.allocated].includes(variable) || isFunctionTable(variable);
+      isPointerPart(variable) ||
+      [program.sizes, program.writable, program.allocated].includes(variable) ||
+      isFunctionTable(variable);
     this.#free = variables.flatMap((variable, index) => (isFixed(variable) ? [] : index));
   }
 
@@ -50,7 +59,9 @@ export class ObjectInputs implements InputSpace {
       return parts.map((part, index) => [part, address[index]!] as const);
     });
     const values = new Map<Variable, Value>(pointers);
-    const allocates = flatten(routine.body ?? []).some((own) => own.kind === 'choose' && own.variable.name === NEW_BLOCK);
+    const allocates = flatten(routine.body ?? []).some(
+      (own) => own.kind === 'choose' && own.variable.name === NEW_BLOCK,
+    );
     for (const variable of this.variables) {
       const { name, type } = variable;
       const original = name.endsWith('%at-Init')
@@ -161,7 +172,12 @@ class Scene {
   memory(variable: Variable, isDirty: boolean): Value {
     const { sizes, writable, allocated } = this.program;
     const own = this.#memories.get(variable) ?? [];
-    if (!isDirty || [sizes, writable, allocated].includes(variable) || /%(offset|first|end)$/.test(variable.name)) return own;
+    if (
+      !isDirty ||
+      [sizes, writable, allocated].includes(variable) ||
+      /%(offset|first|end)$/.test(variable.name)
+    )
+      return own;
     const { max } = (variable.type as MemoryType).element;
     const dirt = Array.from({ length: DIRTY_BLOCKS * DIRTY_CELLS }, (_, at) => [
       BigInt(this.#count + 1 + Math.floor(at / DIRTY_CELLS)),
@@ -196,7 +212,9 @@ class Scene {
     const roll = sampler.below(10);
     const isNode = target !== undefined && isLinked(target);
     const shared = this.#blocks.filter(({ shape }) => target && startsOf(target, shape).length > 0);
-    const isDeep = isNode ? this.#blocks.length > this.program.statics.length + 2 * LONGEST_LIST || depth >= LONGEST_LIST : depth >= DEEPEST_OBJECT;
+    const isDeep = isNode
+      ? this.#blocks.length > this.program.statics.length + 2 * LONGEST_LIST || depth >= LONGEST_LIST
+      : depth >= DEEPEST_OBJECT;
     if (!target || isDeep || (roll === 0 && (isNode || !this.#tidy)) || (depth > 0 && roll < 3))
       return [0n, 0n, 0n, 0n];
     if (!this.#tidy && roll < 6 && shared.length > 0) {
@@ -212,7 +230,9 @@ class Scene {
     const extra = sampler.pick([0, 0, 0, 1, 1, 2]);
     const count =
       before +
-      ((!target.isScalar && sampler.below(2) === 0) || (isNode && sampler.below(8) > 0) || (target.cells[0]!.target && sampler.below(3) > 0)
+      ((!target.isScalar && sampler.below(2) === 0) ||
+      (isNode && sampler.below(8) > 0) ||
+      (target.cells[0]!.target && sampler.below(3) > 0)
         ? 1
         : sampler.below(5) === 0
           ? Math.min(sampler.length(), LONGEST_ARRAY)

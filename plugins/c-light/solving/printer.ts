@@ -115,7 +115,12 @@ export class SolverPrinter {
   ): Quantifier {
     const symbols = (names: readonly string[]): Datum => names.map((own) => symbol(own));
     const body = overIntegers([...variables, ...parameters], this.#print(shape, false));
-    const triggers = triggersFor(variables, shape, (fn) => this.sorts.has(fn) && fn !== 'C-NODE-OFFSET', cost);
+    const triggers = triggersFor(
+      variables,
+      shape,
+      (fn) => this.sorts.has(fn) && fn !== 'C-NODE-OFFSET',
+      cost,
+    );
     this.sorts.set(name, 'boolean');
     return {
       name,

@@ -33,6 +33,8 @@ const MEASURE_FUEL = 20_000;
 /** A proof about a loop looks one iteration back, and seldom further. */
 const ONE_ITERATION = lisp`((1 (:original)) (5))`;
 
+const SELDOM = lisp`((5))`;
+
 const symbols = (names: readonly string[]): Datum[] => names.map((name) => symbol(name));
 
 const measured = (measure: Datum, hints = true): Datum =>
@@ -193,17 +195,30 @@ export class Statements {
     const functions = parts.map(({ fn, next, initial }, index) =>
       define(fn, rep!.formals, next, initial, index === 0),
     );
-    // In a walk, even the iteration before that would bring in too much.
-    const triggers = iteration.walk ? lisp`((1 (:original) (:no-sum ${symbol(counter)})) (4))` : ONE_ITERATION;
     const together = functions.length > 1 ? [[symbol('MUTUAL-RECURSION'), ...functions]] : functions;
     return {
       definitions: [...together, define(at.name, at.formals, at.step.term, at.base.term, true)],
-      rules: [
-        ...parts.map(({ fn, sort }) => unfolding(fn, sort, triggers)),
-        unfolding(at.name, 'boolean', triggers, true),
-      ],
+      rules: unfoldings(iteration, iteration.walk ? SELDOM : ONE_ITERATION),
     };
   }
+}
+
+const unfoldings = (iteration: Iteration, triggers: Datum): Datum[] => [
+  ...iteration.changed.map(({ name }, index) =>
+    unfolding(partName(iteration, index), namesObject(name) ? 'object' : 'integer', triggers),
+  ),
+  unfolding(iteration.at.name, 'boolean', triggers, true),
+];
+
+/** A walk is unfolded only in the proofs of its lemmas, and only once. More would bring in too much. */
+export function unfoldedOnce(iteration: Iteration, lemma: Datum): Datum {
+  const triggers = lisp`((1 (:original) (:no-sum ${symbol(iteration.counter)})) (4))`;
+  return [
+    symbol('ENCAPSULATE'),
+    [],
+    ...unfoldings(iteration, triggers).map((rule) => lisp`(local ${rule})`),
+    lemma,
+  ];
 }
 
 const partName = ({ name, changed }: Iteration, index: number): string => `${name}.${changed[index]!.name}`;

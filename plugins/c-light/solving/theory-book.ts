@@ -34,7 +34,10 @@ export class TheoryBook {
     readonly stem: string,
   ) {
     const printer = (this.printer = new SolverPrinter(stem));
-    this.logic = new Map([['C-COUNT', 'integer'], ...theory.functions.map(({ name, sort }) => [name, sort] as const)]);
+    this.logic = new Map([
+      ['C-COUNT', 'integer'],
+      ...theory.functions.map(({ name, sort }) => [name, sort] as const),
+    ]);
     for (const own of theory.functions) {
       const { name, body, sort } = own;
       const [definitions, quantifiers] = printer.using(() => definitionsOf(own, printer));

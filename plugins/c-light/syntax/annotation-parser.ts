@@ -1,6 +1,15 @@
 import { nearest } from 'acl2-cert/plugin';
 import { fail, unsupported, type Faults } from '../kernel/problems.js';
-import type { Clause, Expression, LogicDeclaration, LogicDefinition, Mode, NamedPredicate, Rule, Statement } from './ast.js';
+import type {
+  Clause,
+  Expression,
+  LogicDeclaration,
+  LogicDefinition,
+  Mode,
+  NamedPredicate,
+  Rule,
+  Statement,
+} from './ast.js';
 import type { Cursor } from './cursor.js';
 import type { ExpressionParser } from './expression-parser.js';
 import type { Token } from './tokens.js';
@@ -18,7 +27,17 @@ const PREDICATES = [
 const DECLARATIONS = ['predicate', 'logic', 'inductive', 'lemma', 'axiom', 'axiomatic'];
 const KEYWORDS = [
   ...[...PREDICATES, ...DECLARATIONS, 'assigns', 'decreases', 'behavior', 'complete', 'disjoint'],
-  ...['loop assigns', 'loop variant', 'ghost', 'waive overflow', 'allocates', 'frees', 'obeys', 'rule', 'invariant'],
+  ...[
+    'loop assigns',
+    'loop variant',
+    'ghost',
+    'waive overflow',
+    'allocates',
+    'frees',
+    'obeys',
+    'rule',
+    'invariant',
+  ],
 ];
 
 const REFUSED: Readonly<Record<string, string>> = {
@@ -146,7 +165,12 @@ export class AnnotationParser {
       case 'loop frees':
         return { kind: keyword, pointers: this.#locations(), behaviors, at: cursor.since(first) };
       case 'obeys':
-        return { kind: keyword, model: cursor.word('the name of a function'), behaviors, at: cursor.since(first) };
+        return {
+          kind: keyword,
+          model: cursor.word('the name of a function'),
+          behaviors,
+          at: cursor.since(first),
+        };
       case 'complete':
       case 'disjoint': {
         cursor.expect('behaviors');
@@ -195,7 +219,9 @@ export class AnnotationParser {
   /** `rule NAME(PARAMETERS) { CLAUSES pattern { STATEMENTS } }`. */
   #rule(first: Token): Rule {
     const { cursor, expressions } = this;
-    const declarator = cursor.reading(false, () => expressions.types.named({ kind: 'named', words: ['void'], at: first }));
+    const declarator = cursor.reading(false, () =>
+      expressions.types.named({ kind: 'named', words: ['void'], at: first }),
+    );
     const { type } = declarator;
     if (type.kind !== 'function' || type.result.kind !== 'named')
       fail('rule', declarator.at, 'a rule needs its parameters, in parentheses after its name');
@@ -203,9 +229,18 @@ export class AnnotationParser {
     cursor.expect('{');
     const contract: Clause[] = [];
     while (!cursor.accept('pattern')) {
-      if (cursor.is('}')) fail('rule', declarator.at, `the rule \`${declarator.name.text}\` needs a \`pattern\` after its clauses`);
+      if (cursor.is('}'))
+        fail(
+          'rule',
+          declarator.at,
+          `the rule \`${declarator.name.text}\` needs a \`pattern\` after its clauses`,
+        );
       const clause = cursor.nested(() => this.#item());
-      contract.push(isDeclaration(clause) || clause.kind === 'obeys' ? fail('rule', clause.at, 'this cannot stand in a rule') : clause);
+      contract.push(
+        isDeclaration(clause) || clause.kind === 'obeys'
+          ? fail('rule', clause.at, 'this cannot stand in a rule')
+          : clause,
+      );
     }
     const pattern = cursor.reading(false, this.block);
     cursor.expect('}');
@@ -255,12 +290,13 @@ export function misplaced({ kind, at }: Annotation): never {
   }
   const place = kind.startsWith('loop')
     ? 'directly before a loop'
-    : kind === 'invariant' ? 'at a label to which a `goto` jumps back'
-    : kind === 'assert'
-      ? 'among the statements of a function'
-      : [...DECLARATIONS, 'definition', 'rule'].includes(kind)
-        ? 'outside all functions'
-        : 'directly before a function';
+    : kind === 'invariant'
+      ? 'at a label to which a `goto` jumps back'
+      : kind === 'assert'
+        ? 'among the statements of a function'
+        : [...DECLARATIONS, 'definition', 'rule'].includes(kind)
+          ? 'outside all functions'
+          : 'directly before a function';
   return fail(
     'annotation',
     at,

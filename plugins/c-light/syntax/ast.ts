@@ -115,7 +115,14 @@ export type Clause = {
 } & (
   | {
       readonly kind:
-        'requires' | 'ensures' | 'exits' | 'assumes' | 'terminates' | 'assert' | 'loop invariant' | 'invariant';
+        | 'requires'
+        | 'ensures'
+        | 'exits'
+        | 'assumes'
+        | 'terminates'
+        | 'assert'
+        | 'loop invariant'
+        | 'invariant';
       readonly predicate: Expression;
       readonly mode: Mode;
     }
@@ -126,7 +133,10 @@ export type Clause = {
       readonly from: boolean;
     }
   | { readonly kind: 'complete' | 'disjoint'; readonly names: readonly Token[] }
-  | { readonly kind: 'allocates' | 'frees' | 'loop allocates' | 'loop frees'; readonly pointers: readonly Expression[] }
+  | {
+      readonly kind: 'allocates' | 'frees' | 'loop allocates' | 'loop frees';
+      readonly pointers: readonly Expression[];
+    }
   | { readonly kind: 'obeys'; readonly model: Token }
   | { readonly kind: 'behavior' | 'waive overflow' }
 );

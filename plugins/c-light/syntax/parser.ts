@@ -131,7 +131,8 @@ class Parser {
     );
     const others = annotations.filter(({ kind }) => kind !== 'assert');
     const first = cursor.peek();
-    if (first.kind === 'word' && first.text !== 'default' && cursor.is(':', 1)) return [...assertions, this.#label(others)];
+    if (first.kind === 'word' && first.text !== 'default' && cursor.is(':', 1))
+      return [...assertions, this.#label(others)];
     const isLoop = /^(for|while|do)$/.test(first.text);
     this.#refuse(others.filter((item) => !isLoop || !isLoopClause(item)));
     if (isLoop)

@@ -64,7 +64,10 @@ function assumptionsOf(routine: Routine): string[] {
   return [
     ...(routine.standard ? standardAssumptions : releasedAssumptions)(routine, involved),
     waiving.length > 0 && `no signed overflow occurs in ${names(waiving)}: those checks are waived`,
-    ...rules.map(({ name, at }) => `the rule \`${name}\` (${basename(at.source.path)}, line ${lineOf(at)}) is right: it is trusted`),
+    ...rules.map(
+      ({ name, at }) =>
+        `the rule \`${name}\` (${basename(at.source.path)}, line ${lineOf(at)}) is right: it is trusted`,
+    ),
     external.length > 0 &&
       `calls of ${names(external)} return as the contract says${routine.standard ? '' : ', and keep no pointer'}: there is no definition here`,
   ].filter((assumption) => assumption !== false);

@@ -73,7 +73,9 @@ export function showOutcome(
       parts.map(({ id }) => initial.get(id) as bigint),
       target,
     );
-    return /\{|^dangling$/.test(text) && (reaches(target, isWritten) || isWritten(standard.sizes)) ? `${name}=${text}` : [];
+    return /\{|^dangling$/.test(text) && (reaches(target, isWritten) || isWritten(standard.sizes))
+      ? `${name}=${text}`
+      : [];
   });
   const [block, offset] = routine.results;
   const isPointer = block?.name === 'result%block';
@@ -127,7 +129,8 @@ class Objects {
   pointer(name: string, [block, offset]: readonly bigint[], shape: Shape | undefined): string {
     const known = this.#named.get(block!);
     if (block === 0n) return 'NULL';
-    if (shape?.isFunction) return this.program.functions[Number(block) - 1]?.name ?? 'a function of another file';
+    if (shape?.isFunction)
+      return this.program.functions[Number(block) - 1]?.name ?? 'a function of another file';
     if (known) {
       const width = BigInt(known.shape?.cells.length ?? 1);
       const [index, rest] = [(offset! - known.offset) / width, (offset! - known.offset) % width];

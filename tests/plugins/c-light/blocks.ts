@@ -31,7 +31,8 @@ static void dump_(void) {
 #line 1 "verified.c"
 `;
 
-export const scriptOf = (blocks: readonly bigint[]) => `static const long script[] = {${[...blocks, 0n].join(', ')}}; script_ = script;`;
+export const scriptOf = (blocks: readonly bigint[]) =>
+  `static const long script[] = {${[...blocks, 0n].join(', ')}}; script_ = script;`;
 
 /** The cells of `count` objects, each aligned to its own size. */
 function cellsOf(shape: Shape, count: number) {
@@ -43,7 +44,11 @@ function cellsOf(shape: Shape, count: number) {
     return { ...cell, size, signed: type.signed, byte: end - size };
   });
   return Array.from({ length: count }, (_, index) =>
-    own.map((cell, at) => ({ ...cell, offset: BigInt(index * own.length + at), byte: index * Number(shape.bytes) + cell.byte })),
+    own.map((cell, at) => ({
+      ...cell,
+      offset: BigInt(index * own.length + at),
+      byte: index * Number(shape.bytes) + cell.byte,
+    })),
   ).flat();
 }
 
@@ -91,7 +96,9 @@ export class Blocks {
     const base = `__builtin_${isOnStack ? 'alloca' : 'malloc'}(${bytes})`;
     // malloc(0) gives a byte, so an empty array is the end of a block, or one that is freed.
     const empty = allocated ? `free(block${block});` : `block${block} += ${bytes};`;
-    this.code.push(`char *block${block} = note_(${block}, ${base}, ${count ? bytes : 0}); ${count ? '' : empty}`);
+    this.code.push(
+      `char *block${block} = note_(${block}, ${base}, ${count ? bytes : 0}); ${count ? '' : empty}`,
+    );
     this.#objects.set(block, { shape, count });
     this.#fill(block);
   }
@@ -101,7 +108,9 @@ export class Blocks {
     for (const { offset, byte, size, memories, target } of cellsOf(shape, count)) {
       const parts = memories.map(({ id }) => readCell(block, offset, this.before.get(id) ?? []));
       const value = target ? this.pointer(parts, target()) : `${BigInt.asUintN(64, parts[0]!)}ull`;
-      this.code.push(`{ unsigned long v = (unsigned long)${value}; __builtin_memcpy(block${block} + ${byte}, &v, ${size}); }`);
+      this.code.push(
+        `{ unsigned long v = (unsigned long)${value}; __builtin_memcpy(block${block} + ${byte}, &v, ${size}); }`,
+      );
     }
   }
 
@@ -112,18 +121,32 @@ export class Blocks {
       values.has(id) && values.set(id, [change, ...(values.get(id) as Value[])]);
     const blocks = dumps.map((dump) => {
       const [number, base, freed, hex] = dump.split(' ');
-      return { number: BigInt(number!), base: BigInt(base!), freed: freed === '1', bytes: Buffer.from(hex!, 'hex') };
+      return {
+        number: BigInt(number!),
+        base: BigInt(base!),
+        freed: freed === '1',
+        bytes: Buffer.from(hex!, 'hex'),
+      };
     });
     const shapes = new Map([...this.#objects].map(([number, { shape }]) => [number, shape]));
     const read = ({ number, bytes }: (typeof blocks)[number], shape: Shape) => {
-      for (const { offset, byte, size, signed, memories, target } of cellsOf(shape, bytes.length / Number(shape.bytes))) {
-        const raw = BigInt(`0x${Buffer.from(bytes.subarray(byte, byte + size)).reverse().toString('hex')}`);
+      for (const { offset, byte, size, signed, memories, target } of cellsOf(
+        shape,
+        bytes.length / Number(shape.bytes),
+      )) {
+        const raw = BigInt(
+          `0x${Buffer.from(bytes.subarray(byte, byte + size))
+            .reverse()
+            .toString('hex')}`,
+        );
         const parts = target ? partsOf(raw, target()) : [signed ? BigInt.asIntN(8 * size, raw) : raw];
         parts.forEach((part, index) => set(memories[index]!, number, offset, part));
       }
     };
     const partsOf = (address: bigint, shape: Shape | undefined): bigint[] => {
-      const block = blocks.find(({ base, bytes }) => base <= address && address <= base + BigInt(bytes.length));
+      const block = blocks.find(
+        ({ base, bytes }) => base <= address && address <= base + BigInt(bytes.length),
+      );
       if (!block || !shape) return [address === 0n ? 0n : 9999n, 0n];
       const { number, base, bytes } = block;
       if (!shapes.has(number)) {
@@ -137,7 +160,9 @@ export class Blocks {
     for (const block of blocks) {
       const { number, freed, bytes } = block;
       if (this.#objects.has(number)) read(block, shapes.get(number)!);
-      else for (const table of [writable, allocated!]) set(table, 0n, number, table === writable ? 1n : BigInt(bytes.length + 1));
+      else
+        for (const table of [writable, allocated!])
+          set(table, 0n, number, table === writable ? 1n : BigInt(bytes.length + 1));
       if (freed) for (const table of [sizes, allocated!]) set(table, 0n, number, 0n);
     }
     return partsOf;

@@ -74,14 +74,23 @@ unsigned f_$(unsigned x, unsigned expected) {
   const interpreter = new Interpreter(program, evaluatorFor(program), new Sampler(routine));
   const calls = Array.from({ length: inputCount }, (_, index) => {
     const x = BigInt(index + seed);
-    const { allocations } = interpreter.run(routine, inputs(x, 0n), { maxIterations: 1000 }) ?? expect.fail(text);
-    return { x, code: `${scriptOf(allocations.map(({ block }) => block))} printf("%u", f_${seed}(${x}, 0));` };
+    const { allocations } =
+      interpreter.run(routine, inputs(x, 0n), { maxIterations: 1000 }) ?? expect.fail(text);
+    return {
+      x,
+      code: `${scriptOf(allocations.map(({ block }) => block))} printf("%u", f_${seed}(${x}, 0));`,
+    };
   });
   return { seed, text, program, verification, inputs, calls };
 }
 
 /** As `compareWithGcc`. Gives how many runs ended in each kind of condition. */
-export async function compareHeapsWithGcc(firstSeed: number, programs: number, inputCount: number, inAcl2: number) {
+export async function compareHeapsWithGcc(
+  firstSeed: number,
+  programs: number,
+  inputCount: number,
+  inAcl2: number,
+) {
   const subjects = Array.from({ length: programs }, (_, index) => makeSubject(firstSeed + index, inputCount));
   const runs = runSanitized(
     ALLOCATOR + subjects.map(({ text }) => text).join('\n'),
@@ -93,20 +102,32 @@ export async function compareHeapsWithGcc(firstSeed: number, programs: number, i
     const printer = new TermPrinter(`H${seed}`);
     const explorer = new Explorer(verification, program, evaluatorFor(program));
     const goesToAcl2 = seed < firstSeed + inAcl2;
-    if (goesToAcl2) trials.push(...runnableDefinitions([verification], printer).events.map((event) => ({ event, about: text })));
+    if (goesToAcl2)
+      trials.push(
+        ...runnableDefinitions([verification], printer).events.map((event) => ({ event, about: text })),
+      );
     for (const { x } of calls) {
       const { printed, stopped } = runs.shift()!;
       const about = `x=${x}: ${printed.slice(0, 300)}\n${text}`;
-      const [condition, witness] = explorer.refute(inputs(x, stopped ? 0n : BigInt(printed)), { maxIterations: 1000 }) ?? [];
+      const [condition, witness] =
+        explorer.refute(inputs(x, stopped ? 0n : BigInt(printed)), { maxIterations: 1000 }) ?? [];
       const concept = condition?.label.concept ?? 'nothing';
       expect(concept, about).toMatch(stopped ? /^(read|write|free|call-precondition)$/ : /^postcondition$/);
       counts[concept] = (counts[concept] ?? 0) + 1;
       if (goesToAcl2)
-        trials.push({ event: refutationEvent(`CASE-${trials.length}`, printer.condition(condition!, verification), witness!), about });
+        trials.push({
+          event: refutationEvent(
+            `CASE-${trials.length}`,
+            printer.condition(condition!, verification),
+            witness!,
+          ),
+          about,
+        });
     }
   }
   if (inAcl2 === 0) return counts;
   const outcomes = await new Sessions(acl2('lists'), '/random.c', 1_200_000).run([], trials);
-  for (const trial of trials) expect(outcomes.get(trial), trial.about).toEqual({ passed: true, evidence: '' });
+  for (const trial of trials)
+    expect(outcomes.get(trial), trial.about).toEqual({ passed: true, evidence: '' });
   return counts;
 }

@@ -15,10 +15,17 @@ import { evaluatorFor, standardProgram } from './programs.js';
 const literal = (value: Value) => `${BigInt.asUintN(64, value as bigint)}ull`;
 
 /** Blocks that no input has. Every third call's first allocation fails. */
-const allocationsFor = (index: number) => Array.from({ length: 20 }, (_, at) => BigInt(at === 0 && index % 3 === 2 ? 0 : 1000 + at));
+const allocationsFor = (index: number) =>
+  Array.from({ length: 20 }, (_, at) => BigInt(at === 0 && index % 3 === 2 ? 0 : 1000 + at));
 
 /** One call: C that builds the input, and prints the result and then every block. */
-function callOf(source: string, program: Program, routine: Routine, inputs: readonly Value[], allocations: readonly bigint[]) {
+function callOf(
+  source: string,
+  program: Program,
+  routine: Routine,
+  inputs: readonly Value[],
+  allocations: readonly bigint[],
+) {
   const variables = inputsOf(routine, program);
   const before = new Map(variables.map(({ id }, index) => [id, inputs[index]!]));
   const declared = new RegExp(`^\\w.*\\b${routine.name}\\((.*?)\\)( /\\*@ ghost.*\\*/)?\\s*\\{`, 'm')
@@ -28,9 +35,14 @@ function callOf(source: string, program: Program, routine: Routine, inputs: read
   const names = declared.map((text) => /(\w+)(\[\]|\)\(.*\))?\s*$/.exec(text)![1]!);
   const blocks = new Blocks(program.standard!, before);
   const { code } = blocks;
-  code.push(...declared.map((text) => `${text.replace(/(\w+)\[\]/, '*$1')};`.replace(/^\s*const ([^*]*;)$/, '$1')));
+  code.push(
+    ...declared.map((text) => `${text.replace(/(\w+)\[\]/, '*$1')};`.replace(/^\s*const ([^*]*;)$/, '$1')),
+  );
 
-  const [addresses, objects] = [new Set<string>(), new Set(program.standard!.statics.map(({ block }) => block))];
+  const [addresses, objects] = [
+    new Set<string>(),
+    new Set(program.standard!.statics.map(({ block }) => block)),
+  ];
   let overlap = 'none';
   for (const { name, parts, target } of routine.standard!.pointers) {
     const [block, offset] = parts.map(({ id }) => before.get(id) as bigint) as [bigint, bigint];
@@ -43,12 +55,17 @@ function callOf(source: string, program: Program, routine: Routine, inputs: read
   }
   const plain = variables.filter(
     ({ name, type, storage }) =>
-      type.kind === 'integer' && !name.includes('%') && (storage === 'global' || names.includes(name.split('.')[0]!)),
+      type.kind === 'integer' &&
+      !name.includes('%') &&
+      (storage === 'global' || names.includes(name.split('.')[0]!)),
   );
   for (const { id, name } of plain) code.push(`${name} = ${literal(before.get(id)!)};`);
 
   const { result } = routine.standard!;
-  const outputs = [...(result ? [] : routine.results), ...plain.filter(({ storage }) => storage === 'global')];
+  const outputs = [
+    ...(result ? [] : routine.results),
+    ...plain.filter(({ storage }) => storage === 'global'),
+  ];
   code.push(
     scriptOf(allocations),
     `${routine.results.length > 0 ? '__auto_type result =' : ''} ${routine.name}(${names.join(', ')});`,
@@ -66,7 +83,10 @@ function callOf(source: string, program: Program, routine: Routine, inputs: read
     ]);
     for (const { id } of outputs) values.set(id, numbers.shift()!);
     const partsOf = blocks.readBack(dumps, values);
-    if (result) partsOf(numbers.shift()!, result).forEach((part, index) => values.set(routine.results[index]!.id, part));
+    if (result)
+      partsOf(numbers.shift()!, result).forEach((part, index) =>
+        values.set(routine.results[index]!.id, part),
+      );
     return values;
   };
   return {
@@ -89,7 +109,9 @@ function valueIn(program: Program, term: Term, values: Map<string, Value>) {
 }
 
 const functionsOf = (program: Program): Verification[] =>
-  generateConditions(program, 'T').filter(({ routine }) => routine.standard!.kind === 'function' && !routine.name.includes('-obeys-'));
+  generateConditions(program, 'T').filter(
+    ({ routine }) => routine.standard!.kind === 'function' && !routine.name.includes('-obeys-'),
+  );
 
 /**
  * Runs each function on inputs that meet its precondition, with each kind of overlap among its arguments. No
@@ -105,7 +127,11 @@ export function expectContractsHold(source: string, runsEach = 8) {
     const all = legal
       .filter(isSmall)
       .slice(0, 300)
-      .map((inputs, index) => ({ routine, inputs, ...callOf(source, program, routine, inputs, allocationsFor(index)) }))
+      .map((inputs, index) => ({
+        routine,
+        inputs,
+        ...callOf(source, program, routine, inputs, allocationsFor(index)),
+      }))
       .filter(({ code }) => !code.includes('ELSEWHERE'));
     // A run that the plugin's own interpreter gives up on may be too long for a test.
     const ends = ({ inputs }: (typeof all)[number]) =>

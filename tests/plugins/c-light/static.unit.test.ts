@@ -27,6 +27,7 @@ describe('refuses', () => {
     ['__attribute__((cleanup(next))) int y = 0;', 'unsupported «cleanup»'],
     ['goto in; back: x++; in: if (x) goto back;', 'unsupported «goto in;»'],
     ['switch (x) { case 0: back: x++; case 1: goto back; }', 'unsupported «case 1:»'],
+    ['back: x--; /*@ assert \\at(x, back) > 0; */ if (x) goto back;', 'scope «back»'],
     ['here: /*@ invariant x > 0; */ x++;', 'annotation «invariant x > 0»'],
     ['goto in; { in: ; }', 'unsupported «goto in;»'],
     ['\u00a0 int y = 0;', 'syntax «\u00a0» unexpected character "\u00a0" (U+00A0)'],
