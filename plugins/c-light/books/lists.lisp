@@ -72,11 +72,13 @@
   :hints (("Goal" :expand (c-walk (c-pointer b o) (ifix i) (c-links mb mo)))))
 (c-rule c-node-block c-first-node :triggers ((0 (:positive (1 (i . -1))))))
 
-; A list in a later state may be an earlier one with a node in front.
+; A list may be an earlier one with a node in front, or another may start at its second node.
 (c-theorem c-second-node (b o d)
   (c-node-is 1 (ifix (c-cell b (+ o d) mb)) (ifix (c-cell b (+ o d) mo)))
   :hints (("Goal" :in-theory (enable c-link) :expand ((:free (p links) (c-walk p 1 links)) (:free (p links) (c-walk p 0 links))))))
-(c-rule c-distance c-second-node :triggers ((0 (c-distance nil nil nil nil (0 (d . 1)) lb lo) (:distinct mb lb) (:no-later lb mb))))
+(c-rule c-distance c-second-node
+        :triggers ((0 (c-distance nil nil nil nil (0 (d . 1)) lb lo) (:distinct mb lb) (:no-later lb mb))
+                   (0 (c-cell (0 (b . 1)) nil mb (0 (rb . 1))) (c-distance (0 (rb . 1)) nil nil nil (0 (d . 1)) nil nil))))
 
 (c-theorem c-next-node (b o i d)
   (implies (<= 0 i)
@@ -144,7 +146,7 @@
   :hints (("Goal" :use (:instance c-segment-frame
                                   (j (+ (ifix c) (- (c-distance b o qb qo d mb mo) (ifix from))))))))
 
-; The lists may start together in two states, or the other at a later node, or at one node before.
+; The lists may start together in two states, or the other at a later node, or at one node before, or further before.
 (defmacro c-frame-rule (theorem other &rest tests)
   (let ((both `((c-distance (0 (b . 1)) (0 (o . 1)) (0 (qb . 1)) (0 (qo . 1)) (0 (d . 1)) mb mo (0 (n . 1)))
                 (:positive (1 (n . 1))) ,other (:original) (:no-later mb lb))))
@@ -155,7 +157,10 @@
                            (c-node-block (0 (b . 1)) (0 (o . 1)) (0 (from . 1)) (0 (d . 1)) mb mo (0 (rb . 1)))
                            (:original) (:positive (0 (from . 1))) (:is (0 (c . 1))) ,@tests)
                         (1 ,@both (:distinct mb lb) (:is (-1 (c . 1))) (:is (0 (from . 1)))
-                           (c-node-block (0 (rb . 1)) (0 (ro . 1)) (1) (0 (d . 1)) lb lo (0 (b . 1))) ,@tests)))))
+                           (c-node-block (0 (rb . 1)) (0 (ro . 1)) (1) (0 (d . 1)) lb lo (0 (b . 1))) ,@tests)
+                        (4 ,@both (:distinct b rb) (:is (0 (from . 1)))
+                           (c-node-block (0 (rb . 1)) (0 (ro . 1)) (0 (c . 1)) (0 (d . 1)) lb lo (0 (b . 1)))
+                           (:original) (:positive (0 (c . 1))) ,@tests)))))
 
 (c-frame-rule c-segment-frame (c-node-block (0 (rb . 1)) (0 (ro . 1)) (0 (j . 1)) (0 (d . 1)) lb lo)
               (:positive (0 (j . 1))))

@@ -128,8 +128,21 @@ export function triggersFor(
         ]);
   return [
     ...matched,
+    ...atNodes(variables, calls, cost + 1),
     ...(isClosed && calls.every(({ fn }) => !isFunction(fn)) && !/\(\* /.test(keyOf(body)) ? [] : blind),
   ];
+}
+
+/** What is said of each pointer that a list leads to is tried at the list's nodes. */
+function atNodes(variables: readonly string[], calls: readonly Call[], cost: number): Datum[] {
+  const reached = calls.find(
+    ({ fn, args }) => fn === 'C-DISTANCE' && args.slice(2, 4).map(keyOf).join() === variables.join(),
+  );
+  const [block, start, ...ends] = reached?.args.slice(0, 4).map(linearPattern) ?? [];
+  if (!block || !start) return [];
+  const number = linearPattern(variable('NODE-NUMBER'))!;
+  const patterns = ['C-NODE-BLOCK', 'C-NODE-OFFSET'].map((fn, part) => [symbol(fn), block, start, number, false, false, false, ends[part]!]);
+  return [[cost, ...patterns]];
 }
 
 /** Patterns that bind a variable to each bound that the premises give it. */
