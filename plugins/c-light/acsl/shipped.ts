@@ -53,7 +53,10 @@ function segment(logic: Translator, [head, end]: Arguments, state: State): Meani
 }
 
 /** The cells from `low` up to but not including `end`, of an array of integers. */
-function rangeOf(logic: Translator, [array, low, end]: readonly Expression[]) {
+function rangeOf(
+  logic: Translator,
+  [array, low, end]: readonly Expression[],
+): Record<'counted' | 'at', (term: Term, state: State) => Term> {
   const { type, terms } = objectPointer(logic, array!);
   if (type.target.kind !== 'integer')
     fail('type', array!.at, `${quote(array!.at)} does not point to integers`);

@@ -3,9 +3,7 @@ import { spanning } from '../kernel/problems.js';
 import { nodesIn, type Statement } from '../syntax/ast.js';
 
 const jumpsTo = (statement: Statement, name: string): boolean =>
-  nodesIn(statement).some(
-    (node) => node.kind === 'goto' && (node as Statement & { kind: 'goto' }).name.text === name,
-  );
+  nodesIn(statement).some((node) => node.kind === 'goto' && node.name.text === name);
 
 /** The statements, with each such run as a loop whose keyword is its label. */
 export function withLoops(statements: readonly Statement[]): Statement[] {
