@@ -141,7 +141,16 @@ function atNodes(variables: readonly string[], calls: readonly Call[], cost: num
   const [block, start, ...ends] = reached?.args.slice(0, 4).map(linearPattern) ?? [];
   if (!block || !start) return [];
   const number = linearPattern(variable('NODE-NUMBER'))!;
-  const patterns = ['C-NODE-BLOCK', 'C-NODE-OFFSET'].map((fn, part) => [symbol(fn), block, start, number, false, false, false, ends[part]!]);
+  const patterns = ['C-NODE-BLOCK', 'C-NODE-OFFSET'].map((fn, part) => [
+    symbol(fn),
+    block,
+    start,
+    number,
+    false,
+    false,
+    false,
+    ends[part]!,
+  ]);
   return [[cost, ...patterns]];
 }
 
