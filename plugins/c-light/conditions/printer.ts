@@ -16,6 +16,7 @@ import {
   mapChildren,
   mentions,
   subterms,
+  TRUE,
   variable,
   type Every,
   type Forall,
@@ -37,6 +38,7 @@ export interface Quantifier {
   readonly support: Datum;
 }
 
+const UNKNOWN = call('C-UNSPECIFIED', integer(0), integer(0), integer(0));
 const INDEX = 'INDEX';
 const JOINS_WORTH_FORGETTING = 6;
 
@@ -152,15 +154,20 @@ export class TermPrinter {
 }
 
 /** This printer's terms are run, and a quantifier without bounds cannot be. It is false if it fails for small values. */
-function tried({ variables, body }: Every): Term {
-  const unknown = call('C-UNSPECIFIED', integer(0), integer(0), integer(0));
-  if (variables.length > 2 || variables.some(namesMemory)) return unknown;
+function tried({ variables, body }: Every, otherwise = UNKNOWN): Term {
+  if (variables.length > 2 || variables.some(namesMemory)) return UNKNOWN;
   const [low, end] = [integer(TRIED.low), integer(TRIED.end)];
   return choose(
     variables.reduce((inner, name) => forall(name, low, end, inner), body),
-    unknown,
+    otherwise,
     FALSE,
   );
+}
+
+/** The term, with each quantifier without bounds taken to hold if it does for small values. */
+export function byTrial(root: Term): Term {
+  const term = mapChildren(root, byTrial);
+  return term.kind === 'every' ? tried(term, TRUE) : term;
 }
 
 /** A sum in the form that ACL2 uses inside, where constants are quoted and there are no macros. */

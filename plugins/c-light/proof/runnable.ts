@@ -3,7 +3,7 @@
 import { lisp, symbol, type Datum } from 'acl2-cert/plugin';
 import type { Condition, Verification } from '../conditions/engine.js';
 import type { Recursion } from '../conditions/iteration.js';
-import type { Quantifier, TermPrinter } from '../conditions/printer.js';
+import { byTrial, type Quantifier, type TermPrinter } from '../conditions/printer.js';
 import type { TheoryFunction } from '../kernel/theory.js';
 import type { Witness } from '../search/explore.js';
 import { limited, refutationEvent, SETTINGS } from './events.js';
@@ -47,7 +47,9 @@ export function runnableDefinitions(
   );
   const loops = withQuantifiers(() => {
     for (const verification of verifications)
-      for (const condition of verification.conditions) printer.condition(condition, verification);
+      for (const condition of verification.conditions)
+        for (const form of [condition, inRealRun(condition, verification)])
+          printer.condition(form, verification);
     return recursions.map((recursion) => printer.recursion(recursion));
   });
   return { events: [...SETTINGS, ...logic, ...loops], quantifiers: [...defined], recursions };
@@ -75,6 +77,19 @@ function leastDefinitions(
   ];
 }
 
+/**
+ * A run of the code itself fails whether or not the invariants and assertions on its way hold for all values.
+ * The precondition must hold for all, and so must what is admitted.
+ */
+function inRealRun(condition: Condition, { entry, routine }: Verification): Condition {
+  if (!routine.standard || routine.standard.assumptions.some((text) => text.includes('`admit`')))
+    return condition;
+  const facts = condition.facts.map((fact) =>
+    entry.includes(fact.term) ? fact : { ...fact, term: byTrial(fact.term) },
+  );
+  return { ...condition, facts };
+}
+
 /** Has ACL2 confirm what the tests found. */
 export function refutationTrials(
   verification: Verification,
@@ -85,7 +100,14 @@ export function refutationTrials(
   return [...witnesses].map(([condition, witness]) => ({
     event: limited(
       steps,
-      refutationEvent(condition.name, printer.condition(condition, verification), witness),
+      refutationEvent(
+        condition.name,
+        printer.condition(
+          witness.run.leaps.length === 0 ? inRealRun(condition, verification) : condition,
+          verification,
+        ),
+        witness,
+      ),
     ),
     attempt: { role: 'condition', name: condition.name },
   }));

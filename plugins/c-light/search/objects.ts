@@ -31,8 +31,9 @@ const isPointerPart = ({ name }: Variable): boolean => name.includes('%');
 
 const isFunctionTable = ({ name }: Variable): boolean => name.startsWith('@function-');
 
-/** Whether an object of the shape can point to another. */
-const isLinked = ({ cells, key }: Shape): boolean => cells.some(({ target }) => target?.()?.key === key);
+/** How many pointers to others of its kind an object has. */
+const linksIn = ({ cells, key }: Shape): number =>
+  cells.filter(({ target }) => target?.()?.key === key).length;
 
 export class ObjectInputs implements InputSpace {
   /** The positions of the inputs that can change without moving an object. */
@@ -210,7 +211,10 @@ class Scene {
     const { sampler } = this;
     if (target?.isFunction) return [this.#function(target), 0n, 0n, 0n];
     const roll = sampler.below(10);
-    const isNode = target !== undefined && isLinked(target);
+    const links = target ? linksIn(target) : 0;
+    const isNode = links > 0;
+    // Most of a tree's pointers are null.
+    if (links > 1 && roll < (depth > 0 ? 6 : 3)) return [0n, 0n, 0n, 0n];
     const shared = this.#blocks.filter(({ shape }) => target && startsOf(target, shape).length > 0);
     const isDeep = isNode
       ? this.#blocks.length > this.program.statics.length + 2 * LONGEST_LIST || depth >= LONGEST_LIST
@@ -278,7 +282,11 @@ class Scene {
       if (sampler.below(4) === 0) cells.sort((x, y) => (x < y ? -1 : 1));
       if (type.rank === 1 && count > 0 && sampler.below(2) === 0) cells[count - 1] = 0n;
       cells.forEach((value, index) => {
-        const parts = !target ? [value] : index < 3 ? this.pointer(target(), depth) : [0n, 0n, 0n, 0n];
+        const parts = !target
+          ? [value]
+          : index < 3
+            ? this.pointer(target(), linksIn(shape) > 0 && target()?.isScalar ? 0 : depth)
+            : [0n, 0n, 0n, 0n];
         memories.forEach((memory, part) =>
           this.#set(memory, number, BigInt(index * shape.cells.length + position), parts[part]!),
         );
