@@ -170,6 +170,7 @@
 ; A proof that follows the links itself is quicker without the frame lemmas.
 (defmacro c-without-frames (event)
   `(encapsulate ()
+     (local (c-rule c-distance c-second-node :triggers nil))
      (local (c-rule c-distance c-segment-frame :triggers nil))
      (local (c-rule c-distance c-segment-frame-at-end :triggers nil))
      ,event))
