@@ -37,6 +37,12 @@ export function makeWorkflow(request: WorkflowRequest): Workflow {
   return { file, text, warning: warningFor(source, file) };
 }
 
+/** Whether two workflows differ in nothing but where they install cert from. */
+export function sameButForSource(first: string, second: string): boolean {
+  const withoutSource = (text: string): string => text.replace(/^( *CERT_SOURCE:) "[^"\n]*"$/m, '$1');
+  return withoutSource(first) === withoutSource(second);
+}
+
 function warningFor(source: string, file: string): Diagnostic | undefined {
   const warning = (message: string): Diagnostic => ({
     severity: 'warning',
@@ -62,8 +68,9 @@ function asNpmSource(given: string, { repository, project }: WorkflowRequest): s
   if (/^[\w.-]+@[\w.-]+:/.test(given)) return `git+ssh://${given}`;
   if (/^(ssh:|(https?|file):.*\.git(#|$))/.test(given)) return `git+${given}`;
   if (/^(git\+\w+|git|https?|file|github|gitlab|bitbucket):./.test(given)) return given;
-  if (!/\.(tgz|tar\.gz)$/.test(given) || !statOf(given)?.isFile())
-    refuse(`needs a URL or a tarball, and "${given}" is neither`, '"npm pack" in a clone of cert makes one.');
+  const help = '"npm pack" in a clone of cert makes one.';
+  if (!/\.(tgz|tar\.gz)$/.test(given)) refuse(`needs a URL or a tarball, and "${given}" is neither`, help);
+  if (!statOf(given)?.isFile()) refuse(`names the tarball "${given}", but there is no such file`, help);
   const tarball = realPath(resolve(given));
   return isInside(repository, tarball) ? `./${relative(project, tarball)}` : tarball;
 }

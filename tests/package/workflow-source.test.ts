@@ -36,3 +36,19 @@ test.each(['acl2-cert', 'missing.tgz', 'https://secret@example.org/cert.git'])(
     expect([code, stderr.includes('secret'), project.exists('.gitlab-ci.yml')]).toEqual([2, false, false]);
   },
 );
+
+test.each([
+  ['github', '.github/workflows/cert.yml'],
+  ['gitlab', '.gitlab-ci.yml'],
+])('a %s workflow is given another source, unless it has other edits', async (service, file) => {
+  const project = repository();
+  const from = (source: string) => project.cert(['init', '--ci', service, '--install-from', source]);
+  await from('git+file:///srv/cert');
+  expect([
+    (await from('my tools/cert.tgz')).code,
+    project.read(file).includes('./my tools/cert.tgz'),
+  ]).toEqual([0, true]);
+  const edited = `${project.read(file)}# Mine.\n`;
+  project.write({ [file]: edited });
+  expect([(await from('https://example.org/cert.tgz')).code, project.read(file)]).toEqual([2, edited]);
+});

@@ -8,10 +8,10 @@ import { writeFile } from '../../state/tree.js';
 import { ancestorsOf, isInside, readIfPresent, statOf } from '../../system/files.js';
 import { DISTRIBUTION } from '../../version.js';
 import { EXIT, type Session } from '../session.js';
-import { makeWorkflow, type Service } from '../workflow.js';
+import { makeWorkflow, sameButForSource, type Service } from '../workflow.js';
 
 const TEMPLATES = join(DISTRIBUTION, '../templates');
-const IGNORED = '*.cert\n*.cert.out\n*.port\n*.acl2x\n*.o\n*.fasl\n*.lx64fsl\n';
+const IGNORED = '*.cert\n*.cert.out\n*.port\n*.acl2x\n*.o\n*.fasl\n*.lx64fsl\ncert-report.html\n';
 const BUILD_PRODUCT = /(^|\/)\.cert\/|\.(cert|cert\.out|port|o|fasl|lx64fsl)$/;
 
 /** Files that a project can do without, so that the user's own are no obstacle. */
@@ -47,7 +47,10 @@ export default async function init(
     const prover = typeof config.acl2 === 'object' ? 'pinned' : 'packaged';
     const repository = top ?? project;
     const { file, text, warning } = makeWorkflow({ service: ci, repository, project, prover, installFrom });
-    writeNewFiles(session, repository, new Map([[file, Buffer.from(text)]]));
+    const earlier = readIfPresent(join(repository, file))?.toString();
+    if (installFrom !== undefined && earlier !== undefined && sameButForSource(earlier, text))
+      write(session, join(repository, file), text);
+    else writeNewFiles(session, repository, new Map([[file, Buffer.from(text)]]));
     if (warning) session.complain(warning);
     return EXIT.ok;
   }
@@ -93,9 +96,11 @@ function writeNewFiles(session: Session, directory: string, files: ReadonlyMap<s
     });
   }
   if (missing.length === 0 && !session.flags.json) session.print('Every file is there already.');
-  for (const [name, content] of missing) {
-    const file = relative(session.cwd, join(directory, name));
-    writeFile(join(directory, name), content);
-    session.answer({ type: 'wrote', file }, () => `wrote ${file}`);
-  }
+  for (const [name, content] of missing) write(session, join(directory, name), content);
+}
+
+function write(session: Session, path: string, content: Buffer | string): void {
+  const file = relative(session.cwd, path);
+  writeFile(path, content);
+  session.answer({ type: 'wrote', file }, () => `wrote ${file}`);
 }
