@@ -67,7 +67,10 @@ test('after each of 200 kills, the next run leaves certificates that stock ACL2 
       [kills.cert, kills.restoring] = [kills.cert + 1, kills.restoring + Number(restoring)];
 
     await until(() => expect(processesIn(project), `round ${round}`).toEqual([]));
-    expect(await project.json(), `round ${round}`).toMatchObject({ code: 0, diagnostics: [] });
+    // A killed run may not have recorded what ACL2 wrote. Such files are kept aside, with a warning.
+    const next = await project.json();
+    const said = next.diagnostics.filter(({ code, file }) => code !== 'replaced' || file! in files);
+    expect([next.code, said], `round ${round}`).toEqual([0, []]);
     expect(await rejectedByStockAcl2(project.root, ['b']), `round ${round}`).toEqual([]);
     for (const [file, text] of Object.entries(files)) expect(project.read(file)).toBe(text);
   }
