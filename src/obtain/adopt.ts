@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import { readPortcullises } from '../acl2/compare-portcullis.js';
 import { Flags } from '../acl2/flags.js';
-import { endsAsCompiled, isCutShort } from '../acl2/products.js';
+import { endsAsCompiled, isCutShort, isProverProduct } from '../acl2/products.js';
 import { includeAsCertified, type InspectedCertificate } from '../acl2/questions.js';
 import { stampFault, writeSecond } from '../acl2/stamps.js';
 import { textOf } from '../diagnostics/source.js';
@@ -129,8 +129,11 @@ function treeFacts({ book, prover, outputs, settings, key }: KeyedBook): TreeFac
   ];
   const compiles = new Flags(book.flags?.text).compiles && prover.compiles;
   const compiledTooOld = (writeSecond(outputs.compiled) ?? -1) < (writeSecond(outputs.certificate) ?? 0);
+  const port = `${book.path}.port`;
   const isDamaged =
-    statOf(outputs.compiled)?.size === 0 || [outputs.certificate, `${book.path}.port`].some(isCutShort);
+    statOf(outputs.compiled)?.size === 0 ||
+    [outputs.certificate, port].some(isCutShort) ||
+    (statOf(port) && !isProverProduct(port));
   return {
     hasFailed: outputs.state.failedKey === key,
     dependsOnEnvironment:

@@ -13,7 +13,7 @@ export interface TreeFacts {
   readonly certificateMs: number;
   /** The latest write to an input that ACL2 does not check against the certificate. */
   readonly newestInputMs: number;
-  /** An output is missing or cut short, or the compiled file is older than the certificate. */
+  /** An output is missing, cut short or not ACL2's, or the compiled file is older than the certificate. */
   readonly lacksOutput: boolean;
   /** When cert last wrote the book's log, if it did. */
   readonly ourLogMs: number | undefined;

@@ -1,4 +1,5 @@
 import { dirname, join, resolve } from 'node:path';
+import { isProverProduct } from '../acl2/products.js';
 import type { Assumptions, CertificateSummary } from '../acl2/questions.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Names } from '../graph/names.js';
@@ -126,12 +127,6 @@ export class BookStates {
   learnedBy(book: string): string[] {
     return (this.of(book).record?.learned ?? []).map((name) => this.names.pathOf(name));
   }
-}
-
-/** The digests that a book's line in the state lists, by absolute path. */
-export function recordedOutputs(book: string, { record, steps }: BookState): Record<string, Digest> {
-  const outputs = Object.entries({ ...record?.outputs, ...steps?.outputs });
-  return Object.fromEntries(outputs.map(([name, digest]) => [resolve(dirname(book), name), digest]));
 }
 
 /** The key under which the cache holds generated files. */

@@ -44,6 +44,19 @@ test('an input newer than the certificate, or a missing compiled file, rules ado
   expect((await project.json()).books).toEqual({ a: 'certified', b: 'certified', c: 'certified' });
 });
 
+test("a user's file beside another tool's certificate is never taken for an output of cert's", async () => {
+  const project = await certifiedByHand(FILES, ['a', 'c']);
+  const mine = { 'a.notes': 'my notes', 'c.port': 'the port is 8080' };
+  project.write({ ...mine, 'cert.config.yaml': 'books: [{ match: a, outputs: a.notes }]' });
+  expect((await project.json(['a', 'c'])).books).toEqual({ a: 'fresh', c: 'certified' });
+  await project.cert(['clean']);
+  expect(project.exists('a.cert')).toBe(false);
+  const kept = fs
+    .readdirSync(project.root, { recursive: true, encoding: 'utf8' })
+    .filter((name) => /\.(notes|port)$/.test(name));
+  expect(kept.map((name) => project.read(name))).toEqual(expect.arrayContaining(Object.values(mine)));
+});
+
 test('a stale certificate is not adopted, however new its date', async () => {
   const project = await certifiedByHand();
   project.edit('a.lisp', '(x) x', '(y) y');
