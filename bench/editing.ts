@@ -8,7 +8,7 @@ import {
   StreamMessageWriter,
   type PublishDiagnosticsParams,
 } from 'vscode-languageserver/node';
-import { peakOfTree } from '../src/system/process.js';
+import { peakOfTree } from '../src/system/process-tree.js';
 import { formatSize } from '../src/system/units.js';
 import { book, CLI, compare, measure, newDirectory, printCells, type Setting } from './measure.js';
 

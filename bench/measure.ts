@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import * as fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import { peakOfTree } from '../src/system/process.js';
+import { peakOfTree } from '../src/system/process-tree.js';
 import { formatSize } from '../src/system/units.js';
 
 export const CLI = resolve('dist/cli.cjs');

@@ -19,6 +19,7 @@ export interface Launcher {
 }
 
 const MAX_SCRIPT_BYTES = 256 * 1024;
+const MAX_LAUNCHERS = 8;
 
 /** Resolves the choice once, since provers run in other directories. */
 export function findLauncher({ value, origin, base }: Choice, env: Environment): Launcher {
@@ -49,4 +50,26 @@ export function launcherChain(launcher: string, env: Environment): string[] {
     }
   }
   return [...chain];
+}
+
+/** Whether a launcher does nothing but set variables and become one of these programs, by way of others like it. */
+export function onlyStarts(
+  launcher: string,
+  programs: readonly string[],
+  env: Environment,
+  depth = 0,
+): boolean {
+  if (programs.some((program) => realPath(program) === realPath(launcher))) return true;
+  const lines = (scriptText(launcher) ?? '').split('\n').filter((line) => !/^\s*(#|$)/.test(line));
+  const [, word, rest = ''] = /^\s*exec\s+["']?([^\s"']+)(.*)$/.exec(lines.pop() ?? '') ?? [];
+  const next = word && findProgram(word, dirname(launcher), env.PATH);
+  const setsVariable = (line: string): boolean =>
+    /^\s*(export\s+)?\w+(=("[^"]*"|'[^']*'|[^\s;&|])*)?\s*$/.test(line) && /=|export/.test(line);
+  return (
+    next !== undefined &&
+    depth < MAX_LAUNCHERS &&
+    !/[<>|&;]/.test(rest) &&
+    lines.every(setsVariable) &&
+    onlyStarts(next, programs, env, depth + 1)
+  );
 }

@@ -7,6 +7,7 @@
 export const SPEED_UPS = {
   tuning: 'memory tuning',
   sharing: 'shared includes',
+  forking: 'warm provers',
   previews: 'previews in watch mode',
 } as const;
 
@@ -141,8 +142,46 @@ export const INTERNALS = {
   },
   sharing: {
     stake: 'sharing',
-    claim: 'it has the functions that save a session and write a .port file',
-    calls: ['save-exec', 'write-port-file', 'f-put-global'],
+    claim: "a book's first includes can run before certify-book, and stay out of its .port file",
+    calls: ['get-portcullis-cmds', 'fix-portcullis-cmds', 'primitive-event-macros', 'write-port-file'],
+    also: ['known-package-alist', 'package-entry-hidden-p', 'defpkg', 'local'],
+  },
+  forking: {
+    stake: 'forking',
+    claim: 'it can wait with a world loaded, and certify a book in a copy of itself',
+    also: [
+      ...[
+        'si::clines',
+        'si::defentry',
+        'si:object',
+        'sb-ext:parse-native-namestring',
+        'sb-impl::finalizer-thread-stop',
+        'sb-impl::*finalizer-thread*',
+        'sb-thread:thread',
+      ],
+      ...['sb-alien:alien-funcall', 'sb-alien:sap-alien', 'sb-alien:int', 'sb-alien:long'],
+      ...['sb-sys:sap-int', 'sb-sys:int-sap', 'sb-sys:vector-sap', 'sb-sys:with-pinned-objects'],
+      'sb-sys:find-dynamic-foreign-symbol-address',
+    ],
+  },
+  exports: {
+    stake: 'detail',
+    claim: 'it can list the events that a book exports, so that an edit to a proof can be told from others',
+    calls: [
+      ...['scan-to-event', 'scan-to-command', 'symbol-class', 'check-sum-obj', 'fgetprop'],
+      ...[
+        'access-event-tuple-type',
+        'access-event-tuple-namex',
+        'access-event-tuple-form',
+        'access-event-tuple-number',
+      ],
+    ],
+    also: ['include-book-alist', 'global-value', 'type-prescriptions', 'defuns'],
+  },
+  images: {
+    stake: 'detail',
+    claim: 'it has the functions that save an image',
+    calls: ['save-exec', 'f-put-global'],
     also: ['si::chdir'],
   },
   previews: {

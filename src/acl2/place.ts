@@ -5,10 +5,10 @@ import { itemsOf } from '../lisp/form.js';
 import { lisp, type Code } from '../lisp/printer.js';
 import { readForms } from '../lisp/reader.js';
 import type { Checkpoint } from '../plugin/api/explain.js';
-import { readIfPresent, writeScratch } from '../system/files.js';
+import { readIfPresent } from '../system/files.js';
 import { decodeMixed } from '../system/text.js';
 import placeLisp from './lisp/place.lsp';
-import { numberOf, Properties, reply, stringOf } from './raw-lisp.js';
+import { loadRaw, numberOf, Properties, reply, stringOf } from './raw-lisp.js';
 
 /** An event's first two symbols, such as `DEFTHM` and its name. */
 export interface Label {
@@ -52,12 +52,13 @@ export function placeFiles(directory: string): [trail: string, report: string] {
   return [join(directory, 'trail'), join(directory, 'report')];
 }
 
-/** The raw form that has the prover keep track of its place, in a job's directory. It needs the driver. */
+export function loadPlace(directory: string): Code {
+  return loadRaw(directory, 'place.lsp', placeLisp);
+}
+
+/** The raw form that has the prover keep track of its place, in a job's directory. It follows `loadPlace`. */
 export function watchPlace(directory: string): Code {
-  return lisp`(let (#+sbcl (sb-ext:*evaluator-mode* :interpret))
-  (load ${writeScratch(directory, 'place.lsp', placeLisp)} :verbose nil)
-  (acl2-cert-driver::attempt 'acl2-cert-driver::watch-place ${placeFiles(directory)[0]})
-  (values))`;
+  return lisp`(progn (acl2-cert-driver::attempt 'acl2-cert-driver::watch-place ${placeFiles(directory)[0]}) (values))`;
 }
 
 /** The raw form that writes the report, after a failure. */

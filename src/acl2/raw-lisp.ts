@@ -21,12 +21,14 @@ export function loadDriver(directory: string, tuned = false): Code {
 ${useScratch(directory)}`;
 }
 
-/** For a saved image, which has our raw Lisp already. */
-export function resumeDriver(directory: string): Code {
-  return lisp`(acl2::value :q) ${useScratch(directory)}`;
+/** The raw form that loads more of our raw Lisp, after the driver. */
+export function loadRaw(directory: string, name: string, text: string): Code {
+  return lisp`(let (#+sbcl (sb-ext:*evaluator-mode* :interpret))
+  (load ${writeScratch(directory, name, text)} :verbose nil)
+  (values))`;
 }
 
-function useScratch(directory: string): Code {
+export function useScratch(directory: string): Code {
   return lisp`#+gcl (progn (setq acl2-cert-driver::*scratch* (or (si::getenv "CERT_SCRATCH") ${directory})) (values))`;
 }
 

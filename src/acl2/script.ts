@@ -1,13 +1,14 @@
-import { basename, dirname } from 'node:path';
+import { basename } from 'node:path';
 import { Source } from '../diagnostics/source.js';
 import { lisp, splice, type Datum } from '../lisp/printer.js';
 import { readForms } from '../lisp/reader.js';
 import type { Environment } from '../system/process.js';
+import { reportExports } from './exports.js';
 import { Flags } from './flags.js';
 import type { Ability } from './internals.js';
-import { reportFailure, watchPlace } from './place.js';
+import { loadPlace, reportFailure, watchPlace } from './place.js';
 import { bytesOf, mark, PortcullisWriter, type Port, type ScriptBook, type Sources } from './portcullis.js';
-import { loadDriver, reply, resumeDriver } from './raw-lisp.js';
+import { loadDriver, reply } from './raw-lisp.js';
 
 /** After a failure the reply goes to another file, so that it cannot be taken for success. */
 export const FAILURE_SUFFIX = '.failed';
@@ -39,32 +40,52 @@ export interface ScriptRequest {
   readonly tuning: Environment | undefined;
   /** cert.pl's `INHIBIT`: commands that choose what ACL2 prints. */
   readonly inhibit?: string;
-  /** The prover is an image that has run the `.acl2` file already. */
-  readonly preloaded?: boolean;
+}
+
+/** Where the reply goes, and the directories that could be elsewhere in another checkout. */
+export interface Answer {
+  readonly file: string;
+  readonly directories: readonly string[];
 }
 
 /** Leaves ACL2 in the book's certification world, with any error so far having ended the process. */
 export function portcullisScript(request: ScriptRequest, step?: Step): Buffer {
-  const { book, files, abilities, ports, directory, tuning, inhibit, preloaded } = request;
+  const { directory, tuning } = request;
+  return Buffer.concat([
+    bytesOf(
+      loadDriver(directory, tuning !== undefined),
+      ...(step ? [loadPlace(directory), startWatching(request)] : []),
+      lisp`(acl2::lp) (acl2::in-package "ACL2")`,
+    ),
+    portcullisCommands(request, step),
+    bytesOf(lisp`(set-ld-error-action :continue state)`),
+  ]);
+}
+
+export function certifyScript(request: ScriptRequest, step: Step, answer: Answer): Buffer {
+  return Buffer.concat([portcullisScript(request, step), certifyCommands(request, step, answer)]);
+}
+
+/** The raw forms for a certification alone. Other runs may write to a pipe, or to another log later. */
+export function startWatching({ directory, tuning }: ScriptRequest): Datum {
+  return splice([...(tuning ? [lisp`(acl2-cert-driver::reopen-output)`] : []), watchPlace(directory)], '\n');
+}
+
+/** After these, an error still ends the process. */
+export function portcullisCommands(request: ScriptRequest, step?: Step): Buffer {
+  const { book, files, abilities, ports, directory, inhibit } = request;
   const quiet = lisp`(set-inhibit-output-lst '(prove proof-tree proof-builder)) (set-print-clause-ids nil)`;
   return Buffer.concat([
     bytesOf(
-      preloaded ? resumeDriver(directory) : loadDriver(directory, tuning !== undefined),
-      // Only a certification is sure to write to a file, and not to be saved as an image.
-      ...(step && tuning ? [lisp`(acl2-cert-driver::reopen-output)`] : []),
-      ...(step ? [watchPlace(directory)] : []),
-      lisp`(acl2::lp) (acl2::in-package "ACL2")`,
-      ...(preloaded ? [lisp`(set-cbd ${`${dirname(book.path)}/`})`] : []),
       lisp`(set-ld-error-action '(:exit 1) state)`,
       inhibit ? splice(readForms(new Source('$INHIBIT', inhibit))) : quiet,
       ...(step?.before ? [step.before] : []),
     ),
-    new PortcullisWriter(book, files, directory, abilities, request.recovered).commands(ports, preloaded),
+    new PortcullisWriter(book, files, directory, abilities, request.recovered).commands(ports),
     // An image or an .acl2 file may have entered fast-cert mode, which skips a check that soundness rests on.
     abilities.includes('SET-FAST-CERT')
       ? bytesOf(lisp`(if (@ fast-cert-status) (set-fast-cert nil state) (value :invisible))`)
       : Buffer.alloc(0),
-    bytesOf(lisp`(set-ld-error-action :continue state)`),
   ]);
 }
 
@@ -72,26 +93,22 @@ export function portcullisScript(request: ScriptRequest, step?: Step): Buffer {
  * ACL2 exits 0 after a failed certification, and goes on reading after a raw Lisp error. So success is
  * signalled only by the reply file, which is written if `certify-book` itself returned without error.
  */
-export function certifyScript(
-  request: ScriptRequest,
-  step: Step,
-  answer: { file: string; directories: readonly string[] },
-): Buffer {
+export function certifyCommands(request: ScriptRequest, step: Step, answer: Answer): Buffer {
   const { book } = request;
   const flags = splice([...new Flags(book.flags?.text).forms, ...(step.flags ? [step.flags] : [])]);
   const description = step.describes
     ? lisp`(acl2-cert-driver::describe-new ${book.path} '${answer.directories})`
     : false;
-  return Buffer.concat([
-    portcullisScript(request, step),
-    bytesOf(lisp`(assign cert-succeeded nil)
+  const exported = step.describes ? reportExports(request.directory, book.path) : false;
+  return bytesOf(lisp`(assign cert-succeeded nil)
 ${mark(CERTIFY_MARK)}
 (er-progn (certify-book ${basename(book.path)} ${flags}) (assign cert-succeeded t))
 (acl2::value :q)
 (if (acl2-cert-driver::global 'acl2::cert-succeeded)
     ${reply(answer.file, lisp`(acl2-cert-driver::with-run-time ${description})`)}
   ${reply(answer.file + FAILURE_SUFFIX, lisp`(acl2-cert-driver::describe-run ${book.path})`)})
-(unless (acl2-cert-driver::global 'acl2::cert-succeeded) ${reportFailure(request.directory)})
-(acl2::exit-lisp (if (acl2-cert-driver::global 'acl2::cert-succeeded) 0 1))`),
-  ]);
+(if (acl2-cert-driver::global 'acl2::cert-succeeded)
+    (progn ${exported})
+  ${reportFailure(request.directory)})
+(acl2::exit-lisp (if (acl2-cert-driver::global 'acl2::cert-succeeded) 0 1))`);
 }

@@ -40,6 +40,22 @@ export function portcullisCommandsIn(certificate: Buffer): Datum[] {
   return commands;
 }
 
+/** The first symbol of each command of a `.port` file. `undefined` if the file cannot be read here. */
+export function portHeadsIn(port: Buffer): string[] | undefined {
+  const heads: string[] = [];
+  const decoder = new Decoder(port);
+  try {
+    for (let next = decoder.next(); next !== undefined; next = decoder.next()) {
+      const [head] = Array.isArray(next) ? (next as { text?: string }[]) : [];
+      heads.push((head?.text ?? '').replace(/^(acl2|common-lisp)::/, '').toUpperCase());
+    }
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
+  return heads.length > 0 ? heads : undefined;
+}
+
 class Decoder {
   #at = 0;
   #conses = 0;

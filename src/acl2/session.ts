@@ -1,6 +1,7 @@
 import type { ChildProcess } from 'node:child_process';
 import { lisp, type Datum } from '../lisp/printer.js';
-import { killGroup, peakOfTree, startSupervised, type Environment } from '../system/process.js';
+import { peakOfTree } from '../system/process-tree.js';
+import { killGroup, startSupervised, type Environment } from '../system/process.js';
 import { decodeText } from '../system/text.js';
 import { bytesOf, mark } from './portcullis.js';
 

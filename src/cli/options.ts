@@ -55,11 +55,10 @@ export function withBuildOptions(command: Command): Command {
   )
     .option('--timeout <time>', 'time limit for each book, such as 90s or 10m', duration)
     .option('--memory <size>', "memory for all provers together (default: 80% of the machine's)", size)
+    .option('--stop-early', 'leave a book uncertified if only proofs under it have changed')
     .option('--pcert-all', 'certify every book provisionally, so that proofs need not wait for each other')
-    .option(
-      '--share-includes',
-      'load the includes that many books begin with only once (see docs/performance.md)',
-    )
+    .option('--share-includes', 'load the includes that books begin with only once (the default)')
+    .option('--no-share-includes', 'have each book load all its includes itself')
     .option('--no-tuning', 'run the prover with its stock memory settings')
     .option('-q, --quiet', 'print only problems')
     .option('-v, --verbose', 'print every book, with the reason for its status');

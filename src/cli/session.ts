@@ -31,6 +31,7 @@ export interface Flags {
   readonly imageSources?: string;
   readonly pcertAll?: boolean;
   readonly shareIncludes?: boolean;
+  readonly stopEarly?: boolean;
 }
 
 /** One run of a command: its arguments, its output, and the signal that interrupts it. */
@@ -77,6 +78,7 @@ export class Session<Own = unknown> {
       imageSources: this.flags.imageSources,
       pcertAll: this.flags.pcertAll,
       shareIncludes: this.flags.shareIncludes,
+      stopEarly: this.flags.stopEarly,
       relocationWarnings: !this.flags.quiet,
       targets: this.args,
       signal: this.signal,

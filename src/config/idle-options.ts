@@ -18,7 +18,7 @@ export function idleOptions({
       'this build uses no remote cache',
     ],
     [shareIncludes && tuning === false, '--share-includes', '--no-tuning turns it off'],
-    [shareIncludes && executor !== 'local', '--share-includes', 'only local jobs can share an image'],
+    [shareIncludes && executor !== 'local', '--share-includes', 'only local jobs can share a prover'],
   ];
   return idle.flatMap(([isIdle, flag, why]) =>
     isIdle ? { severity: 'warning', code: 'usage', message: `${flag} has no effect, as ${why}` } : [],

@@ -41,8 +41,10 @@ export interface BuildOptions extends ProjectOptions, SharingOptions {
   readonly memoryBytes?: number;
   /** `false` runs the prover with its stock memory settings. */
   readonly tuning?: boolean;
-  /** Start books from a saved image that holds the includes that they begin with. It changes their portcullis. */
+  /** Run the includes that a book begins with in its certification world, where other books share them. Default: true. */
   readonly shareIncludes?: boolean;
+  /** Leave a book uncertified, as `deferred`, if only hints, local events and documentation under it have changed. */
+  readonly stopEarly?: boolean;
   /** Certify every book provisionally, as if it had `cert_param: (pcert)`. */
   readonly pcertAll?: boolean;
   /** Skip a book whose requirement is not met even if it is named outright, which is otherwise an error. */

@@ -85,11 +85,7 @@ export const configSchema = z
     memory: size.describe("Memory for all provers together. Default: 80% of the machine's."),
     timeout: duration.describe('Time limit for each book.'),
     loadPorts: z.boolean().describe('Load the .port file of each included book. Default: true.'),
-    shareIncludes: z
-      .boolean()
-      .describe(
-        'Start books from a saved image that holds the includes that they begin with. Default: false.',
-      ),
+    shareIncludes: z.boolean().describe('Load the includes that books begin with only once. Default: true.'),
     books: z
       .array(bookSettings)
       .describe('Settings for the books that match. Later entries win; lists add up.'),

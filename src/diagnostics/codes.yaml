@@ -71,6 +71,7 @@ Warnings and notes:
   system-books-ignored: the ACL2 script overrides the system books that you named
   altered-system-book: a certified system book was edited
   overlay: a system book was certified in `.cert/system`
+  proofs-only: an edit changed only proofs, and includers still need new certificates
   pinned-prover: the pinned prover is being built, or is overridden
   image: an image is being saved or restored, or has an unexpected book
   command-or-book: a book has the name of the command

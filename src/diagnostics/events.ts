@@ -1,6 +1,7 @@
 import type { Diagnostic } from './diagnostic.js';
 
-export type BookStatus = 'certified' | 'restored' | 'fresh' | 'failed' | 'blocked' | 'skipped';
+/** A `deferred` book needs a new certificate, though only proofs under it have changed. See `stopEarly`. */
+export type BookStatus = 'certified' | 'restored' | 'fresh' | 'failed' | 'blocked' | 'skipped' | 'deferred';
 
 /** A book's outcome. Here and in other events, `book` is an absolute path without the extension. */
 export interface BookEvent {

@@ -11,14 +11,17 @@ import type { BookHit } from '../obtain/restore.js';
  *                          | declined                       ^    ^        ^
  *                        restoring --obtained---------------+    |        |
  *                          | declined, or picked for a recheck   |        |
+ *                        deferring --deferred--------------------|--------+
+ *                          | declined                            |        |
  *                        certifying --obtained-------------------+        |
  *                          | refused                                      |
  *                        explaining --------------------------------------+
  *
- * `waysFor` can reorder or shorten the middle column.
+ * `waysFor` can reorder or shorten the middle column. A book over deferred ones is deferred in `waiting` if
+ * it can be. If not, those books start again, and skip `deferring`.
  */
 
-export type Way = 'adopting' | 'restoring' | 'certifying';
+export type Way = 'adopting' | 'restoring' | 'deferring' | 'certifying';
 
 export type BookPhase =
   /** For the static checks, and for the outcomes of its dependencies. */
@@ -55,6 +58,7 @@ export interface Staleness {
   readonly overProvisional: boolean;
   /** cert made a certificate for this key here before. */
   readonly madeBefore: boolean;
+  readonly mayDefer?: boolean;
 }
 
 /** How the work of a state ended. */
@@ -69,11 +73,12 @@ export type PhaseResult =
   | { readonly type: 'ended'; readonly outcome: Outcome };
 
 /** The ways to try, cheapest first. */
-export function waysFor({ overProvisional, madeBefore }: Staleness): [Way, ...Way[]] {
+export function waysFor({ overProvisional, madeBefore, mayDefer }: Staleness): [Way, ...Way[]] {
   // Nothing can be adopted or restored on top of a certificate that does not exist yet.
   if (overProvisional) return ['certifying'];
   // Replacing a valid certificate voids those above it. So prefer the one that they were made on.
-  return madeBefore ? ['restoring', 'adopting', 'certifying'] : ['adopting', 'restoring', 'certifying'];
+  const found: [Way, Way] = madeBefore ? ['restoring', 'adopting'] : ['adopting', 'restoring'];
+  return mayDefer ? [...found, 'deferring', 'certifying'] : [...found, 'certifying'];
 }
 
 /** The one transition function. Throws on a step that the drawing does not have. */

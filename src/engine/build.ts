@@ -98,7 +98,7 @@ export async function buildOnce(
       );
     if (messages.failed && !workspace.options.keepGoing) slots.halt('of an earlier error');
     const [outcomes] = await Promise.all([
-      builder.build(books),
+      builder.buildTargets(books),
       ...images.map((image) => builder.buildImage(image)),
     ]);
     outcomes.forEach((outcome, index) => {
@@ -119,7 +119,8 @@ export async function endBuild(
   outcomes: ReadonlyMap<Book, Outcome>,
 ): Promise<boolean> {
   const settled = [...outcomes].every(
-    ([book, outcome]) => book.prebuilt || isUsable(outcome) || outcome.status === 'skipped',
+    ([book, outcome]) =>
+      book.prebuilt || isUsable(outcome) || outcome.status === 'skipped' || outcome.status === 'deferred',
   );
   const ok = (): boolean => settled && !messages.failed && !signal.aborted;
   messages.report(

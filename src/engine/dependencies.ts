@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { Book, Edge } from '../graph/book.js';
 import { closureOf } from '../graph/queries.js';
-import { identityOf } from '../key/key.js';
+import { identityOf, interfaceOf } from '../key/key.js';
 import type { Dependencies, Dependency, KeyedBook } from '../obtain/keyed-book.js';
 import { isUsable, Stopped, type Outcome, type Usable } from '../obtain/outcome.js';
 import type { FileFacts } from '../scan/file-index.js';
@@ -24,7 +24,7 @@ export function usableDependencies(
   if (outcomes.some(({ status }) => status === 'outdated')) throw changedBelow();
   return outcomes.flatMap((outcome, index) => {
     const edge = edges[index]!;
-    if (isUsable(outcome)) return [{ ...outcome, edge }];
+    if (isUsable(outcome)) return [{ ...outcome, edge, name: names.portable(edge.book.path) }];
     // ACL2 will say so if it does run an include that we were not sure of.
     if (outcome.problem && !edge.certain) return [];
     if (outcome.problem) {
@@ -52,7 +52,7 @@ export class BookDependencies implements Dependencies {
   ) {}
 
   get learnedNames(): string[] {
-    return this.learned.map(({ edge }) => this.context.names.portable(edge.book.path));
+    return this.learned.map(({ name }) => name);
   }
 
   async learn(learned: readonly string[]): Promise<void> {
@@ -96,12 +96,15 @@ export class BookDependencies implements Dependencies {
 /** What an includer takes from a book that has this record. */
 export function exportsOf(
   keyed: KeyedBook,
-  record: Pick<BookRecord, 'key' | 'certificate'>,
-): Pick<Usable, 'identity' | 'assumptions' | 'runtimeFiles'> {
+  record: Pick<BookRecord, 'key' | 'certificate' | 'interfaceKey'>,
+): Pick<Usable, 'identity' | 'interfaceId' | 'assumptions' | 'runtimeFiles'> {
   const { book, allDependencies: under } = keyed;
   const own = book.files.length > 0 ? [new Set(book.files)] : [];
   const runtimeFiles = union([...own, ...under.map((dependency) => dependency.runtimeFiles)]);
-  return { identity: identityOf(book, record, under), assumptions: record.certificate, runtimeFiles };
+  const identity = identityOf(book, record, under);
+  const interfaceId =
+    interfaceOf(book, keyed.name, record.certificate, under, record.interfaceKey ?? record.key) ?? identity;
+  return { identity, interfaceId, assumptions: record.certificate, runtimeFiles };
 }
 
 /** Shares a set where it can, since nearly all are empty or alike. */

@@ -7,9 +7,9 @@ import type { Usable } from '../obtain/outcome.js';
 import { predict } from '../obtain/predict.js';
 import { disagreement } from '../obtain/recheck.js';
 import type { BuildObserver, Services } from '../obtain/services.js';
-import type { SharedIncludes } from '../obtain/shared-includes.js';
+import type { WarmProvers } from '../obtain/sharing/warm-provers.js';
 import { prepareDirectory } from '../state/tree.js';
-import type { BookPhase, PhaseResult } from './book-state.js';
+import type { BookPhase, PhaseResult, Way } from './book-state.js';
 import { BookDependencies, exportsOf, type BuildBooks } from './dependencies.js';
 import { Images } from './images.js';
 import { Keying } from './keying.js';
@@ -22,6 +22,10 @@ export interface BuildMode {
   /** Find out what would be done, and do none of it. */
   readonly dryRun?: boolean;
   readonly observer?: BuildObserver;
+  /** Report the books that `--stop-early` would defer, and then certify them. */
+  readonly defersFirst?: boolean;
+  /** Those of the caller, who keeps them from one build to the next. */
+  readonly warmProvers?: WarmProvers;
 }
 
 /** What a book's run asks of the build that it is part of. */
@@ -38,9 +42,8 @@ type In<Phase extends BookPhase['phase']> = BookPhase & { phase: Phase };
 /** Does the work of each state in `book-state.ts` after `waiting`. It decides no order: `advance` does. */
 export class PhaseRunner {
   readonly images: Images;
-  readonly #keying: Keying;
+  readonly keying: Keying;
   readonly #writable = new Set<string>();
-  #sharedIncludes: Promise<SharedIncludes> | undefined;
 
   constructor(
     private readonly workspace: Workspace,
@@ -49,19 +52,25 @@ export class PhaseRunner {
     private readonly mode: BuildMode,
   ) {
     this.images = new Images(workspace, mode.dryRun);
-    this.#keying = new Keying(workspace.prover!, workspace, services.certificates, this.images);
+    this.keying = new Keying(workspace.prover!, workspace, services.certificates, this.images);
   }
 
-  perform(book: Book, state: Exclude<BookPhase, { phase: 'waiting' | 'done' }>): Promise<PhaseResult> {
+  perform(
+    book: Book,
+    state: Exclude<BookPhase, { phase: 'waiting' | 'done' }>,
+    mayDefer: boolean,
+  ): Promise<PhaseResult> {
     switch (state.phase) {
       case 'keying':
-        return this.#key(book, state.dependencies);
+        return this.#key(book, state.dependencies, mayDefer);
       case 'adopting':
         return this.#adopt(state.keyed);
       case 'restoring':
         return this.#restore(state.keyed, state.reason);
+      case 'deferring':
+        return this.#defer(state.keyed);
       case 'certifying':
-        return this.#certify(state.keyed, state.reason);
+        return this.#certify(state);
       case 'explaining':
         return this.#explain(state);
       case 'reviewing':
@@ -69,13 +78,9 @@ export class PhaseRunner {
     }
   }
 
-  async close(): Promise<void> {
-    (await this.#sharedIncludes)?.close();
-  }
-
-  async #key(book: Book, scanned: readonly Dependency[]): Promise<PhaseResult> {
+  async #key(book: Book, scanned: readonly Dependency[], mayDefer: boolean): Promise<PhaseResult> {
     const [{ services, workspace }, { observer }] = [this, this.mode];
-    const keyed = await this.#keying.keyOf(
+    const keyed = await this.keying.keyOf(
       book,
       new BookDependencies(book, scanned, this.coordinator.build, workspace),
     );
@@ -97,6 +102,7 @@ export class PhaseRunner {
       keyed,
       reason,
       overProvisional,
+      mayDefer,
       madeBefore: record?.key === keyed.key && !record.adopted,
     };
   }
@@ -116,13 +122,23 @@ export class PhaseRunner {
     return { type: 'obtained', obtained: await restore(keyed, entry, reason, this.services) };
   }
 
-  async #certify(keyed: KeyedBook, reason: string): Promise<PhaseResult> {
+  async #defer({ book, key, interfaceKey, dependencies }: KeyedBook): Promise<PhaseResult> {
+    const { defer } = await import('../obtain/defer.js');
+    const outcome =
+      interfaceKey &&
+      (await defer({ book, key, interfaceKey, dependencies: dependencies.scanned }, this.services));
+    return outcome ? { type: 'ended', outcome } : { type: 'declined' };
+  }
+
+  async #certify({ keyed, reason, recheck }: In<Way>): Promise<PhaseResult> {
     if (this.mode.dryRun) return { type: 'obtained', obtained: predict(keyed, undefined, reason) };
     const [{ book }, { coordinator, services }] = [keyed, this];
     this.#prepareToWrite(book);
     const request: CertifyRequest = {
       reason,
-      image: await this.#sharedImageFor(keyed),
+      // A recheck compares book-hashes, so it goes the way that the entry was made.
+      sharesIncludes:
+        this.workspace.sharesIncludes && (!recheck || recheck.data.certificate.sharedWeight !== undefined),
       observer: this.mode.observer,
       onStart: (why) => coordinator.started(book, why),
       onInterrupt: (result) => reportInterruption(keyed, result, this.workspace),
@@ -176,16 +192,6 @@ export class PhaseRunner {
     const writtenAt = obtained.status === 'fresh' ? 0 : performance.now();
     const files = [workspace.files.facts(keyed.outputs.certificate)];
     return { type: 'ended', outcome: { ...obtained, ...exportsOf(keyed, record), writtenAt, files } };
-  }
-
-  async #sharedImageFor(keyed: KeyedBook): Promise<string | undefined> {
-    const { services } = this;
-    if (!this.workspace.sharesIncludes || this.mode.observer || !(await services.executor()).local)
-      return undefined;
-    this.#sharedIncludes ??= import('../obtain/shared-includes.js').then(
-      (module) => new module.SharedIncludes(services),
-    );
-    return (await this.#sharedIncludes).imageFor(keyed);
   }
 
   /** Throws a `Fatal` unless the book's outputs and the build state can be written. */

@@ -18,6 +18,7 @@ const ACTIONS = {
   restored: 'restore',
   certified: 'certify',
   outdated: 'certify',
+  deferred: 'certify',
   failed: 'fail',
   blocked: 'block',
   skipped: 'skip',

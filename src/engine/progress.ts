@@ -33,6 +33,14 @@ export class Progress {
     }
   }
 
+  get unfinished(): number {
+    return this.#seconds.size - this.#finished;
+  }
+
+  get running(): Book[] {
+    return [...this.#started.keys()];
+  }
+
   rankOf(book: Book): number {
     return this.#ranks.get(book) ?? 0;
   }

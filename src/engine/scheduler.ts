@@ -32,6 +32,14 @@ export class Scheduler {
     readonly budgetBytes: number,
   ) {}
 
+  get hasIdleSlot(): boolean {
+    return (
+      this.#running.size < this.jobs &&
+      this.#waiting.length === 0 &&
+      ![...this.#running].some((job) => job.alone)
+    );
+  }
+
   /** Resolves to `undefined` if `signal` aborts first. */
   acquire(demand: Demand, signal: AbortSignal): Promise<Release | undefined> {
     if (signal.aborted) return Promise.resolve(undefined);

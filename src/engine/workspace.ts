@@ -179,7 +179,10 @@ export class Workspace implements GraphContext, GenerationContext, StaticContext
     return (
       this.options.tuning !== false &&
       !this.prover?.disabled.includes('sharing') &&
-      (this.options.shareIncludes ?? this.config.shareIncludes ?? false)
+      // With these, certify-book tells the portcullis from the book, or works in several steps.
+      !this.project.env.ACL2_WRITE_BOOKDATA &&
+      !this.project.env.ACL2_PCERT_ARG &&
+      (this.options.shareIncludes ?? this.config.shareIncludes ?? true)
     );
   }
 

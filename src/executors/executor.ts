@@ -29,6 +29,8 @@ export interface Job {
     readonly pbs: readonly string[];
   };
   readonly signal: AbortSignal;
+  /** As for `runProcess`, if the job runs on this machine. */
+  readonly onProcess?: (pid: number | undefined) => void;
 }
 
 export interface JobResult extends ProcessResult {
@@ -36,6 +38,8 @@ export interface JobResult extends ProcessResult {
   readonly lost?: string;
   /** How long it ran, if it first waited in a queue. */
   readonly seconds?: number;
+  /** It ran in a copy of a warm prover. */
+  readonly wasCopy?: boolean;
   /** Where the prover was, if it did not succeed. Read from the job's directory, not by the executor. */
   readonly place?: ProverPlace;
 }

@@ -59,3 +59,12 @@ export function remainingPaths(order: readonly Book[], secondsOf: (book: Book) =
   }
   return remaining;
 }
+
+/** For each book, those of `books` that have an edge to it. */
+export function includersAmong(books: Iterable<Book>): Map<Book, Book[]> {
+  const includers = new Map<Book, Book[]>();
+  for (const book of books)
+    for (const { book: under } of book.edges)
+      (includers.get(under) ?? includers.set(under, []).get(under)!).push(book);
+  return includers;
+}

@@ -1,6 +1,9 @@
-import type { Book } from '../graph/book.js';
+import { basename } from 'node:path';
+import type { BookExports } from '../acl2/exports.js';
+import type { Assumptions } from '../acl2/questions.js';
+import type { Book, Edge } from '../graph/book.js';
 import { digestOfValue, type Digest } from '../system/digest.js';
-import type { KeyParts } from './parts.js';
+import { PART, type KeyParts } from './parts.js';
 
 /** Raise it when equal keys would no longer mean equal certificates. */
 const KEY_VERSION = 1;
@@ -34,11 +37,46 @@ export function identityOf(
     record.certificate.identity,
     book.source?.scan.tokens,
     book.portcullis.map((file) => file.scan.tokens),
-    book.files.length + book.sourcesOf.length + book.variables.length + book.tools.length > 0
-      ? record.key
-      : '',
+    hasOtherInputs(book) ? record.key : '',
     // A length and a date say nothing of the portcullis or the expansions.
     record.adopted ? record.outputs : {},
     dependencies.map(({ identity }) => identity),
   ]);
+}
+
+/**
+ * A book's interface is what an includer can see of it: all but its hints, local events and documentation.
+ * `undefined` if the prover has not said what the book exports.
+ */
+export function interfaceOf(
+  book: Book,
+  name: string,
+  { exports, skipProofs, axioms, trustTags }: Assumptions & { readonly exports?: BookExports },
+  dependencies: readonly { readonly edge: Edge; readonly interfaceId: Digest }[],
+  key: Digest,
+): Digest | undefined {
+  if (!exports) return undefined;
+  return digestOfValue([
+    name,
+    exports.events,
+    [skipProofs, axioms, trustTags],
+    hasOtherInputs(book) ? key : '',
+    dependencies.flatMap(({ edge, interfaceId }) =>
+      edge.kind !== 'include' || exports.books.includes(basename(edge.book.path)) ? interfaceId : [],
+    ),
+  ]);
+}
+
+/** Like the base key, but with each dependency's interface in place of its certificate. It stands for no certificate. */
+export function interfaceKey(
+  name: string,
+  parts: KeyParts,
+  dependencies: readonly { readonly name: string; readonly interfaceId: Digest }[],
+): Digest {
+  const interfaces = dependencies.map((under) => [PART.book + under.name, under.interfaceId] as const);
+  return digestOfValue(['interfaces', baseKey(name, { ...parts, ...Object.fromEntries(interfaces) })]);
+}
+
+function hasOtherInputs({ files, sourcesOf, variables, tools }: Book): boolean {
+  return files.length + sourcesOf.length + variables.length + tools.length > 0;
 }

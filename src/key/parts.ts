@@ -37,6 +37,7 @@ export interface KeyFacts {
   readonly dependencies: readonly { readonly edge: Edge; readonly identity: Digest }[];
   /** One for each of the book's tools. */
   readonly toolVersions: readonly string[];
+  /** The user has asked for it, rather than left it to the default. */
   readonly sharesIncludes: boolean;
   /** `Names.projects`. */
   readonly projects?: readonly unknown[];
@@ -60,7 +61,7 @@ export function keyParts(book: Book, facts: KeyFacts, names: Pick<Names, 'portab
     [PART.directories]: [...(book.providedDirs ?? [])].map(([keyword, path]) => [keyword, fromBook(path)]),
     [PART.outputs]: book.outputs.map(({ file }) => fromBook(file)),
   };
-  // Sharing can lengthen the portcullis, so only those who ask for it may get such a certificate.
+  // Caches hold such keys from when sharing had to be asked for.
   if (facts.sharesIncludes) parts[PART.sharing] = true;
   if (facts.projects?.length) parts[PART.projects] = facts.projects;
   if (facts.skipsLocalCommands) parts[PART.localPorts] = true;
@@ -94,7 +95,9 @@ function variablesOf(env: Prover['env']): readonly string[] {
 
 /** A short digest of each part. A record keeps these, to say later which part changed. */
 export function shortParts(parts: KeyParts): Record<string, string> {
-  return Object.fromEntries(
-    Object.entries(parts).map(([id, value]) => [id, digestOfValue(value ?? null).slice(0, 10)]),
-  );
+  return Object.fromEntries(Object.entries(parts).map(([id, value]) => [id, shortDigest(value)]));
+}
+
+export function shortDigest(value: unknown): string {
+  return digestOfValue(value ?? null).slice(0, 10);
 }

@@ -18,8 +18,8 @@ const DEFAULT_BYTES = 512 * 1024 * 1024;
 
 export interface CertifyRequest {
   readonly reason: string;
-  /** A saved image that holds the book's first includes. */
-  readonly image?: string;
+  /** Whether the book's first includes may run in its certification world. */
+  readonly sharesIncludes: boolean;
   readonly observer?: BuildObserver;
   /** ACL2 starts on the book. */
   onStart(reason: string): void;
@@ -65,6 +65,7 @@ class Certification {
   #alone = false;
   #provisional: boolean;
   #signal: AbortSignal;
+  #onProcess: ((pid: number | undefined) => void) | undefined;
   /** Set once the book is locked. They unlock it. */
   #cleanUps: (() => void)[] | undefined;
   #startedAt = 0;
@@ -122,6 +123,10 @@ class Certification {
     const { keyed, request, services } = this;
     const { outputs } = keyed;
     const steps = stepsFor(keyed.book, this.#provisional);
+    const shares =
+      request.sharesIncludes &&
+      steps.length === 1 &&
+      !keyed.dependencies.scanned.some((under) => under.provisional);
     let release: (() => void) | undefined = await (this.#cleanUps
       ? this.#takeSlot()
       : this.#takeSlotAndLock());
@@ -144,7 +149,7 @@ class Certification {
         }
         release ??= await this.#takeSlot();
         const ran = await whileHeld(outputs.locks, this.#signal, (signal) =>
-          runStep(keyed, step, { signal, image: request.image }, services),
+          runStep(keyed, step, { signal, shares, onProcess: this.#onProcess }, services),
         );
         outputs.claim();
         if (ran.fault) {
@@ -195,7 +200,7 @@ class Certification {
     }
     const job = this.request.observer?.starting(this.keyed, this.services);
     if (job) {
-      this.#signal = job.signal;
+      [this.#signal, this.#onProcess] = [job.signal, job.onProcess];
       this.#cleanUps.push(() => job.end());
     }
     return release;

@@ -1,9 +1,10 @@
 import { stampFault } from '../acl2/stamps.js';
+import type { ProjectSettings } from '../config/options.js';
 import type { Book } from '../graph/book.js';
 import { describeChange } from '../key/describe.js';
 import type { KeyParts } from '../key/parts.js';
 import { describeFirstChange } from '../scan/form-digests.js';
-import type { BookRecord } from '../state/record.js';
+import type { BookRecord, CertificateFacts } from '../state/record.js';
 import type { Digest } from '../system/digest.js';
 import type { KeyedBook } from './keyed-book.js';
 import type { Obtained } from './outcome.js';
@@ -39,13 +40,14 @@ export function whyStale(
 /** Looks at the tree, and says why the book needs another certificate. `undefined` if it is fresh. */
 export function staleReason(
   { book, outputs, key, parts }: KeyedBook,
-  uses: Uses<'files' | 'origins' | 'graph'>,
+  uses: Uses<'files' | 'origins' | 'graph' | 'project'>,
 ): string | undefined {
   const [{ record }, { path }, { files }] = [outputs.state, book, uses];
   if (!record)
     return outputs.hasUnrecordedCertificate
       ? 'its certificate cannot be vouched for'
       : 'it has no certificate';
+  if (isUnwanted(record.certificate, uses.project)) return 'its certificate was made with shared includes';
   const digests = Object.fromEntries(
     Object.keys(record.outputs).map((name) => [name, outputs.digestOf(name)]),
   );
@@ -59,6 +61,14 @@ export function staleReason(
   return 'its certificate goes by the path of another book in this build';
 }
 
+/** One who turns the sharing of includes off wants certificates whose portcullis is the project's alone. */
+export function isUnwanted(
+  { sharedWeight }: CertificateFacts,
+  { options, config }: ProjectSettings,
+): boolean {
+  return sharedWeight !== undefined && (options.shareIncludes ?? config.shareIncludes) === false;
+}
+
 /** Takes the outputs that are in place. */
 export function keepFresh({ outputs }: KeyedBook, dryRun = false): Obtained {
   if (!dryRun) outputs.keepCompiledFileNewer();
@@ -68,7 +78,7 @@ export function keepFresh({ outputs }: KeyedBook, dryRun = false): Obtained {
 /** The certificate that another run in this tree has made meanwhile, if any. */
 export function madeMeanwhile(
   keyed: KeyedBook,
-  uses: Uses<'files' | 'origins' | 'graph'>,
+  uses: Uses<'files' | 'origins' | 'graph' | 'project'>,
 ): Obtained | undefined {
   keyed.outputs.refresh();
   return staleReason(keyed, uses) === undefined ? keepFresh(keyed) : undefined;

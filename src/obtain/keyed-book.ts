@@ -4,15 +4,16 @@ import type { BookSettings } from '../config/settings.js';
 import type { Book, Edge } from '../graph/book.js';
 import type { Names } from '../graph/names.js';
 import { closureOf, recursiveSources } from '../graph/queries.js';
-import { baseKey, keyWithLearned } from '../key/key.js';
-import { shortParts, type KeyParts } from '../key/parts.js';
+import { baseKey, interfaceKey, keyWithLearned } from '../key/key.js';
+import { shortDigest, shortParts, type KeyParts } from '../key/parts.js';
 import type { FileIndex } from '../scan/file-index.js';
 import type { BookOutputs } from '../state/book-outputs.js';
 import type { BookRecord, CertificateFacts, Cost } from '../state/record.js';
 import { digestOf, type Digest } from '../system/digest.js';
 import type { Usable } from './outcome.js';
 
-export type Dependency = Usable & { readonly edge: Edge };
+/** `name` is the portable name of the edge's book. */
+export type Dependency = Usable & { readonly edge: Edge; readonly name: string };
 
 /** The books under one book. The engine provides this, because only it can build them. */
 export interface Dependencies {
@@ -60,17 +61,38 @@ export class KeyedBook {
     return this.dependencies.scanned.flatMap(({ edge }) => (edge.loadsPort ? edge.book : []));
   }
 
+  /** `undefined` if the book can never be deferred. */
+  get interfaceKey(): Digest | undefined {
+    const { scanned, learned } = this.dependencies;
+    const canWait =
+      learned.length === 0 && !this.book.image && scanned.some(({ edge }) => !edge.book.prebuilt);
+    return canWait ? interfaceKey(this.name, this.parts, scanned) : undefined;
+  }
+
   /** Records the outputs that are in place as those of this key. */
   record(made: Pick<BookRecord, 'certificate' | 'pinnedTo' | 'adopted'>, cost: Cost = {}): BookRecord {
-    const { base, key, dependencies, parts } = this;
+    const { base, key, dependencies, parts, interfaceKey } = this;
+    const interfaces =
+      interfaceKey && dependencies.scanned.map(({ interfaceId }) => shortDigest(interfaceId));
     return this.outputs.record(
-      { base, key, learned: dependencies.learnedNames, ...made, parts: shortParts(parts) },
+      {
+        base,
+        key,
+        learned: dependencies.learnedNames,
+        ...made,
+        parts: shortParts(parts),
+        interfaceKey,
+        interfaces,
+      },
       cost,
     );
   }
 
   /** What ACL2 said of the book's certificate, with portable names in place of paths. */
-  factsOf(summary: CertificateSummary, names: Names): CertificateFacts {
+  factsOf(
+    summary: CertificateSummary & Pick<CertificateFacts, 'sharedWeight' | 'exports'>,
+    names: Names,
+  ): CertificateFacts {
     // A certificate names the books under it by the paths where they were first certified.
     const pathHere = (listed: string): string =>
       closureOf([this.book]).find(
@@ -84,6 +106,8 @@ export class KeyedBook {
       axioms: summary.axioms.map(portable),
       trustTags: summary.trustTags,
       origin: summary.book,
+      sharedWeight: summary.sharedWeight,
+      exports: summary.exports,
     };
   }
 

@@ -3,7 +3,7 @@ import type { Problem } from '../diagnostics/diagnostic.js';
 import type { BookStatus } from '../diagnostics/events.js';
 import type { JobResult } from '../executors/executor.js';
 import type { FileFacts } from '../scan/file-index.js';
-import type { BookRecord } from '../state/record.js';
+import type { BookRecord, CertificateFacts } from '../state/record.js';
 import type { Digest } from '../system/digest.js';
 
 /** A book has a certificate that others can build on. */
@@ -12,7 +12,9 @@ export interface Usable {
   readonly reason: string;
   readonly seconds?: number;
   readonly identity: Digest;
-  readonly assumptions: Assumptions;
+  /** See `interfaceOf`. Where that is not known, the identity. */
+  readonly interfaceId: Digest;
+  readonly assumptions: Assumptions & Pick<CertificateFacts, 'sharedWeight'>;
   /** When this build last wrote its outputs, by `performance.now`. Zero if it did not. */
   readonly writtenAt: number;
   /** Its certificate, which must stay as it is while an includer is certified. */
@@ -30,6 +32,8 @@ export interface Unusable {
   readonly seconds?: number;
   /** Why a prebuilt book cannot be used. It is reported where the book is included. */
   readonly problem?: Problem;
+  /** Of a deferred book: the interface that it is expected to keep. */
+  readonly interfaceId?: Digest;
 }
 
 /** A certificate that is in place and recorded. */

@@ -2,23 +2,22 @@ import type { Hit } from '../cache/cache.js';
 import { holdsOnly } from '../cache/files.js';
 import { pinnedKey } from '../key/key.js';
 import type { BookEntryData, CertificateFacts } from '../state/record.js';
-import { claimOrigin, madeMeanwhile } from './fresh.js';
+import { claimOrigin, isUnwanted, madeMeanwhile } from './fresh.js';
 import type { KeyedBook } from './keyed-book.js';
 import type { Obtained } from './outcome.js';
 import type { Uses } from './services.js';
 
+const areNames = (list: unknown): boolean =>
+  Array.isArray(list) && list.every((name) => typeof name === 'string');
+
 /** A store without signatures may hold anything. */
+export function areFacts({ identity, skipProofs, axioms, trustTags, exports }: CertificateFacts): boolean {
+  const lists = [skipProofs, axioms, exports ? exports.books : []];
+  return typeof identity === 'string' && lists.every(areNames) && Array.isArray(trustTags);
+}
+
 function isBookData({ learned, certificate }: BookEntryData): boolean {
-  const areNames = (list: unknown): boolean =>
-    Array.isArray(list) && list.every((name) => typeof name === 'string');
-  return (
-    areNames(learned) &&
-    (!certificate ||
-      (typeof certificate.identity === 'string' &&
-        areNames(certificate.skipProofs) &&
-        areNames(certificate.axioms) &&
-        Array.isArray(certificate.trustTags)))
-  );
+  return areNames(learned) && (!certificate || areFacts(certificate));
 }
 
 export type BookHit = Hit<BookEntryData & { readonly certificate: CertificateFacts }>;
@@ -26,7 +25,7 @@ export type BookHit = Hit<BookEntryData & { readonly certificate: CertificateFac
 /** The cache entry for the book's key, if there is one that may be put in this tree. */
 export async function findEntry(
   keyed: KeyedBook,
-  uses: Uses<'cache' | 'origins' | 'graph' | 'messages'>,
+  uses: Uses<'cache' | 'origins' | 'graph' | 'messages' | 'project'>,
 ): Promise<BookHit | undefined> {
   const { book, base } = keyed;
   const cache = await uses.cache();
@@ -38,7 +37,8 @@ export async function findEntry(
   const entry = movable?.data.certificate
     ? movable
     : await cache.get(pinnedKey(keyed.key, book.path), isBookData);
-  if (!entry?.data.certificate || !claimOrigin(book, entry.data.certificate.origin, uses)) return undefined;
+  const facts = entry?.data.certificate;
+  if (!facts || isUnwanted(facts, uses.project) || !claimOrigin(book, facts.origin, uses)) return undefined;
   const { directory, certificate, cached, declared, log } = keyed.outputs;
   if (holdsOnly(entry.files, directory, [...cached, log], [certificate, ...declared]))
     return entry as BookHit;
@@ -52,7 +52,7 @@ export function restore(
   keyed: KeyedBook,
   entry: BookHit,
   reason: string,
-  uses: Uses<'locks' | 'files' | 'origins' | 'graph'>,
+  uses: Uses<'locks' | 'files' | 'origins' | 'graph' | 'project'>,
 ): Promise<Obtained> {
   const { book, outputs } = keyed;
   const started = performance.now();

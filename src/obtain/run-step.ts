@@ -1,22 +1,33 @@
 import { readFileSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
+import { exportsFile, readExports } from '../acl2/exports.js';
 import { placeFiles, readPlace } from '../acl2/place.js';
 import { isCutShort } from '../acl2/products.js';
 import { summaryOf } from '../acl2/questions.js';
 import { numberOf, Properties, readReply } from '../acl2/raw-lisp.js';
 import { certifyScript, FAILURE_SUFFIX, type Step } from '../acl2/script.js';
+import { certifyStage, sharingScript } from '../acl2/sharing/stages.js';
 import { diskFull, Fatal } from '../diagnostics/diagnostic.js';
-import type { JobResult } from '../executors/executor.js';
+import type { Job, JobResult } from '../executors/executor.js';
 import type { Book } from '../graph/book.js';
 import type { Names } from '../graph/names.js';
 import { comment, print } from '../lisp/printer.js';
 import type { NewCertificate } from '../state/record.js';
 import { appendTo } from '../state/tree.js';
-import { digestOf } from '../system/digest.js';
-import { freeBytes, isInside, removeDirectory, statOf, writeScratch } from '../system/files.js';
+import { digestOf, digestOfValue } from '../system/digest.js';
+import {
+  freeBytes,
+  isInside,
+  readIfPresent,
+  removeDirectory,
+  statOf,
+  writeScratch,
+} from '../system/files.js';
 import type { KeyedBook } from './keyed-book.js';
 import { launchFor, type LaunchServices } from './launch.js';
 import type { Uses } from './services.js';
+import { leadingIncludes, type LeadingIncludes } from './sharing/leading-includes.js';
+import { runWarm } from './sharing/run-warm.js';
 
 const SPARE_BYTES = 32 * 1024;
 
@@ -34,35 +45,79 @@ export interface StepResult {
   readonly included?: readonly string[];
 }
 
-/** Runs ACL2, or an image with the book's first includes, once on a book. It appends to the log. */
+export interface StepRequest {
+  readonly signal: AbortSignal;
+  /** Whether the book's first includes may run in its certification world. */
+  readonly shares: boolean;
+  readonly onProcess?: (pid: number | undefined) => void;
+}
+
+type Used = LaunchServices & Uses<'executor' | 'names' | 'messages' | 'warmProvers'>;
+
+/** Runs ACL2 on a book, and appends to the log. */
 export async function runStep(
   keyed: KeyedBook,
   step: Step,
-  { signal, image }: { signal: AbortSignal; image?: string },
-  uses: LaunchServices & Uses<'executor' | 'names' | 'messages'>,
+  request: StepRequest,
+  uses: Used,
 ): Promise<StepResult> {
-  const { book, settings, outputs } = keyed;
-  const [executor, { process, script }] = await Promise.all([uses.executor(), launchFor(keyed, uses)]);
+  const leading = request.shares ? leadingIncludesOf(keyed, uses) : undefined;
+  const ran = await runOnce(keyed, step, leading, request, uses);
+  const wasPlain = !leading || (leading.includes.length === 0 && !ran.result.wasCopy);
+  if (wasPlain || ran.ok || ran.fault || isOwnFailure(ran.result, leading)) return ran;
+  keyed.outputs.claim();
+  keyed.outputs.prepare(undefined);
+  const plain = await runOnce(keyed, step, undefined, request, uses);
+  return { ...plain, seconds: ran.seconds + plain.seconds };
+}
+
+function leadingIncludesOf({ book, dependencies }: KeyedBook, uses: Used): LeadingIncludes | undefined {
+  const facts = new Map(dependencies.scanned.map(({ edge, assumptions }) => [edge.book, assumptions]));
+  return leadingIncludes(book, (dependency) => facts.get(dependency), uses);
+}
+
+/** Whether a plain certification would end in the same way: by a limit, or in an event after the shared includes. */
+function isOwnFailure(
+  { status, signal, stopped, lost, place }: JobResult,
+  { forms }: LeadingIncludes,
+): boolean {
+  return Boolean(stopped ?? lost) || signal === 'SIGKILL' || (status === 1 && (place?.path[0] ?? 0) > forms);
+}
+
+async function runOnce(
+  keyed: KeyedBook,
+  step: Step,
+  leading: LeadingIncludes | undefined,
+  { signal, onProcess }: StepRequest,
+  uses: Used,
+): Promise<StepResult> {
+  const [{ book, settings, outputs }, includes] = [keyed, leading?.includes ?? []];
+  const [executor, launch] = await Promise.all([uses.executor(), launchFor(keyed, uses)]);
   const directory = executor.makeJobDirectory();
   const started = performance.now();
   try {
     const answer = join(directory, 'answer');
     const goal = `${book.path}.${step.makes}`;
-    const text = certifyScript({ ...script, directory, preloaded: image !== undefined }, step, {
-      file: answer,
-      directories: movableDirectories(book, uses.project.root, uses.names),
-    });
-    const input = writeScratch(directory, 'input.lsp', text);
+    const script = { ...launch.script, directory };
+    const wanted = { file: answer, directories: movableDirectories(book, uses.project.root, uses.names) };
+    const text =
+      includes.length > 0 ? sharingScript(script, includes, wanted) : certifyScript(script, step, wanted);
     const { ACL2_BOOKS_DEBUG, CERT_PL_SHOW_HOSTNAME } = uses.project.env;
     if (ACL2_BOOKS_DEBUG) appendTo(outputs.runLog, print(comment(text.toString())));
-    const result = await executor.run({
-      ...process,
+    const job: Job = {
+      ...launch.process,
       name: keyed.name,
-      command: image ?? process.command,
       directory,
-      input,
+      input: writeScratch(directory, 'input.lsp', text),
       log: outputs.runLog,
-      expects: [answer, answer + FAILURE_SUFFIX, ...placeFiles(directory), goal, ...outputs.tracked],
+      expects: [
+        answer,
+        answer + FAILURE_SUFFIX,
+        ...placeFiles(directory),
+        exportsFile(directory),
+        goal,
+        ...outputs.tracked,
+      ],
       timeoutSeconds: uses.project.options.timeoutSeconds ?? settings.timeoutSeconds,
       resources: {
         configuredBytes: settings.memoryBytes,
@@ -73,7 +128,14 @@ export async function runStep(
         peakBytes: outputs.state.peakBytes,
       },
       signal,
-    });
+      onProcess,
+    };
+    const warm = leading && executor.local ? await uses.warmProvers() : undefined;
+    const runtimeFiles = keyed.allDependencies.flatMap((dependency) => [...dependency.runtimeFiles]);
+    const world = { book, prover: keyed.prover, launch, includes, runtimeFiles };
+    const result = warm
+      ? await runWarm(job, certifyStage(script, includes.length, wanted), world, warm, uses.files)
+      : await executor.run(job);
     const seconds = result.seconds ?? (performance.now() - started) / 1000;
     const fullDisk = fullDiskAmong([outputs.directory, dirname(outputs.runLog), directory], keyed, result);
     if (fullDisk !== undefined)
@@ -108,7 +170,10 @@ export async function runStep(
         code: 'cert-pl-flag',
         message: `${keyed.name} ran on ${properties.string('HOST')}`,
       });
-    const certificate = step.describes ? certificateOf(properties, goal) : undefined;
+    const sharedWeight = includes.length > 0 ? leading?.weight : undefined;
+    const certificate = step.describes
+      ? { ...certificateOf(properties, goal), sharedWeight, exports: exportsIn(directory, book) }
+      : undefined;
     const cpuSeconds = numberOf(properties.list('RUN-TIME')[0]) / 1000;
     return { ok: true, result, seconds, cpuSeconds, certificate };
   } finally {
@@ -154,6 +219,19 @@ function certificateOf(properties: Properties, file: string): NewCertificate {
     pinned: properties.flag('PINNED'),
     written: properties.strings('WRITTEN').map((name) => resolve(dirname(file), name)),
   };
+}
+
+/** Includers also load the book's `.port` file. */
+function exportsIn(directory: string, { path, edges }: Book): NewCertificate['exports'] {
+  const found = readExports(directory);
+  const names = new Set(edges.map(({ book }) => basename(book.path)));
+  const port = digestOf(readIfPresent(`${path}.port`) ?? '');
+  return (
+    found && {
+      events: digestOfValue([found.events, port]),
+      books: found.books.filter((name) => names.has(name)),
+    }
+  );
 }
 
 /** The directories that could be somewhere else in another checkout. */

@@ -12,6 +12,7 @@ import type { SystemOverlay } from '../state/overlay.js';
 import type { BookStates } from '../state/record.js';
 import type { Certificates } from './certificates.js';
 import type { KeyedBook } from './keyed-book.js';
+import type { WarmProvers } from './sharing/warm-provers.js';
 
 /** Leave to run one prover. The engine shares these out. */
 export interface Slots {
@@ -45,9 +46,18 @@ export interface Services {
   /** `undefined` under `--no-cache`. */
   cache(): Promise<Cache> | undefined;
   executor(): Promise<Executor>;
+  /** `undefined` if too little work is left for them to pay. */
+  warmProvers(): Promise<WarmProvers> | undefined;
 }
 
 export type Uses<Part extends keyof Services> = Pick<Services, Part>;
+
+export interface ObservedJob {
+  readonly signal: AbortSignal;
+  /** A prover has started for it on this machine, or has ended. */
+  readonly onProcess: (pid: number | undefined) => void;
+  end(): void;
+}
 
 /** How watch mode follows a build's books, and carries work over from one pass to the next. */
 export interface BuildObserver {
@@ -55,6 +65,6 @@ export interface BuildObserver {
   /** ACL2 is needed. Resolves to the earlier result if this key is known to fail. */
   beforeCertifying(keyed: KeyedBook, services: Services): Promise<JobResult | undefined>;
   /** ACL2 starts now, and stops if the signal aborts. */
-  starting(keyed: KeyedBook, services: Services): { readonly signal: AbortSignal; end(): void };
+  starting(keyed: KeyedBook, services: Services): ObservedJob;
   failed(keyed: KeyedBook, result: JobResult): void;
 }

@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { readEntryFiles } from '../cache/files.js';
 import { ProblemError } from '../diagnostics/diagnostic.js';
 import { pinnedKey } from '../key/key.js';
-import type { BookEntryData, BookRecord, NewCertificate } from '../state/record.js';
+import type { BookEntryData, BookRecord, InterfaceEntryData, NewCertificate } from '../state/record.js';
 import { isInside, statOf } from '../system/files.js';
 import type { KeyedBook } from './keyed-book.js';
 import type { Uses } from './services.js';
@@ -60,6 +60,13 @@ export async function store(
     ...(statOf(runLog) ? [{ name: basename(log), content: readFileSync(runLog) }] : []),
   ];
   await cache.put({ key: pinnedTo ? pinnedKey(key, pinnedTo) : key, label, data, files });
+  if (record.interfaceKey && facts.exports)
+    await cache.put({
+      key: record.interfaceKey,
+      label,
+      data: { key, facts } satisfies InterfaceEntryData,
+      files: [],
+    });
   if (key !== base) await cache.put({ key: base, label, data: { learned }, files: [] });
   return record;
 }

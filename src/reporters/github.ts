@@ -82,7 +82,7 @@ function summary(
   const having = (status: string): BookEvent[] => books.filter((book) => book.status === status);
   const rest = (all: readonly unknown[], shown: number): string[] =>
     all.length > shown ? ['', `And ${all.length - shown} more; see the log.`] : [];
-  const counts = ['failed', 'blocked', 'certified', 'restored', 'fresh', 'skipped']
+  const counts = ['failed', 'blocked', 'certified', 'restored', 'fresh', 'skipped', 'deferred']
     .filter((status) => having(status).length > 0)
     .map((status) => `${having(status).length} ${status}`);
   const lines = [
@@ -100,6 +100,7 @@ function summary(
     ...having('failed'),
     ...having('certified').sort((a, b) => b.seconds - a.seconds),
     ...having('blocked'),
+    ...having('deferred'),
   ];
   if (rows.length > 0) lines.push('', '| Book | Status | Time | Reason |', '| --- | --- | --: | --- |');
   for (const { book, status, seconds, reason } of rows.slice(0, MAX_ROWS))

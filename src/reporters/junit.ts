@@ -21,6 +21,7 @@ const VERDICTS: Record<BookEvent['status'], TestCase['verdict']> = {
   failed: 'failure',
   blocked: 'skipped',
   skipped: 'skipped',
+  deferred: 'skipped',
 };
 
 /** Writes a JUnit XML report beside another reporter's output, with one test case a book. */

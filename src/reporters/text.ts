@@ -8,7 +8,7 @@ import { oneLine, type Style } from './style.js';
 export interface TextOptions {
   readonly cwd: string;
   readonly style: Style;
-  /** `quiet` leaves out books that went well; `verbose` adds fresh and blocked ones, and reasons. */
+  /** `quiet` leaves out books that went well; `verbose` adds fresh, blocked and deferred ones, and reasons. */
   readonly verbosity: 'quiet' | 'normal' | 'verbose';
   /** As the user wrote them, for the command that the closing lines suggest. */
   readonly targets?: readonly string[];
@@ -29,6 +29,7 @@ export function fixCommand(allow: readonly Trust[], targets: readonly string[] =
 /** Turns events into lines that stay on the screen. */
 export class TextLines {
   readonly #counts = new Map<BookStatus, number>();
+  readonly #deferred = new Set<string>();
   readonly #failed: string[] = [];
   readonly #problems = { error: 0, warning: 0, note: 0 };
   readonly #fixes: Fix[] = [];
@@ -71,12 +72,15 @@ export class TextLines {
 
   #book({ book, status, seconds, reason }: BookEvent): string | undefined {
     const { style, verbosity } = this.options;
-    this.#counts.set(status, (this.#counts.get(status) ?? 0) + 1);
+    // Watch mode goes on to certify the books that it has deferred.
+    if (status === 'deferred') this.#deferred.add(book);
+    else this.#deferred.delete(book);
+    if (status !== 'deferred') this.#counts.set(status, (this.#counts.get(status) ?? 0) + 1);
     if (status === 'failed') this.#failed.push(this.nameOf(book));
     const shown =
       status === 'failed' ||
       verbosity === 'verbose' ||
-      (verbosity === 'normal' && status !== 'fresh' && status !== 'blocked');
+      (verbosity === 'normal' && !['fresh', 'blocked', 'deferred'].includes(status));
     if (!shown) return undefined;
     const paint =
       status === 'failed'
@@ -94,9 +98,10 @@ export class TextLines {
 
   #summary({ ok, seconds, interrupted, passedOver = [] }: BuildEvent & { type: 'done' }): string | undefined {
     const { style, verbosity } = this.options;
-    if (ok && verbosity === 'quiet') return undefined;
+    if (ok && verbosity === 'quiet' && this.#deferred.size === 0) return undefined;
     const statuses = new Set([...ALWAYS_COUNTED, ...this.#counts.keys()]);
     const books = [...statuses].map((status) => `${this.#counts.get(status) ?? 0} ${status}`);
+    if (this.#deferred.size > 0) books.push(`${this.#deferred.size} deferred`);
     const problems = [count(this.#problems.error, 'error'), count(this.#problems.warning, 'warning')];
     const others =
       passedOver.length === 1 ? '1 .lisp file is no book' : `${passedOver.length} .lisp files are no books`;
@@ -116,6 +121,8 @@ export class TextLines {
         `${(this.#counts.size > 0 ? books : problems).join(', ')} in ${formatDuration(seconds)}`,
       ) + aside,
     ];
+    if (this.#deferred.size > 0)
+      lines.push('Deferred books are not certified. To finish them, run cert without --stop-early.');
     if (interrupted) lines.push('Interrupted. Finished books are kept; run cert again to go on.');
     return lines.join('\n');
   }

@@ -1,4 +1,5 @@
 import { dirname, join, resolve } from 'node:path';
+import type { BookExports } from '../acl2/exports.js';
 import { isProverProduct } from '../acl2/products.js';
 import type { Assumptions, CertificateSummary } from '../acl2/questions.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
@@ -13,6 +14,10 @@ export interface CertificateFacts extends Assumptions {
   readonly identity: Digest;
   /** The path under which it was made, by which ACL2 knows the book wherever it is put. */
   readonly origin?: string;
+  /** Set if the book's first includes are in its portcullis: how many books that can move they lead to. */
+  readonly sharedWeight?: number;
+  /** Its `books` are only those that the book includes itself. */
+  readonly exports?: BookExports;
 }
 
 /** The certificate that is in place for a book, and what it was made from. */
@@ -40,11 +45,16 @@ export interface BookRecord {
   };
   /** Short digests of the source's forms, to say which one changed. */
   readonly forms?: readonly string[];
+  /** See `interfaceKey`. Absent if the book has learned dependencies, or none that can change. */
+  readonly interfaceKey?: Digest;
+  /** Short digests of its dependencies' interfaces, to say that an edit has left one as it was. */
+  readonly interfaces?: readonly string[];
   /** The plugins that reviewed its log and had nothing to say. */
   readonly reviewedBy?: Digest;
 }
 
-export interface NewCertificate extends CertificateSummary {
+export interface NewCertificate
+  extends CertificateSummary, Pick<CertificateFacts, 'sharedWeight' | 'exports'> {
   /** Whether it names its own place. */
   readonly pinned: boolean;
   /** The files that were opened for writing while it was made. */
@@ -77,6 +87,12 @@ export interface BookState extends Cost {
 export interface BookEntryData extends Cost {
   readonly learned: readonly string[];
   readonly certificate?: CertificateFacts;
+}
+
+/** The `data` of the cache entry under an interface key. It tells of a certificate, and holds none. */
+export interface InterfaceEntryData {
+  readonly key: Digest;
+  readonly facts: CertificateFacts;
 }
 
 /** Something that a generator looked at, and what it saw. Paths are portable names. */
@@ -127,6 +143,17 @@ export class BookStates {
   learnedBy(book: string): string[] {
     return (this.of(book).record?.learned ?? []).map((name) => this.names.pathOf(name));
   }
+}
+
+/**
+ * The digests that a book's line in the state lists, by absolute path. cert did not write what it adopted, so of
+ * those files only the ones count that ACL2 plainly wrote.
+ */
+export function recordedOutputs(book: string, { record, steps }: BookState): Record<string, Digest> {
+  const outputs = Object.entries({ ...record?.outputs, ...steps?.outputs })
+    .map(([name, digest]) => [resolve(dirname(book), name), digest] as const)
+    .filter(([file]) => !record?.adopted || isProverProduct(file));
+  return Object.fromEntries(outputs);
 }
 
 /** The key under which the cache holds generated files. */

@@ -333,7 +333,7 @@ export function writeSecret(file: string, content: string): void {
   writeFileSync(file, content, { flag: 'wx', mode: 0o600 });
 }
 
-export function appendTo(file: string, text: string): void {
+export function appendTo(file: string, text: string | Uint8Array): void {
   appendFileSync(file, text);
 }
 

@@ -6,6 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { lockSync } from 'proper-lockfile';
 import { digestOf } from './digest.js';
 import { errorCode, orNothing, readIfPresent, removeFile, writeAtomically } from './files.js';
+import { isRunning } from './process-tree.js';
 
 /** A lock whose holder has not renewed it for this long is free. It covers holders on other machines. */
 const STALE_MS = 30_000;
@@ -84,12 +85,4 @@ function take(ownerFile: string, lock: typeof lockSync): Lock {
   }
   taken = true;
   return { isHeld, lost: lost.signal, release: () => void (lost.signal.aborted || orNothing(unlock)) };
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return errorCode(error) !== 'ESRCH';
-  }
 }

@@ -2,7 +2,8 @@ import { spawn, type ChildProcess } from 'node:child_process';
 import { closeSync, openSync } from 'node:fs';
 import { constants } from 'node:os';
 import { dirname } from 'node:path';
-import { errorCode, freeBytes, readIfPresent, statOf } from './files.js';
+import { errorCode, freeBytes, statOf } from './files.js';
+import { peakOfTree } from './process-tree.js';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -24,6 +25,8 @@ export interface ProcessRequest {
   /** The process is ended if the disk of one of these, or of `output`, stays full. GCL can loop on a full disk. */
   readonly writesIn?: readonly string[];
   readonly signal?: AbortSignal;
+  /** Told the id of the process, when it starts, and `undefined` when it ends. */
+  readonly onProcess?: (pid: number | undefined) => void;
 }
 
 export interface ProcessResult {
@@ -35,18 +38,22 @@ export interface ProcessResult {
 }
 
 /**
- * Runs "$@" beside a watchdog that reads descriptor 3. The kernel closes the other end when `cert` dies,
- * even by SIGKILL, and the watchdog then ends the whole process group.
+ * A watchdog reads descriptor 3. The kernel closes the other end when `cert` dies, even by SIGKILL, and the
+ * watchdog then ends the whole process group.
  */
-const SUPERVISOR = `scratch=$1; shift
-( (trap '' INT; read -r _ <&3; kill -KILL $$; [ -z "$scratch" ] || rm -rf -- "$scratch"; kill -KILL 0) >/dev/null 2>&1 & )
-exec "$@" 3<&-`;
+const WATCHDOG = `( (trap '' INT; read -r _ <&3; kill -KILL $prover; [ -z "$scratch" ] || rm -rf -- "$scratch"; kill -KILL 0) >/dev/null 2>&1 & )`;
+const SUPERVISOR = `scratch=$1; prover=$$; shift\n${WATCHDOG}\nexec "$@"`;
+
+/** For the leader of another process group, which has descriptor 3 from a process with `sharesPipe`. */
+export function watchdogCommand(scratch: string): string {
+  return `scratch='${scratch.replaceAll("'", "'\\''")}'; prover=$PPID\n${WATCHDOG}`;
+}
 
 const POLL_MS = 200;
 const FULL_DISK_POLLS = 5;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
-/** Starts a process group of its own. End it with `killGroup`. */
+/** Starts a process group of its own. End it with `killGroup`. With `sharesPipe`, it can write to us on descriptor 3. */
 export function startSupervised(
   {
     command,
@@ -54,15 +61,20 @@ export function startSupervised(
     cwd,
     env,
     scratch = '',
-  }: Pick<ProcessRequest, 'command' | 'args' | 'cwd' | 'env' | 'scratch'>,
+    sharesPipe = false,
+  }: Pick<ProcessRequest, 'command' | 'args' | 'cwd' | 'env' | 'scratch'> & { sharesPipe?: boolean },
   stdio: readonly (number | 'pipe' | 'ignore')[],
 ): ChildProcess {
-  return spawn('/bin/sh', ['-c', SUPERVISOR, 'cert', scratch, command, ...args], {
-    cwd,
-    env,
-    stdio: [...stdio, 'pipe'],
-    detached: true,
-  });
+  return spawn(
+    '/bin/sh',
+    ['-c', sharesPipe ? SUPERVISOR : `${SUPERVISOR} 3<&-`, 'cert', scratch, command, ...args],
+    {
+      cwd,
+      env,
+      stdio: [...stdio, 'pipe'],
+      detached: true,
+    },
+  );
 }
 
 /** Runs a program, without a shell's parsing, so that neither it nor its children outlive `cert`. */
@@ -75,18 +87,35 @@ export async function runProcess(request: ProcessRequest): Promise<ProcessResult
   ];
   const child = startSupervised(request, stdio);
   stdio.forEach((descriptor) => closeSync(descriptor));
+  const exit = new Promise<[number | null, string | null]>((resolve, reject) => {
+    child.on('error', reject).on('exit', (...outcome) => resolve(outcome));
+  });
+  try {
+    const { value, ...seen } = await watchOver(child.pid, request, exit);
+    return { ...seen, status: value[0], signal: value[1] ?? signalOfStatus(value[0]) };
+  } finally {
+    killGroup(child.pid);
+    child.stdio[3]?.destroy();
+  }
+}
 
+/** Holds a process group to a request's limits, until `ending` settles. */
+export async function watchOver<T>(
+  pid: number | undefined,
+  request: Omit<ProcessRequest, 'command' | 'cwd' | 'env'>,
+  ending: Promise<T>,
+): Promise<Pick<ProcessResult, 'stopped' | 'peakBytes'> & { value: T }> {
   let stopped: ProcessResult['stopped'];
   let peakBytes = 0;
   const stop = (why: ProcessResult['stopped']): void => {
     stopped ??= why;
-    killGroup(child.pid);
+    killGroup(pid);
   };
   const cancel = (): void => stop('cancelled');
   const directories = [dirname(request.output), ...(request.writesIn ?? [])];
   let [fullPolls, silentPolls, outputBytes] = [0, 0, 0];
   const poll = setInterval(() => {
-    peakBytes = Math.max(peakBytes, peakOfTree(child.pid));
+    peakBytes = Math.max(peakBytes, peakOfTree(pid));
     fullPolls = directories.some((directory) => freeBytes(directory) === 0) ? fullPolls + 1 : 0;
     if (fullPolls >= FULL_DISK_POLLS) stop('disk-full');
     if (!request.silenceSeconds) return;
@@ -98,17 +127,16 @@ export async function runProcess(request: ProcessRequest): Promise<ProcessResult
     ? setTimeout(() => stop('timeout'), Math.min(request.timeoutSeconds * 1000, LONGEST_TIMER_MS))
     : undefined;
   request.signal?.addEventListener('abort', cancel);
+  if (request.signal?.aborted) cancel();
+  request.onProcess?.(pid);
   try {
-    const [status, signal] = await new Promise<[number | null, string | null]>((resolve, reject) => {
-      child.on('error', reject).on('exit', (...outcome) => resolve(outcome));
-    });
-    return { status, signal: signal ?? signalOfStatus(status), stopped, peakBytes: peakBytes || undefined };
+    const value = await ending;
+    return { value, stopped, peakBytes: peakBytes || undefined };
   } finally {
+    request.onProcess?.(undefined);
     clearInterval(poll);
     clearTimeout(timer);
     request.signal?.removeEventListener('abort', cancel);
-    killGroup(child.pid);
-    child.stdio[3]?.destroy();
   }
 }
 
@@ -122,13 +150,9 @@ export function killGroup(pid: number | undefined, signal: NodeJS.Signals = 'SIG
 
 /** A launcher script that does not `exec` reports its child's signal as 128 plus the number. */
 export function signalOfStatus(status: number | null): string | undefined {
-  return Object.entries(constants.signals).find(([, number]) => status === 128 + number)?.[0];
+  return signalName((status ?? 0) - 128);
 }
 
-/** The peak resident memory of a process and its descendants. Zero where there is no /proc. */
-export function peakOfTree(pid: number | string | undefined): number {
-  const read = (file: string): string => readIfPresent(`/proc/${pid}/${file}`)?.toString() ?? '';
-  const own = Number(/VmHWM:\s*(\d+)/.exec(read('status'))?.[1] ?? 0) * 1024;
-  // The largest, not the sum: a freshly forked child reports all of its parent's pages as its own.
-  return Math.max(own, ...read(`task/${pid}/children`).split(' ').filter(Boolean).map(peakOfTree));
+export function signalName(signal: number): string | undefined {
+  return Object.entries(constants.signals).find(([, number]) => number === signal)?.[0];
 }

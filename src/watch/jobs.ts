@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { ProblemError } from '../diagnostics/diagnostic.js';
 import type { JobResult } from '../executors/executor.js';
@@ -6,12 +7,15 @@ import { editedSinceScan } from '../graph/changes.js';
 import { closureOf } from '../graph/queries.js';
 import { staleReason } from '../obtain/fresh.js';
 import type { KeyedBook } from '../obtain/keyed-book.js';
-import type { BuildObserver, Services } from '../obtain/services.js';
+import type { BuildObserver, ObservedJob, Services } from '../obtain/services.js';
 import type { Digest } from '../system/digest.js';
+import { signalTree } from '../system/process-tree.js';
 import type { Previews } from './previews.js';
 
 /** How long real certification leaves the processor to a preview. */
 const PREVIEW_HEAD_START_MS = 2000;
+/** How long other books' provers stand still for one. */
+const LONGEST_PAUSE_MS = 10_000;
 const MAX_TRIES = 10;
 
 interface Job {
@@ -20,6 +24,8 @@ interface Job {
   readonly services: Services;
   readonly stop: AbortController;
   readonly ended: Promise<void>;
+  /** Of its prover, while one runs on this machine. */
+  pid?: number;
 }
 
 /** The provers that are running, whichever pass started them, and the failures that need no repeating. */
@@ -90,15 +96,17 @@ export class Jobs implements BuildObserver {
       });
     }
     if (this.edited.has(path) && !services.slots.halted.aborted) {
-      await Promise.race([
-        this.previews.run(keyed, services, true),
-        sleep(PREVIEW_HEAD_START_MS, undefined, { ref: false }),
-      ]);
+      const preview = this.previews.run(keyed, services, true);
+      const within = (ms: number): Promise<void> =>
+        Promise.race([preview, sleep(ms, undefined, { ref: false })]);
+      const resume = this.#freeCore();
+      within(LONGEST_PAUSE_MS).then(resume, resume);
+      await within(PREVIEW_HEAD_START_MS);
     }
     return undefined;
   }
 
-  starting(keyed: KeyedBook, services: Services): { signal: AbortSignal; end(): void } {
+  starting(keyed: KeyedBook, services: Services): ObservedJob {
     const { path } = keyed.book;
     const stop = new AbortController();
     const interrupt = (): void => stop.abort();
@@ -106,12 +114,14 @@ export class Jobs implements BuildObserver {
     this.#failures.delete(path);
     const [tokens, tries] = [keyed.book.source?.scan.tokens, this.#tries.get(path)];
     this.#tries.set(path, { tokens, count: tries && tries.tokens === tokens ? tries.count + 1 : 1 });
-    this.#running.set(path, { keyed, services, stop, ended: new Promise((settle) => (resolve = settle)) });
+    const job: Job = { keyed, services, stop, ended: new Promise((settle) => (resolve = settle)) };
+    this.#running.set(path, job);
     // Not AbortSignal.any, which keeps every derived signal alive for as long as its source.
     services.signal.addEventListener('abort', interrupt);
     if (services.signal.aborted) interrupt();
     return {
       signal: stop.signal,
+      onProcess: (pid) => (job.pid = pid),
       end: () => {
         services.signal.removeEventListener('abort', interrupt);
         this.#running.delete(path);
@@ -123,6 +133,19 @@ export class Jobs implements BuildObserver {
   failed(keyed: KeyedBook, result: JobResult): void {
     if (!result.signal && !result.stopped && !result.lost)
       this.#failures.set(keyed.book.path, { base: keyed.base, key: keyed.key, result });
+  }
+
+  /** Pauses the newest provers until a core is free. One with a time limit is left alone, as its clock would run on. */
+  #freeCore(): () => void {
+    const busy = [...this.#running.values()].filter(({ pid }) => pid !== undefined);
+    const paused = busy
+      .filter(
+        ({ keyed, services }) => !(services.project.options.timeoutSeconds ?? keyed.settings.timeoutSeconds),
+      )
+      .reverse()
+      .slice(0, Math.max(busy.length + 1 - availableParallelism(), 0));
+    for (const job of paused) signalTree(job.pid!, 'SIGSTOP');
+    return () => paused.forEach(({ pid }) => pid !== undefined && signalTree(pid, 'SIGCONT'));
   }
 
   #cancel(isOutdated: (job: Job) => boolean): void {

@@ -8,6 +8,7 @@ import { Builder } from '../engine/builder.js';
 import type { Scheduler } from '../engine/scheduler.js';
 import { schedulerFor } from '../engine/slots.js';
 import { Workspace } from '../engine/workspace.js';
+import { WarmProvers } from '../obtain/sharing/warm-provers.js';
 import { HistoryRecorder } from '../state/last-build.js';
 import { isSystemError, realPath, signatureOf, statOf } from '../system/files.js';
 import { FileEvents } from './file-events.js';
@@ -66,6 +67,7 @@ class Watcher implements Rounds {
   #round: { startedAt: number; reported: Map<string, string>; history: HistoryRecorder } | undefined;
   #current: { builder?: Builder } | undefined;
   #scheduler: Scheduler | undefined;
+  #warmProvers: WarmProvers | undefined;
   #watchedFiles: WatchedFiles | undefined;
   #crash: { error: unknown } | undefined;
 
@@ -122,6 +124,7 @@ class Watcher implements Rounds {
   async #shutDown(): Promise<void> {
     this.#previews.close();
     await Promise.all([this.#events.close(), ...this.#passes]);
+    await this.#warmProvers?.close();
     if (this.#crash) throw this.#crash.error;
     if (this.#round)
       this.#emit({
@@ -177,10 +180,12 @@ class Watcher implements Rounds {
       );
       if (!isCurrent()) return;
       workspace.listsDirectories = true;
+      const scheduler = this.#schedulerFor(workspace);
+      (this.#warmProvers ??= new WarmProvers(scheduler.budgetBytes)).forgetFailures();
       const builder = (pass.builder = new Builder(
         workspace,
-        { observer: this.#jobs },
-        this.#schedulerFor(workspace),
+        { observer: this.#jobs, defersFirst: this.followsFiles, warmProvers: this.#warmProvers },
+        scheduler,
       ));
       const { searched, named } = await workspace.targets();
       if (first && named.size <= 2)
@@ -226,6 +231,7 @@ class Watcher implements Rounds {
     const seconds = (performance.now() - this.#round!.startedAt) / 1000;
     [this.#round, this.#current] = [undefined, undefined];
     this.#jobs.endRound();
+    this.#warmProvers?.rest();
     this.#emit({ type: 'done', ok, seconds });
   }
 

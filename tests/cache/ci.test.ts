@@ -73,7 +73,8 @@ test('a second CI run certifies nothing, and after an edit only that book and it
   const third = runner(files, reader, 'third');
   third.edit('lib/mid.lisp', '(base x)', '(base (base x))');
   expect((await third.json()).books).toEqual({ base: 'restored', 'lib/mid': 'certified', top: 'certified' });
-  expect(filesUnder(server.directory)).toHaveLength(3);
+  // One entry for each book, and one for --stop-early for each includer.
+  expect(filesUnder(server.directory)).toHaveLength(5);
 });
 
 test('an archived cache and a bundle each restore books, hidden includes and the outputs of rules', async () => {

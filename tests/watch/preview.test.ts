@@ -1,4 +1,5 @@
 import * as fs from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { expect, onTestFinished, test } from 'vitest';
 import { LiveAcl2 } from '../../src/acl2/session.js';
 import { Gate, isRunning, until } from '../support/gate.js';
@@ -140,4 +141,28 @@ test('a session that outgrows its memory limit is dropped', async () => {
   project.write({ 'a.lisp': book(MIRROR) });
   expect((await watch.round()).previews).toMatchObject([{ ok: true }]);
   expect(proversOf(watch)).toEqual([]);
+});
+
+test('with every core busy, a certification stands still while a preview runs', async () => {
+  const names = Array.from({ length: availableParallelism() }, (_, index) => `busy${index}`);
+  const waits = `(defun wait (state) (declare (xargs :mode :program :stobjs state))
+      (mv-let (channel state) (open-input-channel "go" :character state)
+        (if channel (value '(value-triple nil)) (prog2$ (sleep 1/20) (wait state)))))
+    (make-event (wait state))`;
+  const [gate, project] = [new Gate().open('a'), new Project({ 'a.lisp': book() })];
+  const watch = new Watch(project, '--acl2', gate.launcher, '-j', String(names.length));
+  await watch.round();
+  project.write(Object.fromEntries(names.map((name) => [`${name}.lisp`, book()])));
+  const provers = await Promise.all(names.map((name) => gate.reached(name)));
+  const paused = () => provers.filter((pid) => /\) T /.test(fs.readFileSync(`/proc/${pid}/stat`, 'utf8')));
+  await until(() => expect(paused()).toEqual([]));
+  project.write({ 'a.lisp': book(waits) });
+  await until(() => expect(paused()).toHaveLength(1));
+  project.write({ go: '' });
+  await until(() =>
+    expect(watch.pending).toContainEqual(expect.objectContaining({ type: 'preview', book: 'a', ok: true })),
+  );
+  await until(() => expect(paused()).toEqual([]));
+  gate.open();
+  expect((await watch.round()).ok).toBe(true);
 });

@@ -307,21 +307,3 @@
               :current (every (lambda (entry) (equal (cddr (bare entry)) (cddr (car (entries (book-of entry))))))
                               (cdr (entries book)))
               (summarize book))))
-
-(defun relative-command-number (absolute)
-  (acl2::absolute-to-relative-command-number absolute (world)))
-
-; Includers load a book's .port file even for a local include, so it must not hold what an image preloaded.
-(defun omit-from-port (start end)
-  (let ((original (symbol-function 'acl2::write-port-file)))
-    (setf (symbol-function 'acl2::write-port-file)
-          (lambda (book commands &rest rest)
-            (apply original book (append (subseq commands 0 start) (nthcdr end commands)) rest)))))
-
-; On GCL, save-exec can only write to the current directory.
-(defun save-image (directory)
-  (omit-from-port (relative-command-number (global 'acl2::cert-portcullis-end))
-                  (relative-command-number (acl2::max-absolute-command-number (world))))
-  #+gcl (si::chdir directory)
-  (acl2::f-put-global 'acl2::connected-book-directory directory acl2::*the-live-state*)
-  (eval (list 'acl2::save-exec #+gcl "image" #-gcl (concatenate 'string directory "image") nil)))

@@ -5,8 +5,9 @@ import { Source } from '../../diagnostics/source.js';
 import { lisp, printFile, type Datum } from '../../lisp/printer.js';
 import { checkpointsIn, echoedEvents, errorsIn, eventOf } from '../../plugin/toolkit/log.js';
 import { readIfPresent, statOf, withScratch, writeScratch } from '../../system/files.js';
-import { runProcess } from '../../system/process.js';
+import { runProcess, type ProcessRequest, type ProcessResult } from '../../system/process.js';
 import { lastLines } from '../../system/text.js';
+import { readExports } from '../exports.js';
 import { followsLinks, INTERNALS, type Internal, type InternalId } from '../internals.js';
 import { readLog } from '../log.js';
 import { readPlace, type ProverPlace } from '../place.js';
@@ -14,8 +15,19 @@ import type { Port } from '../portcullis.js';
 import type { Prover } from '../prover.js';
 import { ask } from '../questions.js';
 import { numberOf, Properties, readReply } from '../raw-lisp.js';
-import { certifyScript } from '../script.js';
+import { certifyScript, type ScriptRequest } from '../script.js';
+import {
+  certifyStage,
+  driverStage,
+  homeOf,
+  includeStage,
+  portcullisStage,
+  sharingScript,
+  type SharedInclude,
+} from '../sharing/stages.js';
+import { canFork, WarmProver, type Stage } from '../sharing/warm-prover.js';
 import falseBook from './false.lsp';
+import sharerBook from './sharer.lsp';
 import topBook from './top.lsp';
 import underBook from './under.lsp';
 
@@ -35,6 +47,9 @@ export interface TrialOptions {
 }
 
 const TIMEOUT_SECONDS = 600;
+/** A copy of a process can hang where a fork has gone wrong. */
+const FORK_SECONDS = 120;
+const DEFINE_PACKAGE = lisp`(defpkg "CERT-SELF-TEST" nil)`;
 const USERS_FILE = 'Not for the compiler.\n';
 /** A saved image may bring assumptions of its own. */
 const LENIENT = ':ttags :all :skip-proofs-okp t :defaxioms-okp t';
@@ -74,6 +89,7 @@ class SelfTest {
       const under = await this.#tryTrueBooks();
       await this.#tryFailingBooks();
       if (under) await this.#trySession(under);
+      if (under) await this.#trySharing();
       await this.#tryUndoing();
     }
     const ids = Object.keys(INTERNALS) as InternalId[];
@@ -83,8 +99,7 @@ class SelfTest {
   /** Returns the included book, if it was certified. */
   async #tryTrueBooks(): Promise<string | undefined> {
     const { prover, scratch, options } = this;
-    const definePackage = lisp`(defpkg "CERT-SELF-TEST" nil)`;
-    const under = await this.#certify('lib/under', underBook, { portcullis: [definePackage] });
+    const under = await this.#certify('lib/under', underBook, { portcullis: [DEFINE_PACKAGE] });
     if (!this.#expect('success', under.certified && under.reply !== undefined, under.log)) return undefined;
 
     // Written by hand, as early versions allow no local command before certify-book.
@@ -98,6 +113,7 @@ class SelfTest {
     if (!this.#expect(reached, top.certified && reply !== undefined, log)) return under.book;
 
     this.#expect('ports', true);
+    this.#expect('exports', readExports(`${book}-job`)?.books.includes('under') === true);
     this.#expect('includes', reply!.strings('INCLUDES').includes(under.book), log);
     const isWritten = (file: string): boolean => basename(file) === 'written.txt';
     this.#expect('writes', reply!.strings('WRITTEN').some(isWritten));
@@ -177,7 +193,34 @@ ${includes(under, lisp`cert-took-certified`)}`;
       if (lacking?.length) this.#expect(id, false, `It has no ${lacking.join(', ')}.`);
     }
     // Saving an image takes too long to try, and a plugin's books fail by themselves.
-    this.#tried.add('sharing').add('plugins');
+    this.#tried.add('images').add('plugins');
+  }
+
+  /** In a warm prover if that works, and else in a prover of its own. */
+  async #trySharing(): Promise<void> {
+    const text = printFile([lisp`(in-package "ACL2")`, lisp`(defun cert-self-test::same (x) x)`]);
+    const plain = await this.#certify('lib/plain', text, { portcullis: [DEFINE_PACKAGE] });
+    const shares = async (name: string, warm: boolean): Promise<boolean> => {
+      const shared = { includes: [{ path: 'lib/plain', local: true }], warm };
+      const ports = [{ book: plain.book, system: false }];
+      const { book, certified, reply } = await this.#certify(name, sharerBook, { ports, shared });
+      const [port, certificate] = ['port', 'cert'].map((ending) => readIfPresent(`${book}.${ending}`));
+      const exported = readExports(`${book}-job`)?.books ?? [];
+      return (
+        certified &&
+        reply !== undefined &&
+        !exported.includes('plain') &&
+        port?.includes('CERT-SELF-TEST') === true &&
+        !port.includes('lib/plain') &&
+        certificate!.includes('INCLUDE-BOOK')
+      );
+    };
+    const triesFork = canFork(this.prover) && this.options.compile;
+    const forks = triesFork && (await shares('forked', true));
+    const works = forks || (await shares('sharer', false));
+    const logOf = (name: string): string => readLog(join(this.scratch, `${name}-job/log`));
+    if (this.#expect('sharing', works, logOf('sharer')) && triesFork)
+      this.#expect('forking', forks, logOf('forked'));
   }
 
   async #tryUndoing(): Promise<void> {
@@ -216,7 +259,13 @@ ${includes(under, lisp`cert-took-certified`)}`;
       portcullis = [],
       ports = [],
       compile = false,
-    }: { portcullis?: Datum[]; ports?: Port[]; compile?: boolean } = {},
+      shared,
+    }: {
+      portcullis?: Datum[];
+      ports?: Port[];
+      compile?: boolean;
+      shared?: { includes: SharedInclude[]; warm: boolean };
+    } = {},
   ): Promise<Certification> {
     const { prover, options } = this;
     const book = join(this.scratch, name);
@@ -236,12 +285,13 @@ ${includes(under, lisp`cert-took-certified`)}`;
       directory,
       tuning: options.tuned ? {} : undefined,
     };
-    const script = certifyScript(
-      request,
-      { makes: 'cert', describes: true },
-      { file: answer, directories: [] },
-    );
-    const { status } = await runProcess({
+    const wanted = { file: answer, directories: [] };
+    const script = !shared
+      ? certifyScript(request, { makes: 'cert', describes: true }, wanted)
+      : shared.warm
+        ? certifyStage(request, shared.includes.length, wanted)
+        : sharingScript(request, shared.includes, wanted);
+    const run = {
       command: prover.launcher.path,
       cwd: dirname(book),
       env: prover.env,
@@ -250,7 +300,9 @@ ${includes(under, lisp`cert-took-certified`)}`;
       scratch: this.scratch,
       timeoutSeconds: TIMEOUT_SECONDS,
       signal: options.signal,
-    });
+    };
+    const status =
+      (await (shared?.warm ? runInCopy(run, request, shared.includes) : runProcess(run)))?.status ?? null;
     options.signal?.throwIfAborted();
     const form = status === 0 ? readReply(answer) : undefined;
     const certified = statOf(`${book}.cert`) !== undefined;
@@ -263,6 +315,31 @@ ${includes(under, lisp`cert-took-certified`)}`;
     if (!holds) this.#failures[id] ??= evidenceIn(log);
     return holds;
   }
+}
+
+async function runInCopy(
+  run: ProcessRequest & { input: string },
+  request: ScriptRequest,
+  includes: readonly SharedInclude[],
+): Promise<ProcessResult | undefined> {
+  const limited = {
+    ...run,
+    timeoutSeconds: FORK_SECONDS,
+    onFailure: (log: string) => writeFileSync(run.output, log),
+  };
+  const world: Stage = (directory) =>
+    Buffer.concat([
+      portcullisStage({ ...request, directory }),
+      ...includes.map((include) => includeStage(include, homeOf(request))),
+    ]);
+  writeFileSync(run.output, '');
+  const root = await WarmProver.start(limited, (directory) =>
+    driverStage(directory, request.tuning !== undefined),
+  );
+  const warm = await root
+    ?.extend(world, lisp`(acl2-cert-driver::describe-portcullis)`, limited)
+    .finally(() => root.close());
+  return warm?.run(limited).finally(() => warm.close());
 }
 
 /** The first error, or else the end. */

@@ -184,6 +184,11 @@ async function writeMakefile(
       books.filter(({ path }) => paths.has(path)),
     );
   }
+  if (flags.stopEarly)
+    throw new ProblemError({
+      code: 'usage',
+      message: '--stop-early cannot go with a makefile, as make needs every certificate',
+    });
   const command = flags.boilerplate === false ? undefined : recipeCommand(session, loaded);
   workspace.tree.writeOne(
     file,
@@ -215,6 +220,7 @@ function recipeCommand({ flags }: CertPlSession, { workspace }: LoadedGraph): st
     '--include-excludes': flags.includeExcludes,
     '--no-tuning': flags.tuning === false,
     '--share-includes': flags.shareIncludes,
+    '--no-share-includes': flags.shareIncludes === false,
     '--remote-write': flags.remoteWrite === true,
     '--no-remote-write': flags.remoteWrite === false,
   };

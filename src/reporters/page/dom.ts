@@ -5,6 +5,7 @@ const COLOURS: Readonly<Record<string, string>> = {
   failed: '#d63a3a',
   blocked: '#e8a23c',
   skipped: '#a58fd0',
+  deferred: '#8fd0c8',
 };
 
 export const INK = '#1d2430';

@@ -6,7 +6,16 @@ import './report-page.css';
 
 const MAX_ROWS = 50;
 const OPEN_PROBLEMS = 3;
-const STATUS_ORDER = ['failed', 'blocked', 'certified', 'restored', 'fresh', 'skipped', 'not built'];
+const STATUS_ORDER = [
+  'failed',
+  'blocked',
+  'deferred',
+  'certified',
+  'restored',
+  'fresh',
+  'skipped',
+  'not built',
+];
 
 const data = JSON.parse(document.getElementById('data')!.textContent) as ReportData;
 const { books } = data;
