@@ -16,6 +16,7 @@ test('on a model of the prover, 600 random steps give the verdicts of clean buil
       'blocked',
       'kill',
       'repeated',
+      'deferred',
     ]),
   );
 });

@@ -10,6 +10,7 @@ test.each(Array.from({ length: 40 }, (_, index) => 101 + index))(
 );
 
 test('those steps reached every status, and the rare kinds of step', () => {
-  const wanted = 'certified restored fresh adopted failed blocked kill move copy worktree stash branch watch';
+  const wanted =
+    'certified restored fresh adopted failed blocked kill move copy worktree stash branch watch warm deferred';
   expect([...seen]).toEqual(expect.arrayContaining(wanted.split(' ')));
 });

@@ -23,6 +23,8 @@ export interface Verdict {
   books: Record<string, string>;
   /** Whether a kept run stood in for the build. */
   repeated?: boolean;
+  /** Whether a book was certified in a copy of a warm prover. */
+  warm?: boolean;
   /** For the message of a failed test. */
   report: string;
 }
@@ -34,6 +36,7 @@ export interface System {
   kill(place: Place, starts: number): Promise<void>;
   /** The verdict of watch mode, after it has settled and `edit` has then changed a book. */
   watch(place: Place, edit: () => void): Promise<Verdict>;
+  stopEarly(place: Place): Promise<Verdict>;
   status(place: Place): Promise<void>;
   clean(place: Place, target: string): Promise<void>;
   /** With stock ACL2, after `(defconst *port-N* value)` if a value is given. */
@@ -208,6 +211,13 @@ class History {
         else fs.truncateSync(path('lib/low.cert'), 100);
       },
       'part of a build': () => (edit(), system.build(place, [`b${below(3)}`])),
+      'stop early': async () => {
+        const lowest = this.#tree.books[below(2)]!;
+        lowest.lemma = (lowest.lemma ?? 0) + 1;
+        if (below(3) === 0) this.#edits(n).value();
+        this.#save();
+        await this.#check(await system.stopEarly(place));
+      },
       kill: () => (edit(), system.kill(place, 1 + below(2))),
       clean: async () => {
         await system.clean(place, 'all');
@@ -318,12 +328,15 @@ class History {
     throw new Error('a build with nothing to do was not repeated');
   }
 
-  async #check({ ok, books, report, repeated }: Verdict, tree = this.#tree) {
+  async #check({ ok, books, report, repeated, warm }: Verdict, tree = this.#tree) {
     if (repeated) this.seen.add('repeated');
+    if (warm) this.seen.add('warm');
     const expected = cleanVerdicts(tree, this.#isLibraryValid, this.place.hasOtherProver);
-    const passed = expected.map((_, n) => ['certified', 'restored', 'fresh'].includes(books[`b${n}`]!));
+    const passed = expected.map((_, n) =>
+      ['certified', 'restored', 'fresh', 'deferred'].includes(books[`b${n}`]!),
+    );
     expect({ passed, ok }, report).toEqual({ passed: expected, ok: !expected.includes(false) });
-    this.#passed = passed.flatMap((passes, n) => (passes ? `b${n}` : []));
+    this.#passed = passed.flatMap((passes, n) => (passes && books[`b${n}`] !== 'deferred' ? `b${n}` : []));
     expect(await this.system.rejected(this.place.root, this.#passed), report).toEqual([]);
     for (const status of Object.values(books)) this.seen.add(status);
     if (report.includes('adopted another')) this.seen.add('adopted');

@@ -110,3 +110,10 @@ export function inspect(book: string) {
     current: certificate.includes.every(isCurrent),
   };
 }
+
+export function exportsOf(book: string) {
+  const { value, portcullis, includes } = certificateOf(book)!;
+  const events = read(`${book}.lisp`)!.replace(/^(;|\(local ).*/gm, '');
+  const books = includes.flatMap(({ name, local }) => (local ? [] : name.split('/').at(-1)!));
+  return { events: digestOf(JSON.stringify([events.trim(), value, portcullis])), books };
+}

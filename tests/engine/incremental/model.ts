@@ -62,7 +62,9 @@ vi.mock('../../../src/obtain/run-step.js', async () => {
       fs.appendFileSync(outputs.runLog, 'the model ran\n');
       const { ok, tried } = model.certify(path, model.portcullisOf(path), false);
       if (--kills.startsLeft === 0) throw new Error('killed');
-      const certificate = ok ? { ...model.inspect(path), pinned: false, written: [] } : undefined;
+      const certificate = ok
+        ? { ...model.inspect(path), pinned: false, written: [], exports: model.exportsOf(path) }
+        : undefined;
       return Promise.resolve({
         ok,
         result: { status: ok ? 0 : 1 },
@@ -115,6 +117,10 @@ export const modelAcl2: System = {
       return ok ? 0 : 1;
     });
     return verdict;
+  },
+  async stopEarly(place) {
+    const { ok, books } = await build({ ...optionsFor(place), stopEarly: true });
+    return verdictOf(place, ok, books);
   },
   async kill(place, starts) {
     kills.startsLeft = starts;

@@ -50,7 +50,15 @@ const countOf = (run: Run, type: string) => run.events.filter((event) => event.t
 export const realAcl2: System = {
   async build(place, targets = []) {
     const run = await cert(place, ['-k', ...targets]);
-    return { ok: run.code === 0, books: run.books, repeated: wasRepeated(run), report: run.stdout };
+    const logs = run
+      .withStatus('certified')
+      .map((name) => fs.readFileSync(join(place.root, `${name}.cert.out`)));
+    const warm = logs.some((log) => log.includes('a copy of a warm prover'));
+    return { ok: run.code === 0, books: run.books, repeated: wasRepeated(run), warm, report: run.stdout };
+  },
+  async stopEarly(place) {
+    const run = await cert(place, ['-k', '--stop-early']);
+    return { ok: run.code === 0, books: run.books, report: run.stdout };
   },
   async kill(place, starts) {
     await cert(

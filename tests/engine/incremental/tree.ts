@@ -6,6 +6,8 @@ export interface Tree {
     value: number;
     from: (typeof SOURCES)[number];
     note: number;
+    /** A local theorem, which no includer sees. */
+    lemma?: number;
     includes: { target: number; style: string }[];
     usesLibrary: boolean;
     /** The config declares an output, which the book writes or forgets. */
@@ -22,7 +24,7 @@ export const STYLES = [
   '(include-book "$")',
   '(local (include-book "$"))',
   '(include-book\n "$")',
-  '(use "$")',
+  `(defmacro use (name) (list 'include-book name))\n(use "$")`,
 ];
 export const LIBRARY = {
   'lib/low.lisp': book('(defconst *low* 0)'),
@@ -62,10 +64,10 @@ export function filesOf({ books, ruleValue }: Tree): Record<string, string> {
     const value = read ? lengthOf(read) : node.from === 'text' ? node.value : `*port-${n}*`;
     files[`b${n}.lisp`] = book(
       `; note ${node.note} ${input ? `(depends-on "${input.replace('/deep/n.txt', '')}")` : ''}`,
-      `(defmacro use (name) (list 'include-book name))`,
-      `(defmacro dot (.x) \`(list ,${node.unreadable ? '' : ' '}.x))`,
       ...node.includes.map(({ target, style }) => style.replace('$', `b${target}`)),
       node.usesLibrary ? '(include-book "lib/high")' : '',
+      `(defmacro dot (.x) \`(list ,${node.unreadable ? '' : ' '}.x))`,
+      `(local (defthm lemma (natp ${node.lemma ?? 0}) :rule-classes nil))`,
       `(make-event (list 'defconst '*v${n}* ${value}))`,
       ...node.includes.map(({ target }) => `(local (assert-event (< *v${target}* 3)))`),
       node.from === 'portcullis' ? `(local (assert-event (< *v${n}* 4)))` : '',
