@@ -5,6 +5,7 @@ import { Source, textOf } from '../../src/diagnostics/source.js';
 import { headOf, itemsOf, type Form } from '../../src/lisp/form.js';
 import { readForms } from '../../src/lisp/reader.js';
 import { systemBooks } from '../support/acl2.js';
+import { communityBooks, read } from '../support/community.js';
 import { Project } from '../support/project.js';
 import { seeded } from '../support/random.js';
 
@@ -14,11 +15,8 @@ const THEOREM = /^(DEFTHMD?|DEFRULED?L?|DEFRET)$/;
 /** What these hold is not run as written, or is proved together with its neighbours. */
 const OPAQUE = /^(QUOTE|QUASIQUOTE|DEFMACRO|DEFUN|MAKE-EVENT|MUST-.*|DEFRET-MUTUAL.*|DEFTHM-.*|DEF-.*)$/;
 const PRIMITIVE = /^(LOCAL|ENCAPSULATE|PROGN)$/;
-const INCLUDE = /^([^;\n]*\(include-book\s+)"([^"]+)"(\s+:dir\s+:system)?/gim;
 /** Each place is in a small book, drawn from those with the fewest includes, so that each run takes seconds. */
 const [MAX_BOOK_BYTES, LIGHTEST] = [12_000, 40];
-
-const read = (file: string) => (fs.existsSync(file) ? fs.readFileSync(file, 'latin1') : undefined);
 
 function theoremsIn(form: Form, inMacro = false): { form: Form; inMacro: boolean }[] {
   const head = headOf(form) ?? '';
@@ -28,26 +26,7 @@ function theoremsIn(form: Form, inMacro = false): { form: Form; inMacro: boolean
 }
 
 function library(system: string) {
-  const includesOf = (book: string) =>
-    [...(read(`${book}.lisp`) ?? '').matchAll(INCLUDE)].map(([, start, name, dir]) => ({
-      book: resolve(dir ? system : dirname(book), name!),
-      isLocal: /\(local/i.test(start!),
-    }));
-  const known = new Map<string, ReturnType<typeof includesOf>>();
-  const weightOf = (top: string) => {
-    const under = new Set([top]);
-    for (const book of under) {
-      if (!known.has(book)) known.set(book, includesOf(book));
-      for (const included of known.get(book)!)
-        if (book === top || !included.isLocal) under.add(included.book);
-    }
-    return under.size;
-  };
-  /** The same text, with its includes taken from the system books. */
-  const copyOf = (text: string, book: string) =>
-    text.replace(INCLUDE, (whole, start, name, dir) =>
-      dir ? whole : `${start}"${relative(system, resolve(dirname(book), name))}" :dir :system`,
-    );
+  const { weightOf, copyOf } = communityBooks(system);
   return ['std', 'kestrel']
     .flatMap((top) =>
       fs
