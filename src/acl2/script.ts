@@ -42,6 +42,12 @@ export interface ScriptRequest {
   readonly inhibit?: string;
 }
 
+/** How to start ACL2 for a book, and what its script is made from. */
+export interface ProverStart {
+  readonly process: { readonly command: string; readonly cwd: string; readonly env: Environment };
+  readonly script: Omit<ScriptRequest, 'directory'>;
+}
+
 /** Where the reply goes, and the directories that could be elsewhere in another checkout. */
 export interface Answer {
   readonly file: string;

@@ -152,7 +152,8 @@ export class Builder implements Coordinator {
   async #finalOutcome(book: Book): Promise<Outcome> {
     const first = await this.#outcomes.get(book)!;
     if (!isDeferred(first)) return first;
-    if (!this.#resumed.has(book)) this.#resumed.set(book, this.#run(book, Promise.resolve(new Map()), false));
+    if (!this.#resumed.has(book))
+      this.#resumed.set(book, this.#run(book, Promise.resolve(new Map<Book, Unusable>()), false));
     return this.#resumed.get(book)!;
   }
 

@@ -1,15 +1,11 @@
-import type { ScriptRequest } from '../acl2/script.js';
+import type { ProverStart } from '../acl2/script.js';
 import { dirname } from 'node:path';
 import { tuningEnvironment } from '../acl2/tuning.js';
-import type { Environment } from '../system/process.js';
 import type { SystemOverlay } from '../state/overlay.js';
 import type { KeyedBook } from './keyed-book.js';
 import type { Uses } from './services.js';
 
-/** How to start ACL2 for a book, and what its script is made from. */
-export interface Launch {
-  readonly process: { readonly command: string; readonly cwd: string; readonly env: Environment };
-  readonly script: Omit<ScriptRequest, 'directory'>;
+export interface Launch extends ProverStart {
   /** If the prover takes its system books from there. */
   readonly overlay?: SystemOverlay;
 }

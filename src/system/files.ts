@@ -173,3 +173,14 @@ export function writeScratch(directory: string, name: string, content: string | 
   fs.writeFileSync(join(directory, name), content);
   return join(directory, name);
 }
+
+/** Writes a short message to a named pipe, without waiting. Returns false if no process has it open for reading. */
+export function writeToPipe(pipe: string, message: Uint8Array): boolean {
+  const descriptor = orNothing(() => fs.openSync(pipe, fs.constants.O_WRONLY | fs.constants.O_NONBLOCK));
+  if (descriptor === undefined) return false;
+  try {
+    return orNothing(() => fs.writeSync(descriptor, message)) === message.length;
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}

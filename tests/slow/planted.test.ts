@@ -1,5 +1,5 @@
 import * as fs from 'node:fs';
-import { dirname, join, relative, resolve } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { expect, test } from 'vitest';
 import { Source, textOf } from '../../src/diagnostics/source.js';
 import { headOf, itemsOf, type Form } from '../../src/lisp/form.js';

@@ -1,4 +1,4 @@
-import { closeSync, constants, openSync, writeFileSync } from 'node:fs';
+import { closeSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Duplex } from 'node:stream';
@@ -9,6 +9,7 @@ import {
   readIfPresent,
   removeDirectory,
   writeScratch,
+  writeToPipe,
 } from '../../system/files.js';
 import {
   killGroup,
@@ -229,11 +230,7 @@ export class WarmProver {
   ): Promise<number | undefined> {
     const command = lisp`(acl2-cert-driver::run-in-copy ${id} ${watchdogCommand(scratch)} ${input} ${output} ${cwd})`;
     const started = this.#turn.then(async () => {
-      const flag = constants.O_WRONLY | constants.O_NONBLOCK;
-      const pipe = this.#closed ? undefined : orNothing(() => openSync(join(this.directory, 'pipe'), flag));
-      if (pipe === undefined) return undefined;
-      const sent = orNothing(() => (writeFileSync(pipe, bytesOf(command)), true));
-      closeSync(pipe);
+      const sent = !this.#closed && writeToPipe(join(this.directory, 'pipe'), bytesOf(command));
       const [word, group] = sent ? await next(this.pid) : [];
       return word === 'started' ? Number(group) : undefined;
     });

@@ -1,5 +1,6 @@
 import { dirname } from 'node:path';
 import type { Prover } from '../../acl2/prover.js';
+import type { ProverStart } from '../../acl2/script.js';
 import {
   driverStage,
   homeOf,
@@ -13,7 +14,6 @@ import { lisp } from '../../lisp/printer.js';
 import type { FileFacts, FileIndex } from '../../scan/file-index.js';
 import { digestOfValue, type Digest } from '../../system/digest.js';
 import { signatureOf, statOf } from '../../system/files.js';
-import type { Launch } from '../launch.js';
 
 const MAX_PROVERS = 48;
 const MEMORY_SHARE = 0.2;
@@ -24,7 +24,7 @@ const PORTCULLIS = lisp`(append (acl2-cert-driver::describe-portcullis) ${OPENED
 export interface World {
   readonly book: Book;
   readonly prover: Prover;
-  readonly launch: Launch;
+  readonly launch: ProverStart;
   readonly includes: readonly SharedInclude[];
   /** Files that the included books may read. */
   readonly runtimeFiles: readonly FileFacts[];
