@@ -137,7 +137,7 @@ export const INTERNALS = {
     claim: 'its collector and its compiler take our settings',
     also: [
       ...['certify-book-info', 'si::gbc', 'compiler::*cc*', 'sb-kernel:dynamic-usage'],
-      ...['sb-ext:bytes-consed-between-gcs', 'sb-ext:*after-gc-hooks*', 'sb-ext:gc'],
+      ...['sb-ext:bytes-consed-between-gcs', 'sb-ext:*after-gc-hooks*', 'sb-ext:gc', 'sb-sys:sap-ref-word'],
     ],
   },
   sharing: {

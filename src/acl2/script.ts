@@ -74,7 +74,15 @@ export function certifyScript(request: ScriptRequest, step: Step, answer: Answer
 
 /** The raw forms for a certification alone. Other runs may write to a pipe, or to another log later. */
 export function startWatching({ directory, tuning }: ScriptRequest): Datum {
-  return splice([...(tuning ? [lisp`(acl2-cert-driver::reopen-output)`] : []), watchPlace(directory)], '\n');
+  return splice(
+    [
+      ...(tuning
+        ? [lisp`(progn (acl2-cert-driver::renew-allowance) (acl2-cert-driver::reopen-output))`]
+        : []),
+      watchPlace(directory),
+    ],
+    '\n',
+  );
 }
 
 /** After these, an error still ends the process. */

@@ -15,6 +15,14 @@
 #+gcl
 (setq compiler::*cc* (concatenate 'string compiler::*cc* " -g0 "))
 
+; A copy of a warm prover would otherwise inherit an allowance that is nearly spent, and so would every other copy.
+(defun renew-allowance ()
+  #+sbcl
+  (let ((trigger (sb-sys:find-dynamic-foreign-symbol-address "auto_gc_trigger")))
+    (when trigger
+      (setf (sb-sys:sap-ref-word (sb-sys:int-sap trigger) 0)
+            (+ (sb-kernel:dynamic-usage) (sb-ext:bytes-consed-between-gcs))))))
+
 ; ACL2 has SBCL allocate 1.6 GB between collections, and touching new memory costs more than collecting
 ; a small heap. So the allowance follows the heap up to that size, unless the book sets its own.
 #+sbcl
@@ -25,7 +33,7 @@
              (setf (sb-ext:bytes-consed-between-gcs) ours))))
     (resize)
     (push #'resize sb-ext:*after-gc-hooks*)
-    (sb-ext:gc)))
+    (or (renew-allowance) (sb-ext:gc))))
 
 ; For every character that it writes to standard output, GCL asks the system whether that is a terminal.
 ; It does not for a second stream to the same log.
