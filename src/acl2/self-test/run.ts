@@ -86,14 +86,21 @@ class SelfTest {
     this.#expect('identity', /\d\.\d/.test(banner) && host !== '' && extension !== '' && images.length > 0);
     this.#expect('system-books', systemBooks.startsWith('/'));
     if (Object.keys(this.#failures).length === 0) {
-      const under = await this.#tryTrueBooks();
-      await this.#tryFailingBooks();
-      if (under) await this.#trySession(under);
-      if (under) await this.#trySharing();
-      await this.#tryUndoing();
+      await Promise.all([this.#tryIncluding(), this.#tryTheRest()]);
     }
     const ids = Object.keys(INTERNALS) as InternalId[];
     return { failures: this.#failures, untried: ids.filter((id) => !this.#tried.has(id)) };
+  }
+
+  async #tryIncluding(): Promise<void> {
+    const under = await this.#tryTrueBooks();
+    if (under) await this.#trySession(under);
+    await this.#tryUndoing();
+  }
+
+  async #tryTheRest(): Promise<void> {
+    await this.#tryFailingBooks();
+    await this.#trySharing();
   }
 
   /** Returns the included book, if it was certified. */
@@ -200,6 +207,7 @@ ${includes(under, lisp`cert-took-certified`)}`;
   async #trySharing(): Promise<void> {
     const text = printFile([lisp`(in-package "ACL2")`, lisp`(defun cert-self-test::same (x) x)`]);
     const plain = await this.#certify('lib/plain', text, { portcullis: [DEFINE_PACKAGE] });
+    if (!plain.certified) return;
     const shares = async (name: string, warm: boolean): Promise<boolean> => {
       const shared = { includes: [{ path: 'lib/plain', local: true }], warm };
       const ports = [{ book: plain.book, system: false }];
