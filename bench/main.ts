@@ -7,7 +7,7 @@ import { BASELINE_NAME } from './baseline.js';
 import { arithmetic, fanOut, libraries, remoteCache } from './builds.js';
 import { editing } from './editing.js';
 import { HOSTS } from './hosts.js';
-import { printCells, SCRATCH, type Setting } from './measure.js';
+import { cert, newDirectory, printCells, SCRATCH, type Setting } from './measure.js';
 import { community, scale } from './scans.js';
 import { scheduling } from './scheduling.js';
 import { watchLatency, watchMemory } from './watching.js';
@@ -50,6 +50,7 @@ try {
   console.log(`Baseline: ${BASELINE_NAME}. Times are medians; peaks are those of the largest process.`);
   for (const hostName of values.host) {
     const { description, ...host } = await HOSTS[hostName]!();
+    await cert(['doctor'], newDirectory(), newDirectory());
     console.log();
     printCells(description, ['runs', 'cert', 'baseline', 'ratio', 'cert peak', 'its peak']);
     for (const [name, run] of Object.entries(hostName === values.host.at(-1) ? all : ON_EACH_HOST)) {
