@@ -116,7 +116,10 @@ describe.each(['GCL', 'SBCL'])('on %s', (host) => {
     const { child, done } = project.start([]);
     // The root, the portcullis, the include and the copy, each with its watchdog.
     await until(() => expect(processesOf(project).length).toBeGreaterThan(8));
-    await until(() => expect(project.read('a.cert.out')).toContain('cert: port of'));
+    const scratch = project.env.TMPDIR!;
+    await until(() =>
+      expect(fs.readdirSync(scratch).some((job) => fs.existsSync(`${scratch}/${job}/trail`))).toBe(true),
+    );
     child.kill('SIGKILL');
     await done;
     await until(() => expect([processesOf(project), fs.readdirSync(project.env.TMPDIR!)]).toEqual([[], []]));

@@ -74,10 +74,12 @@
   (case (libc "fork")
     (-1 (tell id "refused"))
     (0 (libc "setsid")
+       ; The watchdog comes first: if cert has died, telling it is an error, which would leave this copy at a prompt.
+       (unless (= 0 (libc "system" watchdog)) (tell id "refused") (libc "_exit" 126))
        (tell id "started" (libc "getpid"))
        (open-as input 0 0)
        (open-as log #o2001 1 2)
-       (unless (= 0 (libc "system" watchdog) (libc "chdir" directory)) (libc "_exit" 126))
+       (unless (= 0 (libc "chdir" directory)) (libc "_exit" 126))
        (note-directory directory)
        (let ((worker (libc "fork")))
          (unless (= worker 0) (report-end id worker)))))
