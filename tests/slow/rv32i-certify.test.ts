@@ -2,15 +2,21 @@
 import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { assembleInline } from '../../../plugins/rv32i/assembly/inline.js';
-import { readElf } from '../../../plugins/rv32i/image/elf.js';
-import { decode, OPS } from '../../../plugins/rv32i/isa/instructions.js';
-import { readForms, Source, type ListForm } from '../../../src/plugin/index.js';
-import { rejectedByStockAcl2, stockAcl2 } from '../../support/acl2.js';
-import { book, REPOSITORY, type Run } from '../../support/project.js';
-import { modelTraces, qemuTrace, rowsFromAcl2 } from './oracles.js';
-import { ALL_45, BRANCHES, encodingCases, extremeArithmetic, randomProgram } from './programs.js';
-import { assembly, link, projectsWithSharedCache, proofBook, Random } from './support.js';
+import { assembleInline } from '../../plugins/rv32i/assembly/inline.js';
+import { readElf } from '../../plugins/rv32i/image/elf.js';
+import { decode, OPS } from '../../plugins/rv32i/isa/instructions.js';
+import { readForms, Source, type ListForm } from '../../src/plugin/index.js';
+import { rejectedByStockAcl2, stockAcl2 } from '../support/acl2.js';
+import { book, REPOSITORY, type Run } from '../support/project.js';
+import { modelTraces, qemuTrace, rowsFromAcl2 } from '../plugins/rv32i/oracles.js';
+import {
+  ALL_45,
+  BRANCHES,
+  encodingCases,
+  extremeArithmetic,
+  randomProgram,
+} from '../plugins/rv32i/programs.js';
+import { assembly, link, projectsWithSharedCache, proofBook, Random } from '../plugins/rv32i/support.js';
 
 const newProject = projectsWithSharedCache();
 const fixtures = () => newProject().copy(join(REPOSITORY, 'fixtures/rv32i'));
