@@ -113,7 +113,7 @@ describe.each(['GCL', 'SBCL'])('on %s', (host) => {
     expect(processesOf(project)).toEqual([]);
 
     project.remove('a.cert.out');
-    const { child, done } = project.start([]);
+    const { child, done } = project.start(['-j', '1']);
     // The root, the portcullis, the include and the copy, each with its watchdog.
     await until(() => expect(processesOf(project).length).toBeGreaterThan(8));
     const scratch = project.env.TMPDIR!;
