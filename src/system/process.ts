@@ -4,6 +4,7 @@ import { constants } from 'node:os';
 import { dirname } from 'node:path';
 import { errorCode, freeBytes, statOf } from './files.js';
 import { peakOfTree } from './process-tree.js';
+import { shellQuote } from './text.js';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
@@ -46,7 +47,7 @@ const SUPERVISOR = `scratch=$1; prover=$$; shift\n${WATCHDOG}\nexec "$@"`;
 
 /** For the leader of another process group, which has descriptor 3 from a process with `sharesPipe`. */
 export function watchdogCommand(scratch: string): string {
-  return `scratch='${scratch.replaceAll("'", "'\\''")}'; prover=$PPID\n${WATCHDOG}`;
+  return `scratch=${shellQuote(scratch)}; prover=$PPID\n${WATCHDOG}`;
 }
 
 const POLL_MS = 200;
