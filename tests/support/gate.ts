@@ -14,6 +14,16 @@ export function isRunning(pid: number) {
   }
 }
 
+/** A shell that was stopped while it started a command shows as waiting for that command, which is the one stopped. */
+export function isPaused(pid: number) {
+  try {
+    const children = fs.readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean);
+    return [pid, ...children].some((each) => /\) T /.test(fs.readFileSync(`/proc/${each}/stat`, 'utf8')));
+  } catch {
+    return false;
+  }
+}
+
 /** A launcher that holds each certification until the test lets it through to the real ACL2. */
 export class Gate {
   readonly directory = temporaryDirectory();

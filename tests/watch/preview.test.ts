@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { expect, onTestFinished, test } from 'vitest';
 import { LiveAcl2 } from '../../src/acl2/session.js';
-import { Gate, isRunning, until } from '../support/gate.js';
+import { Gate, isPaused, isRunning, until } from '../support/gate.js';
 import { book, Project, temporaryDirectory } from '../support/project.js';
 import { Watch } from '../support/watch.js';
 
@@ -154,7 +154,7 @@ test('with every core busy, a certification stands still while a preview runs', 
   await watch.round();
   project.write(Object.fromEntries(names.map((name) => [`${name}.lisp`, book()])));
   const provers = await Promise.all(names.map((name) => gate.reached(name)));
-  const paused = () => provers.filter((pid) => /\) T /.test(fs.readFileSync(`/proc/${pid}/stat`, 'utf8')));
+  const paused = () => provers.filter(isPaused);
   await until(() => expect(paused()).toEqual([]));
   project.write({ 'a.lisp': book(waits) });
   await until(() => expect(paused()).toHaveLength(1));
