@@ -19,6 +19,8 @@ export interface Recursion {
   /** The counter is first. */
   readonly formals: readonly string[];
   readonly stride: bigint;
+  /** The counter's first value. */
+  readonly start: Closed;
   readonly distance: Closed;
   readonly base: Closed;
   readonly step: Closed;
@@ -91,6 +93,7 @@ export function closeIteration(
     name,
     formals,
     stride,
+    start: closed(start),
     distance: closed(distance),
     base: closed(base),
     step: closed(step),
