@@ -27,7 +27,11 @@ export class ProofEdits {
     ];
     const isSpared = ({ path }: Book): boolean => {
       const { record } = states.of(path);
-      return record?.interfaces?.includes(before) === true && record.parts[part] !== after;
+      return (
+        record?.interfaces?.includes(before) === true &&
+        record.parts[part] !== after &&
+        record.parts[PART.prover] === states.of(book.path).record?.parts[PART.prover]
+      );
     };
     if (!this.includersOf(book).some(isSpared)) return;
     const above = new Set(this.includersOf(book));

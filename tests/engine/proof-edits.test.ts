@@ -1,3 +1,5 @@
+import * as fs from 'node:fs';
+import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { rejectedByStockAcl2 } from '../support/acl2.js';
 import { book, Project, temporaryDirectory } from '../support/project.js';
@@ -65,6 +67,16 @@ test('after an edit to a hint, --stop-early defers the includers, and a plain ru
     books: { mid: 'certified', top: 'failed' },
   });
   expect((await project.json(['--stop-early', 'top'])).books.top).toBe('failed');
+});
+
+test('another prover is not taken for an edit to the proofs', async () => {
+  const project = projectOf();
+  await project.json();
+  const launcher = join(temporaryDirectory(), 'other');
+  fs.writeFileSync(launcher, `#!/bin/sh\nexec "${sbcl}" "$@"\n`, { mode: 0o755 });
+  const run = await project.json(['--stop-early', '--acl2', launcher, 'top']);
+  expect(run.books).toEqual({ base: 'certified', mid: 'certified', top: 'certified' });
+  expect(run.diagnostics.map(({ code }) => code)).not.toContain('proofs-only');
 });
 
 test('only hints, local events and documentation can change without the includers being certified', async () => {
