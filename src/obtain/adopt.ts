@@ -74,6 +74,7 @@ export async function adopt(keyed: KeyedBook, uses: Used): Promise<Obtained | un
 
 /** Makes the one comparison that an earlier release left out, and keeps its record if that goes well. */
 async function lookAgain(keyed: KeyedBook, record: BookRecord, uses: Used): Promise<Obtained | undefined> {
+  if (keyed.outputs.declared.length > 0) return undefined;
   const certificate = await uses.certificates.ofOtherTool(keyed.book.path, () => unrecordedBooks(uses));
   if (!certificate || !(await hasProjectsPortcullis(keyed, certificate, uses))) return undefined;
   const compared = { ...record, adopted: { ...record.adopted, compared: true } };
@@ -138,9 +139,10 @@ function treeFacts({ book, prover, outputs, settings, key }: KeyedBook): TreeFac
     hasFailed: outputs.state.failedKey === key,
     dependsOnEnvironment:
       book.conditional || Object.entries(settings.env).some(([name, value]) => book.env?.[name] !== value),
+    declaresOutputs: outputs.declared.length > 0,
     certificateMs: modifiedMs(outputs.certificate),
     newestInputMs: inputs.reduce((newest, file) => Math.max(newest, modifiedMs(file)), 0),
-    lacksOutput: isDamaged || (compiles && compiledTooOld) || !outputs.declared.every(statOf),
+    lacksOutput: isDamaged || (compiles && compiledTooOld),
     ourLogMs: isOurLog(outputs.runLog) ? modifiedMs(outputs.runLog) : undefined,
   };
 }

@@ -10,6 +10,7 @@ export interface TreeFacts {
   readonly hasFailed: boolean;
   /** An `ifdef` or the config's `env` bears on the book. */
   readonly dependsOnEnvironment: boolean;
+  readonly declaresOutputs: boolean;
   readonly certificateMs: number;
   /** The latest write to an input that ACL2 does not check against the certificate. */
   readonly newestInputMs: number;
@@ -22,6 +23,7 @@ export interface TreeFacts {
 export function refusalFromTree(facts: TreeFacts): string | undefined {
   if (facts.hasFailed) return 'the book fails, so the certificate was made in another world';
   if (facts.dependsOnEnvironment) return 'a certificate does not record its environment';
+  if (facts.declaresOutputs) return 'a certificate does not show that its run wrote the declared outputs';
   if (facts.newestInputMs > facts.certificateMs) return 'an input is newer than the certificate';
   if (facts.lacksOutput) return 'an output is missing';
   // Its inputs may have changed during that run.

@@ -48,7 +48,8 @@ test("a user's file beside another tool's certificate is never taken for an outp
   const project = await certifiedByHand(FILES, ['a', 'c']);
   const mine = { 'a.notes': 'my notes', 'c.port': 'the port is 8080' };
   project.write({ ...mine, 'cert.config.yaml': 'books: [{ match: a, outputs: a.notes }]' });
-  expect((await project.json(['a', 'c'])).books).toEqual({ a: 'fresh', c: 'certified' });
+  // The book does not write its notes, so it fails in a clean build too.
+  expect((await project.json(['-k', 'a', 'c'])).books).toEqual({ a: 'failed', c: 'certified' });
   await project.cert(['clean']);
   expect(project.exists('a.cert')).toBe(false);
   const kept = fs
@@ -71,7 +72,8 @@ test('checksum certificates are adopted only if ACL2 includes them', async () =>
   const project = await certifiedByHand(FILES, ['a', 'c'], { ACL2_BOOK_HASH_ALISTP: 'NIL' });
   project.edit('a.lisp', '(defun', '; a comment\n(defun');
   project.edit('c.lisp', '(x) x', '(y) y');
-  expect((await project.json(['a', 'c'])).books).toEqual({ a: 'fresh', c: 'certified' });
+  // The book does not write its notes, so it fails in a clean build too.
+  expect((await project.json(['-k', 'a', 'c'])).books).toEqual({ a: 'failed', c: 'certified' });
 });
 
 test('a tree that was moved with its dates is adopted', async () => {

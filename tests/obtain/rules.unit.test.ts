@@ -27,6 +27,7 @@ test.each([
 const tree = {
   hasFailed: false,
   dependsOnEnvironment: false,
+  declaresOutputs: false,
   certificateMs: 10,
   newestInputMs: 10,
   lacksOutput: false,
@@ -36,6 +37,7 @@ const tree = {
 test.each([
   { hasFailed: true },
   { dependsOnEnvironment: true },
+  { declaresOutputs: true },
   { newestInputMs: 11 },
   { lacksOutput: true },
   { ourLogMs: 10 },
