@@ -179,6 +179,17 @@ test('a book has the verdict and the diagnostics of a plain certification, where
   );
 });
 
+test("a package's own `include-book` keeps only the books that use that package from sharing", async () => {
+  const project = projectOf({
+    'cert.acl2': `(defpkg "Q" nil) (defmacro q::include-book (name) (list 'include-book name))`,
+    'lib.lisp': book(),
+    'inside.lisp': '(in-package "Q") (include-book "lib")',
+    'outside.lisp': book('(include-book "lib")'),
+  });
+  expect((await project.json()).code).toBe(0);
+  expect([shares(project, 'inside'), shares(project, 'outside')]).toEqual([false, true]);
+});
+
 test('watch mode keeps its warm provers from round to round, until a book that they hold changes', async () => {
   const project = projectOf({
     'base.lisp': book('(defun limit () 5)'),

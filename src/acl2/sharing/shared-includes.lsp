@@ -32,24 +32,30 @@
   (with-open-file (stream file)
     (string-upcase (remove #\| (remove #\\ (text-between stream 0 (file-length stream)))))))
 
-; ACL2 reads the whole book before it runs an include, so a package that only an include brings is not known yet.
-(defun uses-new-package-p (file)
-  (let* ((new (set-difference (visible-packages) *port-packages* :test 'equal))
-         (text (and new (text-without-escapes file))))
+(defun mentions-any-package-p (file names)
+  (let ((text (and names (text-without-escapes file))))
     (some (lambda (name)
             (some (lambda (control) (search (format nil control (remove #\| (remove #\\ name))) text))
                   '("~a:" "#!~a" "\"~a\"")))
-          new)))
+          names)))
 
-(defun own-macro-p (symbol)
-  (some (lambda (other) (and (not (eq other symbol)) (macro-function other)))
-        (find-all-symbols (symbol-name symbol))))
+; ACL2 reads the whole book before it runs an include, so a package that only an include brings is not known yet.
+(defun new-packages ()
+  (set-difference (visible-packages) *port-packages* :test 'equal))
+
+; The packages in which the symbol's name means another macro.
+(defun packages-with-own-macro (symbol)
+  (remove-if-not (lambda (name)
+                   (let ((other (find-symbol (symbol-name symbol) name)))
+                     (and other (not (eq other symbol)) (macro-function other))))
+                 (visible-packages)))
 
 ; Ends the process unless the book can be certified from here. cert then certifies it plainly.
 (defun check-shared (file count)
   (unless (attempt (lambda ()
                      (and (eql count (global 'acl2::cert-shared))
-                          (notany 'own-macro-p '(acl2::include-book acl2::local))
-                          (not (uses-new-package-p file)))))
+                          (not (mentions-any-package-p file (append (new-packages)
+                                                                    (packages-with-own-macro 'acl2::include-book)
+                                                                    (packages-with-own-macro 'acl2::local)))))))
     (acl2::exit-lisp 1))
   (values))
