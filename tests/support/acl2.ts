@@ -4,14 +4,25 @@ import { join } from 'node:path';
 import { lisp, print } from '../../src/lisp/printer.js';
 import { temporaryDirectory } from './project.js';
 
-/** Runs a script in stock ACL2, without `cert`, and returns what it printed. */
-export async function stockAcl2(script: string, cwd: string, env: Record<string, string | undefined> = {}) {
+/** Runs a script in stock ACL2, without `cert`, and returns what it printed. It is killed after `seconds`. */
+export async function stockAcl2(
+  script: string,
+  cwd: string,
+  env: Record<string, string | undefined> = {},
+  seconds = 1800,
+) {
   const scratch = temporaryDirectory();
   const [input, output] = [join(scratch, 'input'), join(scratch, 'output')];
   fs.writeFileSync(input, `${script}\n(good-bye)\n`);
   const [stdin, stdout] = [fs.openSync(input, 'r'), fs.openSync(output, 'w')];
   const fullEnv: NodeJS.ProcessEnv = { ...process.env, ACL2_CUSTOMIZATION: 'NONE', ...env };
-  const child = spawn(fullEnv.ACL2 ?? 'acl2', [], { cwd, env: fullEnv, stdio: [stdin, stdout, stdout] });
+  const child = spawn(fullEnv.ACL2 ?? 'acl2', [], {
+    cwd,
+    env: fullEnv,
+    stdio: [stdin, stdout, stdout],
+    timeout: seconds * 1000,
+    killSignal: 'SIGKILL',
+  });
   await new Promise((resolve, reject) => child.on('close', resolve).on('error', reject));
   fs.closeSync(stdin);
   fs.closeSync(stdout);

@@ -83,7 +83,14 @@ export const realAcl2: System = {
   clean: async (place, target) => void (await cert(place, ['clean', target])),
   async certifyByHand(book, portcullis) {
     const command = portcullis ? `(defconst *port-${portcullis.n}* ${portcullis.value})` : '';
-    await stockAcl2(`${command} (certify-book "${basename(book)}" ? nil :ttags :all)`, dirname(book));
+    // GCL never comes to the end of a certificate that is cut short, so a user would kill it.
+    const patience = portcullis && 10;
+    await stockAcl2(
+      `${command} (certify-book "${basename(book)}" ? nil :ttags :all)`,
+      dirname(book),
+      { GCL_MEM_MULTIPLE: '0.1' },
+      patience,
+    );
   },
   rejected: (root, books) =>
     books.length === 0 ? Promise.resolve([]) : rejectedByStockAcl2(root, books, {}, false),
