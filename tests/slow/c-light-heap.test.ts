@@ -42,6 +42,27 @@ test('each right use of the heap is proved, with everything that it rests on', a
   expect(about(run, 'rest')!.detail).toContain('`linked` is false wherever its recursion does not end');
 });
 
+test('pushes, pops and an insertion keep a list whole, but not without their clauses about overlap', async () => {
+  const source = read('lists.c');
+  const run = await project({ 'lists.c': source }).json(['lists.c']);
+  expect([run.errors, run.books['lists-vcs']]).toEqual([[], 'certified']);
+  const loose = source.replace(/^ *requires \\forall.*\n/gm, '');
+  expect(namesIn((await project({ 'lists.c': loose }).json(['lists.c'])).errors)).toEqual([
+    'insert_after',
+    'pop',
+    'push_counted',
+    'push_node',
+    'push_through',
+    'take',
+  ]);
+});
+
+test('a loop with several cursors is not proved to end if an iteration may move none', async () => {
+  const stuck = example('common').replace('found++; i++; j++;', '');
+  const run = await project({ 'f.c': stuck }).json(['f.c']);
+  expect(run.errors.map(({ message }) => message)).toEqual([expect.stringContaining('termination')]);
+});
+
 test('a function that does not obey the contract that it names is not proved', async () => {
   const run = await project({
     'f.c': example('callback').replace('0 <= \\result <= x', '0 <= \\result < x'),

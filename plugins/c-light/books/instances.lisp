@@ -108,7 +108,8 @@
 ; that stands for a memory; or (constant (variable . coefficient) ...), which is matched by value.
 ; (:variable argument) matches each variable and witness, (:is argument) matches the argument with 0, and
 ; (:original) matches if all that has matched so far is in the condition itself. (:positive argument) tests a
-; value. (:no-sum x), (:distinct x y) and (:no-later x y) test the terms that are bound, the last by their sizes.
+; value, and (:all test ...) and (:not test) combine such tests.
+; (:no-sum x), (:distinct x y) and (:no-later x y) test the terms that are bound, the last by their sizes.
 ; One argument more than a function takes matches its value.
 ; A match is a list of (variable term . value), where only an integer has a value.
 
@@ -173,9 +174,16 @@
         (c-match-argument (car extra) (c-term node) (list 0 (cons node 1)) values match)
       match)))
 
+(defun c-holds-of-values (test match)
+  (case (car test)
+    (:positive (< 0 (+ (car (cadr test)) (c-bound-value (cdr (cadr test)) match))))
+    (:not (not (c-holds-of-values (cadr test) match)))
+    (t (or (endp (cdr test))
+           (and (c-holds-of-values (cadr test) match) (c-holds-of-values (cons :all (cddr test)) match))))))
+
 (defun c-passes (test match)
-  (if (eq (car test) :positive)
-      (< 0 (+ (car (cadr test)) (c-bound-value (cdr (cadr test)) match)))
+  (if (member-eq (car test) '(:positive :all :not))
+      (c-holds-of-values test match)
     (let ((x (cadr (assoc-eq (cadr test) match))) (y (cadr (assoc-eq (caddr test) match))))
       (case (car test)
         (:distinct (not (hons-equal x y)))
@@ -191,7 +199,7 @@
          ((endp patterns) (acons generation match found))
          ((eq (caar patterns) :original)
           (if (eql generation 0) (c-match-patterns (cdr patterns) index values generation match found) found))
-         ((member-eq (caar patterns) '(:positive :distinct :no-later :no-sum))
+         ((member-eq (caar patterns) '(:positive :all :not :distinct :no-later :no-sum))
           (if (c-passes (car patterns) match) (c-match-patterns (cdr patterns) index values generation match found) found))
          ((eq (caar patterns) :is)
           (c-match-patterns (cdr patterns) index values generation

@@ -108,7 +108,8 @@ export class TermPrinter {
     const cases = [...start.bindings.map(([, value]) => value), start.term]
       .flatMap((term) => subterms(term))
       .filter((term) => argumentsOf(term, 'IF')).length;
-    if (cases < JOINS_WORTH_FORGETTING) return this.#counting(recursion, this.within(distance, distance.term));
+    if (cases < JOINS_WORTH_FORGETTING)
+      return this.#counting(recursion, this.within(distance, distance.term));
     const [counter, first] = [variable(formals[0]!), call(`${name}.START`, ...start.free.map(variable))];
     return lisp`(progn (defun ${symbol(`${name}.START`)} ${start.free.map((formal) => symbol(formal))}
   (declare (xargs :normalize nil))

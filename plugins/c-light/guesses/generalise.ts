@@ -61,7 +61,7 @@ function moved(view: LoopView, root: Term, from: Term, to: Term, reach: Reach, l
   return visit(root, reach === 'everywhere');
 }
 
-function splitConjunctions(term: Term): Term[] {
+export function splitConjunctions(term: Term): Term[] {
   const [premise, conclusion] = argumentsOf(term, 'IMPLIES') ?? [];
   if (premise) return splitConjunctions(conclusion!).map((part) => implies(premise, part));
   if (term.kind === 'forall') return splitConjunctions(term.body).map((body) => ({ ...term, body }));

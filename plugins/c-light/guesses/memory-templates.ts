@@ -39,7 +39,7 @@ function writesIn(memory: Term): Write[] {
   });
 }
 
-const writesTo = (view: LoopView, { next }: Changed): Write[] => writesIn(view.inline(next) ?? next);
+export const writesTo = (view: LoopView, { next }: Changed): Write[] => writesIn(view.inline(next) ?? next);
 
 /** Blocks that the loop does not write are as they were, and so are the cells that it has yet to reach. */
 export function untouchedMemory(view: LoopView): Guess[] {

@@ -1,7 +1,8 @@
 // Why a loop ends: a variable that counts its iterations, or a guess at a variant.
-import { valueOf, writesOf, type Statement, type Variable } from '../kernel/program.js';
-import { BOOL, fits, type IntegerType } from '../kernel/types.js';
-import { minus, offset } from '../logic/arithmetic.js';
+import type { Span } from 'acl2-cert/plugin';
+import { flatten, valueOf, writesOf, type Statement, type Variable } from '../kernel/program.js';
+import { BOOL, fits, INTEGER, type IntegerType } from '../kernel/types.js';
+import { minus, offset, plus } from '../logic/arithmetic.js';
 import { linearForm } from '../logic/linear.js';
 import {
   and,
@@ -19,6 +20,7 @@ import {
   type Term,
 } from '../logic/term.js';
 import type { Measure } from '../model/scope.js';
+import type { Unit } from '../model/unit.js';
 
 export interface Counting {
   readonly variable: Variable;
@@ -51,10 +53,9 @@ export function findCounter(
     )
       return [];
     if (variable.type === BOOL || writes.filter((write) => write.variable === variable).length > 1) return [];
-    const [unwrapped] = argumentsOf(term, 'C-WRAP') ?? [];
-    const { constant: step, parts } = linearForm(minus(unwrapped ?? term, valueOf(variable)));
-    if (parts.length > 0 || step === 0n) return [];
-    if (!unwrapped) return [{ variable, step, code }];
+    const step = stepOf(variable, term);
+    if (step === 0n) return [];
+    if (!argumentsOf(term, 'C-WRAP')) return [{ variable, step, code }];
     // A counter may be meant to wrap around: in the test, as in `while (n--)`, or where there is an invariant.
     if (testing.includes(statement) || (hasInvariant && !isHeldBack(variable, step, test))) return [];
     const [next, { at }] = [offset(valueOf(variable), step), statement];
@@ -76,31 +77,76 @@ export function findCounter(
   );
 }
 
+/** The constant that the value adds to the variable, before any wrapping. 0 if there is none. */
+function stepOf(variable: Variable, value: Term): bigint {
+  const { constant, parts } = linearForm(
+    minus(argumentsOf(value, 'C-WRAP')?.[0] ?? value, valueOf(variable)),
+  );
+  return parts.length > 0 ? 0n : constant;
+}
+
+/** A cursor is a local that the test mentions, and that the loop only ever moves one way, by constants. */
+export function findCursors(
+  code: readonly Statement[],
+  test: Term,
+  changed: readonly Variable[],
+): Variable[] {
+  const writes = writesOf(code);
+  const bindings = flatten(code).flatMap((statement) =>
+    statement.kind === 'assign' ? statement.bindings : [],
+  );
+  return changed.filter((variable) => {
+    if (variable.storage === 'global' || !mentions(test, variable.id)) return false;
+    const steps = bindings.flatMap(([own, value]) => (own === variable ? stepOf(variable, value) : []));
+    const isOnlyAssigned = steps.length === writes.filter((write) => write.variable === variable).length;
+    return isOnlyAssigned && steps.every((step) => step * steps[0]! > 0n);
+  });
+}
+
+/** Gives a loop a counter, which starts here. It has no limit, so it does not show that the loop ends. */
+export function countIterations(unit: Unit, name: string, code: readonly Statement[], at: Span): Counting {
+  const counter = unit.variable(name, INTEGER, 'temporary');
+  const setTo = (value: Term): Statement => ({ kind: 'assign', bindings: [[counter, value]], at });
+  unit.emit(setTo(integer(0)));
+  return { variable: counter, step: 1n, code: [...code, setTo(offset(valueOf(counter), 1n))] };
+}
+
 /** Whether the test is like `i < n` for a step of one, and so stops the counter short of its limit. */
 function isHeldBack(variable: Variable, step: bigint, test: Term): boolean {
   const side = step === 1n ? 0 : step === -1n ? 1 : -1;
   return conjunctsOf(test).some((part) => same(argumentsOf(part, '<')?.[side] ?? TRUE, valueOf(variable)));
 }
 
+/** What a comparison keeps open. */
+function gapOf(comparison: Term): Term[] {
+  const [smaller, larger] = argumentsOf(comparison, '<') ?? argumentsOf(comparison, '<=') ?? [];
+  if (smaller && larger) return [minus(larger, smaller)];
+  const [x, y] = argumentsOf(not(comparison), 'EQUAL') ?? [];
+  return x && y ? [choose(less(x, y), minus(y, x), minus(x, y))] : [];
+}
+
+const comparisonsIn = (test: Term): readonly Term[] =>
+  (argumentsOf(test, 'AND') ?? argumentsOf(test, 'OR'))?.flatMap(comparisonsIn) ?? [test];
+
 /**
- * The gap that the first comparison of the test keeps open, or else a variable that the test changes,
- * as in `while (n--)`. With neither, no iteration may run to its end.
+ * The way that several cursors have left to go. Else the gap that the first comparison of the test keeps open, or a
+ * variable that the test changes, as in `while (n--)`. With none of those, no iteration may run to its end.
  */
 export function guessVariant(
   test: Term,
   testing: readonly Statement[],
   changed: readonly Variable[],
+  cursors: readonly Variable[],
 ): Pick<Measure, 'terms' | 'decreases'> {
-  const gaps = conjunctsOf(test).flatMap((part) => {
-    const [smaller, larger] = argumentsOf(part, '<') ?? argumentsOf(part, '<=') ?? [];
-    if (smaller && larger) return minus(larger, smaller);
-    const [x, y] = argumentsOf(not(part), 'EQUAL') ?? [];
-    return x && y ? choose(less(x, y), minus(y, x), minus(x, y)) : [];
-  });
+  const gaps = conjunctsOf(test).flatMap(gapOf);
   // What the test itself computes has no value yet where an iteration starts.
   const computed = writesOf(testing).map(({ variable }) => variable);
   const mentionsAny = (term: Term, variables: readonly Variable[]): boolean =>
     variables.some(({ id }) => mentions(term, id));
+  const ways = comparisonsIn(test)
+    .flatMap(gapOf)
+    .filter((gap) => mentionsAny(gap, cursors) && !mentionsAny(gap, computed));
+  if (cursors.length > 1 && ways.length > 1) return { terms: [ways.reduce(plus)], decreases: shrinks };
   const stepped = computed.find((variable) => changed.includes(variable) && variable.type.kind === 'integer');
   const gap =
     gaps.find((term) => mentionsAny(term, changed) && !mentionsAny(term, computed)) ??

@@ -33,7 +33,7 @@ import { frameOf } from '../acsl/built-ins.js';
 import { mustEnd } from './calls.js';
 import type { Jump, Surroundings } from '../model/context.js';
 import { clausesOf, joinFrames, keptInGaps, measureOf, underBehaviors } from '../acsl/contracts.js';
-import { findCounter, guessVariant, shrinks } from './counters.js';
+import { countIterations, findCounter, findCursors, guessVariant, shrinks } from './counters.js';
 import { Expressions } from './expressions.js';
 import { inAny, regionsTouching, restricted, type Frame } from '../model/frames.js';
 import type { LogicTerms } from '../acsl/logic-terms.js';
@@ -128,7 +128,10 @@ export function lowerLoop(outer: Surroundings, syntax: StatementOf<'loop'>, lowe
   const countsNodes =
     walk && !isAnnotated && !(own && (invariants.length > 0 || mentions(test, own.variable.id)));
   const nodes = countsNodes ? countNodes(around, walk, code, at) : undefined;
-  const counting = nodes ?? own;
+  const cursors = findCursors(code, test, changed);
+  // An invariant alone describes such a loop, and is then the cheaper way to a proof.
+  const countsSteps = !own && !walk && !keepsPointer && cursors.length > 0 && invariants.length === 0;
+  const counting = nodes ?? (countsSteps ? countIterations(unit, 'steps%taken', code, at) : own);
   const isDefinite = counting !== undefined && !isAnnotated;
 
   const guess =
@@ -136,7 +139,7 @@ export function lowerLoop(outer: Surroundings, syntax: StatementOf<'loop'>, lowe
       ? undefined
       : walk
         ? { terms: [nodes?.left ?? walk.length], decreases: shrinks }
-        : guessVariant(test, testing, changed);
+        : guessVariant(test, testing, changed, cursors);
   const [before, after]: [Kernel[], Kernel[]] = [[], []];
   const require = (
     measure: Pick<Measure, 'terms' | 'decreases'>,

@@ -9,14 +9,13 @@ import {
   type Walk,
 } from '../kernel/program.js';
 import { distance, nodeOf } from '../logic/lists.js';
-import { argumentsOf, integer, mentions, same, subterms, variable, type Term } from '../logic/term.js';
+import { argumentsOf, mentions, same, subterms, variable, type Term } from '../logic/term.js';
 import type { Surroundings } from '../model/context.js';
 import { linksIn, linksOf } from '../model/links.js';
 import { now } from '../model/memory.js';
 import type { Span } from 'acl2-cert/plugin';
-import { INTEGER } from '../kernel/types.js';
-import { minus, offset } from '../logic/arithmetic.js';
-import type { Counting } from './counters.js';
+import { minus } from '../logic/arithmetic.js';
+import { countIterations, type Counting } from './counters.js';
 
 /**
  * Finds a pointer that every iteration sets, in a loop that reads one link of its type. This only guides
@@ -60,11 +59,8 @@ export function countNodes(
   code: readonly Statement[],
   at: Span,
 ): Counting & { readonly left: Term } {
-  const counter = unit.variable('nodes%passed', INTEGER, 'temporary');
-  const setTo = (value: Term): Statement => ({ kind: 'assign', bindings: [[counter, value]], at });
-  unit.emit(setTo(integer(0)));
-  const left = minus(unit.save('length', length, at), valueOf(counter));
-  return { variable: counter, step: 1n, code: [...code, setTo(offset(valueOf(counter), 1n))], left };
+  const counting = countIterations(unit, 'nodes%passed', code, at);
+  return { ...counting, left: minus(unit.save('length', length, at), valueOf(counting.variable)) };
 }
 
 /** What the test compares a part of the pointer with, if the loop leaves that alone. */

@@ -11,6 +11,7 @@ import {
   type Logic,
   type Lookahead,
 } from '../guesses/generalise.js';
+import { cursorBounds, frontiers, mergesSequences, passedParts } from '../guesses/cursor-templates.js';
 import { LoopView } from '../guesses/loop-view.js';
 import { replacedMemory, untouchedMemory } from '../guesses/memory-templates.js';
 import {
@@ -48,13 +49,25 @@ export interface Induction extends Lookahead {
   readonly premises: readonly Term[];
 }
 
+export interface Lemma {
+  readonly name: string;
+  /** The `at` function of its loop. */
+  readonly about: string;
+}
+
+/** How a claim about a loop differs from most, which are proved by induction with all the lemmas so far. */
+export interface Way {
+  readonly without?: readonly Lemma[];
+  readonly needsNoInduction?: boolean;
+}
+
 /** How the theorems of one routine are stated, and with which hints. */
 export interface Tactic {
   /** The ways to prove a condition, and those that are left for last in a routine with no definite loop. */
   proofs(condition: Condition): Printed[];
   lastResorts(condition: Condition): Printed[];
   /** These prove a claim about the head of a loop, and have later proofs use it. */
-  loopLemma(view: LoopView, name: string, claim: Term): Printed;
+  loopLemma(view: LoopView, name: string, claim: Term, way: Way): Printed;
   lookahead(view: LoopView, name: string, induction: Induction): Printed | undefined;
 }
 
@@ -65,6 +78,9 @@ export interface PlanContext {
 }
 
 const ABOUT_RESULTS = /^(postcondition|frame|assertion|invariant-.*|variant|call-precondition)$/;
+const FRAMES = /^(ELSEWHERE|UNTOUCHED)$/;
+/** A lemma about the cells at the cursors says all that these need of the frames, which would only make cases. */
+const NEEDS_NO_FRAMES = /^(FRONTIER|PASSED)$/;
 
 /** `conditions` are those of the routine that are not refuted. */
 export function planProofs(
@@ -82,6 +98,8 @@ class Planner {
   readonly #all: readonly string[];
   /** The name of each lemma so far, by its claim. */
   readonly #lemmas = new Map<string, string>();
+  /** Those that say which cells a loop leaves alone. */
+  readonly #frames: Lemma[] = [];
 
   constructor(
     verification: Verification,
@@ -99,11 +117,13 @@ class Planner {
   plan(): Attempt[] {
     const { conditions } = this;
     const { logic, tactic } = this.context;
+    const merges = this.#views.some(mergesSequences);
     this.#guess((view) => [
       ...cursor(view),
       ...oldBlocks(view),
       ...counterBound(view),
       ...accumulators(view),
+      ...(merges ? cursorBounds(view) : []),
       ...positions(view),
       ...initialisedVariables(view),
     ]);
@@ -123,6 +143,7 @@ class Planner {
       ...untouchedCells(view, view.arraysRead),
       ...untouchedMemory(view),
       ...(view.iteration.walk ? [...noExitYet(view), ...replacedMemory(view)] : []),
+      ...(merges ? [...frontiers(view, this.#views), ...passedParts(view, this.#views)] : []),
       ...goals.get(view)!,
     ]);
     this.#prove(conditions);
@@ -203,7 +224,12 @@ class Planner {
 
   #lemma(view: LoopView, tag: string, claim: Term, unless: Attempt['unless']): string {
     const name = this.#nameFor(view, tag, claim);
-    const printed = this.context.tactic.loopLemma(view, name, claim);
+    const way = NEEDS_NO_FRAMES.test(tag)
+      ? { without: this.#frames }
+      : { needsNoInduction: tag === 'UNREAD' };
+    const printed = this.context.tactic.loopLemma(view, name, claim, way);
+    if (FRAMES.test(tag) && !this.#frames.some((frame) => frame.name === name))
+      this.#frames.push({ name, about: view.iteration.at.name });
     this.#attempts.push({ role: 'lemma', name, printed, unless: [this.#all, [name], ...unless] });
     return name;
   }

@@ -24,14 +24,17 @@ import { namesObject, type SolverPrinter } from '../solving/printer.js';
 import { unfoldedOnce, type Statements } from '../solving/statements.js';
 import { linearPattern } from '../solving/triggers.js';
 import { theorem } from './events.js';
-import type { Induction, Printed, Tactic } from './plan.js';
+import type { Induction, Printed, Tactic, Way } from './plan.js';
 import { byInductionOnNodes } from '../logic/induction.js';
+import { stepsThroughLists, type Step } from './list-steps.js';
 import { booksFor } from '../logic/lists.js';
 
 const MOST_INDUCTIONS = 6;
 const LATEST_QUANTIFIED = 4;
 /** A guess gets this part of the work that a condition may take. */
 const SHARE_OF_A_GUESS = 4;
+/** One about the cells at several cursors gets this many times that work. */
+const WORK_OF_A_MERGE = 2;
 
 interface Scheme {
   readonly name: string;
@@ -60,7 +63,24 @@ export class SolvingTactic implements Tactic {
     const work = same(stepwise, goal) ? Math.ceil(fuel / SHARE_OF_A_GUESS) : fuel;
     const isAboutLists = booksFor(goal).includes('lists');
     const first = isAboutLists ? [() => lisp`(c-without-frames ${proof(stepwise, work)})`] : [];
-    return [...first, () => proof(goal)].map((print) => this.printer.using(print));
+    const { definitions, iterations } = this.verification;
+    // What a definite loop keeps of a list is among the lemmas about it.
+    const ways =
+      isAboutLists && iterations.length === 0 ? stepsThroughLists(termsOf(facts), goal, definitions) : [];
+    const stepped = ways.map((steps) => () => this.#inSteps(name, steps, fuel));
+    return [...first, ...stepped, () => proof(goal)].map((print) => this.printer.using(print));
+  }
+
+  /** The last step has the condition's name. Like an assertion, each one is a premise of those after it. */
+  #inSteps(name: string, steps: readonly Step[], fuel: number): Datum {
+    const theorems = steps.map(({ premises, claim, forgets }, index) =>
+      theorem(
+        index === steps.length - 1 ? name : `${name}.STEP-${index + 1}`,
+        this.statements.theorem(premises, claim, forgets, !forgets),
+        lisp`((c-solve ${fuel}))`,
+      ),
+    );
+    return [symbol('PROGN'), ...theorems];
   }
 
   /** That no run gets to a point. The lemmas are left out, since a false one would show that of any point. */
@@ -109,7 +129,7 @@ export class SolvingTactic implements Tactic {
     return this.proofs({ ...condition, facts: condition.facts.filter((fact) => !earlier.includes(fact)) });
   }
 
-  loopLemma(view: LoopView, name: string, claim: Term): Printed {
+  loopLemma(view: LoopView, name: string, claim: Term, { without, needsNoInduction }: Way): Printed {
     const { at, counter } = view.iteration;
     const scheme = {
       name: counter,
@@ -123,12 +143,16 @@ export class SolvingTactic implements Tactic {
         claim,
         at.formals,
       );
-      const lemma = theorem(
-        name,
-        formula,
-        this.#induction(scheme, at.formals, this.fuel / (view.iteration.walk ? 1 : SHARE_OF_A_GUESS)),
+      const share =
+        without || needsNoInduction ? WORK_OF_A_MERGE : view.iteration.walk ? 1 : 1 / SHARE_OF_A_GUESS;
+      const fuel = this.fuel * share;
+      const hints = needsNoInduction ? lisp`((c-solve ${fuel}))` : this.#induction(scheme, at.formals, fuel);
+      const lemma = theorem(name, formula, hints);
+      const off = (without ?? []).map(
+        (other) => lisp`(local (c-rule ${symbol(other.about)} ${symbol(other.name)} :when t :triggers nil))`,
       );
-      const event = view.iteration.walk ? unfoldedOnce(view.iteration, lemma) : lemma;
+      const alone = off.length > 0 ? [symbol('ENCAPSULATE'), [], ...off, lemma] : lemma;
+      const event = view.iteration.walk ? unfoldedOnce(view.iteration, alone) : alone;
       return lisp`(progn\n${event}\n(c-rule ${symbol(at.name)} ${symbol(name)} :when t))`;
     });
   }

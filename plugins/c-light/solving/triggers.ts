@@ -5,10 +5,13 @@ import { isolate, linearForm } from '../logic/linear.js';
 import { isMemory, namesMemory } from '../logic/memory.js';
 import { openUniversal } from '../logic/quantifiers.js';
 import {
+  and,
   argumentsOf,
+  atMost,
   distinct,
   freeVariables,
   keyOf,
+  not,
   subterms,
   variable,
   type Call,
@@ -126,15 +129,36 @@ export function triggersFor(
           cost + (best.length > 0 ? 3 : 1) * variables.length,
           ...guesses,
         ]);
+  // An instance whose premise the values break holds of them already, and so would rule nothing out.
+  const guards = openUniversal(body)
+    .premises.map(testOf)
+    .filter((test) => test !== undefined);
   return [
     ...matched,
     ...atNodes(variables, calls, cost + 1),
     ...(isClosed && calls.every(({ fn }) => !isFunction(fn)) && !/\(\* /.test(keyOf(body)) ? [] : blind),
-  ];
+  ].map((trigger) => [...trigger, ...guards]);
+}
+
+/** A formula as a test of the values, if it only compares sums of variables. */
+function testOf(formula: Term): Datum | undefined {
+  if (formula.kind !== 'call') return undefined;
+  const { fn, args } = formula;
+  const [x, y] = args as [Term, Term];
+  if (fn === '<' || fn === '<=') {
+    const gap = linearPattern(offset(minus(y, x), fn === '<' ? 0n : 1n));
+    return gap && [keyword('POSITIVE'), gap];
+  }
+  if (fn === 'EQUAL') return isMemory(x) ? undefined : testOf(and(atMost(x, y), atMost(y, x)));
+  if (fn === 'OR') return testOf(not(and(...args.map(not))));
+  const tests = fn === 'AND' || fn === 'NOT' ? args.map(testOf) : [undefined];
+  return tests.every((test) => test !== undefined)
+    ? [keyword(fn === 'AND' ? 'ALL' : 'NOT'), ...tests]
+    : undefined;
 }
 
 /** What is said of each pointer that a list leads to is tried at the list's nodes. */
-function atNodes(variables: readonly string[], calls: readonly Call[], cost: number): Datum[] {
+function atNodes(variables: readonly string[], calls: readonly Call[], cost: number): Datum[][] {
   const reached = calls.find(
     ({ fn, args }) => fn === 'C-DISTANCE' && args.slice(2, 4).map(keyOf).join() === variables.join(),
   );
