@@ -33,6 +33,8 @@ import { same } from '../logic/term.js';
 const FUEL_FOR_OPEN_CONDITIONS = 100;
 /** The lemmas about lists and counts make more cases, so a file that uses them may take this many times the work. */
 const WORK_WITH_BOOKS = 4;
+/** An attempt may hold several searches. Their own limits on work should end them, on a slow machine too. */
+const PATIENCE = 10;
 const MOST_SEPARATIONS_TRIED_ALONE = 4;
 
 const shipped = (...names: string[]): BookReference[] => names.map((book) => ({ book, dir: 'c-light' }));
@@ -122,10 +124,11 @@ export class StandardBook {
   }
 
   async #run(sessions: Sessions, trials: readonly Trial[], required: readonly Trial[]): Promise<Outcomes> {
-    const outcomes = await sessions.run(shipped('solver', 'trials', ...this.#standard.theory.books), [
-      ...SETTINGS.map((event) => ({ event })),
-      ...trials,
-    ]);
+    const outcomes = await sessions.run(
+      shipped('solver', 'trials', ...this.#standard.theory.books),
+      [...SETTINGS.map((event) => ({ event })), ...trials],
+      PATIENCE,
+    );
     const [first, ...rest] = this.#theory.faults(outcomes);
     if (first) throw new ProblemError(first, ...rest);
     sessions.require([...this.#theory.trials.filter(({ attempt }) => !attempt), ...required], outcomes);

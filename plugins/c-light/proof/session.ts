@@ -55,9 +55,10 @@ export class Sessions {
   /**
    * Each event that passes stays for those after it. One that was skipped has no outcome.
    * The time limit on each stops what a step limit cannot: ACL2 counts no steps in non-linear arithmetic.
+   * `patience` multiplies that limit.
    */
-  async run(books: readonly BookReference[], trials: readonly Trial[]): Promise<Outcomes> {
-    const seconds = Math.max(MIN_SECONDS, Math.ceil(this.stepLimit / STEPS_PER_SECOND));
+  async run(books: readonly BookReference[], trials: readonly Trial[], patience = 1): Promise<Outcomes> {
+    const seconds = patience * Math.max(MIN_SECONDS, Math.ceil(this.stepLimit / STEPS_PER_SECOND));
     const attempts = trials.map((trial) => {
       const groups = (trial.unless ?? []).map((names) => names.map((name) => symbol(name)));
       return { trial, event: trial.event, skipIf: lisp`(c-some-settled '${groups} (w state))`, seconds };
