@@ -35,6 +35,8 @@ const LATEST_QUANTIFIED = 4;
 const SHARE_OF_A_GUESS = 4;
 /** One about the cells at several cursors gets this many times that work. */
 const WORK_OF_A_MERGE = 2;
+/** An induction on the nodes of a list has a case for each link that was changed, and gets this many times. */
+const WORK_OF_AN_INDUCTION = 3;
 
 interface Scheme {
   readonly name: string;
@@ -60,7 +62,7 @@ export class SolvingTactic implements Tactic {
     const proof = (claim: Term, work = fuel): Datum =>
       theorem(name, this.statements.theorem(termsOf(facts), claim, [], true), lisp`((c-solve ${work}))`);
     const stepwise = byInductionOnNodes(goal);
-    const work = same(stepwise, goal) ? Math.ceil(fuel / SHARE_OF_A_GUESS) : fuel;
+    const work = same(stepwise, goal) ? Math.ceil(fuel / SHARE_OF_A_GUESS) : fuel * WORK_OF_AN_INDUCTION;
     const isAboutLists = booksFor(goal).includes('lists');
     const first = isAboutLists ? [() => lisp`(c-without-frames ${proof(stepwise, work)})`] : [];
     const { definitions, iterations } = this.verification;
