@@ -45,6 +45,10 @@ export class Definitions {
     return this.#ages.get(name)! < this.#ages.get(than)!;
   }
 
+  olderThan(name: string): string[] {
+    return [...this.#ages.keys()].filter((other) => this.isOlder(other, name));
+  }
+
   undefinedAfter(name: string): string[] {
     return [...this.#ages.keys()].filter((other) => this.isOlder(name, other) && !this.#terms.has(other));
   }

@@ -89,6 +89,17 @@ export function conditionsOf(
   return new Engine(routine, prefix, faults).verify(program);
 }
 
+/**
+ * The same conditions and variables, in a form that is quick to run. Each loop's functions are passed the values
+ * from before the loop. Otherwise they work those out again in every iteration, earlier loops included.
+ */
+export function forRunning({ routine, prefix }: Verification, program: Program): Verification {
+  return new Engine(routine, prefix, new Faults(), true).verify(program);
+}
+
+export const sameIn = ({ conditions }: Verification, { name }: Condition): Condition =>
+  conditions.find((own) => own.name === name)!;
+
 /** That a value has the variable's type. An array parameter also keeps the length that it had. */
 function typing(value: Term, variable: Variable, old: Term | undefined): Term {
   const typed = hasType(value, variable.type);
@@ -119,6 +130,7 @@ class Engine {
     private readonly routine: Routine,
     private readonly prefix: string,
     private readonly faults: Faults,
+    private readonly passesValues = false,
   ) {
     const variables = writesOf(routine.body!).map(({ variable }) => variable);
     this.#assigned = new Map(
@@ -342,7 +354,8 @@ class Engine {
           : undefined,
     };
     this.#open.pop();
-    this.#iterations.push(closeIteration(sketch, this.#definitions, this.#oracles));
+    const given = this.passesValues ? this.#definitions.olderThan(counter) : [];
+    this.#iterations.push(closeIteration(sketch, this.#definitions, this.#oracles, given));
     return end;
   }
 }

@@ -19,8 +19,6 @@ export interface Recursion {
   /** The counter is first. */
   readonly formals: readonly string[];
   readonly stride: bigint;
-  /** The counter's first value. */
-  readonly start: Closed;
   readonly distance: Closed;
   readonly base: Closed;
   readonly step: Closed;
@@ -64,11 +62,12 @@ export interface Oracle {
   readonly choices: string;
 }
 
-/** Defines `rep` and `at`, and with them the variables that the iteration left open. */
+/** Defines `rep` and `at`, and with them the variables that the iteration left open. They take the `given` as arguments. */
 export function closeIteration(
   sketch: IterationSketch,
   definitions: Definitions,
   oracles: Map<string, Oracle>,
+  given: readonly string[],
 ): Iteration {
   const { loop, counter, start, reached } = sketch;
   const { step: stride } = loop.counter!;
@@ -84,16 +83,15 @@ export function closeIteration(
     definitions.define(name, initial);
 
   const distance = stride > 0n ? minus(variable(counter), start) : minus(start, variable(counter));
-  const closed = (term: Term): Closed => ({ term, ...definitions.close([term]) });
+  const closed = (term: Term): Closed => ({ term, ...definitions.close([term], given) });
   const formalsFor = (terms: Term[]): string[] => [
     counter,
-    ...definitions.close([distance, ...terms]).free.filter((name) => !own.includes(name)),
+    ...definitions.close([distance, ...terms], given).free.filter((name) => !own.includes(name)),
   ];
   const recursion = (name: string, formals: string[], base: Term, step: Term): Recursion => ({
     name,
     formals,
     stride,
-    start: closed(start),
     distance: closed(distance),
     base: closed(base),
     step: closed(step),

@@ -1,5 +1,4 @@
 import { lisp, symbol, type Datum } from 'acl2-cert/plugin';
-import { minus } from '../logic/arithmetic.js';
 import { solve } from '../logic/linear.js';
 import {
   argumentsOf,
@@ -102,29 +101,14 @@ export class TermPrinter {
     return this.within(definitions.close([formula], [...joins.keys()]), formula);
   }
 
-  /** A start with many cases gets a function of its own, as the proof of termination would try them all. */
-  recursion(recursion: Recursion): Datum {
-    const { name, formals, stride, start, distance } = recursion;
-    const cases = [...start.bindings.map(([, value]) => value), start.term]
-      .flatMap((term) => subterms(term))
-      .filter((term) => argumentsOf(term, 'IF')).length;
-    if (cases < JOINS_WORTH_FORGETTING)
-      return this.#counting(recursion, this.within(distance, distance.term));
-    const [counter, first] = [variable(formals[0]!), call(`${name}.START`, ...start.free.map(variable))];
-    return lisp`(progn (defun ${symbol(`${name}.START`)} ${start.free.map((formal) => symbol(formal))}
-  (declare (xargs :normalize nil))
-  ${this.within(start, start.term)})
-${this.#counting(recursion, this.term(stride > 0n ? minus(counter, first) : minus(first, counter)))})`;
-  }
-
-  #counting({ name, formals, stride, base, step }: Recursion, distance: Datum): Datum {
+  recursion({ name, formals, stride, distance, base, step }: Recursion): Datum {
     const counter = symbol(formals[0]!);
     const closed = (part: Closed): Datum => this.within(part, part.term);
     return lisp`(defun ${symbol(name)} ${formals.map((formal) => symbol(formal))}
-  (declare (xargs :measure (nfix ${distance})
+  (declare (xargs :measure (nfix ${closed(distance)})
                   :normalize nil
                   :hints (("Goal" :in-theory (c-measure-theory)))))
-  (if (and (integerp ${counter}) (posp ${distance}))
+  (if (and (integerp ${counter}) (posp ${closed(distance)}))
       (let ((${counter} (+ ${-stride} ${counter})))
         ${closed(step)})
     ${closed(base)}))`;

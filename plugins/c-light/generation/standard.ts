@@ -2,7 +2,14 @@
 import { basename } from 'node:path';
 import { lisp, ProblemError } from 'acl2-cert/plugin';
 import type { BookReference, Datum, GeneratedBook, Problem } from 'acl2-cert/plugin';
-import { conditionsOf, generateConditions, type Condition, type Verification } from '../conditions/engine.js';
+import {
+  conditionsOf,
+  forRunning,
+  generateConditions,
+  sameIn,
+  type Condition,
+  type Verification,
+} from '../conditions/engine.js';
 import { TermPrinter, type Quantifier } from '../conditions/printer.js';
 import { stemOf } from '../kernel/names.js';
 import type { Program, StandardProgram } from '../kernel/program.js';
@@ -144,14 +151,24 @@ export class StandardBook {
   /** The names of the conditions that ACL2 finds false of their witnesses. */
   async #confirm(explorations: readonly Exploration[], sessions: Sessions): Promise<Set<string>> {
     const printer = new TermPrinter(this.#stem);
-    const suspects = this.#verifications.filter((_, index) => explorations[index]!.witnesses.size > 0);
+    const suspects = explorations.flatMap(({ witnesses }, index) =>
+      witnesses.size > 0
+        ? { witnesses, verification: forRunning(this.#verifications[index]!, this.program) }
+        : [],
+    );
     if (suspects.length === 0) return new Set();
-    const setup = runnableDefinitions(suspects, printer, this.#standard.theory.functions).events.map(
-      (event) => ({ event }),
+    const { events } = runnableDefinitions(
+      suspects.map(({ verification }) => verification),
+      printer,
+      this.#standard.theory.functions,
     );
-    const trials = this.#verifications.flatMap((verification, index) =>
-      refutationTrials(verification, explorations[index]!.witnesses, printer, this.stepLimit),
-    );
+    const setup = events.map((event) => ({ event }));
+    const trials = suspects.flatMap(({ verification, witnesses }) => {
+      const own = [...witnesses].map(
+        ([condition, witness]) => [sameIn(verification, condition), witness] as const,
+      );
+      return refutationTrials(verification, new Map(own), printer, this.stepLimit);
+    });
     const books = shipped('memory', 'trials', ...this.#standard.theory.books);
     return settled(trials, await sessions.run(books, [...setup, ...trials]));
   }

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { generateConditions } from '../../../plugins/c-light/conditions/engine.js';
+import { forRunning, generateConditions, sameIn } from '../../../plugins/c-light/conditions/engine.js';
 import { TermPrinter } from '../../../plugins/c-light/conditions/printer.js';
 import { inputsOf } from '../../../plugins/c-light/conditions/rules.js';
 import { termsOf } from '../../../plugins/c-light/conditions/state.js';
@@ -154,10 +154,11 @@ export async function compareWithGcc(
     const printer = new TermPrinter(`P${seed}`);
     const explorer = new Explorer(verification, program, new Evaluator(new Map()));
     counts.loops += verification.iterations.length;
+    const runnable = reading === 'standard' ? forRunning(verification, program) : verification;
     const goesToAcl2 = seed < firstSeed + inAcl2;
     if (goesToAcl2)
       trials.push(
-        ...runnableDefinitions([verification], printer).events.map((event) => ({
+        ...runnableDefinitions([runnable], printer).events.map((event) => ({
           event,
           about: `definitions of ${seed}`,
         })),
@@ -189,7 +190,7 @@ export async function compareWithGcc(
       const pathless =
         input === inputs[0] && reading === 'released' && printer.pathless(condition!, verification);
       const { bindings } = verification.definitions.close([...termsOf(condition!.facts), condition!.goal]);
-      const [formula, free] = printer.condition(condition!, verification);
+      const [formula, free] = printer.condition(sameIn(runnable, condition!), runnable);
       const real = bindings.map(([name, term]) => [symbol(name), printer.term(term)]);
       for (const statement of [formula, ...(pathless ? [lisp`(let* ${real} ${pathless})`] : [])]) {
         trials.push({ event: refutationEvent(`CASE-${trials.length}`, [statement, free], witness!), about });

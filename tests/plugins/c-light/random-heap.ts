@@ -1,6 +1,6 @@
 // Random C functions that allocate, link, follow and free, with pointers that may be null or dangle.
 import { expect } from 'vitest';
-import { generateConditions } from '../../../plugins/c-light/conditions/engine.js';
+import { forRunning, generateConditions, sameIn } from '../../../plugins/c-light/conditions/engine.js';
 import { TermPrinter } from '../../../plugins/c-light/conditions/printer.js';
 import { inputsOf } from '../../../plugins/c-light/conditions/rules.js';
 import { refutationEvent } from '../../../plugins/c-light/proof/events.js';
@@ -101,10 +101,11 @@ export async function compareHeapsWithGcc(
   for (const { seed, text, program, verification, inputs, calls } of subjects) {
     const printer = new TermPrinter(`H${seed}`);
     const explorer = new Explorer(verification, program, evaluatorFor(program));
+    const runnable = forRunning(verification, program);
     const goesToAcl2 = seed < firstSeed + inAcl2;
     if (goesToAcl2)
       trials.push(
-        ...runnableDefinitions([verification], printer).events.map((event) => ({ event, about: text })),
+        ...runnableDefinitions([runnable], printer).events.map((event) => ({ event, about: text })),
       );
     for (const { x } of calls) {
       const { printed, stopped } = runs.shift()!;
@@ -118,7 +119,7 @@ export async function compareHeapsWithGcc(
         trials.push({
           event: refutationEvent(
             `CASE-${trials.length}`,
-            printer.condition(condition!, verification),
+            printer.condition(sameIn(runnable, condition!), runnable),
             witness!,
           ),
           about,

@@ -19,7 +19,7 @@ int push_through(struct node **top, int key) {
 
 struct stack { struct node *top; int size; };
 
-/*@ requires \valid(s) && \valid(n) && reachable(s->top, \null) && s->size < 1000;
+/*@ requires \valid(s) && \valid(n) && \separated(s, n) && reachable(s->top, \null) && s->size < 1000;
     requires \forall struct node *q; q != \null && reachable(s->top, q) ==> \separated(n, q);
     assigns n->next, s->top, s->size;
     ensures s->top == n && n->next == \old(s->top) && s->size == \old(s->size) + 1;
