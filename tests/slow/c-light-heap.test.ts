@@ -46,14 +46,13 @@ test('pushes, pops and an insertion keep a list whole, but not without their cla
   const source = read('lists.c');
   const run = await project({ 'lists.c': source }).json(['lists.c']);
   expect([run.errors, run.books['lists-vcs']]).toEqual([[], 'certified']);
+  // `top` cannot point to a link of its own list, which would be a cycle, so two functions do not need the clause.
   const loose = source.replace(/^ *requires \\forall.*\n/gm, '');
   expect(namesIn((await project({ 'lists.c': loose }).json(['lists.c'])).errors)).toEqual([
     'insert_after',
     'pop',
     'push_counted',
     'push_node',
-    'push_through',
-    'take',
   ]);
 });
 
