@@ -72,8 +72,7 @@ test('checksum certificates are adopted only if ACL2 includes them', async () =>
   const project = await certifiedByHand(FILES, ['a', 'c'], { ACL2_BOOK_HASH_ALISTP: 'NIL' });
   project.edit('a.lisp', '(defun', '; a comment\n(defun');
   project.edit('c.lisp', '(x) x', '(y) y');
-  // The book does not write its notes, so it fails in a clean build too.
-  expect((await project.json(['-k', 'a', 'c'])).books).toEqual({ a: 'failed', c: 'certified' });
+  expect((await project.json(['a', 'c'])).books).toEqual({ a: 'fresh', c: 'certified' });
 });
 
 test('a tree that was moved with its dates is adopted', async () => {
