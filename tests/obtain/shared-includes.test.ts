@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { rejectedByStockAcl2, stockAcl2 } from '../support/acl2.js';
-import { isRunning, until } from '../support/gate.js';
+import { processesWhere, until } from '../support/gate.js';
 import { book, Project, temporaryDirectory } from '../support/project.js';
 import { sbclProver } from '../support/provers.js';
 import { Watch } from '../support/watch.js';
@@ -30,19 +30,7 @@ const loadsIn = (project: Project, names: string[]) =>
 
 /** The processes that have this project's scratch directory in their environment. */
 const processesOf = ({ env }: Project) =>
-  fs
-    .readdirSync('/proc')
-    .filter((name) => /^\d+$/.test(name))
-    .map(Number)
-    .filter((pid) => {
-      try {
-        return (
-          fs.readFileSync(`/proc/${pid}/environ`, 'utf8').includes(`TMPDIR=${env.TMPDIR}`) && isRunning(pid)
-        );
-      } catch {
-        return false;
-      }
-    });
+  processesWhere((pid) => fs.readFileSync(`/proc/${pid}/environ`, 'utf8').includes(`TMPDIR=${env.TMPDIR}`));
 
 const SPINS =
   '(make-event (prog2$ (cw "~%spinning~%") (prog2$ (sleep 600) (list (quote value-triple) nil))))';

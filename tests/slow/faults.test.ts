@@ -3,7 +3,7 @@ import * as fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { rejectedByStockAcl2 } from '../support/acl2.js';
-import { isRunning, until } from '../support/gate.js';
+import { processesWhere, until } from '../support/gate.js';
 import { book, CLI, Project, temporaryDirectory } from '../support/project.js';
 import { seeded } from '../support/random.js';
 
@@ -15,17 +15,7 @@ const filesFor = (version: number) => ({
 
 /** Every process that works in the tree, whoever its parent is by now. */
 const processesIn = ({ root }: Project) =>
-  fs
-    .readdirSync('/proc')
-    .filter((name) => /^\d+$/.test(name))
-    .map(Number)
-    .filter((pid) => {
-      try {
-        return fs.readlinkSync(`/proc/${pid}/cwd`) === root && isRunning(pid);
-      } catch {
-        return false;
-      }
-    });
+  processesWhere((pid) => fs.readlinkSync(`/proc/${pid}/cwd`) === root);
 
 /** Resolves at the given number of file events in the tree or the cache, which is when things are being written. */
 function afterFileEvents(project: Project, count: number, signal: AbortSignal) {

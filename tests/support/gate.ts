@@ -14,6 +14,20 @@ export function isRunning(pid: number) {
   }
 }
 
+/** The running processes that pass a test, which may throw for one that has just ended. */
+export const processesWhere = (passes: (pid: number) => boolean) =>
+  fs
+    .readdirSync('/proc')
+    .filter((name) => /^\d+$/.test(name))
+    .map(Number)
+    .filter((pid) => {
+      try {
+        return passes(pid) && isRunning(pid);
+      } catch {
+        return false;
+      }
+    });
+
 /** A shell that was stopped while it started a command shows as waiting for that command, which is the one stopped. */
 export function isPaused(pid: number) {
   try {
