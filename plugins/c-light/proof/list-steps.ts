@@ -50,8 +50,9 @@ export function stepsThroughLists(facts: readonly Term[], goal: Term, definition
 function numbering(facts: readonly Term[]): { steps: Step[]; known: Term[] } {
   const given = listsIn(facts);
   const plain = facts.filter(isPlain);
-  const steps = facts.flatMap((fact): Step[] => {
-    const { list, claim } = byNumbers(fact) ?? {};
+  const restated = facts.map(byNumbers);
+  const steps = facts.flatMap((fact, index): Step[] => {
+    const { list, claim } = restated[index] ?? {};
     if (!list || !claim) return [];
     const own = given.find(({ length }) => same(length, list.length));
     return [
@@ -59,7 +60,7 @@ function numbering(facts: readonly Term[]): { steps: Step[]; known: Term[] } {
       { premises: [...plain, ...factsOf(own ?? list), fact], claim },
     ];
   });
-  const others = facts.filter((fact) => !byNumbers(fact));
+  const others = facts.filter((_, index) => !restated[index]);
   return { steps, known: [...others, ...steps.flatMap(({ claim }) => conjunctsOf(claim))] };
 }
 
