@@ -1,4 +1,4 @@
-import { freeVariables, variable, type Term } from '../logic/term.js';
+import { freeVariables, subterms, variable, type Term } from '../logic/term.js';
 
 /** Terms with the definitions that they need, each after those that it needs itself. */
 export interface Closure {
@@ -39,6 +39,18 @@ export class Definitions {
 
   get(name: string): Term | undefined {
     return this.#terms.get(name);
+  }
+
+  /** How many variables the term would hold if each defined one were written out. */
+  sizeWrittenOut(term: Term): number {
+    const sizes = new Map<string, number>();
+    const sizeOf = (whole: Term): number =>
+      subterms(whole).reduce(
+        (sum, part) => sum + (part.kind === 'variable' ? (sizes.get(part.name) ?? 1) : 0),
+        0,
+      );
+    for (const [name, value] of this.close([term]).bindings) sizes.set(name, sizeOf(value));
+    return sizeOf(term);
   }
 
   isOlder(name: string, than: string): boolean {

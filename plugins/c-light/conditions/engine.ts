@@ -100,6 +100,13 @@ export function forRunning({ routine, prefix }: Verification, program: Program):
 export const sameIn = ({ conditions }: Verification, { name }: Condition): Condition =>
   conditions.find((own) => own.name === name)!;
 
+/**
+ * In the released reading, a loop's measure holds the counter's first value, which each earlier branch can double.
+ * ACL2 writes it out in full, and no limit stops that. Past this size, the loop's functions are passed the value.
+ * Smaller ones can be admitted, if slowly, so users' lemmas may rely on the arguments that their functions have.
+ */
+const LARGEST_MEASURE = 1e9;
+
 /** That a value has the variable's type. An array parameter also keeps the length that it had. */
 function typing(value: Term, variable: Variable, old: Term | undefined): Term {
   const typed = hasType(value, variable.type);
@@ -354,7 +361,8 @@ class Engine {
           : undefined,
     };
     this.#open.pop();
-    const given = this.passesValues ? this.#definitions.olderThan(counter) : [];
+    const isTooLarge = !this.routine.standard && this.#definitions.sizeWrittenOut(start) > LARGEST_MEASURE;
+    const given = this.passesValues || isTooLarge ? this.#definitions.olderThan(counter) : [];
     this.#iterations.push(closeIteration(sketch, this.#definitions, this.#oracles, given));
     return end;
   }

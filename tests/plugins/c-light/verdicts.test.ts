@@ -150,6 +150,26 @@ test('the time limit of a book bounds the search for its proofs', async () => {
   expect(summary(await slow.json(['--timeout', '1s']))).toEqual(['f.c:1 c-light/timeout']);
 });
 
+test.each([
+  ['ACSL', '\\valid_read(a + (0 .. n-1))'],
+  ['len', 'n <= len(a)'],
+])(
+  'a loop that starts at the result of 24 dependent branches gets its verdicts, with %s',
+  async (_, valid) => {
+    const count = (ensures: string) => `/*@ requires 0 <= n && ${valid}; ensures ${ensures}; */
+    int count(int n, int a[], int x, int y) {
+      ${'if (x > y) x = y; else y = x; '.repeat(24)}
+      int c = 0;
+      for (int i = x < 0 ? 0 : x; i < n; i++) if (a[i] == y) c++;
+      return c;
+    }`;
+    const files = { 'right.c': count('0 <= \\result <= n'), 'wrong.c': count('\\result != 1') };
+    const run = await project(files).json(['-k', '--timeout', '2m']);
+    expect(summary(run).sort()).toEqual(['right.c:2 c-light/proved', 'wrong.c:1 c-light/refuted']);
+    expect(run.books['right-vcs']).toBe('certified');
+  },
+);
+
 test('an annotation that is too weak is not blamed on the code alone', async () => {
   const run = await project({
     'weak.c': `/*@ requires n >= 0; ensures \\result == n; */
