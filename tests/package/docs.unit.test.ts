@@ -3,6 +3,7 @@ import * as fs from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { expect, test } from 'vitest';
 import { ConfigText } from '../../src/config/parse.js';
+import { codeBlocks } from '../support/manual.js';
 import { REPOSITORY } from '../support/project.js';
 
 const read = (file: string) => fs.readFileSync(join(REPOSITORY, file), 'utf8');
@@ -58,8 +59,7 @@ test('the generated reference is up to date', () => {
 });
 
 test("every config in the manual's examples is valid", () => {
-  const examples = PAGES.flatMap((page) => [...read(page).matchAll(/```yaml\n([^]*?)```/g)]);
+  const examples = PAGES.flatMap((page) => codeBlocks(page, 'yaml'));
   expect(examples.length).toBeGreaterThan(8);
-  for (const [, text] of examples)
-    expect(new ConfigText('', Buffer.from(text!)).validate(), text).not.toEqual({});
+  for (const text of examples) expect(new ConfigText('', Buffer.from(text)).validate(), text).not.toEqual({});
 });

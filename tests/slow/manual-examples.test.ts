@@ -4,12 +4,8 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { proofBook } from '../plugins/rv32i/support.js';
+import { codeBlocks } from '../support/manual.js';
 import { book, Project, REPOSITORY } from '../support/project.js';
-
-function blocks(page: string, language: string) {
-  const text = fs.readFileSync(join(REPOSITORY, `docs/${page}.md`), 'utf8');
-  return [...text.matchAll(new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``, 'g'))].map((match) => match[1]!);
-}
 
 async function expectCertified(project: Project, books: string[]) {
   const run = await project.json(['-k', ...books]);
@@ -18,11 +14,11 @@ async function expectCertified(project: Project, books: string[]) {
 }
 
 test('the books of the page on Java certify', async () => {
-  const [proof, clock] = blocks('jvm', 'lisp');
+  const [proof, clock] = codeBlocks('docs/jvm.md', 'lisp');
   const factorial = fs.readFileSync(join(REPOSITORY, 'fixtures/jvm/factorial.lisp'), 'utf8');
   const project = new Project({
     'cert.config.yaml': 'plugins: [jvm]',
-    'Times.java': blocks('jvm', 'java')[0]!,
+    'Times.java': codeBlocks('docs/jvm.md', 'java')[0]!,
     'times-proof.lisp': proof!,
     'Fact.java': fs.readFileSync(join(REPOSITORY, 'fixtures/jvm/Fact.java')),
     'factorial.lisp': factorial.slice(0, factorial.indexOf('(defun rec-clock')) + clock,
@@ -31,7 +27,7 @@ test('the books of the page on Java certify', async () => {
 });
 
 test('the events of the page on RISC-V certify, and its gcc command makes a usable executable', async () => {
-  const [spec, program, run] = blocks('rv32i', 'lisp');
+  const [spec, program, run] = codeBlocks('docs/rv32i.md', 'lisp');
   const project = new Project().copy(join(REPOSITORY, 'templates/rv32i')).write({
     'multiply-proof.lisp': proofBook(
       '(include-book "multiply-image")',
@@ -47,14 +43,14 @@ test('the events of the page on RISC-V certify, and its gcc command makes a usab
     'X.c': 'int twice(int n) { return n + n; }\n',
   });
   execSync(
-    blocks('rv32i', 'sh').find((command) => command.includes('X.c'))!,
+    codeBlocks('docs/rv32i.md', 'sh').find((command) => command.includes('X.c'))!,
     { cwd: project.root },
   );
   await expectCertified(project, ['multiply-proof', 'inline', 'in-acl2', 'X-image']);
 });
 
 test('the function of the page on C is proved, and so is a user of its rule', async () => {
-  const [maximum, rule] = blocks('c-light', 'c');
+  const [maximum, rule] = codeBlocks('docs/c-light.md', 'c');
   const project = new Project({
     'cert.config.yaml': 'plugins: [c-light]',
     'maximum.c': maximum!,
